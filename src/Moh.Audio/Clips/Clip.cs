@@ -1,0 +1,11 @@
+using Moh.Audio.Codecs;
+
+namespace Moh.Audio.Clips;
+
+/// <summary>Immutable encoded audio, shared by everyone who hears it.</summary>
+internal sealed class Clip(Codec codec, ReadOnlyMemory<byte> data)
+{
+    public Codec Codec { get; } = codec;
+
+    public ReadOnlyMemory<byte> Data { get; } = data;
+}

@@ -1,0 +1,17 @@
+using System.Net;
+
+namespace Moh.Calls;
+
+internal sealed record CallOptions
+{
+    public int MaxCalls { get; init; } = 5000;
+
+    /// <summary>The address to put in SDP, where it is not the one that the call came to.</summary>
+    public IPAddress? RtpAdvertisedAddress { get; init; }
+
+    /// <summary>How long a transfer may go without an outcome. It must be longer than an operator's phone rings.</summary>
+    public TimeSpan TransferTimeout { get; init; } = TimeSpan.FromSeconds(120);
+
+    /// <summary>How long a caller may send no RTP or RTCP before being probed over SIP.</summary>
+    public TimeSpan SilenceTimeout { get; init; } = TimeSpan.FromSeconds(30);
+}

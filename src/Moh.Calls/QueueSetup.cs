@@ -1,0 +1,7 @@
+using Moh.Audio.Clips;
+using Moh.Queues.Definitions;
+
+namespace Moh.Calls;
+
+/// <summary>A queue with its audio loaded. Without <paramref name="Music"/> it is inactive, and <paramref name="Problem"/> says why.</summary>
+internal sealed record QueueSetup(QueueDefinition Definition, Sound? Music, string? Problem);

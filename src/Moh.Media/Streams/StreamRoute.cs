@@ -1,0 +1,23 @@
+using System.Net;
+using Moh.Audio.Codecs;
+
+namespace Moh.Media.Streams;
+
+/// <summary>What an offer and answer agreed for one stream.</summary>
+/// <param name="Rtp">Where the peer says that it listens. Null where it names no usable address, as in <c>c=IN IP4 0.0.0.0</c>.</param>
+/// <param name="Rtcp">The same for RTCP.</param>
+/// <param name="RtcpMux">RTCP shares the RTP port on both sides (RFC 5761).</param>
+/// <param name="Codec">What is sent.</param>
+/// <param name="PayloadType">The peer's number for <paramref name="Codec"/>.</param>
+/// <param name="PacketMs">The length of a packet.</param>
+/// <param name="DtmfPayloadType">The number for telephone-event, if agreed.</param>
+/// <param name="Sending">False while the peer holds the call: RTP stops and RTCP goes on.</param>
+internal sealed record StreamRoute(
+    IPEndPoint? Rtp,
+    IPEndPoint? Rtcp,
+    bool RtcpMux,
+    Codec Codec,
+    int PayloadType,
+    int PacketMs,
+    int? DtmfPayloadType,
+    bool Sending);

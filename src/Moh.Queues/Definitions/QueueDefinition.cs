@@ -1,0 +1,4 @@
+namespace Moh.Queues.Definitions;
+
+/// <summary>A queue as the database defines it.</summary>
+internal sealed record QueueDefinition(int Id, string Name, string Uri, string? MohDir, string MohFile, bool Debug);

@@ -1,0 +1,19 @@
+namespace Moh.Queues.Records;
+
+/// <summary>The values of Kamailio's <c>call_status</c> column.</summary>
+internal enum CallStatus
+{
+    Entering = 1,
+    Waiting = 2,
+    Leaving = 3,
+}
+
+/// <summary>What is stored about a live call. <paramref name="Id"/> is unique; two calls can share a Call-ID.</summary>
+internal sealed record CallRecord(
+    Guid Id,
+    int QueueId,
+    string CallId,
+    CallStatus Status,
+    string From,
+    string? Contact,
+    DateTimeOffset ArrivedAt);

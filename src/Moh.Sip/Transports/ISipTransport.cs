@@ -1,0 +1,32 @@
+namespace Moh.Sip.Transports;
+
+/// <summary>Moves whole SIP messages. No member blocks.</summary>
+internal interface ISipTransport
+{
+    /// <summary>Begins to deliver messages, on any thread.</summary>
+    void Start(ISipReceiver receiver);
+
+    /// <summary>The flow that reaches <paramref name="hop"/>, or null where no listener has its protocol and address family.</summary>
+    Flow? FlowTo(Hop hop);
+
+    /// <summary>Whether the flow is a connection that is still open.</summary>
+    bool IsConnected(Flow flow);
+
+    /// <summary>
+    /// Sends on the flow's connection, or opens one. <paramref name="failed"/> runs, on any thread,
+    /// if the message is known not to have left.
+    /// </summary>
+    void Send(Flow flow, byte[] message, Action? failed = null);
+
+    /// <summary>Keeps the flow's connection from being closed as idle until the result is disposed.</summary>
+    IDisposable? Hold(Flow flow);
+}
+
+internal interface ISipReceiver
+{
+    /// <summary>One datagram, or one message framed from a stream. The bytes are valid only during the call.</summary>
+    void Received(ReadOnlySpan<byte> message, Flow flow);
+
+    /// <summary>The start of a message that is larger than <see cref="SipLimits.MaxMessageBytes"/>.</summary>
+    void ReceivedTooLarge(ReadOnlySpan<byte> start, Flow flow);
+}
