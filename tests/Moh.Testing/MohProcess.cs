@@ -1,0 +1,185 @@
+using System.Net;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Microsoft.Data.Sqlite;
+using Xunit;
+
+namespace Moh.Testing;
+
+/// <summary>The real <c>moh</c> program, in a folder and on loopback ports of its own.</summary>
+internal sealed class MohProcess : IDisposable
+{
+    private readonly TempFolder folder = new();
+    private readonly PortBlock ports = new();
+    private readonly JsonObject settings = [];
+    private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Wait.Patience };
+    private ChildProcess? server;
+
+    /// <summary>Prepares the folder and starts nothing. Keys are below "Moh", such as ("Rtp:SendPath", "sockets").</summary>
+    public MohProcess(params (string Key, object? Value)[] overrides)
+    {
+        Directory.CreateDirectory(MediaFolder);
+        Set("Database:Url", "sqlite://moh.db");
+        Set("MohDir", "media");
+        Set("MaxCalls", 80);
+        Set("Sip:Listen", new[] { $"udp:{Sip}", $"tcp:{Sip}" });
+        Set("Rtp:PortMin", RtpPortMin);
+        Set("Rtp:PortMax", RtpPortMax);
+        Set("Control:Http", HttpUrl);
+        foreach (var (key, value) in overrides)
+            Set(key, value);
+    }
+
+    public static string Binary { get; } = Path.Combine(AppContext.BaseDirectory, "moh");
+
+    public string Folder => folder.Path;
+
+    public string MediaFolder => folder["media"];
+
+    public string SettingsFile => folder["appsettings.json"];
+
+    public string DatabaseFile => folder["moh.db"];
+
+    /// <summary>Both UDP and TCP.</summary>
+    public IPEndPoint Sip => new(IPAddress.Loopback, ports.First);
+
+    public string HttpUrl => $"http://127.0.0.1:{ports.First + 1}";
+
+    public int RtpPortMin => ports.First + 10;
+
+    public int RtpPortMax => ports.Last;
+
+    public int Id => Server.Id;
+
+    /// <summary>What the newest run has written.</summary>
+    public string Log => Server.Log;
+
+    private ChildProcess Server => server ?? throw new InvalidOperationException("The server has not been started.");
+
+    /// <summary>A server that is ready for calls.</summary>
+    public static MohProcess Started(params (string Key, object? Value)[] overrides) => new MohProcess(overrides).Start();
+
+    /// <summary>Changes the settings file, for the next start.</summary>
+    public void Set(string key, object? value)
+    {
+        var names = $"Moh:{key}".Split(':');
+        var section = names[..^1].Aggregate((JsonNode)settings, (parent, name) => parent[name] ??= new JsonObject());
+        section[names[^1]] = JsonSerializer.SerializeToNode(value);
+        File.WriteAllText(SettingsFile, settings.ToJsonString());
+    }
+
+    /// <summary>Starts the server, also after Stop or Kill, and waits until it answers. If it does not, all is disposed.</summary>
+    public MohProcess Start()
+    {
+        server?.Dispose();
+        server = new ChildProcess(Binary, ["serve", "--config", SettingsFile], Folder);
+        var ready = false;
+        try
+        {
+            Wait.Until(() => server.HasExited || (ready = Answers()), () => $"moh to start:\n{Log}");
+            return ready ? this : throw new InvalidOperationException($"moh did not start: {server.WaitForExit()}");
+        }
+        finally
+        {
+            if (!ready)
+                Dispose();
+        }
+    }
+
+    public Finished Stop() => Server.Stop();
+
+    public void Kill() => Server.Kill();
+
+    public void Restart()
+    {
+        Stop();
+        Start();
+    }
+
+    public string WaitForLog(params string[] texts) => Server.WaitForLog(texts);
+
+    /// <summary>What to dial.</summary>
+    public string Uri(string user) => $"sip:{user}@{Sip}";
+
+    /// <summary>Runs <c>moh</c> in the server's folder, where it finds the server's settings.</summary>
+    public Finished Cli(params string[] arguments) => ChildProcess.Run(Binary, arguments, Folder);
+
+    /// <summary>The result of a call that must succeed.</summary>
+    public JsonNode? Rpc(string method, params object?[] parameters)
+    {
+        var reply = RpcReply(method, parameters);
+        Assert.True(reply["error"] is null, $"{method}: {reply}");
+        return reply["result"];
+    }
+
+    /// <summary>The whole reply. Parameters are an array, or an object for names.</summary>
+    public JsonNode RpcReply(string method, object parameters)
+    {
+        var json = JsonSerializer.Serialize(new { jsonrpc = "2.0", id = 1, method, @params = parameters });
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"{HttpUrl}/RPC");
+        request.Content = new StringContent(json, Encoding.UTF8, "application/json");
+        if ((string?)settings["Moh"]?["Control"]?["Token"] is { } token)
+            request.Headers.Authorization = new("Bearer", token);
+        using var response = http.Send(request);
+        return JsonNode.Parse(response.Content.ReadAsStream())!;
+    }
+
+    public int Count(string queue) => (int)Rpc("mohqueue.count", queue)!;
+
+    public void WaitForCount(string queue, int count) =>
+        Wait.Until(() => Count(queue) == count, () => $"{count} callers in {queue}, which has {Count(queue)}:\n{Log}");
+
+    /// <summary>Adds a queue at sip:NAME@* by plain SQL, with one raw file for each payload type, and has it loaded.</summary>
+    public string AddQueue(string name, params (int PayloadType, byte[] Audio)[] files)
+    {
+        foreach (var (payloadType, audio) in files)
+            File.WriteAllBytes(Path.Combine(MediaFolder, $"{name}.{payloadType}"), audio);
+        Sql("insert into mohqueues (name, uri, mohfile, debug) values ($1, $2, $1, 0)", name, $"sip:{name}@*");
+        Rpc("mohqueue.reload");
+        return Uri(name);
+    }
+
+    public SqliteConnection OpenDatabase()
+    {
+        var connection = new SqliteConnection($"Data Source={DatabaseFile};Pooling=false");
+        connection.Open();
+        return connection;
+    }
+
+    /// <summary>Runs SQL as an outside script would, with values for $1, $2 and so on. Integers come back as long.</summary>
+    public List<object?[]> Sql(string sql, params object?[] values)
+    {
+        using var connection = OpenDatabase();
+        using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        foreach (var (index, value) in values.Index())
+            command.Parameters.AddWithValue($"${index + 1}", value ?? DBNull.Value);
+        using var reader = command.ExecuteReader();
+        List<object?[]> rows = [];
+        while (reader.Read())
+            rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(column => reader.IsDBNull(column) ? null : reader.GetValue(column))]);
+        return rows;
+    }
+
+    public void Dispose()
+    {
+        server?.Dispose();
+        server = null;
+        http.Dispose();
+        ports.Dispose();
+        folder.Dispose();
+    }
+
+    private bool Answers()
+    {
+        try
+        {
+            return RpcReply("mohqueue.list", Array.Empty<object>())["result"] is not null;
+        }
+        catch (HttpRequestException)
+        {
+            return false;
+        }
+    }
+}

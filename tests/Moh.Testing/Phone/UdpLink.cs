@@ -1,0 +1,39 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Moh.Testing.Phone;
+
+/// <summary>A loopback UDP socket. With no peer it is a called party, and talks to whoever writes first.</summary>
+internal sealed class UdpLink : IPhoneLink, IDisposable
+{
+    private readonly Socket socket;
+    private readonly byte[] buffer = new byte[65536];
+    private EndPoint? peer;
+
+    public UdpLink(IPEndPoint? peer = null)
+    {
+        this.peer = peer;
+        socket = Loopback.Udp(peer?.AddressFamily ?? AddressFamily.InterNetwork);
+        Local = (IPEndPoint)socket.LocalEndPoint!;
+    }
+
+    public IPEndPoint Local { get; }
+
+    public string Transport => "UDP";
+
+    public bool Lossy => true;
+
+    public void Send(byte[] message) => socket.SendTo(message, peer ?? throw new InvalidOperationException("Nobody has called yet."));
+
+    public byte[]? Receive(TimeSpan timeout)
+    {
+        if (!socket.Poll(timeout, SelectMode.SelectRead))
+            return null;
+        EndPoint sender = Local;
+        var length = socket.ReceiveFrom(buffer, ref sender);
+        peer ??= sender;
+        return buffer[..length];
+    }
+
+    public void Dispose() => socket.Dispose();
+}

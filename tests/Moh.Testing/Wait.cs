@@ -1,0 +1,24 @@
+using System.Diagnostics;
+using Xunit;
+
+namespace Moh.Testing;
+
+/// <summary>Waits for a condition in real time.</summary>
+internal static class Wait
+{
+    /// <summary>Long, since only a failing test waits it out and the machine may be loaded.</summary>
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+
+    public static void Until(Func<bool> condition, string what) => Until(condition, () => what);
+
+    public static void Until(Func<bool> condition, Func<string> what)
+    {
+        var clock = Stopwatch.StartNew();
+        while (!condition())
+        {
+            if (clock.Elapsed > Patience)
+                Assert.Fail($"Gave up waiting for {what()}");
+            Thread.Sleep(25);
+        }
+    }
+}
