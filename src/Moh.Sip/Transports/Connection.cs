@@ -1,0 +1,176 @@
+using System.Buffers;
+using System.Net;
+using System.Net.Sockets;
+using System.Threading.Channels;
+
+namespace Moh.Sip.Transports;
+
+/// <summary>One connection, accepted or opened by us: a reading loop, a writing loop and their deadlines.</summary>
+internal sealed class Connection(Flow flow, TransportOptions options, TransportLog log, Action<Connection> closed)
+{
+    private const int ReadBytes = 16 * 1024;
+    private const long Never = long.MaxValue;
+
+    /// <summary>A peer that leaves this much of our output unread is not read either, so that it cannot ask for more.</summary>
+    private const int PauseReadingBytes = 64 * 1024;
+
+    /// <summary>The time left to answer the message that broke the framing.</summary>
+    private static readonly TimeSpan LastAnswerTime = TimeSpan.FromSeconds(2);
+    private static readonly byte[] Pong = "\r\n"u8.ToArray();
+
+    private readonly Channel<(byte[] Bytes, Action? Failed)> _outbox = Channel.CreateUnbounded<(byte[], Action?)>();
+    private Socket? _socket;
+    private int _queuedBytes;
+    private int _isClosed;
+    private long _lastActive = options.Time.GetTimestamp();
+    private long _readDeadline = Never;
+    private long _writeDeadline = Never;
+
+    public Flow Flow => flow;
+
+    /// <summary>When a whole message or keep-alive last passed.</summary>
+    public long LastActive => Volatile.Read(ref _lastActive);
+
+    private bool IsClosed => Volatile.Read(ref _isClosed) != 0;
+
+    /// <summary>Why the connection should be closed now, if it should.</summary>
+    public string? Overdue(long now, bool isHeld)
+    {
+        if (now >= Volatile.Read(ref _readDeadline))
+            return "a message was unfinished or had no usable Content-Length";
+        if (now >= Volatile.Read(ref _writeDeadline))
+            return "the peer does not answer or does not read";
+        return !isHeld && options.Time.GetElapsedTime(LastActive, now) >= options.IdleTimeout ? "idle" : null;
+    }
+
+    /// <summary>Queues a message. False if the connection is closed or its queue is full.</summary>
+    public bool TrySend(byte[] message, Action? failed)
+    {
+        if (Interlocked.Add(ref _queuedBytes, message.Length) <= options.MaxQueuedBytes && _outbox.Writer.TryWrite((message, failed)))
+            return true;
+        Interlocked.Add(ref _queuedBytes, -message.Length);
+        return false;
+    }
+
+    /// <summary>Serves an accepted socket, or connects first if there is none, until the connection ends.</summary>
+    public async Task RunAsync(Socket? accepted, ISipReceiver receiver)
+    {
+        var reason = "closed by the peer";
+        try
+        {
+            using var socket = accepted ?? SipSockets.Bind(flow.Protocol, new IPEndPoint(flow.Local.Address, 0), options.Tos);
+            Interlocked.Exchange(ref _socket, socket);
+            if (IsClosed)
+                return;
+
+            SipSockets.TuneConnection(socket);
+            if (accepted is null)
+            {
+                Volatile.Write(ref _writeDeadline, After(options.ConnectTimeout));
+                await socket.ConnectAsync(flow.Remote);
+                Volatile.Write(ref _writeDeadline, Never);
+            }
+
+            await using var stream = new NetworkStream(socket);
+            _ = WriteAsync(stream);
+            await ReadAsync(stream, receiver);
+            Close(reason);
+        }
+        catch (Exception exception)
+        {
+            reason = exception.Message;
+            if (!IsClosed && exception is not (IOException or SocketException))
+                log.Fault(exception);
+        }
+        finally
+        {
+            Close(reason);
+        }
+    }
+
+    public void Close(string reason)
+    {
+        if (Interlocked.Exchange(ref _isClosed, 1) != 0)
+            return;
+
+        closed(this);
+        _outbox.Writer.TryComplete();
+        if (Volatile.Read(ref _socket) is { } socket)
+            Release(socket);
+        log.Closed(flow, reason);
+        while (_outbox.Reader.TryRead(out var unsent))
+            unsent.Failed?.Invoke();
+    }
+
+    private static void Release(Socket socket)
+    {
+        try
+        {
+            // Disposing alone, with a read pending, would reset the connection and could lose our last answer.
+            socket.Shutdown(SocketShutdown.Both);
+        }
+        catch (Exception exception) when (exception is SocketException or ObjectDisposedException)
+        {
+            // It never opened, or is already gone.
+        }
+
+        socket.Dispose();
+    }
+
+    private async Task ReadAsync(Stream stream, ISipReceiver receiver)
+    {
+        var framer = new StreamFramer(flow, receiver, () => TrySend(Pong, null));
+        while (true)
+        {
+            while (Volatile.Read(ref _queuedBytes) > PauseReadingBytes && !IsClosed)
+                await Task.Delay(10);
+
+            // An empty read waits for data, so that thousands of quiet connections hold no buffers.
+            _ = await stream.ReadAsync(Memory<byte>.Empty);
+            using var buffer = MemoryPool<byte>.Shared.Rent(ReadBytes);
+            var count = await stream.ReadAsync(buffer.Memory);
+            if (count == 0)
+                return;
+            if (!framer.IsLost)
+                Frame(framer, buffer.Memory.Span[..count]);
+        }
+    }
+
+    private void Frame(StreamFramer framer, ReadOnlySpan<byte> bytes)
+    {
+        var wasMidMessage = framer.IsMidMessage;
+        var now = options.Time.GetTimestamp();
+        var ended = framer.Feed(bytes);
+        if (ended)
+            Volatile.Write(ref _lastActive, now);
+
+        if (framer.IsLost)
+            Volatile.Write(ref _readDeadline, After(LastAnswerTime));
+        else if (!framer.IsMidMessage)
+            Volatile.Write(ref _readDeadline, Never);
+        else if (ended || !wasMidMessage)
+            Volatile.Write(ref _readDeadline, After(options.SlowMessageTimeout));
+    }
+
+    private async Task WriteAsync(Stream stream)
+    {
+        await foreach (var (bytes, failed) in _outbox.Reader.ReadAllAsync())
+        {
+            try
+            {
+                Volatile.Write(ref _lastActive, options.Time.GetTimestamp());
+                Volatile.Write(ref _writeDeadline, After(options.SlowMessageTimeout));
+                await stream.WriteAsync(bytes);
+                Volatile.Write(ref _writeDeadline, Never);
+                Interlocked.Add(ref _queuedBytes, -bytes.Length);
+            }
+            catch (Exception exception) when (exception is IOException or ObjectDisposedException)
+            {
+                Close(exception.Message);
+                failed?.Invoke();
+            }
+        }
+    }
+
+    private long After(TimeSpan delay) => options.Time.GetTimestamp() + (long)(delay.TotalSeconds * options.Time.TimestampFrequency);
+}

@@ -1,0 +1,156 @@
+using System.Net.Sockets;
+
+namespace Moh.Sip.Transports;
+
+/// <summary>The open connections, whichever side opened them, kept within their number and their time-outs.</summary>
+internal sealed class ConnectionTable : IDisposable
+{
+    private static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(1);
+
+    private readonly Lock _lock = new();
+    private readonly Dictionary<Flow, Connection> _byFlow = [];
+    private readonly Dictionary<Hop, Flow> _byPeer = [];
+
+    // Counted by flow, so that a hold also covers a connection that opens, or opens again, later.
+    private readonly Dictionary<Flow, int> _holds = [];
+    private readonly TransportOptions _options;
+    private readonly TransportLog _log;
+    private readonly ITimer _sweeper;
+    private bool _isDisposed;
+
+    public ConnectionTable(TransportOptions options, TransportLog log)
+    {
+        _options = options;
+        _log = log;
+        _sweeper = options.Time.CreateTimer(_ => Sweep(), null, SweepInterval, SweepInterval);
+    }
+
+    public Connection? Find(Flow flow)
+    {
+        lock (_lock)
+            return _byFlow.GetValueOrDefault(flow);
+    }
+
+    public Flow? FlowTo(Hop hop)
+    {
+        lock (_lock)
+            return _byPeer.GetValueOrDefault(hop);
+    }
+
+    /// <summary>Takes over an accepted socket. False if there is no room for it.</summary>
+    public bool Adopt(Flow flow, Socket accepted, ISipReceiver receiver)
+    {
+        Find(flow)?.Close("the peer connected again");
+        return Add(flow, accepted, receiver) is not null;
+    }
+
+    /// <summary>The flow's connection, which may still be opening. Null if there is no room for one.</summary>
+    public Connection? FindOrOpen(Flow flow, ISipReceiver receiver) => Find(flow) ?? Add(flow, null, receiver) ?? Find(flow);
+
+    public IDisposable Hold(Flow flow)
+    {
+        lock (_lock)
+            _holds[flow] = _holds.GetValueOrDefault(flow) + 1;
+        return new Holding(this, flow);
+    }
+
+    /// <summary>Closes the connection that has been idle longest among those that no call holds.</summary>
+    public void MakeRoom()
+    {
+        Connection? oldest = null;
+        lock (_lock)
+        {
+            foreach (var connection in _byFlow.Values)
+            {
+                if ((oldest is null || connection.LastActive < oldest.LastActive) && !_holds.ContainsKey(connection.Flow))
+                    oldest = connection;
+            }
+        }
+
+        oldest?.Close("its place was needed");
+    }
+
+    public void Dispose()
+    {
+        _sweeper.Dispose();
+        List<Connection> open;
+        lock (_lock)
+        {
+            _isDisposed = true;
+            open = [.. _byFlow.Values];
+        }
+
+        open.ForEach(connection => connection.Close("shutting down"));
+    }
+
+    private Connection? Add(Flow flow, Socket? accepted, ISipReceiver receiver)
+    {
+        bool isFull;
+        lock (_lock)
+            isFull = _byFlow.Count >= _options.MaxConnections;
+        if (isFull)
+        {
+            _log.Full(_options.MaxConnections);
+            MakeRoom();
+        }
+
+        var connection = new Connection(flow, _options, _log, Remove);
+        lock (_lock)
+        {
+            if (_isDisposed || _byFlow.Count >= _options.MaxConnections || !_byFlow.TryAdd(flow, connection))
+                return null;
+            _byPeer[new Hop(flow.Protocol, flow.Remote)] = flow;
+        }
+
+        _ = Task.Run(() => connection.RunAsync(accepted, receiver));
+        return connection;
+    }
+
+    private void Remove(Connection connection)
+    {
+        var peer = new Hop(connection.Flow.Protocol, connection.Flow.Remote);
+        lock (_lock)
+        {
+            _byFlow.Remove(connection.Flow);
+            if (_byPeer.GetValueOrDefault(peer) == connection.Flow)
+                _byPeer.Remove(peer);
+        }
+    }
+
+    private void Release(Flow flow)
+    {
+        lock (_lock)
+        {
+            if (--_holds[flow] == 0)
+                _holds.Remove(flow);
+        }
+    }
+
+    private void Sweep()
+    {
+        var now = _options.Time.GetTimestamp();
+        List<(Connection, string)> overdue = [];
+        lock (_lock)
+        {
+            foreach (var (flow, connection) in _byFlow)
+            {
+                if (connection.Overdue(now, _holds.ContainsKey(flow)) is { } reason)
+                    overdue.Add((connection, reason));
+            }
+        }
+
+        foreach (var (connection, reason) in overdue)
+            connection.Close(reason);
+    }
+
+    private sealed class Holding(ConnectionTable table, Flow flow) : IDisposable
+    {
+        private int _isReleased;
+
+        public void Dispose()
+        {
+            if (Interlocked.Exchange(ref _isReleased, 1) == 0)
+                table.Release(flow);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+
+namespace Moh.Sip.Transports;
+
+/// <summary>SIP over real UDP and TCP sockets. Bind every listener, then start it.</summary>
+internal sealed class SocketTransport : ISipTransport, IDisposable
+{
+    private readonly List<Listener> _listeners = [];
+    private readonly List<UdpPort> _udpPorts = [];
+    private readonly List<TcpPort> _tcpPorts = [];
+    private readonly TransportOptions _options;
+    private readonly TransportLog _log;
+    private readonly ConnectionTable _connections;
+    private readonly SourceAddresses _sources;
+    private ISipReceiver? _receiver;
+
+    public SocketTransport(TransportOptions options, ILoggerFactory loggers)
+    {
+        _options = options;
+        _log = new TransportLog(loggers.CreateLogger<SocketTransport>(), options.Time);
+        _connections = new ConnectionTable(options, _log);
+        _sources = new SourceAddresses(options.Time);
+    }
+
+    /// <summary>The listeners as bound, each with its real port where 0 was asked for.</summary>
+    public IReadOnlyList<Listener> Listeners => _listeners;
+
+    /// <summary>Opens a listener. Returns what is wrong, in plain words, or null.</summary>
+    public string? Bind(Listener listener)
+    {
+        if (_receiver is not null)
+            throw new InvalidOperationException("Listeners are bound before the transport starts.");
+
+        Socket? socket = null;
+        try
+        {
+            socket = SipSockets.Bind(listener.Protocol, listener.Address, _options.Tos);
+            var bound = listener with { Address = (IPEndPoint)socket.LocalEndPoint! };
+            if (listener.Protocol == SipProtocol.Udp)
+            {
+                _udpPorts.Add(new UdpPort(bound, socket, _log));
+            }
+            else
+            {
+                socket.Listen();
+                _tcpPorts.Add(new TcpPort(bound, socket, _connections, _log));
+            }
+
+            _listeners.Add(bound);
+            return null;
+        }
+        catch (SocketException exception)
+        {
+            socket?.Dispose();
+            return $"cannot listen on {listener}: {Explain(exception, listener.Address)}";
+        }
+    }
+
+    public void Start(ISipReceiver receiver)
+    {
+        _receiver = receiver;
+        _udpPorts.ForEach(port => Task.Run(() => port.ReceiveAsync(receiver)));
+        _tcpPorts.ForEach(port => Task.Run(() => port.AcceptAsync(receiver)));
+    }
+
+    public Flow? FlowTo(Hop hop)
+    {
+        if (hop.Address.Address.IsIPv4MappedToIPv6)
+            hop = hop with { Address = new IPEndPoint(hop.Address.Address.MapToIPv4(), hop.Address.Port) };
+        if (hop.Protocol != SipProtocol.Udp && _connections.FlowTo(hop) is { } open)
+            return open;
+
+        var candidates = _listeners.FindAll(l => l.Protocol == hop.Protocol && l.Address.AddressFamily == hop.Address.AddressFamily);
+        if (candidates is [] or [{ IsWildcard: false }])
+            return candidates is [var only] ? new Flow(hop.Protocol, only.Address, hop.Address) : null;
+
+        if (_sources.For(hop.Address.Address) is { } source
+            && candidates.Find(l => l.IsWildcard || l.Address.Address.Equals(source)) is { } routed)
+        {
+            return new Flow(hop.Protocol, new IPEndPoint(source, routed.Address.Port), hop.Address);
+        }
+
+        // The routing table's choice is not one that we listen on. A loopback address cannot reach another host.
+        var nearest = candidates
+            .Where(l => !l.IsWildcard)
+            .MinBy(l => IPAddress.IsLoopback(l.Address.Address) != IPAddress.IsLoopback(hop.Address.Address));
+        return nearest is null ? null : new Flow(hop.Protocol, nearest.Address, hop.Address);
+    }
+
+    public bool IsConnected(Flow flow) => flow.IsReliable && _connections.Find(flow) is not null;
+
+    public void Send(Flow flow, byte[] message, Action? failed = null)
+    {
+        var receiver = _receiver ?? throw new InvalidOperationException("The transport has not been started.");
+        var taken = flow.IsReliable
+            ? _connections.FindOrOpen(flow, receiver)?.TrySend(message, failed)
+            : _udpPorts.Find(port => port.Owns(flow.Local))?.Send(flow, message);
+        if (taken != true)
+            failed?.Invoke();
+    }
+
+    public IDisposable? Hold(Flow flow) => flow.IsReliable ? _connections.Hold(flow) : null;
+
+    public void Dispose()
+    {
+        _udpPorts.ForEach(port => port.Dispose());
+        _tcpPorts.ForEach(port => port.Dispose());
+        _connections.Dispose();
+    }
+
+    private static string Explain(SocketException exception, IPEndPoint address) => exception.SocketErrorCode switch
+    {
+        SocketError.AddressAlreadyInUse => $"port {address.Port} is already in use",
+        SocketError.AddressNotAvailable => $"this machine has no address {address.Address}",
+        SocketError.AccessDenied => $"no permission to use port {address.Port} (one below 1024 needs root or CAP_NET_BIND_SERVICE)",
+        SocketError.AddressFamilyNotSupported => "IPv6 is switched off on this machine",
+        _ => exception.Message,
+    };
+}
