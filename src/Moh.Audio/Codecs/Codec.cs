@@ -30,6 +30,9 @@ internal sealed class Codec
     /// <summary>The shortest packet, in milliseconds. Every packet lasts a multiple of it.</summary>
     public int FrameMs { get; } = 1;
 
+    /// <summary>How the codec's raw frames are cut into packets.</summary>
+    public IFraming Framing { get; } = FixedFraming.BytePerTick;
+
     public static Codec? ByName(string name, int clockRate, int channels) =>
         All.FirstOrDefault(c => c.ClockRate == clockRate && c.Channels == channels && c.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 

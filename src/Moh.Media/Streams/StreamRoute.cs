@@ -20,4 +20,8 @@ internal sealed record StreamRoute(
     int PayloadType,
     int PacketMs,
     int? DtmfPayloadType,
-    bool Sending);
+    bool Sending)
+{
+    /// <summary>Where the call's SIP comes from. A phone behind NAT that calls directly may start to send from there at any time.</summary>
+    public IPAddress? SipSource { get; init; }
+}

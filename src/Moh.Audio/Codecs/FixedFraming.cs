@@ -1,0 +1,30 @@
+namespace Moh.Audio.Codecs;
+
+/// <summary>Frames that all have one size and one duration. A broken frame at the end is left out.</summary>
+internal sealed class FixedFraming(int frameBytes, int frameTicks) : IFraming
+{
+    /// <summary>G.711 and G.722, which can be cut at any byte.</summary>
+    public static readonly FixedFraming BytePerTick = new(1, 1);
+
+    public Payload Read(ReadOnlySpan<byte> frames, ref int offset, int ticks, Span<byte> payload)
+    {
+        frames = frames[..(frames.Length / frameBytes * frameBytes)];
+        if (frames.IsEmpty)
+            return default;
+
+        var count = Math.Clamp(ticks / frameTicks, 1, payload.Length / frameBytes);
+        for (var rest = payload[..(count * frameBytes)]; !rest.IsEmpty;)
+        {
+            var length = Math.Min(rest.Length, frames.Length - offset);
+            frames.Slice(offset, length).CopyTo(rest);
+            rest = rest[length..];
+            offset = offset + length == frames.Length ? 0 : offset + length;
+        }
+
+        return new Payload(count * frameBytes, count * frameTicks);
+    }
+
+    public long Duration(ReadOnlySpan<byte> frames) => (long)(frames.Length / frameBytes) * frameTicks;
+
+    public int Seek(ReadOnlySpan<byte> frames, long ticks) => (int)(ticks / frameTicks * frameBytes);
+}

@@ -1,0 +1,119 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+using Moh.Media.Pacing;
+using Moh.Media.Streams;
+using Moh.Media.Transport;
+using Moh.Media.Transport.Linux;
+
+namespace Moh.Media;
+
+/// <summary>The RTP ports and the pacing threads that serve them.</summary>
+internal sealed partial class MediaEngine : IMediaEngine, IDisposable
+{
+    private readonly ILogger log;
+    private readonly PortRange ports;
+    private readonly Pacer[] pacers;
+    private readonly Thread[] threads;
+    private readonly bool filtering;
+    private volatile bool disposed;
+
+    public MediaEngine(MediaOptions options, ILoggerFactory logs)
+        : this(options, logs, Libc.IsPresent)
+    {
+    }
+
+    /// <summary>With <paramref name="linux"/> false, only what every platform has is used.</summary>
+    public MediaEngine(MediaOptions options, ILoggerFactory logs, bool linux)
+    {
+        log = logs.CreateLogger<MediaEngine>();
+        ports = new PortRange(options.PortMin, options.PortMax, options.Tos);
+        filtering = options.KernelFilter && linux;
+
+        var count = options.Threads > 0 ? options.Threads : Math.Clamp(Environment.ProcessorCount / 2, 1, 8);
+        var (senders, fallback) = CreateSenders(options.SendPath, count, linux);
+        if (fallback is not null && options.SendPath == SendPath.IoUring)
+            LogFallback(fallback);
+
+        SendPath = senders[0] is UringSender ? SendPath.IoUring : SendPath.Sockets;
+        Description = (SendPath == SendPath.IoUring ? "io_uring" : "plain sockets")
+            + (fallback is null ? "" : $" ({fallback})")
+            + $", {count} pacing thread{(count == 1 ? "" : "s")}, kernel filter {(filtering ? "on" : "off")}";
+
+        pacers = [.. senders.Select(sender => new Pacer(sender, linux ? new EpollPoller() : new SelectPoller(), log))];
+        threads = [.. pacers.Select((pacer, i) => new Thread(pacer.Run) { Name = $"moh-pacer-{i}", IsBackground = true })];
+        foreach (var thread in threads)
+        {
+            thread.Priority = ThreadPriority.Highest;
+            thread.Start();
+        }
+    }
+
+    /// <summary>The path that runs, which is never <see cref="SendPath.Auto"/>.</summary>
+    public SendPath SendPath { get; }
+
+    /// <summary>For the start-up log: the path that runs, and why if it is not the one wanted.</summary>
+    public string Description { get; }
+
+    public MediaCounters Counters => pacers.Aggregate(default(MediaCounters), (sum, pacer) => sum + pacer.Counters);
+
+    public IMediaStream? Open(IPAddress local)
+    {
+        if (disposed)
+            return null;
+
+        try
+        {
+            return ports.Bind(local) is { } pair ? new MediaStream(pair, pacers.MinBy(pacer => pacer.Streams)!, filtering) : null;
+        }
+        catch (SocketException e)
+        {
+            LogCannotBind(local, e.Message);
+            return null;
+        }
+    }
+
+    /// <summary>Stops the threads and frees every port. Streams still open get no RTCP BYE, since their calls have not ended.</summary>
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref disposed, true))
+            return;
+
+        foreach (var pacer in pacers)
+            pacer.Stop();
+        foreach (var thread in threads)
+            thread.Join();
+        foreach (var pacer in pacers)
+            pacer.Dispose();
+    }
+
+    private static (List<IPacketSender> Senders, string? Fallback) CreateSenders(SendPath wanted, int count, bool linux)
+    {
+        List<IPacketSender> Sockets() => [.. Enumerable.Range(0, count).Select(_ => new SocketSender())];
+
+        if (wanted == SendPath.Sockets)
+            return (Sockets(), null);
+        if (!linux)
+            return (Sockets(), "io_uring needs 64-bit Linux");
+
+        List<IPacketSender> senders = [];
+        while (senders.Count < count)
+        {
+            if (!Uring.TryCreate(out var ring, out var problem))
+            {
+                senders.ForEach(sender => sender.Dispose());
+                return (Sockets(), problem);
+            }
+
+            senders.Add(new UringSender(ring));
+        }
+
+        return (senders, null);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "RTP goes through plain sockets, which cost more CPU: {Reason}")]
+    private partial void LogFallback(string reason);
+
+    [LoggerMessage(LogLevel.Warning, "Cannot open an RTP port on {Address}: {Reason}")]
+    private partial void LogCannotBind(IPAddress address, string reason);
+}

@@ -1,0 +1,103 @@
+namespace Moh.Media.Pacing;
+
+/// <summary>Work with a deadline. It carries its own links, so scheduling it allocates nothing.</summary>
+internal abstract class Paced
+{
+    // These belong to the schedule.
+    internal Paced? Next { get; set; }
+
+    internal Paced? Previous { get; set; }
+
+    internal long Deadline { get; set; }
+
+    /// <summary>Does what is due, and asks the schedule for another turn if it wants one.</summary>
+    public abstract void Run(long now);
+}
+
+/// <summary>A timing wheel of 1 ms slots. Work keeps its order in a slot, so that each stream's gaps stay even.</summary>
+internal sealed class Schedule
+{
+    /// <summary>Slots are filled to this before another is used, so that a few callers cost a few wake-ups.</summary>
+    public const int SmallBatch = 32;
+
+    private const int Size = 8192;
+
+    private readonly Paced?[] heads = new Paced?[Size];
+    private readonly int[] loads = new int[Size];
+    private long cursor;
+    private long present;
+
+    /// <summary>The first millisecond with work in it, or null if there is none.</summary>
+    public long? NextDeadline
+    {
+        get
+        {
+            var start = Slot(cursor);
+            if (loads.AsSpan(start).IndexOfAnyExcept(0) is >= 0 and var ahead)
+                return cursor + ahead;
+            return loads.AsSpan(0, start).IndexOfAnyExcept(0) is >= 0 and var wrapped ? cursor + Size - start + wrapped : null;
+        }
+    }
+
+    /// <summary>Runs all that is due. If the work throws, it is off the schedule, and the next call goes on with the rest.</summary>
+    public void RunUntil(long now)
+    {
+        present = now;
+        for (cursor = Math.Max(cursor, now - Size + 1); cursor <= now; cursor++)
+        {
+            while (heads[Slot(cursor)] is { } work && work.Deadline <= now)
+            {
+                Remove(work);
+                work.Run(now);
+            }
+        }
+    }
+
+    /// <summary>Sets or moves a deadline. One that is more than 8 s away comes early.</summary>
+    public void Set(Paced work, long deadline)
+    {
+        Remove(work);
+        work.Deadline = Math.Clamp(deadline, present + 1, present + Size - 1);
+        var slot = Slot(work.Deadline);
+        loads[slot]++;
+        if (heads[slot] is { Previous: { } last } first)
+        {
+            (work.Previous, work.Next) = (last, first);
+            last.Next = first.Previous = work;
+        }
+        else
+        {
+            heads[slot] = work.Next = work.Previous = work;
+        }
+    }
+
+    public void Remove(Paced work)
+    {
+        if (work is not { Next: { } next, Previous: { } previous })
+            return;
+
+        var slot = Slot(work.Deadline);
+        loads[slot]--;
+        (previous.Next, next.Previous) = (next, previous);
+        if (heads[slot] == work)
+            heads[slot] = next == work ? null : next;
+        work.Next = work.Previous = null;
+    }
+
+    /// <summary>The best millisecond, within one period from <paramref name="earliest"/>, for a stream to start in.</summary>
+    public long ChooseStart(long earliest, int periodMs)
+    {
+        var best = earliest;
+        for (var time = earliest; time < earliest + periodMs; time++)
+        {
+            if (loads[Slot(time)] is > 0 and < SmallBatch)
+                return time;
+            if (loads[Slot(time)] < loads[Slot(best)])
+                best = time;
+        }
+
+        return best;
+    }
+
+    private static int Slot(long time) => (int)(time & (Size - 1));
+}

@@ -1,0 +1,34 @@
+namespace Moh.Media.Rtp;
+
+/// <summary>
+/// Says when a stream reports, and writes the compound packet. There are no reception blocks:
+/// most of a waiting caller's audio is never read, so figures for its loss and jitter would be false.
+/// </summary>
+internal sealed class RtcpReporter(RtpTimeline timeline, string cname)
+{
+    private long packetsReported;
+    private bool reported;
+
+    public long Due { get; private set; } = long.MaxValue;
+
+    /// <summary>A stream that has sent nothing must not send BYE (RFC 3550 section 6.3.7).</summary>
+    public bool MaySayGoodbye => reported || timeline.Packets > 0;
+
+    public void Start(long now) => Due = Math.Min(Due, now + Random.Shared.Next(1000, 3000));
+
+    /// <summary>Intervals vary, so that calls which arrived together do not report together.</summary>
+    public void Postpone(long now) => Due = now + Random.Shared.Next(4000, 6000);
+
+    public int Write(Span<byte> packet, long now, DateTime utcNow, bool goodbye)
+    {
+        var length = timeline.Packets > packetsReported
+            ? Rtcp.WriteSenderReport(packet, timeline, now, utcNow)
+            : Rtcp.WriteReceiverReport(packet, timeline.Ssrc);
+        length += Rtcp.WriteCname(packet[length..], timeline.Ssrc, cname);
+        if (goodbye)
+            length += Rtcp.WriteBye(packet[length..], timeline.Ssrc);
+
+        (packetsReported, reported) = (timeline.Packets, true);
+        return length;
+    }
+}

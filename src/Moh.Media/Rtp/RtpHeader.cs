@@ -1,0 +1,48 @@
+using System.Buffers.Binary;
+
+namespace Moh.Media.Rtp;
+
+/// <summary>The fixed header of RFC 3550 section 5.1.</summary>
+internal readonly record struct RtpHeader(bool Marker, int PayloadType, ushort Sequence, uint Timestamp, uint Ssrc)
+{
+    public const int Size = 12;
+
+    /// <summary>False for whatever is not well-formed RTP, RTCP included.</summary>
+    public static bool TryRead(ReadOnlySpan<byte> packet, out RtpHeader header, out ReadOnlySpan<byte> payload)
+    {
+        header = default;
+        payload = default;
+        if (packet.Length < Size || packet[0] >> 6 != 2 || (packet[1] & 0x7F) is >= 64 and <= 95)
+            return false;
+
+        var start = Size + (4 * (packet[0] & 0x0F));
+        if ((packet[0] & 0x10) != 0)
+        {
+            if (packet.Length < start + 4)
+                return false;
+            start += 4 + (4 * BinaryPrimitives.ReadUInt16BigEndian(packet[(start + 2)..]));
+        }
+
+        var end = packet.Length - ((packet[0] & 0x20) != 0 ? packet[^1] : 0);
+        if (end < start)
+            return false;
+
+        payload = packet[start..end];
+        header = new RtpHeader(
+            packet[1] >= 0x80,
+            packet[1] & 0x7F,
+            BinaryPrimitives.ReadUInt16BigEndian(packet[2..]),
+            BinaryPrimitives.ReadUInt32BigEndian(packet[4..]),
+            BinaryPrimitives.ReadUInt32BigEndian(packet[8..]));
+        return true;
+    }
+
+    public void Write(Span<byte> packet)
+    {
+        packet[0] = 0x80;
+        packet[1] = (byte)((Marker ? 0x80 : 0) | PayloadType);
+        BinaryPrimitives.WriteUInt16BigEndian(packet[2..], Sequence);
+        BinaryPrimitives.WriteUInt32BigEndian(packet[4..], Timestamp);
+        BinaryPrimitives.WriteUInt32BigEndian(packet[8..], Ssrc);
+    }
+}

@@ -1,0 +1,21 @@
+using System.Security.Cryptography;
+
+namespace Moh.Media.Rtp;
+
+/// <summary>The identity of an outgoing stream, and the numbers of its first packet.</summary>
+internal sealed record RtpOrigin(uint Ssrc, ushort Sequence, uint Timestamp, string Cname)
+{
+    /// <summary>
+    /// Random numbers (RFC 3550 section 5.1) and a random name (RFC 7022). The sequence starts in the lower half,
+    /// since an SRTP receiver that misses the packets before an early wrap never finds the rollover counter.
+    /// </summary>
+    public static RtpOrigin Random()
+    {
+        var bytes = RandomNumberGenerator.GetBytes(22);
+        return new RtpOrigin(
+            BitConverter.ToUInt32(bytes, 0),
+            (ushort)(BitConverter.ToUInt16(bytes, 4) >> 1),
+            BitConverter.ToUInt32(bytes, 6),
+            Convert.ToBase64String(bytes, 10, 12));
+    }
+}

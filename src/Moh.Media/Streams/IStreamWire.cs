@@ -1,0 +1,24 @@
+using Moh.Media.Transport;
+
+namespace Moh.Media.Streams;
+
+/// <summary>One of a stream's two ports.</summary>
+internal enum StreamPort
+{
+    Rtp,
+    Rtcp,
+}
+
+/// <summary>All that an <see cref="RtpSession"/> needs of the outside world.</summary>
+internal interface IStreamWire
+{
+    /// <summary>Where to write the next packet.</summary>
+    Span<byte> Buffer { get; }
+
+    DateTime UtcNow { get; }
+
+    void Send(StreamPort port, in UdpAddress destination, int length);
+
+    /// <summary>Says whose audio is of no further use, so that most of it may be discarded unread. Null asks for every packet.</summary>
+    void Thin(UdpAddress? source, int? dtmfPayloadType);
+}

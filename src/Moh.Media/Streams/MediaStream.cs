@@ -1,0 +1,77 @@
+using Moh.Audio.Clips;
+using Moh.Media.Pacing;
+using Moh.Media.Rtp;
+using Moh.Media.Transport;
+using Moh.Media.Transport.Linux;
+
+namespace Moh.Media.Streams;
+
+/// <summary>Joins a session to its ports and its pacing thread. The signalling loop holds one side, and the session the other.</summary>
+internal sealed class MediaStream : IMediaStream, IStreamWire
+{
+    private readonly PortPair ports;
+    private readonly UdpPort rtpPort;
+    private readonly Pacer pacer;
+    private readonly RtpSession session;
+    private readonly bool filtering;
+    private bool disposed;
+
+    public MediaStream(PortPair ports, Pacer pacer, bool filtering)
+    {
+        this.ports = ports;
+        this.pacer = pacer;
+        this.filtering = filtering;
+        rtpPort = ports.Rtp;
+        session = new RtpSession(RtpOrigin.Random(), this, pacer.Schedule);
+        ports.Rtp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtp, packet, source, now);
+        ports.Rtcp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtcp, packet, source, now);
+        pacer.Attach(ports);
+    }
+
+    public int Port => ports.Number;
+
+    public long Heard => session.Heard;
+
+    Span<byte> IStreamWire.Buffer => pacer.Sender.Buffer;
+
+    DateTime IStreamWire.UtcNow => DateTime.UtcNow;
+
+    public void Route(StreamRoute route)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(route.PacketMs, 1);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)route.PayloadType, 127u);
+        Post(now => session.Route(route, now));
+    }
+
+    public void Play(Sound music) => Post(now => session.Play(music, now));
+
+    public void Dispose()
+    {
+        if (disposed)
+            return;
+
+        Post(session.Close);
+        pacer.Detach(ports);
+        disposed = true;
+    }
+
+    void IStreamWire.Send(StreamPort port, in UdpAddress destination, int length) =>
+        pacer.Sender.Send(port == StreamPort.Rtp ? rtpPort : ports.Rtcp, destination, length);
+
+    void IStreamWire.Thin(UdpAddress? source, int? dtmfPayloadType)
+    {
+        if (!filtering)
+            return;
+
+        if (source is { } address)
+            AudioFilter.Attach(rtpPort, address, dtmfPayloadType);
+        else
+            AudioFilter.Detach(rtpPort);
+    }
+
+    private void Post(Action<long> command)
+    {
+        if (!disposed)
+            pacer.Post(command);
+    }
+}

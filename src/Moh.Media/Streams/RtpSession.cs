@@ -1,0 +1,173 @@
+using Moh.Audio.Clips;
+using Moh.Media.Learning;
+using Moh.Media.Pacing;
+using Moh.Media.Rtp;
+using Moh.Media.Transport;
+
+namespace Moh.Media.Streams;
+
+/// <summary>One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.</summary>
+internal sealed class RtpSession : Paced
+{
+    /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>
+    public const int CatchUpMs = 200;
+
+    // With IPv6, UDP, RTP and an SRTP tag, this fits the smallest IPv6 MTU.
+    private const int MaxPayload = 1200;
+
+    private readonly IStreamWire wire;
+    private readonly Schedule schedule;
+    private readonly RtpTimeline timeline;
+    private readonly RtcpReporter reporter;
+    private readonly RtpLatch rtp;
+    private readonly RtcpLatch rtcp;
+    private StreamRoute? route;
+    private Playhead? music;
+    private UdpAddress? thinned;
+    private long heard;
+
+    // Copies of what each packet needs, so that sending one touches little memory.
+    private bool playing;
+    private UdpAddress destination;
+    private int payloadType;
+    private int packetTicks;
+
+    public RtpSession(RtpOrigin origin, IStreamWire wire, Schedule schedule)
+    {
+        this.wire = wire;
+        this.schedule = schedule;
+        timeline = new RtpTimeline(origin);
+        reporter = new RtcpReporter(timeline, origin.Cname);
+        rtp = new RtpLatch();
+        rtcp = new RtcpLatch(rtp);
+    }
+
+    /// <summary>The packets taken to be the peer's. Any thread may read it.</summary>
+    public long Heard => Volatile.Read(ref heard);
+
+    // c=0.0.0.0 stops RTCP as well as RTP (RFC 3264 section 8.4).
+    private UdpAddress? ReportDestination => route switch
+    {
+        { RtcpMux: true, Rtp: not null } => rtp.Destination,
+        { RtcpMux: false, Rtcp: not null } => rtcp.Destination,
+        _ => null,
+    };
+
+    public void Route(StreamRoute next, long now)
+    {
+        if (UdpAddress.From(next.Rtp) is { } address)
+        {
+            var resumed = next.Sending && route is not { Sending: true, Rtp: not null };
+            rtp.Arm(address, next.SipSource is { } host ? UdpAddress.From(host, 0) : null, resumed, now);
+        }
+
+        if (UdpAddress.From(next.Rtcp) is { } reportAddress)
+            rtcp.Arm(reportAddress);
+        if (route is null)
+            reporter.Start(now);
+
+        route = next;
+        payloadType = next.PayloadType;
+        packetTicks = next.PacketMs * next.Codec.ClockRate / 1000;
+        FollowLatch();
+        StartOrStop(now);
+    }
+
+    public void Play(Sound sound, long now)
+    {
+        if (music?.Sound != sound)
+            music = new Playhead(sound);
+        StartOrStop(now);
+    }
+
+    public void Receive(StreamPort port, ReadOnlySpan<byte> packet, in UdpAddress source, long now)
+    {
+        if (route is null)
+            return;
+
+        var fromPeer = false;
+        if (Rtcp.TryReadSender(packet, out var ssrc))
+        {
+            fromPeer = port == StreamPort.Rtp ? source == rtp.Destination : rtcp.Accept(source, ssrc);
+        }
+        else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out _))
+        {
+            fromPeer = rtp.Accept(source, header, now);
+            FollowLatch();
+        }
+
+        if (fromPeer)
+            Volatile.Write(ref heard, heard + 1);
+    }
+
+    public override void Run(long now)
+    {
+        if (playing)
+            SendAudio(now);
+        if (now >= reporter.Due)
+        {
+            SendReport(now, goodbye: false);
+            reporter.Postpone(now);
+        }
+
+        Reschedule();
+    }
+
+    public void Close(long now)
+    {
+        schedule.Remove(this);
+        if (reporter.MaySayGoodbye)
+            SendReport(now, goodbye: true);
+        (route, playing) = (null, false);
+    }
+
+    private void StartOrStop(long now)
+    {
+        if (route is null)
+            return;
+
+        var wasPlaying = playing;
+        playing = route is { Sending: true, Rtp: not null } && music?.Select(route.Codec) == true;
+        if (playing && !wasPlaying)
+        {
+            schedule.Remove(this);
+            timeline.SkipTo(schedule.ChooseStart(Math.Max(now + 1, timeline.Due), route.PacketMs));
+        }
+
+        if (playing)
+            timeline.SetClockRate(route.Codec.ClockRate);
+        Reschedule();
+    }
+
+    // While audio flows, a report waits for the next packet and shares its wake-up.
+    private void Reschedule() => schedule.Set(this, playing ? timeline.Due : reporter.Due);
+
+    private void SendAudio(long now)
+    {
+        // Whole packets are skipped, so that the stream keeps its slot and the load stays spread.
+        if (now - timeline.Due - CatchUpMs is >= 0 and var excess)
+            timeline.SkipTo(timeline.Due + (((excess / route!.PacketMs) + 1) * route.PacketMs));
+
+        while (timeline.Due <= now)
+        {
+            var packet = wire.Buffer;
+            var payload = music!.Read(packetTicks, packet.Slice(RtpHeader.Size, MaxPayload));
+            timeline.Stamp(packet, payloadType, payload);
+            wire.Send(StreamPort.Rtp, destination, RtpHeader.Size + payload.Bytes);
+        }
+    }
+
+    private void SendReport(long now, bool goodbye)
+    {
+        if (ReportDestination is { } address)
+            wire.Send(route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, reporter.Write(wire.Buffer, now, wire.UtcNow, goodbye));
+    }
+
+    private void FollowLatch()
+    {
+        destination = rtp.Destination.GetValueOrDefault();
+        var source = rtp.Latched ? rtp.Learned : null;
+        if (source != thinned)
+            wire.Thin(thinned = source, route?.DtmfPayloadType);
+    }
+}

@@ -1,0 +1,46 @@
+using System.Runtime.InteropServices;
+
+namespace Moh.Media.Transport.Linux;
+
+/// <summary>The fast way out: packets are laid end to end, each behind its address, and one system call sends them all.</summary>
+internal sealed class UringSender(Uring ring) : IPacketSender
+{
+    private const int AddressRoom = 32;
+    private const ushort LinuxV4 = 2;
+    private const ushort LinuxV6 = 10;
+
+    private readonly byte[] batch = GC.AllocateArray<byte>(256 * Uring.Capacity, pinned: true);
+    private int used;
+    private int count;
+
+    public long Sent { get; private set; }
+
+    public long Failed { get; private set; }
+
+    public Span<byte> Buffer => batch.AsSpan(used + AddressRoom, UdpPort.MaxPacket);
+
+    public void Send(UdpPort port, in UdpAddress destination, int length)
+    {
+        var address = batch.AsSpan(used, AddressRoom);
+        MemoryMarshal.Write(address, destination.IsV4 ? LinuxV4 : LinuxV6);
+        var start = Marshal.UnsafeAddrOfPinnedArrayElement(batch, used);
+        ring.Queue(port.Descriptor, start + AddressRoom, length, start, destination.Write(address));
+
+        used += (AddressRoom + length + 15) & ~15;
+        if (++count == Uring.Capacity || batch.Length - used < AddressRoom + UdpPort.MaxPacket)
+            Flush();
+    }
+
+    public void Flush()
+    {
+        if (count == 0)
+            return;
+
+        var failed = ring.Submit();
+        Sent += count - failed;
+        Failed += failed;
+        used = count = 0;
+    }
+
+    public void Dispose() => ring.Dispose();
+}

@@ -1,0 +1,53 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Moh.Media.Transport;
+
+/// <summary>The portable way out: one system call for each packet.</summary>
+internal sealed class SocketSender : IPacketSender
+{
+    private const int RestPackets = 10;
+
+    private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
+    private readonly SocketAddress v4 = new(AddressFamily.InterNetwork);
+    private readonly SocketAddress v6 = new(AddressFamily.InterNetworkV6);
+
+    public long Sent { get; private set; }
+
+    public long Failed { get; private set; }
+
+    public Span<byte> Buffer => buffer;
+
+    public void Send(UdpPort port, in UdpAddress destination, int length)
+    {
+        if (port.Resting > 0)
+        {
+            port.Resting--;
+            Failed++;
+            return;
+        }
+
+        var address = destination.IsV4 ? v4 : v6;
+        destination.Write(address.Buffer.Span);
+        try
+        {
+            port.Socket.SendTo(buffer.AsSpan(0, length), SocketFlags.None, address);
+            Sent++;
+        }
+        catch (SocketException e)
+        {
+            // An exception costs as much as many packets, so callers who have no route must not raise one each time.
+            if (e.SocketErrorCode is not (SocketError.WouldBlock or SocketError.NoBufferSpaceAvailable))
+                port.Resting = RestPackets;
+            Failed++;
+        }
+    }
+
+    public void Flush()
+    {
+    }
+
+    public void Dispose()
+    {
+    }
+}
