@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -13,12 +14,13 @@ internal sealed class MohProcess : IDisposable
     private readonly TempFolder folder = new();
     private readonly PortBlock ports = new();
     private readonly JsonObject settings = [];
-    private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Wait.Patience };
+    private readonly HttpClient http;
     private ChildProcess? server;
 
     /// <summary>Prepares the folder and starts nothing. Keys are below "Moh", such as ("Rtp:SendPath", "sockets").</summary>
     public MohProcess(params (string Key, object? Value)[] overrides)
     {
+        http = new(new SocketsHttpHandler { UseProxy = false, ConnectCallback = Connect }) { Timeout = Wait.Patience };
         Directory.CreateDirectory(MediaFolder);
         Set("Database:Url", "sqlite://moh.db");
         Set("MohDir", "media");
@@ -32,6 +34,9 @@ internal sealed class MohProcess : IDisposable
     }
 
     public static string Binary { get; } = Path.Combine(AppContext.BaseDirectory, "moh");
+
+    /// <summary>Where the server and its commands run, if not on the host's loopback.</summary>
+    public PrivateNetwork? Network { get; init; }
 
     public string Folder => folder.Path;
 
@@ -73,7 +78,7 @@ internal sealed class MohProcess : IDisposable
     public MohProcess Start()
     {
         server?.Dispose();
-        server = new ChildProcess(Binary, ["serve", "--config", SettingsFile], Folder);
+        server = Launch(["serve", "--config", SettingsFile]);
         var ready = false;
         try
         {
@@ -103,7 +108,11 @@ internal sealed class MohProcess : IDisposable
     public string Uri(string user) => $"sip:{user}@{Sip}";
 
     /// <summary>Runs <c>moh</c> in the server's folder, where it finds the server's settings.</summary>
-    public Finished Cli(params string[] arguments) => ChildProcess.Run(Binary, arguments, Folder);
+    public Finished Cli(params string[] arguments)
+    {
+        using var command = Launch(arguments);
+        return command.WaitForExit();
+    }
 
     /// <summary>The result of a call that must succeed.</summary>
     public JsonNode? Rpc(string method, params object?[] parameters)
@@ -169,6 +178,14 @@ internal sealed class MohProcess : IDisposable
         http.Dispose();
         ports.Dispose();
         folder.Dispose();
+    }
+
+    private ChildProcess Launch(string[] arguments) => Network?.Start(Binary, arguments, Folder) ?? new(Binary, arguments, Folder);
+
+    private ValueTask<Stream> Connect(SocketsHttpConnectionContext context, CancellationToken cancellation)
+    {
+        Stream Open() => new TcpClient("127.0.0.1", context.DnsEndPoint.Port).GetStream();
+        return new(Network?.Inside(Open) ?? Open());
     }
 
     private bool Answers()

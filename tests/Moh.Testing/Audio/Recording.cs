@@ -13,17 +13,20 @@ internal sealed record Recording(short[] Samples, int Rate)
     /// <summary>The strongest frequency, to the nearest 10 Hz.</summary>
     public int DominantFrequency => Enumerable.Range(5, (Rate / 20) - 5).Select(step => step * 10).MaxBy(Share);
 
-    /// <summary>Reads the first channel of a 16-bit WAV file. One that is still being written gives what it holds so far.</summary>
-    public static Recording Read(string path)
+    /// <summary>
+    /// Reads the first channel of a 16-bit WAV file. One that is still being written gives what it holds so far,
+    /// as mono at <paramref name="likelyRate"/> if its header is still blank.
+    /// </summary>
+    public static Recording Read(string path, int likelyRate = 8000)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         using var copy = new MemoryStream();
         file.CopyTo(copy);
         var bytes = copy.ToArray();
-        var format = bytes.AsSpan().IndexOf("fmt "u8);
+        var format = bytes.AsSpan().StartsWith("RIFF"u8) ? bytes.AsSpan().IndexOf("fmt "u8) : -1;
         var data = bytes.AsSpan().IndexOf("data"u8);
         if (format < 0 || data < 0 || bytes.Length < data + 8)
-            return new([], 8000);
+            return new(MemoryMarshal.Cast<byte, short>(bytes).ToArray(), likelyRate);
         var channels = BitConverter.ToInt16(bytes, format + 10);
         var samples = MemoryMarshal.Cast<byte, short>(bytes.AsSpan(data + 8)).ToArray();
         return new([.. samples.Where((_, index) => index % channels == 0)], BitConverter.ToInt32(bytes, format + 12));

@@ -1,0 +1,56 @@
+using Moh.Testing.Audio;
+
+namespace Moh.Testing.Peers;
+
+/// <summary>baresip, driven through its console. Its log holds a trace of every SIP message.</summary>
+internal sealed class Baresip : RealPhone
+{
+    /// <param name="network">Where it runs.</param>
+    /// <param name="hertz">The tone that it speaks.</param>
+    /// <param name="codec">As baresip names it: PCMU, PCMA, GSM, G722/16000/1 or opus/48000/1.</param>
+    /// <param name="transport">udp, tcp or tls.</param>
+    /// <param name="account">More account parameters, such as ";mediaenc=srtp".</param>
+    /// <param name="config">More lines for its config file.</param>
+    public Baresip(PrivateNetwork network, int hertz, string codec = "PCMU", string transport = "udp", string account = "", string config = "")
+        : base(network)
+    {
+        var program = Outside.Program("baresip");
+        var rate = codec.Split('/') is [_, var named, ..] ? int.Parse(named, provider: null) : 8000;
+        Tones.WriteWav(Folder["mic.wav"], hertz, rate, ToneSeconds);
+        File.WriteAllText(Folder["accounts"], $"<{Uri};transport={transport}>;regint=0;answermode=auto;audio_codecs={codec}{account}\n");
+        File.WriteAllText(Folder["config"], $"""
+            {config}
+            sip_listen 127.0.0.1:{Port}
+            net_interface 127.0.0.1
+            rtp_ports {Port + 10}-{Port + 99}
+            audio_source aufile,{Folder["mic.wav"]}
+            audio_player aubridge,nil
+            audio_alert aubridge,alert
+            snd_path {Folder.Path}
+            opus_stereo no
+            opus_sprop_stereo no
+            module_path {Outside.Installed("/usr/lib/baresip/modules")}
+            module stdio.so
+            module g711.so
+            module g722.so
+            module gsm.so
+            module opus.so
+            module aufile.so
+            module aubridge.so
+            module sndfile.so
+            module srtp.so
+            module_tmp account.so
+            module_app menu.so
+
+            """);
+        Start(program, "-4", "-s", "-f", Folder.Path, "-t", $"{ToneSeconds}");
+        WaitForLog("baresip is ready");
+    }
+
+    public override void Dial(string uri) => Process.Type($"/dial {uri}");
+
+    public override void HangUp() => Process.Type("/hangup");
+
+    public override IEnumerable<Recording> Recordings() =>
+        Directory.GetFiles(Folder.Path, "dump-*-dec.wav").Order().Select(path => Recording.Read(path));
+}

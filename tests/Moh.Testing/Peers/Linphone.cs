@@ -1,0 +1,59 @@
+using Moh.Testing.Audio;
+
+namespace Moh.Testing.Peers;
+
+/// <summary>linphonec, with its default codecs. It keeps one recording, which carries on across a transfer.</summary>
+internal sealed class Linphone : RealPhone
+{
+    /// <param name="network">Where it runs.</param>
+    /// <param name="hertz">The tone that it speaks.</param>
+    /// <param name="sip">More lines for the [sip] section, such as "media_encryption=zrtp".</param>
+    public Linphone(PrivateNetwork network, int hertz, string sip = "")
+        : base(network)
+    {
+        var program = Outside.Program("linphonec");
+        Directory.CreateDirectory(Folder[".local/share/linphone"]);
+        Tones.WriteWav(Folder["mic.wav"], hertz, 8000, ToneSeconds);
+        File.WriteAllText(Folder["rc"], $"""
+            [sip]
+            sip_port={Port}
+            sip_tcp_port={Port}
+            sip_tls_port=-1
+            bind_address=127.0.0.1
+            use_ipv6=0
+            guess_hostname=0
+            contact={Uri}
+            {sip}
+            [rtp]
+            bind_address=127.0.0.1
+            audio_rtp_port={Port + 10}-{Port + 98}
+            audio_multicast_enabled=0
+            [net]
+            firewall_policy=0
+            dns_srv_enabled=0
+            dns_search_enabled=0
+            [sound]
+            echocancellation=0
+            [misc]
+            version_check_url_root=
+
+            """);
+        Start(program, "-c", Folder["rc"], "-a");
+        Command("soundcard use files");
+        Command($"play {Folder["mic.wav"]}");
+        Command($"record {Folder["heard.wav"]}");
+        WaitForLog("record", "heard.wav");
+    }
+
+    /// <summary>The sample rate of the codec that the test expects. The recording names its own only once the call has ended.</summary>
+    public int Rate { get; init; } = 8000;
+
+    public override void Dial(string uri) => Command($"call {uri}");
+
+    public override void HangUp() => Command("terminate all");
+
+    public override IEnumerable<Recording> Recordings() =>
+        Directory.GetFiles(Folder.Path, "heard.wav").Select(path => Recording.Read(path, Rate));
+
+    public void Command(string line) => Process.Type(line);
+}

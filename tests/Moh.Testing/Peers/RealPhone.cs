@@ -1,0 +1,45 @@
+using Moh.Testing.Audio;
+
+namespace Moh.Testing.Peers;
+
+/// <summary>A third-party phone that answers by itself, speaks one tone and records what it hears.</summary>
+internal abstract class RealPhone(PrivateNetwork network) : IDisposable
+{
+    /// <summary>Longer than any test, since baresip hangs up when its file ends.</summary>
+    protected const int ToneSeconds = 120;
+
+    private ChildProcess? process;
+
+    public string Uri => $"sip:phone@127.0.0.1:{Port}";
+
+    public string Log => Process.Log;
+
+    protected int Port { get; } = network.TakePorts();
+
+    protected TempFolder Folder { get; } = new();
+
+    protected ChildProcess Process => process!;
+
+    public abstract void Dial(string uri);
+
+    public abstract void HangUp();
+
+    public abstract IEnumerable<Recording> Recordings();
+
+    public string WaitForLog(params string[] texts) => Process.WaitForLog(texts);
+
+    /// <summary>Waits until the phone has recorded a second of this tone, pure and at the right level.</summary>
+    public void WaitToHear(int hertz) => Wait.Until(
+        () => Recordings().Sum(recording => recording.SecondsOf(hertz)) >= 1,
+        () => $"{hertz} Hz. {GetType().Name} heard [{string.Join("; ", Recordings())}] and wrote:\n{Log}");
+
+    public void Dispose()
+    {
+        process?.Dispose();
+        Folder.Dispose();
+    }
+
+    // Input is unbuffered because linphonec polls for it, and would miss a line that had been read ahead.
+    protected void Start(string program, params string[] arguments) =>
+        process = network.Start(Outside.Program("stdbuf"), ["-i0", "-oL", program, .. arguments], Folder.Path, ("HOME", Folder.Path));
+}

@@ -1,0 +1,48 @@
+using System.ComponentModel;
+using System.Runtime.InteropServices;
+
+namespace Moh.Testing;
+
+/// <summary>
+/// A Linux network namespace with nothing but loopback. Real phones bind to every address and look up names, so they run in one.
+/// It has no name and lives as long as a child that reads our pipe, so even a test run that is killed leaves none behind.
+/// </summary>
+internal sealed class PrivateNetwork : IDisposable
+{
+    private readonly ChildProcess holder;
+    private int lastPort = 6000;
+
+    public PrivateNetwork()
+    {
+        Outside.Require(OperatingSystem.IsLinux(), "network namespaces need Linux");
+        var unshare = Outside.Program("unshare");
+        var ip = Outside.Program("ip");
+        var trial = ChildProcess.Run(unshare, ["--net", "true"], "/");
+        Outside.Require(trial.ExitCode == 0, $"making a network namespace needs root: {trial.Error}");
+        holder = new ChildProcess(unshare, ["--net", "sh", "-c", "\"$0\" link set lo up && echo ready && exec cat", ip], "/");
+        holder.WaitForLog("ready");
+    }
+
+    private string Handle => $"/proc/{holder.Id}/ns/net";
+
+    /// <summary>The first of 100 ports that nothing else here uses.</summary>
+    public int TakePorts() => Interlocked.Add(ref lastPort, 100);
+
+    public ChildProcess Start(string program, IEnumerable<string> arguments, string folder, params (string, string)[] environment) =>
+        new(Outside.Program("nsenter"), [$"--net={Handle}", program, .. arguments], folder, environment);
+
+    /// <summary>Makes something, such as a scripted phone, whose sockets belong to this network. It may then be used anywhere.</summary>
+    public T Inside<T>(Func<T> make) => Task.Factory.StartNew(
+        () =>
+        {
+            // A namespace belongs to a thread, and this thread ends with the call.
+            using var handle = File.OpenHandle(Handle);
+            return SetNamespace((int)handle.DangerousGetHandle(), 0) == 0 ? make() : throw new Win32Exception();
+        },
+        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter().GetResult();
+
+    public void Dispose() => holder.Dispose();
+
+    [DllImport("libc", EntryPoint = "setns", SetLastError = true)]
+    private static extern int SetNamespace(int descriptor, int type);
+}
