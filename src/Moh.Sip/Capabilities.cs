@@ -1,0 +1,37 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Sdp;
+
+namespace Moh.Sip;
+
+/// <summary>What this stack can do, and the refusals of RFC 3261 section 8.2 for what it cannot.</summary>
+internal static class Capabilities
+{
+    private static readonly string[] Methods = ["INVITE", "ACK", "CANCEL", "BYE", "OPTIONS", "PRACK", "UPDATE", "NOTIFY", "INFO", "REFER"];
+    private static readonly string[] OtherKnownMethods = ["REGISTER", "SUBSCRIBE", "MESSAGE", "PUBLISH"];
+    private static readonly string[] Extensions = ["timer", "100rel"];
+    private static readonly string Allow = string.Join(", ", Methods);
+    private static readonly string Supported = string.Join(", ", Extensions);
+
+    public static T Advertise<T>(T message)
+        where T : SipMessage
+    {
+        message.Headers["Allow"] = Allow;
+        message.Headers["Supported"] = Supported;
+        return message;
+    }
+
+    public static SipResponse AnswerOptions(SipRequest request) => Advertise(request.Response(200)).With("Accept", SessionDescription.ContentType);
+
+    public static SipResponse? Refusal(SipRequest request)
+    {
+        if (!Methods.Contains(request.Method))
+            return request.Response(OtherKnownMethods.Contains(request.Method) ? 405 : 501).With("Allow", Allow);
+        if (SipUri.SchemeOf(request.Uri) is not ("sip" or "tel"))
+            return request.Response(416);
+        if (request.Headers.Values("Require").Except(Extensions, StringComparer.OrdinalIgnoreCase).ToList() is [_, ..] unsupported)
+            return request.Response(420).With("Unsupported", string.Join(", ", unsupported));
+        if (request.Body.Length > 0 && request.Headers["Content-Encoding"] is not null && !request.Headers.Lists("Content-Encoding", "identity"))
+            return request.Response(415).With("Accept-Encoding", "identity");
+        return null;
+    }
+}

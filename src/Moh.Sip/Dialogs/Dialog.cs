@@ -1,0 +1,138 @@
+using System.Net;
+using Moh.Sip.Messages;
+using Moh.Sip.Transactions;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Dialogs;
+
+/// <summary>One of the things that share a dialog and keep it alive: a call, a subscription (RFC 5057).</summary>
+internal interface IDialogUsage
+{
+    /// <summary>Answers the request if it is this usage's.</summary>
+    bool TryHandle(ServerTransaction transaction);
+
+    void Acknowledged(SipRequest ack)
+    {
+    }
+}
+
+/// <summary>Sends and receives the requests of one dialog, for as long as it has a usage.</summary>
+internal sealed class Dialog
+{
+    private static readonly IPNetwork[] PrivateNetworks =
+        [.. new[] { "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16" }.Select(network => IPNetwork.Parse(network))];
+
+    private readonly List<IDialogUsage> _usages = [];
+    private Flow? _shortcut;
+    private IDisposable? _connection;
+
+    /// <summary><paramref name="message"/> is the peer's INVITE, or its response to ours, and came by <paramref name="flow"/>.</summary>
+    public Dialog(SipStack stack, DialogState state, SipMessage message, Flow flow)
+    {
+        (Stack, State) = (stack, state);
+        RefreshTarget(message, flow);
+    }
+
+    public SipStack Stack { get; }
+
+    public DialogState State { get; }
+
+    public void Add(IDialogUsage usage)
+    {
+        _usages.Add(usage);
+        Stack.Dialogs[State.Id] = this;
+        HoldConnection();
+    }
+
+    public void Remove(IDialogUsage usage)
+    {
+        if (_usages.Remove(usage) && _usages.Count == 0)
+            Stack.Dialogs.Remove(State.Id);
+        HoldConnection();
+    }
+
+    public void Receive(ServerTransaction transaction)
+    {
+        // A NOTIFY that was overtaken still carries the outcome of a transfer.
+        var request = transaction.Request;
+        if (request.CSeq.Number < State.RemoteSequence && request.Method != "NOTIFY")
+        {
+            transaction.Respond(request.Response(500).Because("CSeq is out of order"));
+            return;
+        }
+
+        State.RemoteSequence = Math.Max(State.RemoteSequence ?? 0, request.CSeq.Number);
+        if (!_usages.ToList().Exists(usage => usage.TryHandle(transaction)))
+            transaction.Respond(481);
+    }
+
+    public void ReceiveAck(SipRequest ack) => _usages.ToList().ForEach(usage => usage.Acknowledged(ack));
+
+    /// <summary>Takes the peer's Contact and Allow from a message that may change them.</summary>
+    public void RefreshTarget(SipMessage message, Flow? flow)
+    {
+        if (message.Headers["Allow"] is not null)
+            State.PeerAllows = string.Join(',', message.Headers.Values("Allow"));
+
+        var target = message.Contact?.Uri ?? State.RemoteTarget;
+        if (flow is not null)
+            _shortcut = IsOnlyWayBack(message, flow, SipUri.Parse(target)) ? flow : null;
+        else if (target != State.RemoteTarget && _shortcut is { IsReliable: false })
+            _shortcut = null;
+        State.RemoteTarget = target;
+        HoldConnection();
+    }
+
+    /// <summary>Sends the next request. <paramref name="fill"/> adds its headers and body.</summary>
+    public OutgoingRequest Send(string method, Action<SipRequest>? fill, Action<SipResponse> user)
+    {
+        var (request, nextHop) = State.Request(method, ++State.LocalSequence);
+        fill?.Invoke(request);
+        var outgoing = Stack.Prepare(request, user);
+        Locate(nextHop, outgoing.Start);
+        return outgoing;
+    }
+
+    /// <summary>Acknowledges a 2xx, which is no transaction: it is sent again for each copy of the 2xx.</summary>
+    public void SendAck(uint sequence, Action<SipRequest>? fill = null)
+    {
+        var (ack, nextHop) = State.Request("ACK", sequence);
+        fill?.Invoke(ack);
+        Locate(nextHop, flows =>
+        {
+            if (flows is [var flow, ..])
+                Stack.Wire.Send(ack.CallId, Stack.Wire.Encode(Stack.Wire.WithVia(ack, flow)), flow);
+        });
+    }
+
+    private void Locate(SipUri? nextHop, Action<IReadOnlyList<Flow>> located)
+    {
+        if (_shortcut is { } flow && (!flow.IsReliable || Stack.Transport.IsConnected(flow)))
+            located([flow]);
+        else
+            Stack.Locate(nextHop, located, _shortcut?.Protocol);
+    }
+
+    /// <summary>Whether our requests should retrace the peer's: over its connection, or through the hole in its NAT.</summary>
+    private bool IsOnlyWayBack(SipMessage message, Flow flow, SipUri? target)
+    {
+        var direct = message is SipRequest && message.Headers.Values("Via").Count() == 1;
+        if (flow.IsReliable)
+            return direct || State.RouteSet.Count > 0 || message is SipResponse;
+        if (!direct || State.RouteSet.Count > 0)
+            return false;
+
+        return target is null
+            || message.Contact is null
+            || target.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase)
+            || (target.HostPort == message.Via.SentBy && Stack.Wire.ReturnPath(message.Via, flow) == flow)
+            || (target.HostPort.Address is { } address && !address.Equals(flow.Remote.Address) && PrivateNetworks.Any(n => n.Contains(address)));
+    }
+
+    private void HoldConnection()
+    {
+        var previous = _connection;
+        _connection = _usages.Count > 0 && _shortcut is { IsReliable: true } ? Stack.Transport.Hold(_shortcut) : null;
+        previous?.Dispose();
+    }
+}

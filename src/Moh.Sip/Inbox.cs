@@ -1,0 +1,154 @@
+using System.Globalization;
+using Microsoft.Extensions.Logging;
+using Moh.Sip.Dialogs;
+using Moh.Sip.Messages;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transactions;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip;
+
+/// <summary>Takes each received message to its transaction, its dialog or the application, or refuses it (RFC 3261 section 8.2).</summary>
+internal sealed partial class Inbox(SipStack stack, ISipApplication application, ILogger log) : ISipReceiver
+{
+    private static readonly SipProblem TooLarge = new(513, $"The limit is {SipLimits.MaxMessageBytes} bytes");
+
+    private readonly ILogger _log = log;
+    private TimeSpan _nextStrangerWarning;
+
+    public void Received(ReadOnlySpan<byte> message, Flow flow) => Post(message, flow, null);
+
+    public void ReceivedTooLarge(ReadOnlySpan<byte> start, Flow flow) => Post(start[..Math.Min(start.Length, SipLimits.MaxMessageBytes)], flow, TooLarge);
+
+    private void Post(ReadOnlySpan<byte> message, Flow flow, SipProblem? problem)
+    {
+        if (stack.Loop.Backlog >= SipLimits.MaxBacklog)
+            return;
+        var bytes = message.ToArray();
+        stack.Loop.Post(() => Receive(bytes, flow, problem));
+    }
+
+    private void Receive(byte[] bytes, Flow flow, SipProblem? known)
+    {
+        var (message, found) = SipParser.Parse(bytes);
+        if (message?.Headers["Call-ID"] is { } callId)
+            stack.Wire.Tap?.Invoke(callId, bytes, flow, sent: false);
+        if (message is SipRequest { Via: not null } stamped)
+            Wire.StampVia(stamped, flow);
+
+        if ((known ?? found) is { } problem)
+        {
+            LogBadMessage(flow, problem.Cause);
+            if (message is SipRequest { Via: not null, Method: not "ACK" } bad)
+                RefuseStatelessly(bad, flow, problem.Status, problem.Cause);
+        }
+        else if (message is SipResponse response)
+        {
+            stack.Transactions.Receive(response);
+        }
+        else if (message is SipRequest request)
+        {
+            Receive(request, bytes, flow);
+        }
+    }
+
+    private void Receive(SipRequest request, byte[] bytes, Flow flow)
+    {
+        var dialog = request.To.Tag is null ? null : stack.Dialogs.GetValueOrDefault(DialogId.OfReceived(request));
+        var invite = request.Method is "ACK" or "CANCEL" ? stack.Transactions.FindInvite(request) : null;
+        if (request.Method == "ACK")
+        {
+            if (invite?.Absorb() != true)
+                dialog?.ReceiveAck(request);
+        }
+        else if (stack.Transactions.Find(request) is { } repeated)
+        {
+            repeated.Resend();
+        }
+        else if (dialog is not null || invite is not null || Admits(request, flow))
+        {
+            // Who knows a dialog's tags is its peer, wherever from: a proxy need not stay in the path.
+            var transaction = stack.Transactions.Serve(request, flow);
+            try
+            {
+                Dispatch(transaction, dialog, invite, bytes);
+            }
+            finally
+            {
+                if (!transaction.IsAnswered && transaction is not InviteServerTransaction { HasResponded: true })
+                    transaction.Respond(500);
+            }
+        }
+    }
+
+    private bool Admits(SipRequest request, Flow flow)
+    {
+        if (!stack.Options.TrustedNetworks.Any(network => network.Contains(flow.Remote.Address)))
+        {
+            WarnOfStranger(flow);
+            RefuseStatelessly(request, flow, 403, "The source is not a trusted network");
+            return false;
+        }
+
+        if (stack.Transactions.Count < SipLimits.MaxTransactions)
+            return true;
+        RefuseStatelessly(request, flow, 503, "Too many transactions");
+        return false;
+    }
+
+    private void Dispatch(ServerTransaction transaction, Dialog? dialog, InviteServerTransaction? cancelled, byte[] bytes)
+    {
+        var request = transaction.Request;
+        if (request.Method == "CANCEL")
+        {
+            transaction.Respond(request.Response(cancelled is null ? 481 : 200, cancelled?.Tag));
+            cancelled?.Cancelled?.Invoke();
+        }
+        else if (Capabilities.Refusal(request) is { } refusal)
+        {
+            transaction.Respond(refusal);
+        }
+        else if (dialog is not null)
+        {
+            dialog.Receive(transaction);
+        }
+        else if (request.To.Tag is null && transaction is InviteServerTransaction invite)
+        {
+            IncomingInvite.Offer(stack, invite, bytes, application);
+        }
+        else
+        {
+            transaction.Respond(request switch
+            {
+                { To.Tag: null, Method: "OPTIONS" } when application.IsAvailable => Capabilities.AnswerOptions(request),
+                { To.Tag: null, Method: "OPTIONS" } => request.Response(503).With("Retry-After", SipLimits.RetryAfter),
+                { To.Tag: null, Method: "REFER" } => request.Response(403).Because("REFER is taken only inside a call"),
+                _ => request.Response(481),
+            });
+        }
+    }
+
+    // Keeps nothing, so junk costs no memory. The tag is the same for each copy of a request (RFC 3261 section 8.2.7).
+    private void RefuseStatelessly(SipRequest request, Flow flow, int status, string cause)
+    {
+        var tag = HashCode.Combine(request.Headers["Call-ID"], request.Via.Branch).ToString("x8", CultureInfo.InvariantCulture);
+        var response = request.Response(status, tag).Because(cause);
+        if (status == 503)
+            response.With("Retry-After", SipLimits.RetryAfter);
+        stack.Wire.Send(request.Headers["Call-ID"] ?? "", stack.Wire.Encode(response), stack.Wire.ReturnPath(request.Via, flow));
+    }
+
+    private void WarnOfStranger(Flow flow)
+    {
+        if (stack.Loop.Scheduler.Now < _nextStrangerWarning)
+            return;
+        _nextStrangerWarning = stack.Loop.Scheduler.Now + TimeSpan.FromMinutes(1);
+        LogStranger(flow);
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Bad message from {Flow}: {Cause}")]
+    private partial void LogBadMessage(Flow flow, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "Refused {Flow}, which is not in Sip:TrustedNetworks (said at most once a minute)")]
+    private partial void LogStranger(Flow flow);
+}

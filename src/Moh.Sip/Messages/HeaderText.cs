@@ -1,0 +1,85 @@
+using System.Buffers;
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Moh.Sip.Messages;
+
+/// <summary>The lexical rules that headers share (RFC 3261 section 25.1).</summary>
+internal static class HeaderText
+{
+    private static readonly SearchValues<char> TokenChars =
+        SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-.!%*_+`'~");
+
+    public static bool IsToken(ReadOnlySpan<char> text) => !text.IsEmpty && !text.ContainsAnyExcept(TokenChars);
+
+    /// <summary>96 bits that nobody can guess, for tags, branches and Call-IDs.</summary>
+    public static string RandomToken() => RandomNumberGenerator.GetHexString(24, lowercase: true);
+
+    /// <summary>A number of plain digits, or null.</summary>
+    public static uint? Number(ReadOnlySpan<char> text) =>
+        uint.TryParse(text.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+
+    /// <summary>The first <paramref name="wanted"/> outside quotes and angle brackets, or -1.</summary>
+    public static int IndexOfBare(ReadOnlySpan<char> text, char wanted)
+    {
+        var (quoted, bracketed) = (false, false);
+        for (var i = 0; i < text.Length; i++)
+        {
+            var c = text[i];
+            if (quoted)
+            {
+                i += c == '\\' ? 1 : 0;
+                quoted = c != '"';
+            }
+            else if (bracketed)
+            {
+                bracketed = c != '>';
+            }
+            else if (c == wanted)
+            {
+                return i;
+            }
+            else
+            {
+                (quoted, bracketed) = (c == '"', c == '<');
+            }
+        }
+
+        return -1;
+    }
+
+    /// <summary>The trimmed, non-empty parts between bare separators.</summary>
+    public static List<string> Split(ReadOnlySpan<char> text, char separator)
+    {
+        var parts = new List<string>();
+        while (!text.IsEmpty)
+        {
+            var end = IndexOfBare(text, separator);
+            var part = (end < 0 ? text : text[..end]).Trim();
+            if (!part.IsEmpty)
+                parts.Add(part.ToString());
+            text = end < 0 ? [] : text[(end + 1)..];
+        }
+
+        return parts;
+    }
+
+    public static string Quote(string text)
+    {
+        var quoted = new StringBuilder("\"");
+        foreach (var c in text)
+            quoted.Append(c is '"' or '\\' ? "\\" : "").Append(char.IsControl(c) ? ' ' : c);
+        return quoted.Append('"').ToString();
+    }
+
+    public static string Unquote(string text)
+    {
+        if (text is not ['"', .., '"'])
+            return text;
+        var plain = new StringBuilder();
+        for (var i = 1; i < text.Length - 1; i++)
+            plain.Append(text[i] == '\\' && i < text.Length - 2 ? text[++i] : text[i]);
+        return plain.ToString();
+    }
+}

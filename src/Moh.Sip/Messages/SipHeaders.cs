@@ -1,0 +1,74 @@
+using System.Collections;
+using System.Collections.Frozen;
+
+namespace Moh.Sip.Messages;
+
+/// <summary>Header lines in their order. Names match in any letter case, and compact ones are stored in full.</summary>
+internal sealed class SipHeaders : IEnumerable<(string Name, string Value)>
+{
+    private static readonly FrozenDictionary<string, string>.AlternateLookup<ReadOnlySpan<char>> KnownNames = new (string Full, string? Compact)[]
+    {
+        ("Via", "v"), ("From", "f"), ("To", "t"), ("Call-ID", "i"), ("Contact", "m"), ("Content-Length", "l"), ("Content-Type", "c"),
+        ("Content-Encoding", "e"), ("Subject", "s"), ("Supported", "k"), ("Event", "o"), ("Allow-Events", "u"), ("Refer-To", "r"),
+        ("Referred-By", "b"), ("Session-Expires", "x"), ("CSeq", null), ("Max-Forwards", null), ("Allow", null), ("Route", null),
+        ("Record-Route", null), ("User-Agent", null),
+    }
+    .SelectMany(name => new[] { name.Full, name.Compact }.OfType<string>().Select(spelling => KeyValuePair.Create(spelling, name.Full)))
+    .ToFrozenDictionary(StringComparer.OrdinalIgnoreCase)
+    .GetAlternateLookup<ReadOnlySpan<char>>();
+
+    private readonly List<(string Name, string Value)> _lines = [];
+
+    /// <summary>The first line of that name. Setting it replaces every such line; null removes them.</summary>
+    public string? this[string name]
+    {
+        get => IndexOf(name) is >= 0 and var i ? _lines[i].Value : null;
+        set
+        {
+            var first = IndexOf(name);
+            _lines.RemoveAll(line => Is(line.Name, name));
+            if (value is not null)
+                _lines.Insert(first < 0 ? _lines.Count : first, (name, value));
+        }
+    }
+
+    public static string FullName(ReadOnlySpan<char> name) => KnownNames.TryGetValue(name, out var full) ? full : name.ToString();
+
+    public void Add(string name, string value) => _lines.Add((name, value));
+
+    public void AddRange(IEnumerable<(string Name, string Value)> lines) => _lines.AddRange(lines);
+
+    public void Prepend(string name, string value) => _lines.Insert(0, (name, value));
+
+    public IEnumerable<(string Name, string Value)> Lines(string name) => _lines.Where(line => Is(line.Name, name));
+
+    /// <summary>The values of a comma-separated header, over all its lines.</summary>
+    public IEnumerable<string> Values(string name) => Lines(name).SelectMany(line => HeaderText.Split(line.Value, ','));
+
+    public bool Lists(string name, string token) => Values(name).Contains(token, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Replaces the first value of a comma-separated header and keeps the rest of its line.</summary>
+    public void ReplaceFirstValue(string name, string value)
+    {
+        var i = IndexOf(name);
+        var comma = HeaderText.IndexOfBare(_lines[i].Value, ',');
+        _lines[i] = (name, comma < 0 ? value : value + _lines[i].Value[comma..]);
+    }
+
+    public IEnumerator<(string Name, string Value)> GetEnumerator() => _lines.GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static bool Is(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
+
+    private int IndexOf(string name)
+    {
+        for (var i = 0; i < _lines.Count; i++)
+        {
+            if (Is(_lines[i].Name, name))
+                return i;
+        }
+
+        return -1;
+    }
+}

@@ -1,0 +1,54 @@
+using System.Text;
+
+namespace Moh.Sip.Messages;
+
+/// <summary>A request or a response. The parser has checked the headers that have properties here.</summary>
+internal abstract class SipMessage
+{
+    private NameAddress? _from;
+    private NameAddress? _to;
+    private Via? _via;
+    private CSeq? _cseq;
+
+    public SipHeaders Headers { get; } = [];
+
+    public byte[] Body { get; set; } = [];
+
+    public string CallId => Headers["Call-ID"]!;
+
+    public NameAddress From => (_from ??= NameAddress.Parse(Headers["From"]))!;
+
+    public NameAddress To => (_to ??= NameAddress.Parse(Headers["To"]))!;
+
+    /// <summary>The topmost Via, as it was when first read.</summary>
+    public Via Via => (_via ??= Via.Parse(Headers["Via"] is { } line ? HeaderText.Split(line, ',').FirstOrDefault() : null))!;
+
+    public CSeq CSeq => (_cseq ??= CSeq.Parse(Headers["CSeq"])) ?? default;
+
+    public NameAddress? Contact => NameAddress.Parse(Headers.Values("Contact").FirstOrDefault());
+
+    public abstract string StartLine { get; }
+
+    public void SetBody(string contentType, string text)
+    {
+        Headers["Content-Type"] = contentType;
+        Body = Encoding.UTF8.GetBytes(text);
+    }
+
+    public byte[] ToBytes()
+    {
+        var head = new StringBuilder(512);
+        AppendLine(head, StartLine);
+        foreach (var (name, value) in Headers)
+        {
+            if (name != "Content-Length")
+                AppendLine(head.Append(name).Append(": "), value);
+        }
+
+        head.Append("Content-Length: ").Append(Body.Length).Append("\r\n\r\n");
+        return [.. Encoding.UTF8.GetBytes(head.ToString()), .. Body];
+    }
+
+    // Whatever a value holds, it cannot start a line of its own.
+    private static void AppendLine(StringBuilder head, string text) => head.Append(text.Replace('\r', ' ').Replace('\n', ' ')).Append("\r\n");
+}

@@ -1,0 +1,118 @@
+using System.Text;
+
+namespace Moh.Sip.Messages;
+
+/// <summary>What is wrong with a message, and the status that says so.</summary>
+internal sealed record SipProblem(int Status, string Cause);
+
+/// <summary>A good message has no problem. A bad one may still be there, with whatever could be read, so that it can be refused.</summary>
+internal readonly record struct ParsedMessage(SipMessage? Message, SipProblem? Problem);
+
+internal static class SipParser
+{
+    private static readonly string[] SingleHeaders = ["From", "To", "Call-ID", "CSeq"];
+
+    public static ParsedMessage Parse(ReadOnlySpan<byte> data)
+    {
+        data = data.TrimStart("\r\n"u8);
+        var (message, problem) = ReadStartLine(Encoding.UTF8.GetString(TakeLine(ref data)));
+        if (message is null)
+            return new(null, problem);
+
+        var cause = ReadHeaders(ref data, message.Headers) ?? CheckHeaders(message) ?? ReadBody(data, message);
+        return new(message, problem ?? (cause is null ? null : new SipProblem(400, cause)));
+    }
+
+    /// <summary>Reads header lines up to and including the empty one. Returns what was wrong with them, if anything.</summary>
+    public static string? ReadHeaders(ref ReadOnlySpan<byte> data, SipHeaders headers)
+    {
+        string? problem = null;
+        while (!data.IsEmpty)
+        {
+            var first = TakeLine(ref data);
+            if (first.IsEmpty)
+                return problem;
+
+            var line = Unfold(first, ref data);
+            var colon = line.IndexOf(':');
+            var name = line.AsSpan(0, Math.Max(colon, 0)).TrimEnd();
+            if (HeaderText.IsToken(name) && !line.Contains('\r'))
+                headers.Add(SipHeaders.FullName(name), line.AsSpan(colon + 1).Trim(" \t").ToString());
+            else
+                problem ??= "A header line is malformed";
+        }
+
+        return problem ?? "The headers do not end with an empty line";
+    }
+
+    /// <summary>The status and reason of a status line, which is also how a sipfrag starts.</summary>
+    public static SipResponse? ReadStatusLine(string line) =>
+        line.Split(' ', 3) is [var version, { Length: 3 } code, .. var reason] && IsVersion2(version) && HeaderText.Number(code) is >= 100 and < 700 and var status
+            ? new SipResponse((int)status, reason.FirstOrDefault() ?? "")
+            : null;
+
+    private static ParsedMessage ReadStartLine(string line)
+    {
+        if (ReadStatusLine(line) is { } response)
+            return new(response, null);
+
+        var words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (words is not [var method, var uri, .., var version] || !HeaderText.IsToken(method) || !version.StartsWith("SIP/", StringComparison.OrdinalIgnoreCase))
+            return new(null, new SipProblem(400, "This is not a SIP message"));
+
+        var scheme = words.Length == 3 ? SipUri.SchemeOf(uri) : null;
+        var problem = !IsVersion2(version) ? new SipProblem(505, "Only SIP/2.0 is spoken")
+            : scheme is null || (scheme is "sip" or "sips" && SipUri.Parse(uri) is null) ? new SipProblem(400, "The Request-URI is malformed")
+            : null;
+        return new(new SipRequest(method, uri), problem);
+    }
+
+    private static string? CheckHeaders(SipMessage message)
+    {
+        if (SingleHeaders.FirstOrDefault(name => message.Headers.Lines(name).Count() != 1) is { } wrong)
+            return $"There must be exactly one {wrong} header";
+
+        return message switch
+        {
+            { Via: null } => "Via is missing or malformed",
+            { From: null } => "From is malformed",
+            { To: null } => "To is malformed",
+            { CSeq.Method: null } => "CSeq is malformed",
+            _ when message.CallId is "" || message.CallId.Any(c => c <= ' ') => "Call-ID is malformed",
+            SipRequest request when request.Method != request.CSeq.Method => "CSeq names another method",
+            _ => null,
+        };
+    }
+
+    // In a datagram, bytes past Content-Length are ignored, and without it the body is all the rest (RFC 3261 section 18.3).
+    private static string? ReadBody(ReadOnlySpan<byte> data, SipMessage message)
+    {
+        var lengths = message.Headers.Lines("Content-Length").Select(line => HeaderText.Number(line.Value)).Distinct().ToList();
+        if (lengths is [null] or [_, _, ..])
+            return "Content-Length is malformed";
+        var length = lengths.FirstOrDefault() ?? (uint)data.Length;
+        if (length > data.Length)
+            return "The body is shorter than Content-Length";
+        message.Body = data[..(int)length].ToArray();
+        return null;
+    }
+
+    private static string Unfold(ReadOnlySpan<byte> first, ref ReadOnlySpan<byte> data)
+    {
+        var line = Encoding.UTF8.GetString(first);
+        StringBuilder? folded = null;
+        while (data is [(byte)' ' or (byte)'\t', ..])
+            (folded ??= new StringBuilder(line)).Append(' ').Append(Encoding.UTF8.GetString(TakeLine(ref data).TrimStart(" \t"u8)));
+        return folded?.ToString() ?? line;
+    }
+
+    private static ReadOnlySpan<byte> TakeLine(scoped ref ReadOnlySpan<byte> data)
+    {
+        var end = data.IndexOf((byte)'\n');
+        var line = end < 0 ? data : data[..end];
+        data = end < 0 ? [] : data[(end + 1)..];
+        return line is [.. var text, (byte)'\r'] ? text : line;
+    }
+
+    private static bool IsVersion2(string version) => version.Equals("SIP/2.0", StringComparison.OrdinalIgnoreCase);
+}

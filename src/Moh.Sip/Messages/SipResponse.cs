@@ -1,0 +1,68 @@
+namespace Moh.Sip.Messages;
+
+internal sealed class SipResponse(int status, string? reason = null) : SipMessage
+{
+    public int Status { get; } = status;
+
+    public string Reason { get; } = reason ?? ReasonFor(status);
+
+    /// <summary>Made here and never received: 408 for a time-out, 503 for a message that could not be sent (RFC 3261 section 8.1.3.1).</summary>
+    public bool IsLocal { get; private init; }
+
+    public bool IsFinal => Status >= 200;
+
+    public bool IsSuccess => Status is >= 200 and < 300;
+
+    public override string StartLine => $"SIP/2.0 {Status} {Reason}";
+
+    public static SipResponse TimedOut() => new(408, "No Response") { IsLocal = true };
+
+    public static SipResponse Unreachable() => new(503, "Unreachable") { IsLocal = true };
+
+    public SipResponse With(string name, string value)
+    {
+        Headers.Add(name, value);
+        return this;
+    }
+
+    /// <summary>Tells whoever reads a trace why the request was refused.</summary>
+    public SipResponse Because(string cause) => With("Warning", $"399 moh {HeaderText.Quote(cause)}");
+
+    public override string ToString() => $"{Status} {Reason}";
+
+    private static string ReasonFor(int status) => status switch
+    {
+        100 => "Trying",
+        180 => "Ringing",
+        183 => "Session Progress",
+        200 => "OK",
+        202 => "Accepted",
+        302 => "Moved Temporarily",
+        400 => "Bad Request",
+        401 => "Unauthorized",
+        403 => "Forbidden",
+        404 => "Not Found",
+        405 => "Method Not Allowed",
+        408 => "Request Timeout",
+        415 => "Unsupported Media Type",
+        416 => "Unsupported URI Scheme",
+        420 => "Bad Extension",
+        422 => "Session Interval Too Small",
+        480 => "Temporarily Unavailable",
+        481 => "Call/Transaction Does Not Exist",
+        482 => "Loop Detected",
+        486 => "Busy Here",
+        487 => "Request Terminated",
+        488 => "Not Acceptable Here",
+        489 => "Bad Event",
+        491 => "Request Pending",
+        500 => "Server Internal Error",
+        501 => "Not Implemented",
+        503 => "Service Unavailable",
+        504 => "Server Time-out",
+        505 => "Version Not Supported",
+        513 => "Message Too Large",
+        603 => "Decline",
+        _ => status < 300 ? "OK" : "Failed",
+    };
+}

@@ -1,0 +1,41 @@
+namespace Moh.Sip.Messages;
+
+/// <summary>A <c>sip:</c> or <c>sips:</c> URI. Its parts keep their escapes.</summary>
+internal sealed record SipUri(string Scheme, string? User, HostPort HostPort, Parameters Parameters, string? Headers)
+{
+    public string Host => HostPort.Host;
+
+    public int? Port => HostPort.Port;
+
+    public static SipUri? Parse(string text)
+    {
+        if (SchemeOf(text) is not (("sip" or "sips") and var scheme))
+            return null;
+
+        // A user may hold ';' and '?', while no later part may hold '@' (RFC 3261 section 25.1).
+        var rest = text.AsSpan(scheme.Length + 1);
+        var at = rest.IndexOf('@');
+        var user = at < 0 ? null : rest[..at].ToString().Split(':')[0];
+        rest = rest[(at + 1)..];
+
+        var question = rest.IndexOf('?');
+        var headers = question < 0 ? null : rest[(question + 1)..].ToString();
+        rest = question < 0 ? rest : rest[..question];
+
+        var semicolon = rest.IndexOf(';') is >= 0 and var found ? found : rest.Length;
+        return user is not "" && HostPort.Parse(rest[..semicolon]) is { } hostPort
+            ? new SipUri(scheme, user, hostPort, Parameters.Parse(rest[semicolon..]), headers)
+            : null;
+    }
+
+    /// <summary>The lower-case scheme of any URI that is safe to put between angle brackets, or null.</summary>
+    public static string? SchemeOf(string text)
+    {
+        var colon = text.IndexOf(':');
+        var valid = colon > 0 && colon < text.Length - 1 && char.IsAsciiLetter(text[0]) && HeaderText.IsToken(text.AsSpan(0, colon))
+            && !text.Any(c => char.IsControl(c) || char.IsWhiteSpace(c) || c is '<' or '>' or '"');
+        return valid ? text[..colon].ToLowerInvariant() : null;
+    }
+
+    public override string ToString() => $"{Scheme}:{(User is null ? "" : User + "@")}{HostPort}{Parameters}{(Headers is null ? "" : "?" + Headers)}";
+}

@@ -1,0 +1,46 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Transactions;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>Asks by OPTIONS whether the peer of a session is still there.</summary>
+internal sealed class DialogProbe
+{
+    private readonly InviteSession _session;
+    private readonly Action<bool> _alive;
+    private readonly Alarm _retry;
+    private readonly TimeSpan _giveUp;
+    private bool _cancelled;
+
+    public DialogProbe(InviteSession session, Action<bool> alive)
+    {
+        (_session, _alive) = (session, alive);
+        _retry = session.NewAlarm(Send);
+        _giveUp = Now + SipTimers.Timeout;
+        Send();
+    }
+
+    private TimeSpan Now => _session.Dialog.Stack.Loop.Scheduler.Now;
+
+    public void Cancel()
+    {
+        _cancelled = true;
+        _retry.Cancel();
+    }
+
+    private void Send() => _session.Send("OPTIONS", null, Receive);
+
+    // A path that fails at once (DNS, a refused connection, Kamailio's 477) gets as long to mend as one that loses packets.
+    // Any other refusal comes from a peer that lives, but for those that deny the dialog (RFC 5057 section 5.1).
+    private void Receive(SipResponse response)
+    {
+        var unreachable = response is { IsLocal: true } or { Status: 477 or 478 };
+        if (_cancelled)
+            return;
+        if (unreachable && Now < _giveUp)
+            _retry.Set(SipTimers.T2);
+        else
+            _alive(!unreachable && response.Status is not (404 or 408 or 410 or 481 or 604));
+    }
+}

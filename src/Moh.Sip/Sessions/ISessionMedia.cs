@@ -1,0 +1,19 @@
+using Moh.Sip.Sdp;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>The application's side of offer and answer (RFC 3264).</summary>
+internal interface ISessionMedia
+{
+    /// <summary>The description that we sent last, unchanged, for a request that only refreshes the session.</summary>
+    SessionDescription Current { get; }
+
+    /// <summary>A fresh offer of everything that we can do.</summary>
+    SessionDescription Offer();
+
+    /// <summary>Takes up an offer. Null refuses it, and leaves the session as it was.</summary>
+    SessionDescription? Answer(SessionDescription offer);
+
+    /// <summary>Takes up the answer to our offer. False if it leaves nothing that works.</summary>
+    bool Accept(SessionDescription answer);
+}

@@ -1,0 +1,81 @@
+using Moh.Sip.Dialogs;
+using Moh.Sip.Messages;
+using Moh.Sip.Sdp;
+using Moh.Sip.Transactions;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>A well-formed INVITE that starts a call. The application refuses it or accepts it.</summary>
+internal sealed class IncomingInvite
+{
+    private readonly SipStack _stack;
+    private readonly InviteServerTransaction _transaction;
+
+    private IncomingInvite(SipStack stack, InviteServerTransaction transaction, byte[] bytes, SessionDescription? offer) =>
+        (_stack, _transaction, Request, Bytes, Sdp) = (stack, transaction, transaction.Request, bytes, offer);
+
+    public SipRequest Request { get; }
+
+    /// <summary>The request as it was received.</summary>
+    public byte[] Bytes { get; }
+
+    /// <summary>Null where the caller wants us to make the offer.</summary>
+    public SessionDescription? Sdp { get; }
+
+    public Flow Flow => _transaction.Flow;
+
+    /// <summary>Refuses the INVITE if SIP says so, and otherwise shows it to the application.</summary>
+    public static void Offer(SipStack stack, InviteServerTransaction transaction, byte[] bytes, ISipApplication application)
+    {
+        var request = transaction.Request;
+        var (offer, refusal) = SdpBody.ReadOffer(request);
+        refusal ??= SessionTimer.Refusal(request);
+        if (stack.AcceptedInvites.Contains((request.CallId, request.From.Tag, request.CSeq.Number)))
+            refusal = request.Response(482).Because("This INVITE has already come by another path");
+        else if (request.Headers["Contact"] is not null && request.Contact is null)
+            refusal = request.Response(400).Because("Contact is malformed");
+
+        if (refusal is not null)
+        {
+            transaction.Respond(refusal);
+            return;
+        }
+
+        var invite = new IncomingInvite(stack, transaction, bytes, offer);
+        application.Invited(invite);
+        if (!transaction.HasResponded)
+        {
+            transaction.Cancelled ??= () => transaction.Respond(487);
+            transaction.Respond(100);
+        }
+    }
+
+    /// <summary>False once it has been refused, answered or cancelled.</summary>
+    public bool IsOpen => !_transaction.IsAnswered;
+
+    public void Refuse(int status, string cause)
+    {
+        var response = Request.Response(status).Because(cause);
+        Refuse(status == 503 ? response.With("Retry-After", SipLimits.RetryAfter) : response);
+    }
+
+    public void Refuse(SipResponse response) => _transaction.Respond(response);
+
+    /// <summary>
+    /// Makes the session, which has sent nothing yet: follow with <see cref="InviteSession.Answer"/> or <see cref="InviteSession.Progress"/>.
+    /// Null, after sending 488, if <paramref name="media"/> cannot answer the offer.
+    /// </summary>
+    public InviteSession? Accept(ISessionMedia media, ISessionObserver observer)
+    {
+        var description = Sdp is null ? media.Offer() : media.Answer(Sdp);
+        if (description is null)
+        {
+            Refuse(SdpBody.NotAcceptable(Request));
+            return null;
+        }
+
+        var dialog = new Dialog(_stack, DialogState.AsCallee(Request, _stack.Wire.ContactOn(Flow)), Request, Flow);
+        return InviteSession.AsCallee(dialog, media, observer, _transaction, description, isOffer: Sdp is null);
+    }
+}

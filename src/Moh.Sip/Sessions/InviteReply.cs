@@ -1,0 +1,150 @@
+using System.Globalization;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sdp;
+using Moh.Sip.Transactions;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>
+/// Our side of one INVITE or re-INVITE that we accept: a 183, reliable where required (RFC 3262),
+/// and the 2xx, each resent until it is acknowledged (RFC 3261 section 13.3.1.4).
+/// </summary>
+internal sealed class InviteReply
+{
+    private readonly InviteSession _session;
+    private readonly InviteServerTransaction _transaction;
+    private readonly Alarm _deadline;
+    private SessionDescription? _description;
+    private Retransmission? _retransmission;
+    private uint? _unacknowledgedRSeq;
+    private bool _answerAfterPrack;
+
+    /// <summary><paramref name="description"/> is our answer or, if <paramref name="isOffer"/>, our offer.</summary>
+    public InviteReply(InviteSession session, InviteServerTransaction transaction, SessionDescription description, bool isOffer)
+    {
+        (_session, _transaction, _description, AwaitsAnswer) = (session, transaction, description, isOffer);
+        Sequence = transaction.Request.CSeq.Number;
+        _deadline = session.NewAlarm(session.NeverAcknowledged);
+    }
+
+    public uint Sequence { get; }
+
+    /// <summary>We have made an offer that the ACK or the PRACK must answer.</summary>
+    public bool AwaitsAnswer { get; private set; }
+
+    public bool IsAnswered => _transaction.IsAnswered;
+
+    /// <summary>Sends 183. False where that cannot start media: an offer of ours needs a reliable response.</summary>
+    public bool Progress()
+    {
+        var request = _transaction.Request;
+        var reliable = request.Headers.Lists("Require", "100rel") || request.Headers.Lists("Supported", "100rel");
+        if (AwaitsAnswer && !reliable)
+            return false;
+
+        var response = Response(183);
+        if (reliable && (AwaitsAnswer || request.Headers.Lists("Require", "100rel")))
+        {
+            _unacknowledgedRSeq = (uint)Random.Shared.Next(1, int.MaxValue);
+            response.With("Require", "100rel").With("RSeq", _unacknowledgedRSeq.Value.ToString(CultureInfo.InvariantCulture));
+            // An offer must not be made twice, and the 2xx need not repeat what was delivered reliably.
+            _description = AwaitsAnswer ? null : _description;
+            SendUntilAcknowledged(response, SipTimers.Timeout);
+        }
+        else
+        {
+            _transaction.Respond(response);
+            _session.Observer.EarlyMedia();
+        }
+
+        return true;
+    }
+
+    public void Answer()
+    {
+        // A 2xx must wait for the PRACK of a response that carried a description (RFC 3262 section 3).
+        _answerAfterPrack = _unacknowledgedRSeq is not null;
+        if (_answerAfterPrack || IsAnswered)
+            return;
+        var response = Response(200);
+        _session.Timer.Answering(_transaction.Request, response);
+        SendUntilAcknowledged(response, SipTimers.T2);
+    }
+
+    public void Refuse(int status, Action<SipResponse>? fill)
+    {
+        Stop();
+        if (IsAnswered)
+            return;
+        var response = _transaction.Request.Response(status, _session.Dialog.State.Id.LocalTag);
+        fill?.Invoke(response);
+        _transaction.Respond(response);
+    }
+
+    public void Pracked(ServerTransaction prack)
+    {
+        var request = prack.Request;
+        if (request.Headers["RAck"]?.Split([' ', '\t'], 2) is not [var rseq, var cseq]
+            || _unacknowledgedRSeq is null || HeaderText.Number(rseq) != _unacknowledgedRSeq || CSeq.Parse(cseq) != new CSeq(Sequence, "INVITE"))
+        {
+            prack.Respond(481);
+            return;
+        }
+
+        Stop();
+        _unacknowledgedRSeq = null;
+        var newOffer = AwaitsAnswer ? null : SdpBody.Of(request);
+        prack.Respond(request.Response(200).WithSdp(newOffer is null ? null : Renegotiate(newOffer)));
+        if (!TakeAnswer(request))
+            _session.Hangup(SessionEnd.NoMedia);
+        else if (_answerAfterPrack)
+            Answer();
+        else
+            _session.Observer.EarlyMedia();
+    }
+
+    /// <summary>Takes the ACK. False if it lacks the answer that it owed.</summary>
+    public bool Acknowledged(SipRequest ack)
+    {
+        Stop();
+        _transaction.Acknowledged();
+        return TakeAnswer(ack);
+    }
+
+    public void Stop()
+    {
+        _retransmission?.Stop();
+        _deadline.Cancel();
+    }
+
+    // A PRACK cannot be refused, so a useless offer in one is answered with the session as it stands.
+    private SessionDescription Renegotiate(SessionDescription offer)
+    {
+        _description = null;
+        return _session.Media.Answer(offer) ?? _session.Media.Current;
+    }
+
+    private bool TakeAnswer(SipRequest request)
+    {
+        var owed = AwaitsAnswer;
+        AwaitsAnswer = false;
+        return !owed || (SdpBody.Of(request) is { } answer && _session.Media.Accept(answer));
+    }
+
+    private SipResponse Response(int status)
+    {
+        var (request, dialog) = (_transaction.Request, _session.Dialog.State);
+        var response = request.Response(status, dialog.Id.LocalTag);
+        response.Headers.AddRange(request.Headers.Lines("Record-Route"));
+        return Capabilities.Advertise(response.With("Contact", dialog.LocalContact)).WithSdp(_description);
+    }
+
+    // Over TCP too, since a hop further on may be UDP.
+    private void SendUntilAcknowledged(SipResponse response, TimeSpan ceiling)
+    {
+        _retransmission = new Retransmission(_session.Dialog.Stack.Loop, ceiling, _transaction.Resend);
+        _deadline.Set(SipTimers.Timeout);
+        _transaction.Respond(response);
+    }
+}

@@ -1,0 +1,290 @@
+using System.Globalization;
+using Moh.Sip.Dialogs;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sdp;
+using Moh.Sip.Transactions;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>One call's use of a dialog, from its INVITE to its BYE (RFC 3261 sections 13 to 15, RFC 3311).</summary>
+internal sealed class InviteSession : IDialogUsage, IAbortable
+{
+    private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private (string, string?, uint)? _acceptedInvite;
+    private InviteReply? _reply;
+    private Alarm? _inviteExpiry;
+    private State _state;
+
+    private InviteSession(Dialog dialog, ISessionMedia media, ISessionObserver observer)
+    {
+        (Dialog, Media, Observer) = (dialog, media, observer);
+        Timer = new SessionTimer(this);
+        dialog.Add(this);
+        Blame();
+    }
+
+    private enum State
+    {
+        /// <summary>The first INVITE is not yet answered and acknowledged.</summary>
+        Starting,
+        Confirmed,
+
+        /// <summary>Over for the application, but BYE must wait for the ACK (RFC 3261 section 15).</summary>
+        Abandoned,
+
+        /// <summary>Our BYE is on its way.</summary>
+        Closing,
+        Closed,
+    }
+
+    public Dialog Dialog { get; }
+
+    public ISessionMedia Media { get; }
+
+    public ISessionObserver Observer { get; }
+
+    public SessionTimer Timer { get; }
+
+    public bool IsConfirmed => _state == State.Confirmed;
+
+    public bool IsEnded => _state > State.Confirmed;
+
+    /// <summary>An INVITE of the peer's is still being answered.</summary>
+    public bool IsReplying => _reply is not null;
+
+    /// <summary>Completes when nothing more will be sent.</summary>
+    public Task Closed => _closed.Task;
+
+    public static InviteSession AsCallee(
+        Dialog dialog, ISessionMedia media, ISessionObserver observer, InviteServerTransaction invite, SessionDescription description, bool isOffer)
+    {
+        var request = invite.Request;
+        var session = new InviteSession(dialog, media, observer) { _acceptedInvite = (request.CallId, request.From.Tag, request.CSeq.Number) };
+        dialog.Stack.AcceptedInvites.Add(session._acceptedInvite.Value);
+        session._reply = new InviteReply(session, invite, description, isOffer);
+        invite.Cancelled = session.Cancel;
+        if (HeaderText.Number(request.Headers["Expires"]) is > 0 and var seconds)
+            (session._inviteExpiry = session.NewAlarm(session.Cancel)).Set(TimeSpan.FromSeconds(seconds));
+        return session;
+    }
+
+    /// <summary>The session that a 2xx to our INVITE makes.</summary>
+    public static InviteSession AsCaller(Dialog dialog, ISessionMedia media, ISessionObserver observer, SipResponse answer)
+    {
+        var session = new InviteSession(dialog, media, observer) { _state = State.Confirmed };
+        session.Timer.Answered(answer);
+        return session;
+    }
+
+    /// <summary>Starts early media with a 183. False if this caller can only be given media by answering.</summary>
+    public bool Progress() => _state == State.Starting && _reply is { IsAnswered: false } && _reply.Progress();
+
+    public void Answer()
+    {
+        _inviteExpiry?.Cancel();
+        if (_state == State.Starting)
+            _reply?.Answer();
+    }
+
+    /// <summary>Ends the call: by BYE, or by <paramref name="status"/> if it has not been answered.</summary>
+    public void Hangup(SessionEnd reason = SessionEnd.Local, int status = 480, Action<SipResponse>? fill = null)
+    {
+        if (IsEnded)
+            return;
+        if (_state == State.Starting && _reply is { IsAnswered: false })
+        {
+            _reply.Refuse(reason == SessionEnd.NoMedia ? 488 : status, fill);
+            Close();
+        }
+        else if (_state == State.Starting && _reply is not null)
+        {
+            _state = State.Abandoned;
+            Timer.Stop();
+        }
+        else
+        {
+            SendBye();
+        }
+
+        Observer.Ended(reason);
+    }
+
+    public void Abort() => Hangup(SessionEnd.Aborted, 500);
+
+    /// <summary>A timer whose failure ends this call alone.</summary>
+    public Alarm NewAlarm(Action ring) => Dialog.Stack.Loop.NewAlarm(() =>
+    {
+        Blame();
+        ring();
+    });
+
+    /// <summary>Sends a request in the dialog. <paramref name="user"/> hears only of final responses.</summary>
+    public void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user)
+    {
+        OutgoingRequest? outgoing = null;
+        outgoing = Dialog.Send(method, fill, response =>
+        {
+            Blame();
+            if (response.IsFinal)
+                user(response);
+            else if (method == "INVITE")
+                outgoing?.Transaction?.ExpectFinalResponse();
+        });
+    }
+
+    public bool TryHandle(ServerTransaction transaction)
+    {
+        Blame();
+        var request = transaction.Request;
+        if (request.Method == "NOTIFY" || (IsEnded && request.Method != "BYE"))
+            return false;
+
+        switch (request.Method)
+        {
+            case "BYE":
+                transaction.Respond(200);
+                EndedByPeer(SessionEnd.Bye);
+                break;
+            case "INVITE" or "UPDATE":
+                Renegotiate(transaction);
+                break;
+            case "PRACK" when _reply is not null:
+                _reply.Pracked(transaction);
+                break;
+            case "OPTIONS":
+                transaction.Respond(Capabilities.AnswerOptions(request));
+                break;
+            case "INFO" or "REFER":
+                if (!Observer.TryHandle(transaction))
+                    transaction.Respond(request.Method == "INFO" ? 200 : 403);
+                break;
+            default:
+                return false;
+        }
+
+        return true;
+    }
+
+    public void Acknowledged(SipRequest ack)
+    {
+        Blame();
+        if (_reply is not { IsAnswered: true } reply || ack.CSeq.Number != reply.Sequence)
+            return;
+
+        _reply = null;
+        if (_state == State.Abandoned)
+        {
+            reply.Stop();
+            SendBye();
+        }
+        else if (!reply.Acknowledged(ack))
+        {
+            Hangup(SessionEnd.NoMedia);
+        }
+        else
+        {
+            Confirm();
+        }
+    }
+
+    public void NeverAcknowledged()
+    {
+        if (_reply is { IsAnswered: true })
+        {
+            _reply.Stop();
+            _reply = null;
+        }
+
+        if (_state == State.Abandoned)
+            SendBye();
+        else
+            Hangup(SessionEnd.Unacknowledged, 504);
+    }
+
+    private void Confirm()
+    {
+        if (_state != State.Starting)
+            return;
+        _state = State.Confirmed;
+        Observer.Confirmed();
+    }
+
+    private void Renegotiate(ServerTransaction transaction)
+    {
+        var request = transaction.Request;
+        var invite = transaction as InviteServerTransaction;
+        var (offer, refusal) = SdpBody.ReadOffer(request);
+        refusal ??= SessionTimer.Refusal(request) ?? (invite is null && offer is null ? null : Collision(request));
+        var description = refusal is not null ? null : offer is not null ? Media.Answer(offer) : invite is not null ? Media.Offer() : null;
+        if (refusal is not null || (offer is not null && description is null))
+        {
+            transaction.Respond(refusal ?? SdpBody.NotAcceptable(request));
+            return;
+        }
+
+        Dialog.RefreshTarget(request, transaction.Flow);
+        if (invite is null)
+        {
+            var response = request.Response(200).With("Contact", Dialog.State.LocalContact).WithSdp(description);
+            Timer.Answering(request, response);
+            transaction.Respond(response);
+            return;
+        }
+
+        // A re-INVITE shows that the earlier 2xx arrived, even if its ACK was lost or overtaken.
+        _reply?.Stop();
+        _reply = new InviteReply(this, invite, description!, isOffer: offer is null);
+        _reply.Answer();
+        Confirm();
+    }
+
+    /// <summary>Only one offer may be open at a time (RFC 3261 section 14.2, RFC 3311 section 5.2).</summary>
+    private SipResponse? Collision(SipRequest request)
+    {
+        if (Timer.IsOffering || _reply is { AwaitsAnswer: true })
+            return request.Response(491);
+        if (request.Method == "INVITE" && _reply is { IsAnswered: false })
+            return request.Response(500).With("Retry-After", Random.Shared.Next(1, 10).ToString(CultureInfo.InvariantCulture));
+        return null;
+    }
+
+    private void Cancel() => EndedByPeer(SessionEnd.Cancelled);
+
+    private void EndedByPeer(SessionEnd reason)
+    {
+        var told = IsEnded;
+        _reply?.Refuse(487, null);
+        Close();
+        if (!told)
+            Observer.Ended(reason);
+    }
+
+    private void SendBye()
+    {
+        _state = State.Closing;
+        StopTimers();
+        Send("BYE", null, _ => Close());
+    }
+
+    private void Close()
+    {
+        _state = State.Closed;
+        StopTimers();
+        Dialog.Remove(this);
+        if (_acceptedInvite is { } key)
+            Dialog.Stack.AcceptedInvites.Remove(key);
+        _acceptedInvite = null;
+        _closed.TrySetResult();
+    }
+
+    private void StopTimers()
+    {
+        _reply?.Stop();
+        _reply = null;
+        _inviteExpiry?.Cancel();
+        Timer.Stop();
+    }
+
+    private void Blame() => Dialog.Stack.Loop.WorkingFor = this;
+}

@@ -1,0 +1,37 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Sdp;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>Session descriptions as they travel in SIP messages.</summary>
+internal static class SdpBody
+{
+    /// <summary>The message's description, or null if it has none that can be read.</summary>
+    public static SessionDescription? Of(SipMessage message) =>
+        MessageBody.Find(message, SessionDescription.ContentType) is { } text ? SessionDescription.Parse(text) : null;
+
+    /// <summary>A request's offer, if it has one, or else the response for a body that cannot be used.</summary>
+    public static (SessionDescription? Offer, SipResponse? Refusal) ReadOffer(SipRequest request)
+    {
+        if (MessageBody.Find(request, SessionDescription.ContentType) is { } text)
+            return SessionDescription.Parse(text) is { } offer ? (offer, null) : (null, request.Response(400).Because("The SDP is malformed"));
+
+        // Other parts of a multipart body, such as ISUP or a location, are no reason to turn a caller away.
+        var type = MessageBody.MediaType(request.Headers);
+        var harmless = request.Body.AsSpan().Trim(" \r\n"u8).IsEmpty
+            || type?.StartsWith("multipart/", StringComparison.Ordinal) == true
+            || Parameters.SplitOff(request.Headers["Content-Disposition"] ?? "").Parameters["handling"] == "optional";
+        return (null, harmless ? null : request.Response(415).With("Accept", SessionDescription.ContentType));
+    }
+
+    public static SipResponse NotAcceptable(SipRequest request) =>
+        request.Response(488).With("Warning", "305 moh \"No audio stream with a transport and a codec in common\"");
+
+    public static T WithSdp<T>(this T message, SessionDescription? description)
+        where T : SipMessage
+    {
+        if (description is not null)
+            message.SetBody(SessionDescription.ContentType, description.ToString());
+        return message;
+    }
+}

@@ -1,0 +1,140 @@
+using System.Globalization;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>Session timers in either role (RFC 4028). They run only where the peer or a proxy asks for them.</summary>
+internal sealed class SessionTimer
+{
+    public const uint MinSeconds = 90;
+
+    private readonly InviteSession _session;
+    private readonly Alarm _alarm;
+    private uint _seconds;
+    private uint _minSeconds = MinSeconds;
+    private bool _weRefresh;
+    private bool _updateRefused;
+
+    public SessionTimer(InviteSession session)
+    {
+        _session = session;
+        _alarm = session.NewAlarm(Ring);
+    }
+
+    /// <summary>A re-INVITE of ours is under way.</summary>
+    public bool IsOffering { get; private set; }
+
+    /// <summary>The 422 for too short an interval. A caller without the extension would not understand it, and gets the minimum instead.</summary>
+    public static SipResponse? Refusal(SipRequest request) => Read(request).Seconds < MinSeconds && Supports(request)
+        ? request.Response(422).With("Min-SE", MinSeconds.ToString(CultureInfo.InvariantCulture))
+        : null;
+
+    /// <summary>Completes our 2xx to the peer's INVITE or UPDATE, and restarts the timer (section 9).</summary>
+    public void Answering(SipRequest request, SipResponse response)
+    {
+        var (seconds, refresher) = Read(request);
+        _minSeconds = Math.Max(_minSeconds, MinSe(request));
+        Restart(seconds, weRefresh: !Supports(request) || refresher == "uas");
+        if (seconds is null)
+            return;
+        response.With("Session-Expires", $"{_seconds};refresher={(_weRefresh ? "uas" : "uac")}");
+        if (Supports(request))
+            response.With("Require", "timer");
+    }
+
+    /// <summary>Takes the peer's 2xx to our INVITE or UPDATE (section 7.2). A peer that stays silent on it leaves the refreshing to us.</summary>
+    public void Answered(SipResponse response)
+    {
+        var (seconds, refresher) = Read(response);
+        Restart(seconds ?? (_seconds > 0 ? _seconds : null), weRefresh: refresher != "uas");
+    }
+
+    public void Stop() => _alarm.Cancel();
+
+    private static bool Supports(SipRequest request) => request.Headers.Lists("Supported", "timer") || request.Headers.Lists("Require", "timer");
+
+    private static uint MinSe(SipMessage message) => HeaderText.Number(Parameters.SplitOff(message.Headers["Min-SE"] ?? "").Value) ?? 0;
+
+    private static (uint? Seconds, string? Refresher) Read(SipMessage message)
+    {
+        var (value, parameters) = Parameters.SplitOff(message.Headers["Session-Expires"] ?? "");
+        return (HeaderText.Number(value), parameters["refresher"]?.ToLowerInvariant());
+    }
+
+    // Section 10.
+    private void Restart(uint? seconds, bool weRefresh)
+    {
+        (_seconds, _weRefresh) = (seconds is null ? 0 : Math.Max(seconds.Value, _minSeconds), weRefresh);
+        if (_seconds == 0)
+            Stop();
+        else
+            _alarm.Set(TimeSpan.FromSeconds(weRefresh ? _seconds / 2.0 : _seconds - Math.Min(32, _seconds / 3.0)));
+    }
+
+    private void Ring()
+    {
+        if (!_weRefresh)
+            _session.Hangup(SessionEnd.Expired);
+        else if (_session.IsReplying || IsOffering)
+            _alarm.Set(TimeSpan.FromSeconds(1));
+        else
+            Refresh(_session.Dialog.State.Allows("UPDATE") == true && !_updateRefused ? "UPDATE" : "INVITE");
+    }
+
+    private void Refresh(string method)
+    {
+        var answered = false;
+        IsOffering = method == "INVITE";
+        _session.Send(method, Fill, response =>
+        {
+            if (method == "INVITE" && response.IsSuccess)
+                _session.Dialog.SendAck(response.CSeq.Number);
+            if (answered)
+                return;
+            answered = true;
+            IsOffering &= method != "INVITE";
+            if (!_session.IsEnded)
+                Refreshed(method, response);
+        });
+
+        void Fill(SipRequest request)
+        {
+            Capabilities.Advertise(request).WithSdp(method == "INVITE" ? _session.Media.Current : null);
+            request.Headers.Add("Session-Expires", $"{_seconds};refresher=uac");
+            request.Headers.Add("Min-SE", _minSeconds.ToString(CultureInfo.InvariantCulture));
+        }
+    }
+
+    private void Refreshed(string method, SipResponse response)
+    {
+        switch (response.Status)
+        {
+            case < 300:
+                _session.Dialog.RefreshTarget(response, null);
+                // The offer was the session as it stands, so that is what goes on if the answer is missing or useless.
+                if (method == "INVITE" && SdpBody.Of(response) is { } answer)
+                    _session.Media.Accept(answer);
+                Answered(response);
+                break;
+            case 408 or 481:
+                _session.Hangup(SessionEnd.Expired);
+                break;
+            case 491: // RFC 3261 section 14.1
+                _alarm.Set(TimeSpan.FromMilliseconds(_session.Dialog.State.IsCaller ? Random.Shared.Next(2100, 4000) : Random.Shared.Next(10, 2000)));
+                break;
+            case 422 when MinSe(response) > _seconds:
+                _seconds = _minSeconds = MinSe(response);
+                _alarm.Set(TimeSpan.FromSeconds(1));
+                break;
+            case 405 or 501 when method == "UPDATE":
+                _updateRefused = true;
+                Refresh("INVITE");
+                break;
+            default:
+                // Whoever refuses is still there, and a caller who has gone is found by the silence.
+                _alarm.Set(TimeSpan.FromSeconds(_seconds / 4.0));
+                break;
+        }
+    }
+}

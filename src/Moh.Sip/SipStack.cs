@@ -1,0 +1,84 @@
+using System.Net;
+using Microsoft.Extensions.Logging;
+using Moh.Sip.Dialogs;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transactions;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip;
+
+/// <summary>What the stack asks of the application above it.</summary>
+internal interface ISipApplication
+{
+    /// <summary>False makes a proxy's OPTIONS ping fail.</summary>
+    bool IsAvailable => true;
+
+    /// <summary>A new call, to be refused or accepted.</summary>
+    void Invited(IncomingInvite invite);
+}
+
+/// <summary>Ties transport, transactions and dialogs together. Used only on the signalling loop.</summary>
+internal sealed class SipStack
+{
+    private readonly ISipLocator _locator;
+    private readonly ILoggerFactory _logs;
+
+    public SipStack(SignallingLoop loop, ISipTransport transport, ISipLocator locator, SipOptions options, ILoggerFactory logs)
+    {
+        (Loop, Transport, _locator, Options, _logs) = (loop, transport, locator, options, logs);
+        Wire = new Wire(loop, transport, options);
+        Transactions = new TransactionTable(Wire);
+    }
+
+    public SignallingLoop Loop { get; }
+
+    public ISipTransport Transport { get; }
+
+    public SipOptions Options { get; }
+
+    public Wire Wire { get; }
+
+    public TransactionTable Transactions { get; }
+
+    public Dictionary<DialogId, Dialog> Dialogs { get; } = [];
+
+    /// <summary>The INVITEs of live incoming calls, to tell when one comes again by another path (RFC 3261 section 8.2.2.2).</summary>
+    public HashSet<(string CallId, string? FromTag, uint Sequence)> AcceptedInvites { get; } = [];
+
+    public void Start(ISipApplication application) => Transport.Start(new Inbox(this, application, _logs.CreateLogger<SipStack>()));
+
+    public OutgoingRequest Prepare(SipRequest request, Action<SipResponse> user) => new(Wire, Transactions, request, user);
+
+    /// <summary>
+    /// Finds the flows toward a URI, best first (RFC 3263). <paramref name="located"/> runs at once for an address,
+    /// and later, on the loop, for a name. <paramref name="fallback"/> is the protocol for a URI that names none.
+    /// </summary>
+    public void Locate(SipUri? uri, Action<IReadOnlyList<Flow>> located, SipProtocol? fallback = null)
+    {
+        var transport = uri?.Parameters["transport"];
+        var protocol = transport is null ? fallback : Enum.GetValues<SipProtocol>().Cast<SipProtocol?>()
+            .FirstOrDefault(known => transport.Equals(known.ToString(), StringComparison.OrdinalIgnoreCase));
+        if (uri is not { Scheme: "sip" } || (transport is not null && protocol is null))
+        {
+            located([]);
+            return;
+        }
+
+        var host = HostPort.Parse(uri.Parameters["maddr"]) ?? uri.HostPort;
+        if (host.Address is { } address)
+        {
+            located(FlowsTo([new Hop(protocol ?? SipProtocol.Udp, new IPEndPoint(address, uri.Port ?? HostPort.DefaultPort))]));
+            return;
+        }
+
+        _locator.LocateAsync(host.Host, uri.Port, protocol).ContinueWith(
+            lookup => Loop.Post(() => located(FlowsTo(lookup.IsCompletedSuccessfully ? lookup.Result : []))),
+            CancellationToken.None,
+            TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default);
+    }
+
+    private List<Flow> FlowsTo(IEnumerable<Hop> hops) => [.. hops.Select(Transport.FlowTo).OfType<Flow>()];
+}

@@ -1,0 +1,119 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Transactions;
+
+/// <summary>
+/// A sent request and its responses: RFC 3261 sections 17.1.1 and 17.1.2, with the Accepted state of RFC 6026.
+/// The user hears of one final response, and for an INVITE of every further 2xx.
+/// </summary>
+internal sealed class ClientTransaction
+{
+    private readonly Wire _wire;
+    private readonly Action<SipResponse> _user;
+    private readonly Action _terminated;
+    private readonly Alarm _deadline;
+    private Retransmission? _retransmission;
+    private State _state;
+
+    public ClientTransaction(Wire wire, SipRequest request, Flow flow, Action<SipResponse> user, Action terminated)
+    {
+        (_wire, Request, Flow, _user, _terminated) = (wire, request, flow, user, terminated);
+        _deadline = wire.Loop.NewAlarm(() => Terminate(SipResponse.TimedOut()));
+    }
+
+    private enum State
+    {
+        Trying,
+        Proceeding,
+        Accepted,
+        Completed,
+        Terminated,
+    }
+
+    public SipRequest Request { get; }
+
+    public Flow Flow { get; }
+
+    public bool IsProceeding => _state == State.Proceeding;
+
+    private bool IsInvite => Request.Method == "INVITE";
+
+    private bool IsWaiting => _state is State.Trying or State.Proceeding;
+
+    public void Start()
+    {
+        var bytes = _wire.Encode(Request);
+        _deadline.Set(SipTimers.Timeout); // Timer B or F
+        if (!Flow.IsReliable)
+            _retransmission = new Retransmission(_wire.Loop, IsInvite ? SipTimers.Timeout : SipTimers.T2, () => _wire.Send(Request.CallId, bytes, Flow)); // Timer A or E
+        _wire.Send(Request.CallId, bytes, Flow, failed: () =>
+        {
+            if (_state == State.Trying)
+                Terminate(SipResponse.Unreachable());
+        });
+    }
+
+    /// <summary>A provisional response stops an INVITE's timers. This gives it 64*T1 more, as after a CANCEL (RFC 3261 section 9.1).</summary>
+    public void ExpectFinalResponse()
+    {
+        if (IsProceeding)
+            _deadline.Set(SipTimers.Timeout);
+    }
+
+    public void Receive(SipResponse response)
+    {
+        if (IsWaiting && !response.IsFinal)
+            Proceed(response);
+        else if (IsWaiting)
+            Complete(response);
+        else if (IsInvite && response.IsSuccess)
+            _user(response);
+        else if (IsInvite && response.IsFinal && _state == State.Completed)
+            Acknowledge(response);
+    }
+
+    private void Proceed(SipResponse response)
+    {
+        if (!IsInvite)
+        {
+            _retransmission?.SlowToCeiling();
+        }
+        else if (_state == State.Trying)
+        {
+            _retransmission?.Stop();
+            _deadline.Cancel();
+        }
+
+        _state = State.Proceeding;
+        _user(response);
+    }
+
+    private void Complete(SipResponse response)
+    {
+        _retransmission?.Stop();
+        _state = IsInvite && response.IsSuccess ? State.Accepted : State.Completed;
+        _deadline.Set(_state == State.Accepted ? SipTimers.Timeout // Timer M
+            : Flow.IsReliable ? TimeSpan.Zero
+            : IsInvite ? SipTimers.Timeout // Timer D
+            : SipTimers.T4); // Timer K
+        if (IsInvite && !response.IsSuccess)
+            Acknowledge(response);
+        _user(response);
+    }
+
+    private void Acknowledge(SipResponse response) =>
+        _wire.Send(Request.CallId, _wire.Encode(Request.Companion("ACK", response.Headers["To"]!)), Flow);
+
+    private void Terminate(SipResponse ifUnanswered)
+    {
+        var unanswered = IsWaiting;
+        _state = State.Terminated;
+        _retransmission?.Stop();
+        _deadline.Cancel();
+        _terminated();
+        if (unanswered)
+            _user(ifUnanswered);
+    }
+}

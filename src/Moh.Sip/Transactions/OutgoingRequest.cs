@@ -1,0 +1,62 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Transactions;
+
+/// <summary>A request that is tried on each flow in turn, until one gives a response other than 503 (RFC 3263 section 4.3).</summary>
+internal sealed class OutgoingRequest(Wire wire, TransactionTable transactions, SipRequest request, Action<SipResponse> user)
+{
+    private Queue<Flow> _untried = [];
+    private Cancellation _cancellation;
+
+    private enum Cancellation
+    {
+        None,
+        Wanted,
+        Sent,
+    }
+
+    /// <summary>The latest attempt, if there has been one.</summary>
+    public ClientTransaction? Transaction { get; private set; }
+
+    public void Start(IReadOnlyList<Flow> flows)
+    {
+        _untried = new Queue<Flow>(flows);
+        if (!TryNext())
+            wire.Loop.Post(() => user(SipResponse.Unreachable()));
+    }
+
+    /// <summary>Cancels an INVITE as soon as that is allowed, which is after a provisional response (RFC 3261 section 9.1).</summary>
+    public void Cancel()
+    {
+        if (_cancellation == Cancellation.Sent)
+            return;
+        _cancellation = Cancellation.Wanted;
+        if (Transaction is not { IsProceeding: true } invite)
+            return;
+
+        _cancellation = Cancellation.Sent;
+        invite.ExpectFinalResponse();
+        transactions.Send(invite.Request.Companion("CANCEL", invite.Request.Headers["To"]!), invite.Flow, _ => { });
+    }
+
+    private bool TryNext()
+    {
+        if (_cancellation != Cancellation.None || !_untried.TryDequeue(out var flow))
+            return false;
+        var attempt = wire.WithVia(request, flow);
+        if (attempt.Method == "INVITE")
+            attempt.Headers["Contact"] ??= wire.ContactOn(flow);
+        Transaction = transactions.Send(attempt, flow, Receive);
+        return true;
+    }
+
+    private void Receive(SipResponse response)
+    {
+        if ((response.IsLocal || response.Status == 503) && TryNext())
+            return;
+        if (_cancellation == Cancellation.Wanted)
+            Cancel();
+        user(response);
+    }
+}

@@ -1,0 +1,68 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Transactions;
+
+/// <summary>A received request and its responses. As it stands, the non-INVITE machine of RFC 3261 section 17.2.2.</summary>
+internal class ServerTransaction
+{
+    private readonly Via _via;
+    private readonly string _callId;
+    private SipRequest? _request;
+    private byte[]? _lastResponse;
+
+    public ServerTransaction(Wire wire, SipRequest request, Flow flow, Action terminated)
+    {
+        (Wire, Flow, _request, _via, _callId) = (wire, flow, request, request.Via, request.CallId);
+        Termination = wire.Loop.NewAlarm(() =>
+        {
+            Terminating();
+            terminated();
+        });
+    }
+
+    /// <summary>The request, until its final response is sent. A transaction lingers for 32 s after that, and should weigh little.</summary>
+    public SipRequest Request => _request ?? throw new InvalidOperationException("The request has been answered.");
+
+    public Flow Flow { get; }
+
+    public bool IsAnswered => _request is null;
+
+    protected Wire Wire { get; }
+
+    protected Alarm Termination { get; }
+
+    public void Respond(int status) => Respond(Request.Response(status));
+
+    public void Respond(SipResponse response)
+    {
+        if (IsAnswered)
+            return;
+        _lastResponse = Wire.Encode(response);
+        if (response.IsFinal)
+            _request = null;
+        Resend();
+        Responded(response);
+    }
+
+    /// <summary>Sends the latest response again.</summary>
+    public void Resend()
+    {
+        if (_lastResponse is not null)
+            Wire.Send(_callId, _lastResponse, Wire.ReturnPath(_via, Flow));
+    }
+
+    protected virtual void Responded(SipResponse response)
+    {
+        if (response.IsFinal)
+            Termination.Set(Flow.IsReliable ? TimeSpan.Zero : SipTimers.Timeout); // Timer J
+    }
+
+    protected virtual void Terminating()
+    {
+    }
+
+    /// <summary>From here on, a repeated request is absorbed in silence.</summary>
+    protected void ForgetResponse() => _lastResponse = null;
+}

@@ -1,0 +1,44 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Transactions;
+
+/// <summary>Starts transactions and matches messages to them (RFC 3261 sections 17.1.3 and 17.2.3).</summary>
+internal sealed class TransactionTable(Wire wire)
+{
+    private readonly Dictionary<ServerKey, ServerTransaction> _servers = [];
+    private readonly Dictionary<(string? Branch, string Method), ClientTransaction> _clients = [];
+
+    public int Count => _servers.Count + _clients.Count;
+
+    public ServerTransaction? Find(SipRequest request) => _servers.GetValueOrDefault(ServerKey.Of(request, request.Method));
+
+    /// <summary>The INVITE that an ACK or a CANCEL belongs to.</summary>
+    public InviteServerTransaction? FindInvite(SipRequest request) => (InviteServerTransaction?)_servers.GetValueOrDefault(ServerKey.Of(request, "INVITE"));
+
+    public ServerTransaction Serve(SipRequest request, Flow flow)
+    {
+        var key = ServerKey.Of(request, request.Method);
+        return _servers[key] = request.Method == "INVITE"
+            ? new InviteServerTransaction(wire, request, flow, () => _servers.Remove(key))
+            : new ServerTransaction(wire, request, flow, () => _servers.Remove(key));
+    }
+
+    /// <summary>Sends a request that has its Via.</summary>
+    public ClientTransaction Send(SipRequest request, Flow flow, Action<SipResponse> user)
+    {
+        var key = (request.Via.Branch, request.Method);
+        var transaction = _clients[key] = new ClientTransaction(wire, request, flow, user, () => _clients.Remove(key));
+        transaction.Start();
+        return transaction;
+    }
+
+    public void Receive(SipResponse response) => _clients.GetValueOrDefault((response.Via.Branch, response.CSeq.Method))?.Receive(response);
+
+    // More than the branch, so that RFC 2543 peers, and phones that reuse a branch, are matched by the same rule.
+    private readonly record struct ServerKey(string? Branch, HostPort SentBy, string CallId, string? FromTag, uint Sequence, string Method)
+    {
+        public static ServerKey Of(SipRequest request, string method) =>
+            new(request.Via.Branch, request.Via.SentBy, request.CallId, request.From.Tag, request.CSeq.Number, method);
+    }
+}

@@ -1,0 +1,76 @@
+using System.Globalization;
+using System.Net;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Transactions;
+
+/// <summary>Sees a message as it is sent or received.</summary>
+internal delegate void SipTap(string callId, ReadOnlySpan<byte> message, Flow flow, bool sent);
+
+/// <summary>The transport as the loop sees it, with the rules of RFC 3261 section 18 on Via and on where responses go.</summary>
+internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOptions options)
+{
+    public SignallingLoop Loop => loop;
+
+    public SipTap? Tap { get; set; }
+
+    /// <summary>Writes into the topmost Via where the request really came from (RFC 3261 section 18.2.1, RFC 3581).</summary>
+    public static void StampVia(SipRequest request, Flow flow)
+    {
+        var via = request.Via;
+        var wantsPort = via.Parameters["rport"] is not null;
+        if (!wantsPort && flow.Remote.Address.Equals(via.SentBy.Address))
+            return;
+
+        var stamped = via.Parameters.With("received", HostPort.Of(flow.Remote).Host.Trim('[', ']'));
+        if (wantsPort)
+            stamped = stamped.With("rport", flow.Remote.Port.ToString(CultureInfo.InvariantCulture));
+        request.Headers.ReplaceFirstValue("Via", (via with { Parameters = stamped }).ToString());
+    }
+
+    /// <summary>Where responses go to a request that had <paramref name="via"/> on top.</summary>
+    public Flow ReturnPath(Via via, Flow flow)
+    {
+        // A Via with another address than the packet's is behind NAT, where only the source port works, rport or no rport.
+        var symmetric = flow.IsReliable
+            ? transport.IsConnected(flow)
+            : via.Parameters["rport"] is not null || via.SentBy.Address?.Equals(flow.Remote.Address) == false;
+        return symmetric ? flow : flow with { Remote = new IPEndPoint(flow.Remote.Address, via.SentBy.Port ?? HostPort.DefaultPort) };
+    }
+
+    /// <summary>Our address as peers on this flow should use it.</summary>
+    public HostPort AddressOn(Flow flow)
+    {
+        var own = HostPort.Of(flow.Local);
+        var advertised = options.AdvertisedHost is { } host && IPAddress.TryParse(host, out var address)
+            ? address.AddressFamily == flow.Local.AddressFamily ? HostPort.Of(new IPEndPoint(address, 0)).Host : null
+            : options.AdvertisedHost;
+        return advertised is null ? own : new HostPort(advertised, options.AdvertisedPort ?? own.Port);
+    }
+
+    public string ContactOn(Flow flow) =>
+        $"<sip:moh@{AddressOn(flow)}{(flow.IsReliable ? ";transport=" + flow.Protocol.ToString().ToLowerInvariant() : "")}>";
+
+    /// <summary>A copy of the request, with a Via that starts a new transaction on this flow.</summary>
+    public SipRequest WithVia(SipRequest request, Flow flow)
+    {
+        var copy = request.Copy();
+        copy.Headers.Prepend("Via", $"SIP/2.0/{flow.Protocol.ToString().ToUpperInvariant()} {AddressOn(flow)};branch=z9hG4bK{HeaderText.RandomToken()};rport");
+        return copy;
+    }
+
+    public byte[] Encode(SipMessage message)
+    {
+        message.Headers[message is SipRequest ? "User-Agent" : "Server"] = options.Product;
+        return message.ToBytes();
+    }
+
+    /// <summary><paramref name="failed"/> runs on the loop.</summary>
+    public void Send(string callId, byte[] message, Flow flow, Action? failed = null)
+    {
+        Tap?.Invoke(callId, message, flow, sent: true);
+        transport.Send(flow, message, failed is null ? null : () => loop.Post(failed));
+    }
+}
