@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.NetworkInformation;
 using System.Net.Sockets;
 
 namespace Moh.Testing;
@@ -6,6 +7,9 @@ namespace Moh.Testing;
 /// <summary>Loopback sockets for tests.</summary>
 internal static class Loopback
 {
+    public static bool HasIPv6 { get; } = NetworkInterface.GetAllNetworkInterfaces()
+        .Any(adapter => adapter.GetIPProperties().UnicastAddresses.Any(own => own.Address.Equals(IPAddress.IPv6Loopback)));
+
     public static IPAddress Address(AddressFamily family) =>
         family == AddressFamily.InterNetworkV6 ? IPAddress.IPv6Loopback : IPAddress.Loopback;
 

@@ -4,6 +4,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
+using Moh.Testing.Phone;
 using Xunit;
 
 namespace Moh.Testing;
@@ -106,6 +107,13 @@ internal sealed class MohProcess : IDisposable
 
     /// <summary>What to dial.</summary>
     public string Uri(string user) => $"sip:{user}@{Sip}";
+
+    /// <summary>Calls over UDP, and returns once the ACK is sent.</summary>
+    public Caller Dial(string user, Func<Sdp, Sdp>? offer = null, params string[] headers)
+    {
+        Caller Call() => new(ScriptedPhone.Udp(Sip), Uri(user), offer, headers);
+        return Network?.Inside(Call) ?? Call();
+    }
 
     /// <summary>Runs <c>moh</c> in the server's folder, where it finds the server's settings.</summary>
     public Finished Cli(params string[] arguments)

@@ -28,9 +28,11 @@ internal abstract class RealPhone(PrivateNetwork network) : IDisposable
 
     public string WaitForLog(params string[] texts) => Process.WaitForLog(texts);
 
-    /// <summary>Waits until the phone has recorded a second of this tone, pure and at the right level.</summary>
-    public void WaitToHear(int hertz) => Wait.Until(
-        () => Recordings().Sum(recording => recording.SecondsOf(hertz)) >= 1,
+    /// <summary>How much of this tone the phone has recorded, pure and at the right level.</summary>
+    public double SecondsHeard(int hertz) => Recordings().Sum(recording => recording.SecondsOf(hertz));
+
+    public void WaitToHear(int hertz, double seconds = 1) => Wait.Until(
+        () => SecondsHeard(hertz) >= seconds,
         () => $"{hertz} Hz. {GetType().Name} heard [{string.Join("; ", Recordings())}] and wrote:\n{Log}");
 
     public void Dispose()
