@@ -1,0 +1,40 @@
+using System.Data.Common;
+
+namespace Moh.Storage.Calls;
+
+/// <summary>SQL that is compiled once and run many times. Its parameters are @p0, @p1 and so on.</summary>
+internal sealed class Statement : IDisposable
+{
+    private readonly DbCommand command;
+
+    public Statement(DbConnection connection, string sql)
+    {
+        command = connection.CreateCommand();
+        command.CommandText = sql;
+    }
+
+    /// <returns>The number of rows changed.</returns>
+    public int Run(params ReadOnlySpan<object?> values) => Bind(values).ExecuteNonQuery();
+
+    /// <returns>The first value of the first row, or null if there is no row.</returns>
+    public object? Read(params ReadOnlySpan<object?> values) => Bind(values).ExecuteScalar();
+
+    public void Dispose() => command.Dispose();
+
+    private DbCommand Bind(ReadOnlySpan<object?> values)
+    {
+        for (var i = 0; i < values.Length; i++)
+        {
+            if (i == command.Parameters.Count)
+            {
+                var parameter = command.CreateParameter();
+                parameter.ParameterName = $"@p{i}";
+                command.Parameters.Add(parameter);
+            }
+
+            command.Parameters[i].Value = values[i] ?? DBNull.Value;
+        }
+
+        return command;
+    }
+}

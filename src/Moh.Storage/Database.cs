@@ -1,0 +1,62 @@
+using Microsoft.Extensions.Logging;
+using Moh.Storage.Model;
+using Moh.Storage.Sqlite;
+
+namespace Moh.Storage;
+
+/// <summary>An open database: the queues' definitions and the journal of live calls.</summary>
+internal sealed class Database : IAsyncDisposable
+{
+    private readonly DatabaseThread thread;
+
+    private Database(DatabaseThread thread, TableNames tables, bool created, ILoggerFactory loggers)
+    {
+        this.thread = thread;
+        Created = created;
+        Queues = new QueueStore(thread);
+        Journal = new CallJournal(thread, tables, loggers.CreateLogger<CallJournal>());
+    }
+
+    /// <summary>True only if this start created the database.</summary>
+    public bool Created { get; }
+
+    /// <summary>Where the database is. Safe to log.</summary>
+    public string Location => thread.Location;
+
+    public QueueStore Queues { get; }
+
+    public CallJournal Journal { get; }
+
+    /// <summary>Opens or creates the database, brings Moh's own tables up to date and clears the calls of an earlier run.</summary>
+    /// <exception cref="StorageException">The database cannot be used. Its contents are as they were.</exception>
+    public static async Task<Database> OpenAsync(DatabaseOptions options, ILoggerFactory loggers)
+    {
+        if (options.Problems().ToList() is { Count: > 0 } problems)
+            throw new StorageException(string.Join(' ', problems));
+
+        var path = options.FilePath;
+        if (Directory.Exists(path))
+            throw new StorageException($"The database {path} is a folder. Database.Url must name a file.");
+        if (Path.GetDirectoryName(path) is var folder && !Directory.Exists(folder))
+            throw new StorageException($"The database {path} cannot be opened: the folder {folder} does not exist.");
+
+        var tables = new TableNames(options.QueueTable, options.CallTable);
+        var thread = new DatabaseThread(path, tables);
+        try
+        {
+            return new Database(thread, tables, await thread.RunAsync(SqliteSchema.Prepare), loggers);
+        }
+        catch (StorageException)
+        {
+            await thread.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Writes what the journal still holds and closes the database. A locked database delays this by seconds at most.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await Journal.DisposeAsync();
+        await thread.DisposeAsync();
+    }
+}

@@ -1,0 +1,53 @@
+using System.Text.RegularExpressions;
+using Moh.Storage.Model;
+
+namespace Moh.Storage;
+
+/// <summary>Where the data is. <paramref name="Url"/> is spelled as Kamailio's <c>db_url</c>.</summary>
+/// <param name="BaseDirectory">Where a relative SQLite path starts.</param>
+internal sealed partial record DatabaseOptions(string Url, string QueueTable, string CallTable, string BaseDirectory)
+{
+    private const string SqliteScheme = "sqlite://";
+    private const string Example = "write sqlite://moh.db or sqlite:///full/path/moh.db";
+
+    /// <summary>The full path of the SQLite file. Valid only when there are no <see cref="Problems"/>.</summary>
+    public string FilePath => Path.GetFullPath(Url[SqliteScheme.Length..], Path.GetFullPath(BaseDirectory));
+
+    /// <summary>What is wrong with these settings, found without touching the database. The URL is never quoted: it may hold a password.</summary>
+    public IEnumerable<string> Problems() => new[]
+    {
+        UrlProblem(Url ?? ""),
+        TableProblem(nameof(QueueTable), QueueTable ?? ""),
+        TableProblem(nameof(CallTable), CallTable ?? ""),
+        string.Equals(QueueTable, CallTable, StringComparison.OrdinalIgnoreCase)
+            ? "Database.QueueTable and Database.CallTable must name different tables."
+            : null,
+    }.OfType<string>();
+
+    /// <summary>Leaves out the URL, which a record would print with its password.</summary>
+    public override string ToString() => $"{QueueTable}, {CallTable}";
+
+    private static string? UrlProblem(string url) => Scheme().Match(url).Groups[1].Value.ToLowerInvariant() switch
+    {
+        "sqlite" when string.IsNullOrWhiteSpace(url[SqliteScheme.Length..]) => $"Database.Url names no file: {Example}.",
+        "sqlite" when url.Any(char.IsControl) => "Database.Url holds a control character.",
+        "sqlite" => null,
+        "" => $"Database.Url is not a database URL: {Example}.",
+        var scheme => $"Database.Url: {scheme} is not supported by this release, which uses SQLite: {Example}.",
+    };
+
+    private static string? TableProblem(string key, string name)
+    {
+        if (!TableName().IsMatch(name))
+            return $"Database.{key} must be 1 to 63 letters, digits and underscores, and must not start with a digit.";
+        var reserved = MohContext.OwnTables.Contains(name, StringComparer.OrdinalIgnoreCase)
+            || name.StartsWith("sqlite_", StringComparison.OrdinalIgnoreCase);
+        return reserved ? $"Database.{key}: the table name {name} is reserved." : null;
+    }
+
+    [GeneratedRegex(@"\A([A-Za-z][A-Za-z0-9_+]{0,19})://")]
+    private static partial Regex Scheme();
+
+    [GeneratedRegex(@"\A[A-Za-z_][A-Za-z0-9_]{0,62}\z")]
+    private static partial Regex TableName();
+}

@@ -1,0 +1,64 @@
+using System.Text;
+using Moh.Queues.Definitions;
+using Moh.Storage.Model;
+
+namespace Moh.Storage.Definitions;
+
+/// <summary>What makes a row a queue. SQLite enforces neither types nor lengths, and a hand-made table may lack the constraints.</summary>
+internal static class QueueRules
+{
+    /// <summary>Sorts rows into queues and problems. Of two rows with one name or URI, the lower id counts.</summary>
+    public static QueueRows Sort(IEnumerable<QueueRow> rows)
+    {
+        List<QueueDefinition> queues = [];
+        List<string> problems = [];
+        HashSet<string?> names = [], uris = [];
+        foreach (var row in rows.OrderBy(row => row.Id))
+        {
+            var problem = Unusable(row)
+                ?? (names.Contains(row.Name) ? "an earlier row has the same name" : null)
+                ?? (uris.Contains(row.Uri) ? "an earlier row has the same uri" : null);
+            if (problem is not null)
+            {
+                problems.Add($"The queue row with id {row.Id} is ignored: {problem}.");
+                continue;
+            }
+
+            names.Add(row.Name);
+            uris.Add(row.Uri);
+            var folder = string.IsNullOrEmpty(row.MohDir) ? null : row.MohDir;
+            queues.Add(new QueueDefinition((int)row.Id, row.Name!, row.Uri!, folder, row.MohFile!, row.Debug is not (null or 0)));
+        }
+
+        return new QueueRows(queues, problems);
+    }
+
+    public static string? Unusable(QueueRow row)
+    {
+        if (row.Id is < int.MinValue or > int.MaxValue)
+            return "its id does not fit in 32 bits";
+        foreach (var (column, value, _, required) in Texts(row))
+        {
+            if (required && string.IsNullOrWhiteSpace(value))
+                return $"its {column} is empty";
+            if (value is not null && value.EnumerateRunes().Any(rune => Rune.IsControl(rune) || rune == Rune.ReplacementChar))
+                return $"its {column} holds a control character or is not UTF-8 text";
+        }
+
+        return null;
+    }
+
+    /// <summary>Checked only on writing: a long value that SQLite took from someone else works as it is.</summary>
+    public static string? TooLong(QueueRow row) => Texts(row)
+        .Where(text => text.Value?.EnumerateRunes().Count() > text.Limit)
+        .Select(text => $"its {text.Column} is longer than {text.Limit} characters")
+        .FirstOrDefault();
+
+    private static (string Column, string? Value, int Limit, bool Required)[] Texts(QueueRow row) =>
+    [
+        ("name", row.Name, QueueRow.NameLength, true),
+        ("uri", row.Uri, QueueRow.TextLength, true),
+        ("mohdir", row.MohDir, QueueRow.TextLength, false),
+        ("mohfile", row.MohFile, QueueRow.TextLength, true),
+    ];
+}

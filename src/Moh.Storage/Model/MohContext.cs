@@ -1,0 +1,55 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Moh.Storage.Sqlite;
+
+namespace Moh.Storage.Model;
+
+/// <summary>The EF Core model. Kamailio's two tables are in it but outside the migrations, so no release can alter them.</summary>
+internal sealed class MohContext(DbContextOptions<MohContext> options, TableNames tables) : DbContext(options)
+{
+    public const string HistoryTable = "moh_migrations";
+    public const string WholeCallTable = "moh_calls";
+
+    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable];
+
+    public TableNames Tables { get; } = tables;
+
+    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
+        optionsBuilder.UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking).ReplaceService<IModelCacheKeyFactory, ModelPerTableNames>();
+
+    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    {
+        var queue = modelBuilder.Entity<QueueRow>().ToTable(Tables.Queues, table => table.ExcludeFromMigrations());
+        queue.Property(row => row.Id).HasColumnName("id");
+        queue.Property(row => row.Name).HasColumnName("name");
+        queue.Property(row => row.Uri).HasColumnName("uri");
+        queue.Property(row => row.MohDir).HasColumnName("mohdir");
+        queue.Property(row => row.MohFile).HasColumnName("mohfile");
+        queue.Property(row => row.Debug).HasColumnName("debug");
+
+        var call = modelBuilder.Entity<CallRow>().ToTable(Tables.Calls, table => table.ExcludeFromMigrations());
+        call.Property(row => row.Id).HasColumnName("id");
+        call.Property(row => row.QueueId).HasColumnName("mohq_id");
+        call.Property(row => row.CallId).HasColumnName("call_id");
+        call.Property(row => row.Status).HasColumnName("call_status");
+        call.Property(row => row.From).HasColumnName("call_from");
+        call.Property(row => row.Contact).HasColumnName("call_contact");
+        call.Property(row => row.ArrivedAt).HasColumnName("call_time").HasConversion(time => JulianDay.From(time), day => JulianDay.ToTime(day));
+
+        var whole = modelBuilder.Entity<WholeCall>().ToTable(WholeCallTable);
+        whole.Property(row => row.Id).HasColumnName("id").ValueGeneratedNever();
+        whole.Property(row => row.ShortCallId).HasColumnName("short_call_id").HasMaxLength(CallRow.TextLength);
+        whole.Property(row => row.QueueId).HasColumnName("mohq_id");
+        whole.Property(row => row.CallId).HasColumnName("call_id");
+        whole.Property(row => row.Status).HasColumnName("call_status");
+        whole.Property(row => row.From).HasColumnName("call_from");
+        whole.Property(row => row.Contact).HasColumnName("call_contact");
+        whole.Property(row => row.ArrivedAt).HasColumnName("arrived_at");
+    }
+
+    /// <summary>EF keeps one model for each context type unless it is told that the table names are part of it.</summary>
+    private sealed class ModelPerTableNames : IModelCacheKeyFactory
+    {
+        public object Create(DbContext context, bool designTime) => (((MohContext)context).Tables, designTime);
+    }
+}

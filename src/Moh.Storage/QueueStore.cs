@@ -1,0 +1,102 @@
+using Microsoft.EntityFrameworkCore;
+using Moh.Queues.Definitions;
+using Moh.Storage.Definitions;
+using Moh.Storage.Model;
+using Moh.Storage.Sqlite;
+
+namespace Moh.Storage;
+
+/// <summary>The usable queues in the order of their ids, and a sentence for each row that was left out.</summary>
+internal sealed record QueueRows(IReadOnlyList<QueueDefinition> Queues, IReadOnlyList<string> Problems);
+
+/// <summary>Reads and changes Kamailio's queue table. Every failure is a <see cref="StorageException"/>.</summary>
+internal sealed class QueueStore(DatabaseThread thread)
+{
+    // Both belong to the database's thread.
+    private QueueRows rows = new([], []);
+    private string? versionRead;
+
+    /// <summary>Cheap enough to poll, and returns the same instance for as long as the queues are the same.</summary>
+    public Task<QueueRows> ReadAsync() => thread.RunAsync(context =>
+    {
+        // This number moves when another connection commits. The journal shares ours, so calls do not move it.
+        var version = context.Database.GetDbConnection().Column("PRAGMA data_version")[0];
+        if (version == versionRead)
+            return rows;
+
+        var fresh = QueueRules.Sort(context.Set<QueueRow>().AsEnumerable());
+        if (!fresh.Queues.SequenceEqual(rows.Queues) || !fresh.Problems.SequenceEqual(rows.Problems))
+            rows = fresh;
+        versionRead = version;
+        return rows;
+    });
+
+    /// <summary>Stores a new queue and returns it with the id that the database gave it.</summary>
+    public async Task<QueueDefinition> AddAsync(QueueDefinition queue)
+    {
+        var row = ToRow(queue with { Id = 0 });
+        await ChangeAsync(context =>
+        {
+            Check(context, row, except: null);
+            context.Add(row);
+            context.SaveChanges();
+            if (row.Id > int.MaxValue)
+                throw Refusal($"The queue table has no id left: one of its rows has an id of {int.MaxValue} or more.");
+        });
+        return queue with { Id = (int)row.Id };
+    }
+
+    public Task UpdateAsync(QueueDefinition queue) => ChangeAsync(context =>
+    {
+        var row = ToRow(queue);
+        Check(context, row, except: row.Id);
+        ExpectOne(queue.Id, Row(context, queue.Id).ExecuteUpdate(set => set
+            .SetProperty(stored => stored.Name, row.Name)
+            .SetProperty(stored => stored.Uri, row.Uri)
+            .SetProperty(stored => stored.MohDir, row.MohDir)
+            .SetProperty(stored => stored.MohFile, row.MohFile)
+            .SetProperty(stored => stored.Debug, row.Debug)));
+    });
+
+    public Task SetDebugAsync(int id, bool debug) => ChangeAsync(context =>
+        ExpectOne(id, Row(context, id).ExecuteUpdate(set => set.SetProperty(row => row.Debug, debug ? 1 : 0))));
+
+    public Task RemoveAsync(int id) => ChangeAsync(context => ExpectOne(id, Row(context, id).ExecuteDelete()));
+
+    private Task ChangeAsync(Action<MohContext> change) => thread.RunAsync(context =>
+    {
+        versionRead = null;
+        context.ChangeTracker.Clear();
+        using (var transaction = context.Database.BeginTransaction())
+        {
+            change(context);
+            transaction.Commit();
+        }
+
+        // Commits to a write-ahead log do not wait for the disk. A checkpoint does, and a queue should outlive a power cut.
+        context.Database.GetDbConnection().Execute("PRAGMA wal_checkpoint(PASSIVE)");
+    });
+
+    private static void Check(MohContext context, QueueRow row, long? except)
+    {
+        if ((QueueRules.Unusable(row) ?? QueueRules.TooLong(row)) is { } problem)
+            throw Refusal($"The queue cannot be stored: {problem}.");
+
+        var twin = context.Set<QueueRow>().FirstOrDefault(other => other.Id != except && (other.Name == row.Name || other.Uri == row.Uri));
+        if (twin is not null)
+            throw Refusal(twin.Name == row.Name ? $"A queue named {row.Name} exists already." : $"Another queue has the URI {row.Uri} already.");
+    }
+
+    private static IQueryable<QueueRow> Row(MohContext context, long id) => context.Set<QueueRow>().Where(row => row.Id == id);
+
+    private static void ExpectOne(int id, int changed)
+    {
+        if (changed == 0)
+            throw Refusal($"The queue with id {id} is no longer in the database.");
+    }
+
+    private static QueueRow ToRow(QueueDefinition queue) =>
+        new() { Id = queue.Id, Name = queue.Name, Uri = queue.Uri, MohDir = queue.MohDir, MohFile = queue.MohFile, Debug = queue.Debug ? 1 : 0 };
+
+    private static StorageException Refusal(string message) => new(message, isRefusal: true);
+}

@@ -1,0 +1,25 @@
+using Microsoft.Data.Sqlite;
+using static SQLitePCL.raw;
+
+namespace Moh.Storage.Sqlite;
+
+/// <summary>Puts SQLite's errors in plain words.</summary>
+internal static class SqliteFailure
+{
+    public static StorageException Explain(SqliteException error, string path)
+    {
+        var isRefusal = error.SqliteErrorCode is SQLITE_CONSTRAINT or SQLITE_MISMATCH or SQLITE_TOOBIG;
+        var cause = error.SqliteErrorCode switch
+        {
+            SQLITE_BUSY or SQLITE_LOCKED => "is locked by another program.",
+            SQLITE_READONLY => "is read-only. Moh must be able to write the file and its folder.",
+            SQLITE_CANTOPEN or SQLITE_PERM => "cannot be opened. Moh must be able to read and write the file and its folder.",
+            SQLITE_NOTADB => "is not a SQLite database.",
+            SQLITE_CORRUPT => "is damaged. Restore it from a backup.",
+            SQLITE_FULL => "cannot grow: the disk is full.",
+            _ when isRefusal => $"refused the change: {error.Message}",
+            _ => $"failed: {error.Message}",
+        };
+        return new StorageException($"The database {path} {cause}", isRefusal, error);
+    }
+}
