@@ -12,6 +12,11 @@ internal abstract class Paced
 
     /// <summary>Does what is due, and asks the schedule for another turn if it wants one.</summary>
     public abstract void Run(long now);
+
+    /// <summary>Called shortly before <see cref="Run"/>, to fetch into the cache what that will need.</summary>
+    public virtual void Prefetch()
+    {
+    }
 }
 
 /// <summary>A timing wheel of 1 ms slots. Work keeps its order in a slot, so that each stream's gaps stay even.</summary>
@@ -47,6 +52,8 @@ internal sealed class Schedule
         {
             while (heads[Slot(cursor)] is { } work && work.Deadline <= now)
             {
+                CpuCache.Prefetch(work.Next!.Next, lines: 4);
+                work.Next.Prefetch();
                 Remove(work);
                 work.Run(now);
             }

@@ -10,7 +10,7 @@ namespace Moh.Media.Streams;
 internal sealed class MediaStream : IMediaStream, IStreamWire
 {
     private readonly PortPair ports;
-    private readonly UdpPort rtpPort;
+    private readonly Outlet rtp;
     private readonly Pacer pacer;
     private readonly RtpSession session;
     private readonly bool filtering;
@@ -21,7 +21,7 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
         this.ports = ports;
         this.pacer = pacer;
         this.filtering = filtering;
-        rtpPort = ports.Rtp;
+        rtp = new Outlet(ports.Rtp);
         session = new RtpSession(RtpOrigin.Random(), this, pacer.Schedule);
         ports.Rtp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtp, packet, source, now);
         ports.Rtcp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtcp, packet, source, now);
@@ -56,7 +56,7 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
     }
 
     void IStreamWire.Send(StreamPort port, in UdpAddress destination, int length) =>
-        pacer.Sender.Send(port == StreamPort.Rtp ? rtpPort : ports.Rtcp, destination, length);
+        pacer.Sender.Send(port == StreamPort.Rtp ? rtp : new Outlet(ports.Rtcp), destination, length);
 
     void IStreamWire.Thin(UdpAddress? source, int? dtmfPayloadType)
     {
@@ -64,9 +64,9 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
             return;
 
         if (source is { } address)
-            AudioFilter.Attach(rtpPort, address, dtmfPayloadType);
+            AudioFilter.Attach(ports.Rtp, address, dtmfPayloadType);
         else
-            AudioFilter.Detach(rtpPort);
+            AudioFilter.Detach(ports.Rtp);
     }
 
     private void Post(Action<long> command)

@@ -113,6 +113,14 @@ internal sealed class RtpSession : Paced
         Reschedule();
     }
 
+    public override void Prefetch()
+    {
+        CpuCache.Prefetch(wire);
+        CpuCache.Prefetch(timeline);
+        CpuCache.Prefetch(reporter);
+        CpuCache.Prefetch(music);
+    }
+
     public void Close(long now)
     {
         schedule.Remove(this);

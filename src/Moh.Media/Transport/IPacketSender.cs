@@ -11,7 +11,15 @@ internal interface IPacketSender : IDisposable
     Span<byte> Buffer { get; }
 
     /// <summary>Sends the start of <see cref="Buffer"/>, at the latest on <see cref="Flush"/>. The port must stay open until then.</summary>
-    void Send(UdpPort port, in UdpAddress destination, int length);
+    void Send(in Outlet from, in UdpAddress destination, int length);
 
     void Flush();
+}
+
+/// <summary>A port with a copy of its descriptor, so that the fast path need not fetch the port from memory.</summary>
+internal readonly struct Outlet(UdpPort port)
+{
+    public UdpPort Port { get; } = port;
+
+    public int Descriptor { get; } = port.Descriptor;
 }

@@ -18,8 +18,9 @@ internal sealed class SocketSender : IPacketSender
 
     public Span<byte> Buffer => buffer;
 
-    public void Send(UdpPort port, in UdpAddress destination, int length)
+    public void Send(in Outlet from, in UdpAddress destination, int length)
     {
+        var port = from.Port;
         if (port.Resting > 0)
         {
             port.Resting--;

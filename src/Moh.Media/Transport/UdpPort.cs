@@ -5,7 +5,10 @@ namespace Moh.Media.Transport;
 
 internal delegate void PacketHandler(Span<byte> packet, in UdpAddress source, long now);
 
-/// <summary>A bound socket that never blocks. It is never used asynchronously, which keeps it out of the runtime's own event loop.</summary>
+/// <summary>
+/// A bound socket that never blocks. It is never used asynchronously, which keeps it out of the runtime's own event loop.
+/// Nor is it connected: that would send faster, but answer a phone that has just moved with ICMP errors, on which some gateways hang up.
+/// </summary>
 internal sealed class UdpPort : IDisposable
 {
     /// <summary>The largest datagram sent or read.</summary>
@@ -24,6 +27,10 @@ internal sealed class UdpPort : IDisposable
             Socket.Bind(new IPEndPoint(address, port));
             Socket.Blocking = false;
             Socket.ReceiveBufferSize = ReceiveBufferBytes;
+
+            // Linux sets this flag anyway. Told that it need never fragment, it saves making an identifier for each packet.
+            if (OperatingSystem.IsLinux() && IsV4)
+                Socket.DontFragment = true;
             if (OperatingSystem.IsWindows())
                 Socket.IOControl(WindowsUdpConnectionReset, new byte[4], null);
         }

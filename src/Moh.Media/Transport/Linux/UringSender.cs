@@ -19,12 +19,12 @@ internal sealed class UringSender(Uring ring) : IPacketSender
 
     public Span<byte> Buffer => batch.AsSpan(used + AddressRoom, UdpPort.MaxPacket);
 
-    public void Send(UdpPort port, in UdpAddress destination, int length)
+    public void Send(in Outlet from, in UdpAddress destination, int length)
     {
         var address = batch.AsSpan(used, AddressRoom);
         MemoryMarshal.Write(address, destination.IsV4 ? LinuxV4 : LinuxV6);
         var start = Marshal.UnsafeAddrOfPinnedArrayElement(batch, used);
-        ring.Queue(port.Descriptor, start + AddressRoom, length, start, destination.Write(address));
+        ring.Queue(from.Descriptor, start + AddressRoom, length, start, destination.Write(address));
 
         used += (AddressRoom + length + 15) & ~15;
         if (++count == Uring.Capacity || batch.Length - used < AddressRoom + UdpPort.MaxPacket)

@@ -1,0 +1,102 @@
+using System.Net;
+using Microsoft.Extensions.Logging.Abstractions;
+using Moh.Media.Pacing;
+using Moh.Media.Rtp;
+using Moh.Media.Streams;
+using Moh.Media.Transport;
+using Moh.Media.Transport.Linux;
+using Moh.Testing;
+
+namespace Moh.UnitTests.Media;
+
+/// <summary>These run alone, since a collection that another test sets off upsets the count of a thread's allocations.</summary>
+[Collection(typeof(AllocationTests))]
+[CollectionDefinition(DisableParallelization = true)]
+public sealed class AllocationTests
+{
+    [Theory]
+    [MemberData(nameof(MediaEngineTests.Paths), MemberType = typeof(MediaEngineTests))]
+    public void Sending_and_receiving_allocate_nothing(string path)
+    {
+        Outside.Require(path == "portable" || Libc.IsPresent, "this is not Linux");
+        using var block = new PortBlock();
+        using var pacer = new Pacer(
+            path == "io_uring" ? new UringSender(MediaEngineTests.Ring()) : new SocketSender(),
+            path == "portable" ? new SelectPoller() : new EpollPoller(),
+            NullLogger.Instance);
+        using var peer = new LoopbackPeer();
+        var ports = new PortRange(block.First, block.Last, 0);
+        var streams = Enumerable.Range(0, 50).Select(_ => new MediaStream(ports.Bind(IPAddress.Loopback), pacer, filtering: false)).ToList();
+        var music = Packets.Music();
+        streams.ForEach(stream => stream.Play(music));
+        streams.ForEach(stream => stream.Route(peer.Route with { PacketMs = 10 }));
+
+        long AllocatedInSending(int packets)
+        {
+            long allocated = 0;
+            for (var end = pacer.Counters.PacketsSent + packets; pacer.Counters.PacketsSent < end;)
+            {
+                peer.Talk(streams[0].Port, 1);
+                peer.Send(streams[1].Port + 1, Packets.Report());
+                var before = GC.GetAllocatedBytesForCurrentThread();
+                pacer.Turn();
+                allocated += GC.GetAllocatedBytesForCurrentThread() - before;
+            }
+
+            return allocated;
+        }
+
+        AllocatedInSending(500);
+        GC.Collect();
+        var heard = streams[0].Heard;
+
+        // The runtime allocates a few bytes once, at a moment of its own, as its socket code warms up. A cost for a packet shows in every run.
+        Assert.Contains(0, Enumerable.Range(0, 3).Select(_ => AllocatedInSending(1500)));
+        Assert.True(streams[0].Heard > heard);
+    }
+
+    [Fact]
+    public void A_minute_of_audio_and_reports_allocates_nothing()
+    {
+        var (schedule, wire, talk) = (new Schedule(), new CountingWire(), Packets.Rtp(0));
+        var caller = SimulatedStream.At(SimulatedStream.Signalled);
+        var session = new RtpSession(RtpOrigin.Random(), wire, schedule);
+        session.Play(Packets.Music(), 0);
+        session.Route(SimulatedStream.To(), 0);
+
+        long AllocatedInMinute(int minute)
+        {
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            for (var now = minute * 60_000; now < (minute + 1) * 60_000; now += 20, talk[3]++)
+            {
+                schedule.RunUntil(now);
+                session.Receive(StreamPort.Rtp, talk, caller, now);
+            }
+
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+
+        AllocatedInMinute(0);
+        GC.Collect();
+
+        Assert.Equal(0, AllocatedInMinute(1));
+        Assert.InRange(wire.Sent, 6015, 6030);
+    }
+
+    private sealed class CountingWire : IStreamWire
+    {
+        private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
+
+        public int Sent { get; private set; }
+
+        public Span<byte> Buffer => buffer;
+
+        public DateTime UtcNow => DateTime.UtcNow;
+
+        public void Send(StreamPort port, in UdpAddress destination, int length) => Sent++;
+
+        public void Thin(UdpAddress? source, int? dtmfPayloadType)
+        {
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using System.Net;
+using Moh.Audio.Codecs;
+using Moh.Media.Pacing;
+using Moh.Media.Rtp;
+using Moh.Media.Streams;
+using Moh.Media.Transport;
+
+namespace Moh.UnitTests.Media;
+
+internal sealed record SentPacket(byte[] Bytes, long Time, StreamPort From, UdpAddress To) : Packet(Bytes);
+
+/// <summary>A session on simulated time, with no socket under it.</summary>
+internal sealed class SimulatedStream : IStreamWire
+{
+    public const string Signalled = "192.168.1.5:4000";
+
+    private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
+    private readonly Dictionary<string, int> sequences = [];
+
+    // The sequence number and the timestamp both wrap within the first second.
+    public SimulatedStream() => Session = new RtpSession(new RtpOrigin(0xCAFE, 65_530, uint.MaxValue - 1000, "name"), this, Schedule);
+
+    public Schedule Schedule { get; } = new();
+
+    public RtpSession Session { get; }
+
+    public long Now { get; private set; }
+
+    public List<SentPacket> Rtp { get; } = [];
+
+    public List<SentPacket> Reports { get; } = [];
+
+    public UdpAddress? Thinned { get; private set; }
+
+    public Span<byte> Buffer => buffer;
+
+    public DateTime UtcNow => DateTime.UnixEpoch.AddMilliseconds(Now);
+
+    public static UdpAddress At(string address) => UdpAddress.From(IPEndPoint.Parse(address)).Value;
+
+    public static StreamRoute To(string address = Signalled)
+    {
+        var rtp = IPEndPoint.Parse(address);
+        return new StreamRoute(rtp, new IPEndPoint(rtp.Address, rtp.Port + 1), false, Codec.Pcmu, 0, 20, 101, true);
+    }
+
+    public static SimulatedStream Playing(StreamRoute route = null, Moh.Audio.Clips.Sound music = null)
+    {
+        var stream = new SimulatedStream();
+        stream.Session.Play(music ?? Packets.Music(), 0);
+        stream.Route(route ?? To());
+        return stream;
+    }
+
+    public void Route(StreamRoute route) => Session.Route(route, Now);
+
+    /// <summary>Lets time pass, waking only when the schedule asks, as a pacing thread does.</summary>
+    public void Pass(long ms)
+    {
+        var end = Now + ms;
+        while (Schedule.NextDeadline is { } next && next <= end)
+            Schedule.RunUntil(Now = next);
+        Schedule.RunUntil(Now = end);
+    }
+
+    public void Stall(long ms) => Schedule.RunUntil(Now += ms);
+
+    public void Hear(string source, byte[] packet, StreamPort port = StreamPort.Rtp) => Session.Receive(port, packet, At(source), Now);
+
+    /// <summary>Each source sends a packet every 20 ms.</summary>
+    public void Talk(int packets, params (string Source, byte Ssrc)[] talkers)
+    {
+        for (var i = 0; i < packets; i++)
+        {
+            foreach (var (source, ssrc) in talkers)
+                Hear(source, Packets.Rtp(sequences[source] = sequences.GetValueOrDefault(source, 65_533) + 1, ssrc));
+            Pass(20);
+        }
+    }
+
+    public void Send(StreamPort port, in UdpAddress destination, int length)
+    {
+        var packet = new SentPacket(buffer[..length], Now, port, destination);
+        (packet.IsRtcp ? Reports : Rtp).Add(packet);
+    }
+
+    public void Thin(UdpAddress? source, int? dtmfPayloadType) => Thinned = source;
+}
