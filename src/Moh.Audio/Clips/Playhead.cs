@@ -15,7 +15,9 @@ internal sealed class Playhead(Sound sound)
         ? TimeSpan.Zero
         : TimeSpan.FromTicks(clip.Codec.Framing.Duration(clip.Data.Span[..offset]) * TimeSpan.TicksPerSecond / clip.Codec.ClockRate);
 
-    /// <summary>Goes to the same moment in the clip for <paramref name="codec"/>. False, with the place kept, if there is no such audio.</summary>
+    /// <summary>
+    /// Goes to the same moment in the clip for <paramref name="codec"/>. False, with the place kept, if there is no such audio.
+    /// </summary>
     public bool Select(Codec codec)
     {
         if (clip?.Codec == codec)

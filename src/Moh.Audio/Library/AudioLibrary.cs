@@ -10,7 +10,9 @@ internal sealed class AudioLibrary
     private readonly Dictionary<string, SoundFiles> sounds = [];
     private readonly HashSet<string> asked = [];
 
-    /// <summary>Looks at the files <c>name.N</c>, and reads those that have changed. Unchanged files give the same <see cref="Sound"/>.</summary>
+    /// <summary>
+    /// Looks at the files <c>name.N</c>, and reads those that have changed. Unchanged files give the same <see cref="Sound"/>.
+    /// </summary>
     public SoundState Load(string folder, string name)
     {
         var stem = Path.Combine(folder, name);
@@ -41,7 +43,11 @@ internal sealed class AudioLibrary
     private sealed class SoundFiles(string stem)
     {
         private readonly RawFile[] files =
-            [.. Codec.All.Where(codec => codec.StaticPayloadType is not null).Select(codec => new RawFile($"{stem}.{codec.StaticPayloadType}", codec))];
+        [
+            .. Codec.All
+                .Where(codec => codec.StaticPayloadType is not null)
+                .Select(codec => new RawFile($"{stem}.{codec.StaticPayloadType}", codec)),
+        ];
 
         private SoundState? state;
 
@@ -59,7 +65,8 @@ internal sealed class AudioLibrary
                 problems.Add($"the audio is missing: there is no {string.Join(" or ", files.Select(file => file.Path))}");
 
             var sameAudio = clips.All(clip => state?.Sound?.In(clip.Codec) == clip);
-            return state = new SoundState(sameAudio ? state?.Sound : new Sound(clips), problems.Count == 0 ? null : string.Join("; ", problems));
+            var sound = sameAudio ? state?.Sound : new Sound(clips);
+            return state = new SoundState(sound, problems.Count == 0 ? null : string.Join("; ", problems));
         }
     }
 }

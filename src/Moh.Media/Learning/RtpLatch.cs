@@ -12,7 +12,9 @@ internal sealed class RtpLatch
     /// <summary>How long after a new address is signalled a host that has nothing to do with the call may be believed.</summary>
     public const int OpenToAnyHostMs = 15_000;
 
-    /// <summary>After a refresh, the known source is confirmed by sending for this long, and open to challenge when silent for as long.</summary>
+    /// <summary>
+    /// After a refresh, the known source is confirmed by sending for this long, and open to challenge when silent for as long.
+    /// </summary>
     public const int GraceMs = 500;
 
     private readonly Probation probation = new();

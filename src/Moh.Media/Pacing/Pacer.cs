@@ -35,7 +35,9 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
 
     private TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 
-    /// <summary>Has the pacing thread run <paramref name="command"/>, which is given the time. After <see cref="Stop"/> it does nothing.</summary>
+    /// <summary>
+    /// Has the pacing thread run <paramref name="command"/>, which is given the time. After <see cref="Stop"/> it does nothing.
+    /// </summary>
     public void Post(Action<long> command)
     {
         // The pacing thread never takes this lock. It keeps a late command from waking a descriptor that has been closed.

@@ -6,7 +6,9 @@ using Moh.Media.Transport;
 
 namespace Moh.Media.Streams;
 
-/// <summary>One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.</summary>
+/// <summary>
+/// One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.
+/// </summary>
 internal sealed class RtpSession : Paced
 {
     /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>

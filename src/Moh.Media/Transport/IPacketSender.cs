@@ -10,7 +10,9 @@ internal interface IPacketSender : IDisposable
     /// <summary>Where to write the next packet: <see cref="UdpPort.MaxPacket"/> bytes.</summary>
     Span<byte> Buffer { get; }
 
-    /// <summary>Sends the start of <see cref="Buffer"/>, at the latest on <see cref="Flush"/>. The port must stay open until then.</summary>
+    /// <summary>
+    /// Sends the start of <see cref="Buffer"/>, at the latest on <see cref="Flush"/>. The port must stay open until then.
+    /// </summary>
     void Send(in Outlet from, in UdpAddress destination, int length);
 
     void Flush();

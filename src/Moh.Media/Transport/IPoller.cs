@@ -7,7 +7,9 @@ internal interface IPoller : IDisposable
 
     void Remove(UdpPort port);
 
-    /// <summary>Sleeps for <paramref name="timeout"/>, or without limit if null. It may return early, and soon does after <see cref="Wake"/>.</summary>
+    /// <summary>
+    /// Sleeps for <paramref name="timeout"/>, or without limit if null. It may return early, and soon does after <see cref="Wake"/>.
+    /// </summary>
     void Wait(TimeSpan? timeout);
 
     void Wake();

@@ -3,7 +3,9 @@ using System.Net;
 
 namespace Moh.Media.Transport;
 
-/// <summary>An address and port as a value, so that a packet needs no <see cref="IPEndPoint"/>. IPv4 is held in its IPv6-mapped form.</summary>
+/// <summary>
+/// An address and port as a value, so that a packet needs no <see cref="IPEndPoint"/>. IPv4 is held in its IPv6-mapped form.
+/// </summary>
 internal readonly record struct UdpAddress(ulong High, ulong Low, ushort Port)
 {
     private const ulong Mapped = 0xFFFF_0000_0000;

@@ -26,7 +26,9 @@ public sealed class AllocationTests
             NullLogger.Instance);
         using var peer = new LoopbackPeer();
         var ports = new PortRange(block.First, block.Last, 0);
-        var streams = Enumerable.Range(0, 50).Select(_ => new MediaStream(ports.Bind(IPAddress.Loopback), pacer, filtering: false)).ToList();
+        var streams = Enumerable.Range(0, 50)
+            .Select(_ => new MediaStream(ports.Bind(IPAddress.Loopback), pacer, filtering: false))
+            .ToList();
         var music = Packets.Music();
         streams.ForEach(stream => stream.Play(music));
         streams.ForEach(stream => stream.Route(peer.Route with { PacketMs = 10 }));
@@ -50,7 +52,8 @@ public sealed class AllocationTests
         GC.Collect();
         var heard = streams[0].Heard;
 
-        // The runtime allocates a few bytes once, at a moment of its own, as its socket code warms up. A cost for a packet shows in every run.
+        // The runtime allocates a few bytes once, at a moment of its own, as its socket code warms up.
+        // A cost for a packet shows in every run.
         Assert.Contains(0, Enumerable.Range(0, 3).Select(_ => AllocatedInSending(1500)));
         Assert.True(streams[0].Heard > heard);
     }

@@ -15,7 +15,8 @@ internal sealed class LoopbackPeer : IDisposable
     public LoopbackPeer(IPAddress address = null, int port = 0)
     {
         address ??= IPAddress.Loopback;
-        Socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds };
+        Socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+        Socket.ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds;
         Socket.Bind(new IPEndPoint(address, port));
     }
 

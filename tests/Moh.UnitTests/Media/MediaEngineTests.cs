@@ -11,7 +11,9 @@ using static Moh.UnitTests.Media.LoopbackPeer;
 
 namespace Moh.UnitTests.Media;
 
-/// <summary>Real sockets on loopback.</summary>
+/// <summary>Real sockets on loopback. These run alone, since a program that another test starts holds freed ports for a moment.</summary>
+[Collection(typeof(MediaEngineTests))]
+[CollectionDefinition(DisableParallelization = true)]
 public sealed class MediaEngineTests : IDisposable
 {
     private readonly PortBlock block = new();
@@ -184,7 +186,8 @@ public sealed class MediaEngineTests : IDisposable
     [Fact]
     public void Without_io_uring_sockets_take_over_and_say_why()
     {
-        using var engine = new MediaEngine(new MediaOptions { SendPath = SendPath.IoUring, Threads = 1 }, NullLoggerFactory.Instance, linux: false);
+        var options = new MediaOptions { SendPath = SendPath.IoUring, Threads = 1 };
+        using var engine = new MediaEngine(options, NullLoggerFactory.Instance, linux: false);
 
         Assert.Equal("plain sockets (io_uring needs 64-bit Linux), 1 pacing thread, kernel filter off", engine.Description);
     }

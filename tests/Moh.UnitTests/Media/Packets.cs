@@ -46,7 +46,8 @@ internal static class Packets
     public static byte[] Report(byte ssrc = 1) => [0x80, 201, 0, 1, 0, 0, 0, ssrc];
 
     /// <summary>Noise, different in each codec, so that a byte out of place shows.</summary>
-    public static Sound Music(int length = 8037) => new([.. Codec.All.Select(codec => new Clip(codec, Noise(length, codec.StaticPayloadType ?? 0)))]);
+    public static Sound Music(int length = 8037) =>
+        new([.. Codec.All.Select(codec => new Clip(codec, Noise(length, codec.StaticPayloadType ?? 0)))]);
 
     public static byte[] Looped(this Sound sound, Codec codec, int start, int length)
     {

@@ -138,7 +138,8 @@ public sealed class PlaybackTests
     [Fact]
     public void Clips_of_other_lengths_or_none_do_no_harm()
     {
-        var music = new Sound([new Clip(Codec.Pcmu, new byte[8000]), new Clip(Codec.Pcma, new byte[] { 1, 2, 3 }), new Clip(Codec.G722, default)]);
+        var music = new Sound(
+            [new Clip(Codec.Pcmu, new byte[8000]), new Clip(Codec.Pcma, new byte[] { 1, 2, 3 }), new Clip(Codec.G722, default)]);
         var stream = Playing(music: music);
         stream.Pass(100);
 
