@@ -1,3 +1,5 @@
+using System.Net;
+
 namespace Moh.Sip.Transports;
 
 /// <summary>Moves whole SIP messages. No member blocks.</summary>
@@ -8,6 +10,9 @@ internal interface ISipTransport
 
     /// <summary>The flow that reaches <paramref name="hop"/>, or null where no listener has its protocol and address family.</summary>
     Flow? FlowTo(Hop hop);
+
+    /// <summary>Which of our addresses reaches <paramref name="peer"/>, or null where there is no route.</summary>
+    IPAddress? SourceToward(IPAddress peer);
 
     /// <summary>Whether the flow is a connection that is still open.</summary>
     bool IsConnected(Flow flow);

@@ -89,6 +89,8 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
         return nearest is null ? null : new Flow(hop.Protocol, nearest.Address, hop.Address);
     }
 
+    public IPAddress? SourceToward(IPAddress peer) => _sources.For(peer);
+
     public bool IsConnected(Flow flow) => flow.IsReliable && _connections.Find(flow) is not null;
 
     public void Send(Flow flow, byte[] message, Action? failed = null)

@@ -1,0 +1,26 @@
+using Moh.Calls.Logging;
+using Moh.Queues.Records;
+using Moh.Sip;
+
+namespace Moh.Calls;
+
+/// <summary>What all calls share.</summary>
+internal sealed class Exchange(SipStack sip, ICallJournal journal, CallOptions options, CallLog log)
+{
+    private long _arrivals;
+
+    public SipStack Sip => sip;
+
+    public ICallJournal Journal => journal;
+
+    public CallOptions Options => options;
+
+    public CallLog Log => log;
+
+    /// <summary>The calls that hold ports.</summary>
+    public HashSet<Call> Calls { get; } = [];
+
+    public DateTimeOffset Now => sip.Loop.Time.GetUtcNow();
+
+    public long NextArrival() => ++_arrivals;
+}

@@ -1,0 +1,45 @@
+using System.Net;
+using Moh.Audio.Codecs;
+using Moh.Media.Streams;
+using Moh.Sip.Messages;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transports;
+
+namespace Moh.Calls.Legs;
+
+/// <summary>Opens a leg's stream on a local address that its peer can reach.</summary>
+internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, IPAddress? advertised)
+{
+    /// <summary>Null when the ports have run out.</summary>
+    public LegMedia? Open(IncomingInvite invite, IReadOnlyList<Codec> codecs)
+    {
+        var (flow, caller) = (invite.Flow, CallerAddress(invite));
+        var own = flow.Local.Address;
+
+        // The address that SIP came to is of no use to the caller where a proxy on this host used loopback, or changed the family.
+        var proxied = invite.Request.Headers.Values("Via").Count() > 1;
+        var elsewhere = caller is not null
+            && (caller.AddressFamily != own.AddressFamily || (proxied && IPAddress.IsLoopback(own) && !IPAddress.IsLoopback(caller)));
+        if (elsewhere && transport.SourceToward(caller!) is { } source)
+            own = source;
+
+        return engine.Open(own) is { } stream
+            ? new LegMedia(stream, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs)
+            : null;
+    }
+
+    private static IPAddress? CallerAddress(IncomingInvite invite)
+    {
+        if (invite.Sdp is { } offer)
+        {
+            return offer.Media.Where(media => media.Type == "audio" && media.Port != 0)
+                .Select(media => offer.AddressOf(media)?.Address)
+                .Where(address => address is not null && !address.Equals(IPAddress.Any) && !address.Equals(IPAddress.IPv6Any))
+                .OrderBy(address => address!.AddressFamily != invite.Flow.Local.AddressFamily)
+                .FirstOrDefault();
+        }
+
+        var firstHop = Via.Parse(invite.Request.Headers.Values("Via").Last());
+        return IPAddress.TryParse(firstHop?.Parameters["received"], out var received) ? received : firstHop?.SentBy.Address;
+    }
+}

@@ -1,0 +1,143 @@
+using System.Net;
+using System.Net.Sockets;
+using Moh.Audio.Codecs;
+using Moh.Media.Streams;
+using Moh.Sip.Sdp;
+using Moh.Sip.Sessions;
+
+namespace Moh.Calls.Legs;
+
+/// <summary>Offer and answer for one audio stream (RFC 3264).</summary>
+/// <param name="local">The address and RTP port to advertise.</param>
+/// <param name="signallingPeer">Where the peer's SIP came from, which stands in for a media address that cannot be used.</param>
+/// <param name="codecs">What we can send, most preferred first.</param>
+/// <param name="agreed">Hears the result of each exchange.</param>
+internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Action<StreamRoute> agreed) : ISessionMedia
+{
+    private const string Avp = "RTP/AVP";
+    private const string Avpf = "RTP/AVPF";
+
+    private readonly int _sessionId = Random.Shared.Next(1, int.MaxValue);
+    private readonly PayloadNumbers _numbers = new();
+    private SessionDescription? _current;
+    private int _version;
+    private int _audioIndex;
+
+    public SessionDescription Current => _current ?? Offer();
+
+    /// <summary>The latest agreement.</summary>
+    public StreamRoute? Route { get; private set; }
+
+    public SessionDescription Offer()
+    {
+        // The codec in use comes first, so that a peer that takes the first keeps it.
+        var ordered = codecs.OrderBy(codec => codec != Route?.Codec).ToList();
+        var audio = Audio(_current?.Media[_audioIndex].Protocol ?? Avp, _numbers.ForOffer(ordered), Direction.SendRecv, Route?.RtcpMux ?? true, Route?.PacketMs ?? 20);
+        return Publish(_current is null ? [audio] : [.. _current.Media.Select((media, i) => i == _audioIndex ? audio : media)], _current?.Timing);
+    }
+
+    public SessionDescription? Answer(SessionDescription offer)
+    {
+        foreach (var index in Enumerable.Range(0, offer.Media.Count).OrderBy(i => i != _audioIndex))
+        {
+            var media = offer.Media[index];
+            var formats = new PeerFormats(media);
+            var codec = codecs.Where(formats.Has).OrderBy(candidate => candidate != Route?.Codec).FirstOrDefault();
+            if (codec is null || RouteTo(offer, media, formats, codec) is not { } route)
+                continue;
+
+            var maps = _numbers.Adopt(route);
+            var direction = (route.Sending ? Direction.SendOnly : 0) | (offer.DirectionOf(media).HasFlag(Direction.SendOnly) ? Direction.RecvOnly : 0);
+            var audio = Audio(media.Protocol, maps, direction, route.RtcpMux, route.PacketMs, media.Attributes["mid"]);
+            _audioIndex = index;
+            Agree(route);
+            return Publish([.. offer.Media.Select((other, i) => i == index ? audio : other.Rejected())], offer.Timing);
+        }
+
+        // Port 0 takes the stream away for now (RFC 3264 section 8.2). The caller keeps the place, as on hold.
+        if (Route is null || offer.Media.ElementAtOrDefault(_audioIndex) is not { Port: 0 } || offer.Media.Any(m => m is { Type: "audio", Port: not 0 }))
+            return null;
+        Agree(Route with { Rtp = null, Rtcp = null, Sending = false });
+        return Publish([.. offer.Media.Select(media => media.Rejected())], offer.Timing);
+    }
+
+    public bool Accept(SessionDescription answer)
+    {
+        if (answer.Media.ElementAtOrDefault(_audioIndex) is not { } media)
+            return false;
+        var formats = new PeerFormats(media);
+        var offered = new PeerFormats(Current.Media[_audioIndex]);
+        if (formats.Codecs.FirstOrDefault(offered.Has) is not { } codec || RouteTo(answer, media, formats, codec) is not { } route)
+            return false;
+
+        var ours = Current.Media[_audioIndex].Attributes;
+        Agree(route with { Sending = route.Sending && ours.Direction is Direction.SendRecv or Direction.SendOnly });
+        return true;
+    }
+
+    private void Agree(StreamRoute route)
+    {
+        Route = route;
+        agreed(route);
+    }
+
+    private StreamRoute? RouteTo(SessionDescription description, MediaDescription media, PeerFormats formats, Codec codec)
+    {
+        if (!media.Type.Equals("audio", StringComparison.OrdinalIgnoreCase) || media.Port == 0 || media.Protocol.ToUpperInvariant() is not (Avp or Avpf)
+            || description.AddressOf(media) is not { } connection)
+        {
+            return null;
+        }
+
+        var held = connection.Address is { } any && (any.Equals(IPAddress.Any) || any.Equals(IPAddress.IPv6Any));
+        var address = held ? null : Reachable(connection);
+        if (!held && address is null)
+            return null;
+
+        var mux = media.Attributes["rtcp-mux"] is not null;
+        var rtp = address is null ? null : new IPEndPoint(address, media.Port);
+        var rtcpPort = media.Rtcp?.Port ?? media.Port + 1;
+        var rtcp = mux || address is null || rtcpPort > IPEndPoint.MaxPort
+            ? rtp
+            : new IPEndPoint((media.Rtcp?.Address is { } own ? Reachable(own) : null) ?? address, rtcpPort);
+        var packetMs = codec.PacketMs(Milliseconds("ptime"), Milliseconds("maxptime"));
+        var sending = !held && description.DirectionOf(media).HasFlag(Direction.RecvOnly);
+        return new StreamRoute(rtp, rtcp, mux, codec, formats.NumberOf(codec), packetMs, formats.DtmfFor(codec), sending);
+
+        int? Milliseconds(string name) => media.Attributes.Milliseconds(name) ?? description.Attributes.Milliseconds(name);
+    }
+
+    // A call never waits for DNS, and a remote caller must not aim a stream at this host's own services.
+    // In both cases the stream starts toward the signalling peer, and the real address is learned from the caller's packets.
+    private IPAddress? Reachable(SdpAddress connection)
+    {
+        var address = connection.Address;
+        if (address is null || (IPAddress.IsLoopback(address) && !IPAddress.IsLoopback(signallingPeer)))
+            address = signallingPeer;
+        var first = address.GetAddressBytes()[0];
+        var unicast = address.AddressFamily == AddressFamily.InterNetwork ? first is > 0 and < 224 : !address.IsIPv6Multicast && !address.Equals(IPAddress.IPv6Any);
+        return unicast && address.AddressFamily == local.AddressFamily ? address : null;
+    }
+
+    private MediaDescription Audio(string protocol, IReadOnlyList<RtpMap> maps, Direction direction, bool mux, int packetMs, string? mid = null)
+    {
+        mid ??= _current?.Media[_audioIndex].Attributes["mid"];
+        string?[] attributes =
+        [
+            .. maps.SelectMany(map => new[] { map.ToString(), map.Name == PeerFormats.Dtmf ? $"fmtp:{map.PayloadType} 0-15" : null }),
+            $"ptime:{packetMs}",
+            mux ? "rtcp-mux" : null,
+            mid is null ? null : $"mid:{mid}",
+            SdpAttributes.NameOf(direction),
+        ];
+        return new("audio", local.Port, protocol, [.. maps.Select(map => $"{map.PayloadType}")], null, new([.. attributes.OfType<string>()]));
+    }
+
+    // The version rises only when something else has changed (RFC 3264 section 8).
+    private SessionDescription Publish(IReadOnlyList<MediaDescription> media, string? timing)
+    {
+        var address = SdpAddress.Of(local.Address);
+        var next = new SessionDescription(_current?.Origin ?? "", address, new([]), media) { Timing = timing ?? "0 0" };
+        return _current = next.ToString() == _current?.ToString() ? _current : next with { Origin = $"moh {_sessionId} {++_version} {address}" };
+    }
+}

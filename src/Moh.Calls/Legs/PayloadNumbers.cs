@@ -1,0 +1,43 @@
+using Moh.Audio.Codecs;
+using Moh.Media.Streams;
+using Moh.Sip.Sdp;
+
+namespace Moh.Calls.Legs;
+
+/// <summary>The payload numbers that we have used in a session, since a number may not change its meaning (RFC 3264 section 8.3.2).</summary>
+internal sealed class PayloadNumbers
+{
+    private const int UsualDtmfNumber = 101;
+
+    private readonly List<RtpMap> _used = [];
+
+    /// <summary>The maps of an answer, which takes the offerer's numbers.</summary>
+    public IReadOnlyList<RtpMap> Adopt(StreamRoute route)
+    {
+        List<RtpMap> maps = [new(route.PayloadType, route.Codec.Name, route.Codec.ClockRate, route.Codec.Channels)];
+        if (route.DtmfPayloadType is { } dtmf)
+            maps.Add(new(dtmf, PeerFormats.Dtmf, route.Codec.ClockRate));
+        _used.RemoveAll(old => maps.Exists(map => map.PayloadType == old.PayloadType));
+        _used.InsertRange(0, maps);
+        return maps;
+    }
+
+    /// <summary>The maps of an offer: the codecs, then telephone-event for each of their clocks.</summary>
+    public IReadOnlyList<RtpMap> ForOffer(IReadOnlyList<Codec> codecs) =>
+    [
+        .. codecs.Select(codec => Assign(new(codec.StaticPayloadType ?? 96, codec.Name, codec.ClockRate, codec.Channels)))
+            .Concat(codecs.Select(codec => codec.ClockRate).Distinct().Select(clock => Assign(new(UsualDtmfNumber, PeerFormats.Dtmf, clock))))
+            .OfType<RtpMap>(),
+    ];
+
+    private RtpMap? Assign(RtpMap wanted)
+    {
+        if (_used.Find(map => map with { PayloadType = wanted.PayloadType } == wanted) is { } known)
+            return known;
+        var free = Enumerable.Range(96, 32).Prepend(wanted.PayloadType).Except(_used.Select(map => map.PayloadType));
+        var assigned = free.Select(number => wanted with { PayloadType = number }).FirstOrDefault();
+        if (assigned is not null)
+            _used.Add(assigned);
+        return assigned;
+    }
+}

@@ -1,0 +1,111 @@
+using System.Text;
+using Microsoft.Extensions.Logging;
+using Moh.Calls.Routing;
+using Moh.Media.Streams;
+using Moh.Queues.Records;
+using Moh.Sip;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transactions;
+using Moh.Sip.Transports;
+
+namespace Moh.Calls.Logging;
+
+/// <summary>What is logged about calls. A queue in debug logs its SIP messages too, all under a category that no log level hides.</summary>
+internal sealed partial class CallLog
+{
+    public const string DebugCategory = "Moh.Debug";
+
+    private readonly SipStack _sip;
+    private readonly ILogger _usual;
+    private readonly ILogger _debug;
+    private readonly Dictionary<string, (CallQueue Queue, int Calls)> _followed = [];
+    private TimeSpan _nextRefusalWarning;
+
+    public CallLog(SipStack sip, ILoggerFactory logs)
+    {
+        (_sip, _usual, _debug) = (sip, logs.CreateLogger("Moh.Calls"), logs.CreateLogger(DebugCategory));
+        sip.Wire.Tap = Tapped;
+    }
+
+    /// <summary>Ties a Call-ID to its queue from the INVITE on, until <see cref="Unfollow"/>.</summary>
+    public void Follow(IncomingInvite invite, CallQueue queue)
+    {
+        var callId = invite.Request.CallId;
+        _followed[callId] = (queue, _followed.GetValueOrDefault(callId).Calls + 1);
+        Tapped(callId, invite.Bytes, invite.Flow, sent: false);
+    }
+
+    /// <summary>In debug, the messages that close the call are still to be logged.</summary>
+    public void Unfollow(string callId)
+    {
+        if (_followed[callId].Queue.Definition.Debug)
+            _sip.Loop.NewAlarm(Forget).Set(SipTimers.Timeout);
+        else
+            Forget();
+
+        void Forget()
+        {
+            if (_followed.Remove(callId, out var followed) && followed.Calls > 1)
+                _followed[callId] = followed with { Calls = followed.Calls - 1 };
+        }
+    }
+
+    /// <summary>Refusals can come in floods, so outside debug only one a second is a warning.</summary>
+    public void Refused(IncomingInvite invite, CallQueue? queue, int status, string cause)
+    {
+        var debug = queue?.Definition.Debug == true;
+        var warn = debug || _sip.Loop.Scheduler.Now >= _nextRefusalWarning;
+        if (warn && !debug)
+            _nextRefusalWarning = _sip.Loop.Scheduler.Now + TimeSpan.FromSeconds(1);
+        LogRefused(debug ? _debug : _usual, warn ? LogLevel.Warning : LogLevel.Debug, invite.Request.CallId, invite.Request.Uri, status, cause);
+    }
+
+    public void Entered(Call call) => LogEntered(For(call), call.Queue.Name, call.CallId, call.Caller.Uri);
+
+    public void Marked(Call call) => LogMarked(For(call), DetailLevel(call), call.Queue.Name, call.CallId, call.Place.Status);
+
+    public void Routed(Call call, StreamRoute route) =>
+        LogRouted(For(call), DetailLevel(call), call.Queue.Name, call.CallId, route.Codec.Name, route.PacketMs, route.Rtp, route.Sending);
+
+    public void Retrieving(Call call, string target) => LogRetrieving(For(call), call.Queue.Name, call.CallId, target);
+
+    public void Returned(Call call, string cause) => LogReturned(For(call), call.Queue.Name, call.CallId, cause);
+
+    public void Ended(Call call, Outcome outcome, TimeSpan wait) => LogEnded(For(call), call.Queue.Name, call.CallId, outcome, (long)wait.TotalSeconds);
+
+    private static LogLevel DetailLevel(Call call) => call.Queue.Definition.Debug ? LogLevel.Information : LogLevel.Debug;
+
+    private ILogger For(Call call) => call.Queue.Definition.Debug ? _debug : _usual;
+
+    private void Tapped(string callId, ReadOnlySpan<byte> message, Flow flow, bool sent)
+    {
+        if (!_followed.TryGetValue(callId, out var followed) || !followed.Queue.Definition.Debug)
+            return;
+        var text = Encoding.UTF8.GetString(message);
+        LogMessage(_debug, followed.Queue.Name, callId, sent ? "sent to" : "received from", flow, text);
+    }
+
+    [LoggerMessage(Message = "Refused call {CallId} to {Uri} with {Status}: {Cause}")]
+    private static partial void LogRefused(ILogger log, LogLevel level, string callId, string uri, int status, string cause);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} entered from {Caller}")]
+    private static partial void LogEntered(ILogger log, string queue, string callId, string caller);
+
+    [LoggerMessage(Message = "Queue {Queue}: call {CallId} is now {Status}")]
+    private static partial void LogMarked(ILogger log, LogLevel level, string queue, string callId, CallStatus status);
+
+    [LoggerMessage(Message = "Queue {Queue}: call {CallId} agreed {Codec}, {PacketMs} ms, to {Address}; sending: {Sending}")]
+    private static partial void LogRouted(ILogger log, LogLevel level, string queue, string callId, string codec, int packetMs, System.Net.IPEndPoint? address, bool sending);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} is being sent to {Target}")]
+    private static partial void LogRetrieving(ILogger log, string queue, string callId, string target);
+
+    [LoggerMessage(LogLevel.Warning, "Queue {Queue}: call {CallId} is back in its place: {Cause}")]
+    private static partial void LogReturned(ILogger log, string queue, string callId, string cause);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} ended as {Outcome} after {Seconds} s")]
+    private static partial void LogEnded(ILogger log, string queue, string callId, Outcome outcome, long seconds);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} {Direction} {Flow}\n{SipMessage}")]
+    private static partial void LogMessage(ILogger log, string queue, string callId, string direction, Flow flow, string sipMessage);
+}

@@ -1,0 +1,33 @@
+using Moh.Audio.Clips;
+using Moh.Calls.Operations;
+using Moh.Queues.Definitions;
+using Moh.Queues.Lines;
+
+namespace Moh.Calls.Routing;
+
+/// <summary>A live queue: its callers, and the definition that may change under them.</summary>
+internal sealed class CallQueue(QueueSetup setup)
+{
+    public QueueSetup Setup { get; set; } = setup;
+
+    /// <summary>Its row is gone. It takes no new calls, and stays for as long as anyone waits in it.</summary>
+    public bool IsRemoved { get; set; }
+
+    public Line<Call> Line { get; } = new();
+
+    public QueueDefinition Definition => Setup.Definition;
+
+    public string Name => Definition.Name;
+
+    /// <summary>Null while it is inactive.</summary>
+    public Sound? Music => IsRemoved ? null : Setup.Music;
+
+    public QueueView View(DateTimeOffset now) => new(
+        Definition,
+        Active: Music is not null,
+        Problem: IsRemoved ? "removed from the database; it stays until its callers have left" : Setup.Problem,
+        Codecs: [.. Music?.Codecs.Select(codec => codec.Name) ?? []],
+        Line.Waiting,
+        Calls: Line.Places.Count,
+        LongestWait: Line.Next?.Caller.WaitAt(now) ?? TimeSpan.Zero);
+}

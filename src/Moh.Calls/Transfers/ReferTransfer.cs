@@ -1,0 +1,117 @@
+using Moh.Queues.Records;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transfers;
+
+namespace Moh.Calls.Transfers;
+
+/// <summary>One attempt to hand a caller over by REFER. Only a 2xx sipfrag is success; the music plays on until then.</summary>
+internal sealed class ReferTransfer : IReferObserver
+{
+    /// <summary>How long after a BYE the final NOTIFY may still come.</summary>
+    private static readonly TimeSpan Afterthought = TimeSpan.FromSeconds(5);
+
+    private readonly Call _call;
+    private readonly Alarm _deadline;
+    private readonly long _heardAtStart;
+    private DialogProbe? _probe;
+    private bool _accepted;
+    private State _state;
+
+    public ReferTransfer(Call call, string target, TimeSpan timeout)
+    {
+        (_call, Target, _heardAtStart) = (call, target, call.Media.Stream.Heard);
+        _deadline = call.Session.NewAlarm(DeadlinePassed);
+        _deadline.Set(timeout);
+    }
+
+    private enum State
+    {
+        /// <summary>The REFER is out, and perhaps accepted.</summary>
+        Running,
+
+        /// <summary>The outcome is unknown, and the caller is being asked whether they are still there.</summary>
+        Probing,
+
+        /// <summary>The caller has hung up without an outcome.</summary>
+        CallerLeft,
+
+        Over,
+    }
+
+    public string Target { get; }
+
+    public void Responded(SipResponse response)
+    {
+        if (response.IsSuccess)
+            _accepted = true;
+        else if (_state != State.Running || _accepted)
+            return;
+        else if (response.Status == 481 || (response.Status == 408 && _call.Media.Stream.Heard == _heardAtStart))
+            _call.Session.Hangup(SessionEnd.Expired);
+        else if (response.Status == 408 || response.IsLocal)
+            Probe($"the REFER did not reach the caller ({response})");
+        else
+            Fail($"the caller refused the REFER ({response})");
+    }
+
+    public void Notified(SipResponse? progress, bool terminated)
+    {
+        _accepted = true;
+        if (progress is { IsSuccess: true })
+        {
+            // Even after the deadline: the caller is talking to the operator, and must not be handed out again.
+            _call.Finish(Outcome.Transferred);
+        }
+        else if (progress is { IsFinal: true } || terminated)
+        {
+            if (_state == State.CallerLeft)
+                _call.Finish(progress is { IsFinal: true } ? Outcome.Abandoned : Outcome.TransferredUnconfirmed);
+            else if (_state != State.Over)
+                Fail(progress is { IsFinal: true } ? $"{Target} answered {progress}" : "the caller ended the transfer without an outcome");
+        }
+    }
+
+    /// <summary>Some phones hang up instead of, or just before, reporting success.</summary>
+    public void CallerLeft()
+    {
+        Stop();
+        _state = State.CallerLeft;
+        _deadline.Set(Afterthought);
+    }
+
+    public void Stop()
+    {
+        _state = State.Over;
+        _deadline.Cancel();
+        _probe?.Cancel();
+    }
+
+    private void DeadlinePassed()
+    {
+        if (_state == State.CallerLeft)
+            _call.Finish(_accepted ? Outcome.TransferredUnconfirmed : Outcome.Abandoned);
+        else
+            Probe("outcome unknown: the caller did not report in time");
+    }
+
+    private void Probe(string cause)
+    {
+        Stop();
+        _state = State.Probing;
+        _probe = new DialogProbe(_call.Session, alive =>
+        {
+            if (alive)
+                Fail(cause);
+            else
+                _call.Finish(_accepted ? Outcome.TransferredUnconfirmed : Outcome.Vanished);
+        });
+    }
+
+    private void Fail(string cause)
+    {
+        Stop();
+        _call.Return(cause);
+    }
+}
