@@ -1,1 +1,1 @@
-return 0;
+return await Moh.Server.Cli.CommandLine.RunAsync(args);

@@ -6,6 +6,7 @@ internal enum FaultCode
     BadParameter = 400,
     NoSuchQueue = 401,
     NoSuchCall = 404,
+    Failed = 500,
 }
 
 /// <summary>Why an operation was refused, in words for the user.</summary>

@@ -1,0 +1,71 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Moh.Server.Http;
+using Moh.Server.Logging;
+using Moh.Server.Operations;
+using Moh.Server.Settings;
+
+namespace Moh.Server.Cli;
+
+/// <summary>A command that asks a running server for something, and prints the answer for a person or as JSON.</summary>
+internal sealed class ClientCommand : MohCommand
+{
+    private static readonly JsonSerializerOptions Indented = new(Replies.Json) { WriteIndented = true };
+
+    private static readonly Option<string> Url = new("--url") { Description = "The server, in place of Control:Http.", HelpName = "URL" };
+    private static readonly Option<string> Token = new("--token") { Description = "The token, in place of Control:Token.", HelpName = "TOKEN" };
+    private static readonly Option<bool> Json = new("--json") { Description = "Print the result as JSON." };
+
+    /// <param name="name">The word that the user types.</param>
+    /// <param name="description">One sentence for the help.</param>
+    /// <param name="example">A whole command line for the help.</param>
+    /// <param name="ask">Calls the server.</param>
+    /// <param name="show">Prints the result for a person.</param>
+    public ClientCommand(
+        string name, string description, string example, Func<RpcClient, ParseResult, Task<JsonNode?>> ask, Action<Screen, JsonNode?, ParseResult> show)
+        : base(name, description, example)
+    {
+        foreach (var option in (Option[])[Json, SettingsFlags.Config, Url, Token])
+            Add(option);
+
+        SetAction(async (line, cancel) =>
+        {
+            var output = line.InvocationConfiguration.Output;
+            try
+            {
+                using var server = Connect(line, cancel);
+                var result = await ask(server, line);
+                if (line.GetValue(Json))
+                    await output.WriteLineAsync(result?.ToJsonString(Indented) ?? "null");
+                else
+                    show(new Screen(output), result, line);
+                return (int)ExitCode.Done;
+            }
+            catch (CommandException error)
+            {
+                await line.InvocationConfiguration.Error.WriteLineAsync($"moh: {Printable.Line(error.Message)}");
+                return (int)error.Code;
+            }
+        });
+    }
+
+    private static RpcClient Connect(ParseResult line, CancellationToken cancel)
+    {
+        // A slip elsewhere in the settings must not lock an operator out of a running server.
+        var loaded = SettingsFlags.Load(line);
+        var url = line.GetValue(Url);
+        if (url is null && loaded.Problems.FirstOrDefault(problem => problem.Key is null || SettingsLayer.IsUnder(problem.Key, "Control")) is { } slip)
+            throw new CommandException(ExitCode.BadUsage, slip.Message);
+
+        var control = loaded.Settings.Control;
+        url ??= control.Http is { } http
+            ? $"http://{HttpPort.Reachable(http)}"
+            : throw new CommandException(ExitCode.NoServer, "Control:Http is switched off in the settings, so there is no server to ask.");
+        if (!Uri.TryCreate(url, UriKind.Absolute, out var server) || server.Scheme is not ("http" or "https"))
+            throw new CommandException(ExitCode.BadUsage, $"--url \"{url}\" is not a URL such as http://127.0.0.1:8060.");
+
+        var token = line.GetValue(Token) is { Length: > 0 } given ? Values.Token(given) : new Parsed<string>(control.Token, null);
+        return token.Problem is null ? new RpcClient(server, token.Value, cancel) : throw new CommandException(ExitCode.BadUsage, $"--token: {token.Problem}");
+    }
+}

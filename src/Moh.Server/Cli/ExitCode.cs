@@ -1,0 +1,19 @@
+namespace Moh.Server.Cli;
+
+/// <summary>What the command tells a script. The numbers are in docs/control.md and never change.</summary>
+internal enum ExitCode
+{
+    Done = 0,
+    Failed = 1,
+    BadUsage = 2,
+    NoSuchQueue = 3,
+    NoSuchCall = 4,
+    NoServer = 5,
+    NotAllowed = 6,
+}
+
+/// <summary>Ends a command with a message for the user.</summary>
+internal sealed class CommandException(ExitCode code, string message) : Exception(message)
+{
+    public ExitCode Code { get; } = code;
+}

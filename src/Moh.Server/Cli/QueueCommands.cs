@@ -1,0 +1,89 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Moh.Server.Operations;
+
+namespace Moh.Server.Cli;
+
+/// <summary>The commands about queues.</summary>
+internal static class QueueCommands
+{
+    public static readonly Argument<string> Queue = new("QUEUE") { Description = "The queue's name." };
+
+    private static readonly Argument<string> State = new("STATE") { Description = "on or off.", HelpName = "on|off" };
+    private static readonly Option<string> Name = new("--name") { Description = "A new name.", HelpName = "NAME" };
+    private static readonly Option<string> Uri = new("--uri") { Description = "The URI that callers dial. A new queue gets sip:QUEUE@*.", HelpName = "URI" };
+    private static readonly Option<string> MohFile = new("--mohfile") { Description = "The audio's name, without .N. A new queue gets music.", HelpName = "NAME" };
+    private static readonly Option<string> MohDir = new("--mohdir") { Description = "The audio's folder on the server. '' means MohDir.", HelpName = "FOLDER" };
+
+    public static IEnumerable<Command> Create() =>
+    [
+        new ClientCommand("queues", "List the queues.", "moh queues", (server, _) => server.CallAsync("mohqueue.list"), ShowQueues),
+        new MohCommand("queue", "Add, change or remove a queue.", "moh queue add sales")
+        {
+            new ClientCommand(
+                "add",
+                "Add a queue.",
+                "moh queue add sales --uri 'sip:4000@*' --mohfile jazz",
+                (server, line) => server.CallAsync("mohqueue.add_queue", Fields(line)),
+                (screen, queue, _) => ShowChanged(screen, queue, "Added")) { Queue, Uri, MohFile, MohDir },
+            new ClientCommand(
+                "set",
+                "Change a queue. Its callers keep their places.",
+                "moh queue set sales --mohfile winter",
+                (server, line) => server.CallAsync("mohqueue.set_queue", [.. Fields(line), ("name", line.GetValue(Name))]),
+                (screen, queue, _) => ShowChanged(screen, queue, "Changed")) { Queue, Uri, MohFile, MohDir, Name },
+            new ClientCommand(
+                "remove",
+                "Remove a queue. Callers who are waiting in it stay until they are served.",
+                "moh queue remove sales",
+                (server, line) => server.CallAsync("mohqueue.remove_queue", ("queue", line.GetValue(Queue))),
+                (screen, _, line) => screen.Line($"Removed queue {line.GetValue(Queue)}.")) { Queue },
+        },
+        new ClientCommand(
+            "debug",
+            "Log a queue's SIP messages and state changes.",
+            "moh debug main on",
+            (server, line) => server.CallAsync("mohqueue.debug", ("queue", line.GetValue(Queue)), ("state", line.GetValue(State))),
+            (screen, _, line) => screen.Line($"Debug for {line.GetValue(Queue)} is {line.GetValue(State)}.")) { Queue, State },
+        new ClientCommand(
+            "reload",
+            "Read the queues and their audio now, not within the next second.",
+            "moh reload",
+            (server, _) => server.CallAsync("mohqueue.reload"),
+            (screen, _, _) => screen.Line("Reloaded.")),
+    ];
+
+    private static (string, string?)[] Fields(ParseResult line) =>
+        [("queue", line.GetValue(Queue)), ("uri", line.GetValue(Uri)), ("mohfile", line.GetValue(MohFile)), ("mohdir", line.GetValue(MohDir))];
+
+    private static void ShowQueues(Screen screen, JsonNode? result, ParseResult line)
+    {
+        var queues = result.Deserialize<QueueReply[]>(Replies.Json)!;
+        if (queues.Length == 0)
+        {
+            screen.Line("No queues. Add one with: moh queue add main");
+            return;
+        }
+
+        screen.Table(
+            queues,
+            ("QUEUE", queue => queue.Name),
+            ("URI", queue => queue.Uri),
+            ("STATE", queue => (queue.Active ? "active" : "inactive") + (queue.Debug ? ",debug" : "")),
+            ("WAITING", queue => queue.Waiting),
+            ("LONGEST", queue => queue.Calls == 0 ? null : Screen.Duration(queue.LongestWaitSeconds)),
+            ("AUDIO", queue => Path.Join(queue.Mohdir, queue.Mohfile)),
+            ("CODECS", queue => queue.Codecs.Count == 0 ? null : string.Join(',', queue.Codecs)));
+        foreach (var queue in queues.Where(queue => queue.Problem is not null))
+            screen.Line($"{queue.Name}: {queue.Problem}");
+    }
+
+    private static void ShowChanged(Screen screen, JsonNode? result, string verb)
+    {
+        var queue = result.Deserialize<QueueReply>(Replies.Json)!;
+        screen.Line($"{verb} queue {queue.Name} at {queue.Uri}.");
+        if (queue.Problem is not null)
+            screen.Line($"{(queue.Active ? "Warning" : "It is inactive")}: {queue.Problem}");
+    }
+}

@@ -1,0 +1,42 @@
+using Moh.Server.Logging;
+using Spectre.Console;
+
+namespace Moh.Server.Cli;
+
+/// <summary>Output for people. Everything passes through as plain text, never as markup or terminal codes.</summary>
+internal sealed class Screen(TextWriter output)
+{
+    public static string Duration(int seconds) =>
+        seconds < 3600 ? $"{seconds / 60}:{seconds % 60:00}" : $"{seconds / 3600}:{seconds / 60 % 60:00}:{seconds % 60:00}";
+
+    public void Line(string text) => output.WriteLine(Printable.Line(text));
+
+    public void Table<T>(IEnumerable<T> rows, params (string Title, Func<T, object?> Cell)[] columns)
+    {
+        string[] titles = [.. columns.Select(column => column.Title)];
+        List<string[]> cells = [.. rows.Select(row => columns.Select(column => Printable.Line($"{column.Cell(row) ?? "-"}")).ToArray())];
+        if (Console.IsOutputRedirected || output != Console.Out)
+            Align([titles, .. cells]);
+        else
+            Draw(titles, cells);
+    }
+
+    private static void Draw(string[] titles, List<string[]> rows)
+    {
+        var table = new Table().Border(TableBorder.Simple);
+        foreach (var title in titles)
+            table.AddColumn(new TableColumn(new Text(title, new Style(decoration: Decoration.Bold))));
+        foreach (var row in rows)
+            table.AddRow(row.Select(cell => new Text(cell)));
+        AnsiConsole.Write(table);
+    }
+
+    // For grep and cut: a row is one line, however long.
+    private void Align(List<string[]> rows)
+    {
+        const int MaxPadding = 80;
+        int[] widths = [.. rows[0].Select((_, column) => Math.Min(MaxPadding, rows.Max(row => row[column].Length)))];
+        foreach (var row in rows)
+            output.WriteLine(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+    }
+}

@@ -1,0 +1,36 @@
+using System.Net;
+using System.Net.Sockets;
+using Moh.Server.Http;
+using Moh.Server.Settings;
+using Moh.Sip.Transports;
+
+namespace Moh.Server.Hosting;
+
+/// <summary>The ports that the server listens on, all tried before anything else starts.</summary>
+internal sealed class Ports : IDisposable
+{
+    public Ports(MohSettings settings, Capacity capacity, ILoggerFactory logs)
+    {
+        Sip = new SocketTransport(new TransportOptions { MaxConnections = capacity.Connections }, logs);
+        List<string> problems = [.. settings.Sip.Listen.Select(Sip.Bind).OfType<string>().Select(problem => $"Sip:Listen: {problem}")];
+
+        var http = settings.Control.Http is { } address ? HttpPort.Bind(address, settings.Control.Token) : default;
+        Http = http.Value;
+        HttpAddress = (IPEndPoint?)Http?.LocalEndPoint;
+        Problems = http.Problem is null ? problems : [.. problems, http.Problem];
+    }
+
+    public SocketTransport Sip { get; }
+
+    public Socket? Http { get; }
+
+    public IPEndPoint? HttpAddress { get; }
+
+    public IReadOnlyList<string> Problems { get; }
+
+    public void Dispose()
+    {
+        Sip.Dispose();
+        Http?.Dispose();
+    }
+}

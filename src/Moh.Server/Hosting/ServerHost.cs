@@ -1,0 +1,120 @@
+using System.Net;
+using Moh.Calls;
+using Moh.Media;
+using Moh.Server.Http;
+using Moh.Server.Logging;
+using Moh.Server.Operations;
+using Moh.Server.Queues;
+using Moh.Server.Settings;
+using Moh.Sip;
+using Moh.Sip.Runtime;
+using Moh.Sip.Transports;
+using Moh.Storage;
+
+namespace Moh.Server.Hosting;
+
+/// <summary>Puts the server's parts together, runs them, and takes them apart in the reverse order.</summary>
+internal static class ServerHost
+{
+    private static readonly TimeSpan ByeGrace = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan RequestGrace = TimeSpan.FromSeconds(1);
+
+    /// <summary>Serves until <paramref name="stop"/>. Returns at once, with all the reasons, if it cannot start.</summary>
+    public static async Task<IReadOnlyList<string>> RunAsync(LoadedSettings loaded, CancellationToken stop)
+    {
+        var settings = loaded.Settings;
+        List<string> problems = [.. loaded.Problems.Select(problem => problem.Message)];
+        if (loaded.IsUnreadable)
+            return problems;
+
+        using var logs = ConsoleLog.Create(settings.Log);
+        var log = new HostLog(logs.CreateLogger<HostLog>());
+        var capacity = Capacity.Of(settings, FileLimit.Read());
+        foreach (var warning in capacity.Warnings)
+            log.Warn(warning);
+
+        // Opening the database clears an earlier run's calls. Where a port is in use that run may still be alive, so opening comes last.
+        using var ports = new Ports(settings, capacity, logs);
+        problems.AddRange([.. ports.Problems, .. DatabaseProblems(settings.Database)]);
+        if (problems.Count > 0)
+            return problems;
+
+        try
+        {
+            await using var database = await Database.OpenAsync(settings.Database, logs);
+            if (database.Created)
+                await database.Queues.AddAsync(NewQueue.Named("main"));
+            log.Starting(loaded.File, database);
+            await ServeAsync(loaded, capacity, ports, database, logs, stop);
+        }
+        catch (StorageException error)
+        {
+            return [error.Message];
+        }
+
+        log.Stopped();
+        return [];
+    }
+
+    private static async Task ServeAsync(
+        LoadedSettings loaded, Capacity capacity, Ports ports, Database database, ILoggerFactory logs, CancellationToken stop)
+    {
+        var settings = loaded.Settings;
+        var log = new HostLog(logs.CreateLogger<HostLog>());
+        using var media = new MediaEngine(settings.Rtp.Media, logs);
+        using var loop = new SignallingLoop(TimeProvider.System, logs);
+        var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings), logs);
+        var switchboard = new Switchboard(stack, media, database.Journal, CallOptionsOf(settings, capacity), logs);
+        loop.Start();
+
+        // The queues are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
+        var audio = new QueueAudio(settings.MohDir, settings.Folder, Path.Combine(AppContext.BaseDirectory, "media"));
+        using var loader = new QueueLoader(
+            database.Queues.ReadAsync, audio, queues => OnLoop(loop, () => switchboard.SetQueues(queues)), logs.CreateLogger<QueueLoader>());
+        await loader.RefreshAsync();
+        await OnLoop(loop, switchboard.Start);
+        var loading = loader.RunAsync(stop);
+
+        using var queueOperations = new QueueOperations(database.Queues, loader, loop, switchboard);
+        var operations = new OperationTable([.. new CallOperations(loop, switchboard).All, .. queueOperations.All]);
+        await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control.Token, operations, logs);
+        await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
+
+        log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));
+        await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        log.Stopping();
+        var byes = await loop.InvokeAsync(switchboard.CloseAsync);
+        using var patience = new CancellationTokenSource(RequestGrace);
+        await Task.WhenAll(Task.WhenAny(byes, Task.Delay(ByeGrace, CancellationToken.None)), web?.StopAsync(patience.Token) ?? Task.CompletedTask, loading)
+            .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+    }
+
+    private static IEnumerable<string> DatabaseProblems(DatabaseOptions database) =>
+        database.Problems().Any() || Directory.Exists(Path.GetDirectoryName(database.FilePath))
+            ? database.Problems()
+            : [$"The database {database.FilePath} cannot be opened: its folder does not exist."];
+
+    private static SipOptions SipOptionsOf(MohSettings settings) => new()
+    {
+        AdvertisedHost = settings.Sip.AdvertisedAddress?.Host,
+        AdvertisedPort = settings.Sip.AdvertisedAddress?.Port,
+        TrustedNetworks = settings.Sip.TrustedNetworks,
+        Product = $"Moh/{HostLog.Version}",
+    };
+
+    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity) => new()
+    {
+        MaxCalls = capacity.Calls,
+        RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
+            ?? (IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null),
+        TransferTimeout = settings.TransferTimeout,
+        SilenceTimeout = settings.Rtp.SilenceTimeout,
+    };
+
+    private static Task<bool> OnLoop(SignallingLoop loop, Action work) => loop.InvokeAsync(() =>
+    {
+        work();
+        return true;
+    });
+}

@@ -1,0 +1,45 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Moh.Server.Http;
+
+/// <summary>Who may use the HTTP interface: whoever has the token, or without one any local program that is not a foreign web page.</summary>
+internal sealed class AccessRule(string? token)
+{
+    private const string Scheme = "Bearer ";
+
+    // Hashes have one length, so comparing them gives away nothing about the token's.
+    private readonly byte[]? _hash = token is null ? null : Hash(token);
+
+    /// <summary>The status and the reason with which to turn a request away, or null to let it in.</summary>
+    public (int Status, string Reason)? Refuse(HttpRequest request)
+    {
+        if (_hash is not null)
+        {
+            return HasToken(request)
+                ? null
+                : (StatusCodes.Status401Unauthorized, "The token is missing or wrong. Send Control:Token as \"Authorization: Bearer TOKEN\".");
+        }
+
+        if (!IsLocalName(request.Host))
+            return (StatusCodes.Status403Forbidden, "Without Control:Token, the server answers only to localhost or an IP address.");
+        return IsFromForeignPage(request) ? (StatusCodes.Status403Forbidden, "Requests from other web pages are refused.") : null;
+    }
+
+    private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+
+    // A page can point its own DNS name at 127.0.0.1, and is then the same origin as far as the browser knows. Its name gives it away.
+    private static bool IsLocalName(HostString host) =>
+        !host.HasValue || host.Host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || IPAddress.TryParse(host.Host, out _);
+
+    // Browsers set both headers, and a page can neither forge nor remove them.
+    private static bool IsFromForeignPage(HttpRequest request) =>
+        request.Headers["Sec-Fetch-Site"].Any(site => site is not ("same-origin" or "none"))
+        || request.Headers.Origin.Any(origin => !string.Equals(origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase));
+
+    private bool HasToken(HttpRequest request) =>
+        request.Headers.Authorization is [{ } header]
+        && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+        && CryptographicOperations.FixedTimeEquals(Hash(header[Scheme.Length..].Trim()), _hash);
+}

@@ -1,0 +1,49 @@
+using System.Net.Sockets;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+using Moh.Server.Operations;
+using Moh.Server.Rpc;
+
+namespace Moh.Server.Http;
+
+/// <summary>The web server on the control port. It reads no settings of its own, so ASPNETCORE_URLS and the like change nothing.</summary>
+internal static class HttpFront
+{
+    public const int MaxConnections = 128;
+
+    public static WebApplication Create(Socket port, string? token, OperationTable operations, ILoggerFactory logs)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.Services.AddSingleton(logs).AddSingleton<IHostLifetime, OwnedLifetime>().AddRoutingCore();
+        builder.Services.Configure<SocketTransportOptions>(sockets => sockets.CreateBoundListenSocket = _ => port);
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = JsonRpcEndpoint.MaxBodyBytes;
+            kestrel.Limits.MaxConcurrentConnections = MaxConnections;
+            kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
+            kestrel.Limits.KeepAliveTimeout = TimeSpan.FromSeconds(60);
+            kestrel.Listen(port.LocalEndPoint!);
+        });
+
+        var app = builder.Build();
+        var access = new AccessRule(token);
+        app.Use((context, next) => access.Refuse(context.Request) is var (status, reason) ? RefuseAsync(context, status, reason) : next(context));
+        app.MapPost(JsonRpcEndpoint.Path, new JsonRpcEndpoint(new JsonRpc(operations, logs.CreateLogger<JsonRpc>())).HandleAsync);
+        return app;
+    }
+
+    private static Task RefuseAsync(HttpContext context, int status, string reason)
+    {
+        if (status == StatusCodes.Status401Unauthorized)
+            context.Response.Headers.WWWAuthenticate = "Bearer";
+        return JsonRpcEndpoint.RefuseAsync(context, status, reason);
+    }
+
+    /// <summary>Keeps the web server from reacting to signals: the order of stopping is not its to decide.</summary>
+    private sealed class OwnedLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

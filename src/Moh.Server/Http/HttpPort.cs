@@ -1,0 +1,45 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Moh.Server.Http;
+
+/// <summary>Takes the control port ahead of the web server, so that a problem with it is reported together with all the others.</summary>
+internal static class HttpPort
+{
+    public static Parsed<Socket> Bind(IPEndPoint address, string? token)
+    {
+        if (token is null && !IPAddress.IsLoopback(address.Address))
+        {
+            return new Rejected(
+                $"Control:Http http://{address} can be reached from other machines, and there is no Control:Token. Set a token, or listen on 127.0.0.1.");
+        }
+
+        Socket? socket = null;
+        try
+        {
+            socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            if (address.Address.Equals(IPAddress.IPv6Any))
+                socket.DualMode = true;
+            socket.Bind(address);
+            socket.Listen();
+            return socket;
+        }
+        catch (SocketException error)
+        {
+            socket?.Dispose();
+            return new Rejected($"Control:Http cannot listen on http://{address}: " + error.SocketErrorCode switch
+            {
+                SocketError.AddressAlreadyInUse => "the port is in use. Is another moh running?",
+                SocketError.AddressNotAvailable => "this machine does not have that address.",
+                SocketError.AccessDenied => "this user may not use that port. Choose one above 1023.",
+                _ => $"{error.Message}.",
+            });
+        }
+    }
+
+    /// <summary>The address at which a program on this machine reaches a listener.</summary>
+    public static IPEndPoint Reachable(IPEndPoint listener) =>
+        listener.Address.Equals(IPAddress.Any) ? new(IPAddress.Loopback, listener.Port)
+        : listener.Address.Equals(IPAddress.IPv6Any) ? new(IPAddress.IPv6Loopback, listener.Port)
+        : listener;
+}

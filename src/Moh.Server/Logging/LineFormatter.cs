@@ -1,0 +1,38 @@
+using System.Globalization;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Logging.Console;
+
+namespace Moh.Server.Logging;
+
+/// <summary>
+/// One line an entry. Only SIP traces and stack traces take more, and those lines are indented,
+/// so that nothing a caller sends can pass for an entry.
+/// </summary>
+internal sealed class LineFormatter() : ConsoleFormatter(FormatName)
+{
+    public const string FormatName = "line";
+
+    public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+    {
+        var message = logEntry.Formatter(logEntry.State, logEntry.Exception);
+        var isTrace = logEntry.Category == ConsoleLog.DebugCategory;
+        var lines = isTrace ? Lines(message) : [message];
+        var time = DateTimeOffset.Now.ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture);
+
+        textWriter.WriteLine($"{time} {(isTrace ? "debug" : Label(logEntry.LogLevel)),-5} {Printable.Line(lines[0])}");
+        foreach (var line in lines.Skip(1).Concat(logEntry.Exception is { } error ? Lines(error.ToString()) : []))
+            textWriter.WriteLine($"    {Printable.Line(line)}");
+    }
+
+    private static string[] Lines(string text) => text.TrimEnd().Split(["\r\n", "\n"], StringSplitOptions.None);
+
+    private static string Label(LogLevel level) => level switch
+    {
+        LogLevel.Trace => "trace",
+        LogLevel.Debug => "debug",
+        LogLevel.Information => "info",
+        LogLevel.Warning => "warn",
+        LogLevel.Error => "error",
+        _ => "fatal",
+    };
+}

@@ -1,0 +1,63 @@
+using Moh.Calls.Operations;
+
+namespace Moh.Server.Operations;
+
+/// <summary>A value as a front received it: by position where <paramref name="Name"/> is null. A null text counts as left out.</summary>
+internal readonly record struct RawArgument(string? Name, string? Text);
+
+/// <summary>The checked values of one request.</summary>
+internal sealed class Arguments(IReadOnlyDictionary<string, object> values)
+{
+    /// <summary>The value, which is null for an optional parameter that was left out.</summary>
+    public T Get<T>(Parameter<T> parameter) => (T)values.GetValueOrDefault(parameter.Name)!;
+}
+
+/// <summary>Something that a user can ask the server to do, through any front.</summary>
+internal sealed record Operation(string Name, string Help, IReadOnlyList<Parameter> Parameters, Func<Arguments, Task<Result<object?>>> Run)
+{
+    private string Signature =>
+        $"{Name}({string.Join(", ", Parameters.Select(parameter => parameter.Required ? parameter.Name : $"[{parameter.Name}]"))})";
+
+    /// <summary>An operation with a result.</summary>
+    public static Operation Returning<T>(string name, string help, Parameter[] parameters, Func<Arguments, Task<Result<T>>> run) =>
+        new(name, help, parameters, async arguments =>
+        {
+            var result = await run(arguments);
+            return result.Fault is null ? new(result.Value, null) : new(null, result.Fault);
+        });
+
+    /// <summary>An operation whose result is nothing.</summary>
+    public static Operation Doing(string name, string help, Parameter[] parameters, Func<Arguments, Task<Fault?>> run) =>
+        new(name, help, parameters, async arguments => new(null, await run(arguments)));
+
+    public async Task<Result<object?>> InvokeAsync(IReadOnlyList<RawArgument> raw)
+    {
+        var arguments = Bind(raw);
+        return arguments.Value is null
+            ? new(null, new Fault(FaultCode.BadParameter, $"{arguments.Problem}. Usage: {Signature}."))
+            : await Run(arguments.Value);
+    }
+
+    private Parsed<Arguments> Bind(IReadOnlyList<RawArgument> raw)
+    {
+        var values = new Dictionary<string, object>();
+        foreach (var (position, (name, text)) in raw.Index())
+        {
+            var parameter = name is null ? Parameters.ElementAtOrDefault(position) : Parameters.FirstOrDefault(known => known.Name == name);
+            if (parameter is null)
+                return new Rejected(name is null ? "Too many parameters" : $"There is no parameter \"{name}\"");
+            if (text is null)
+                continue;
+
+            var parsed = parameter.Read(text);
+            if (parsed.Value is null)
+                return new Rejected($"The parameter {parameter.Name} {parsed.Problem}");
+            if (!values.TryAdd(parameter.Name, parsed.Value))
+                return new Rejected($"The parameter {parameter.Name} is given twice");
+        }
+
+        return Parameters.FirstOrDefault(parameter => parameter.Required && !values.ContainsKey(parameter.Name)) is { } missing
+            ? new Rejected($"The parameter {missing.Name} is missing")
+            : new Arguments(values);
+    }
+}

@@ -1,0 +1,29 @@
+namespace Moh.Server.Operations;
+
+/// <summary>A parameter of an operation. Fronts hand over every value as text, which makes a number and its string the same.</summary>
+internal abstract record Parameter(string Name, bool Required)
+{
+    public const int MaxLength = 32 * 1024;
+
+    public abstract Parsed<object> Read(string text);
+
+    public static Parameter<string> Text(string name, bool required = true) => new(name, required, text => text);
+
+    /// <summary>As in Kamailio, 0 is off and any other integer is on.</summary>
+    public static Parameter<bool?> Switch(string name, bool required = true) => new(name, required, text => text.Trim().ToUpperInvariant() switch
+    {
+        "TRUE" or "ON" => true,
+        "FALSE" or "OFF" => false,
+        var digits when long.TryParse(digits, out var number) => number != 0,
+        _ => new Rejected("must be 0 for off or 1 for on"),
+    });
+}
+
+internal sealed record Parameter<T>(string Name, bool Required, Func<string, Parsed<T>> Parse) : Parameter(Name, Required)
+{
+    public override Parsed<object> Read(string text)
+    {
+        var parsed = text.Length > MaxLength ? new Rejected($"is longer than {MaxLength} characters") : Parse(text);
+        return new(parsed.Value, parsed.Problem);
+    }
+}

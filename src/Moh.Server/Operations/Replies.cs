@@ -1,0 +1,77 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using Moh.Calls.Operations;
+using Moh.Queues.Records;
+
+namespace Moh.Server.Operations;
+
+/// <summary>The records in this file are what scripts see, so their names never change.</summary>
+internal static class Replies
+{
+    /// <summary>The relaxed encoder leaves the + of a phone number and the letters of a name readable. Control characters are escaped.</summary>
+    public static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
+}
+
+internal sealed record QueueReply(
+    int Id,
+    string Name,
+    string Uri,
+    string? Mohdir,
+    string Mohfile,
+    bool Debug,
+    bool Active,
+    string? Problem,
+    IReadOnlyList<string> Codecs,
+    int Waiting,
+    int Calls,
+    int LongestWaitSeconds)
+{
+    public static QueueReply Of(QueueView view) => new(
+        view.Definition.Id,
+        view.Definition.Name,
+        view.Definition.Uri,
+        view.Definition.MohDir,
+        view.Definition.MohFile,
+        view.Definition.Debug,
+        view.Active,
+        view.Problem,
+        view.Codecs,
+        view.Waiting,
+        view.Calls,
+        (int)view.LongestWait.TotalSeconds);
+}
+
+internal sealed record CallReply(
+    string CallId,
+    string Queue,
+    int Position,
+    string Status,
+    string From,
+    string? Name,
+    string? Contact,
+    DateTime ArrivedAt,
+    int WaitSeconds,
+    string? Codec,
+    bool OnHold,
+    string? Target,
+    string? LastFailure)
+{
+    public static CallReply Of(CallView view) => new(
+        view.CallId,
+        view.Queue,
+        view.Position,
+        view.Status switch { CallStatus.Entering => "entering", CallStatus.Waiting => "waiting", _ => "leaving" },
+        view.From,
+        view.Name,
+        view.Contact,
+        view.ArrivedAt.UtcDateTime,
+        (int)view.Wait.TotalSeconds,
+        view.Codec,
+        view.OnHold,
+        view.Target,
+        view.LastFailure);
+}

@@ -1,0 +1,145 @@
+using Moh.Calls;
+using Moh.Queues.Definitions;
+using Moh.Storage;
+
+namespace Moh.Server.Queues;
+
+/// <summary>Keeps the running queues in step with the database and the audio files, away from the signalling loop.</summary>
+internal sealed partial class QueueLoader(
+    Func<Task<QueueRows>> read, QueueAudio audio, Func<IReadOnlyList<QueueSetup>, Task> apply, ILogger<QueueLoader> log) : IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
+
+    private readonly SemaphoreSlim _oneRound = new(1);
+    private QueueRows _rows = new([], []);
+    private string?[] _uriProblems = [];
+    private QueueSetup[] _applied = [];
+    private string? _failure;
+
+    public async Task RunAsync(CancellationToken stop)
+    {
+        using var timer = new PeriodicTimer(Interval);
+        await using var stopping = stop.Register(timer.Dispose);
+        while (await timer.WaitForNextTickAsync(CancellationToken.None))
+        {
+            try
+            {
+                await RefreshAsync();
+            }
+            catch (Exception error)
+            {
+                LogRoundFailed(error);
+            }
+        }
+    }
+
+    /// <summary>One round. Returns why the database could not be read, if so; the queues then stay as they were.</summary>
+    public async Task<string?> RefreshAsync()
+    {
+        await _oneRound.WaitAsync();
+        try
+        {
+            await ReadRowsAsync();
+            var setups = await Task.Run(LoadAudio);
+            if (!setups.SequenceEqual(_applied))
+            {
+                await apply(setups);
+                LogChanges(setups);
+                _applied = setups;
+            }
+
+            return _failure;
+        }
+        finally
+        {
+            _oneRound.Release();
+        }
+    }
+
+    public void Dispose() => _oneRound.Dispose();
+
+    private async Task ReadRowsAsync()
+    {
+        QueueRows rows;
+        try
+        {
+            rows = await read();
+        }
+        catch (StorageException error)
+        {
+            if (_failure != error.Message)
+                LogUnreadable(error.Message);
+            _failure = error.Message;
+            return;
+        }
+
+        if (_failure is not null)
+            LogReadable();
+        _failure = null;
+        if (ReferenceEquals(rows, _rows))
+            return;
+
+        foreach (var problem in rows.Problems.Except(_rows.Problems))
+            LogBadRow(problem);
+        _uriProblems = [.. rows.Queues.Select(queue => QueueUri.Problem(queue.Uri))];
+        _rows = rows;
+    }
+
+    private QueueSetup[] LoadAudio()
+    {
+        QueueSetup[] setups = [.. _rows.Queues.Select(SetUp)];
+        audio.EndRound();
+        return setups;
+    }
+
+    private QueueSetup SetUp(QueueDefinition queue, int index)
+    {
+        if (_uriProblems[index] is { } problem)
+            return new QueueSetup(queue, null, problem);
+        var state = audio.Load(queue);
+        return new QueueSetup(queue, state.Sound, state.Problem);
+    }
+
+    private void LogChanges(QueueSetup[] setups)
+    {
+        var before = _applied.ToDictionary(setup => setup.Definition.Id);
+        foreach (var (queue, music, problem) in setups)
+        {
+            if (before.Remove(queue.Id, out var old) && old.Problem == problem && (old.Music is null) == (music is null))
+                continue;
+            if (music is null)
+                LogInactive(queue.Name, problem);
+            else if (problem is not null)
+                LogImpaired(queue.Name, problem);
+            else
+                LogActive(queue.Name, queue.Uri);
+        }
+
+        foreach (var gone in before.Values)
+            LogRemoved(gone.Definition.Name);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue} is active at {Uri}")]
+    private partial void LogActive(string queue, string uri);
+
+    [LoggerMessage(LogLevel.Warning, "Queue {Queue} is inactive: {Problem}")]
+    private partial void LogInactive(string queue, string? problem);
+
+    [LoggerMessage(LogLevel.Warning, "Queue {Queue} is active, but {Problem}")]
+    private partial void LogImpaired(string queue, string problem);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue} was removed")]
+    private partial void LogRemoved(string queue);
+
+    [LoggerMessage(LogLevel.Warning, "{Problem}")]
+    private partial void LogBadRow(string problem);
+
+    [LoggerMessage(LogLevel.Warning, "The queues cannot be read and stay as they are: {Problem}")]
+    private partial void LogUnreadable(string problem);
+
+    [LoggerMessage(LogLevel.Information, "The queues can be read again")]
+    private partial void LogReadable();
+
+    [LoggerMessage(LogLevel.Error, "Loading the queues failed")]
+    private partial void LogRoundFailed(Exception error);
+}

@@ -1,0 +1,126 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Moh.Calls.Operations;
+using Moh.Server.Operations;
+
+namespace Moh.Server.Rpc;
+
+/// <summary>JSON-RPC 2.0 over the table of operations: a request's bytes in, the reply out.</summary>
+internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc> log)
+{
+    public const int MaxBatch = 100;
+
+    private const int ParseError = -32700;
+    private const int InvalidRequest = -32600;
+    private const int MethodNotFound = -32601;
+    private const int InternalError = -32603;
+
+    /// <summary>The reply, or null where the body held only notifications.</summary>
+    public async Task<JsonNode?> AnswerAsync(ReadOnlyMemory<byte> body)
+    {
+        if (Parse(body.Span) is not { } root)
+            return Error(null, ParseError, "The request is not valid JSON in UTF-8.");
+        if (root.ValueKind != JsonValueKind.Array)
+            return await AnswerOneAsync(root);
+        if (root.GetArrayLength() is 0 or > MaxBatch)
+            return Error(null, InvalidRequest, $"A batch holds from 1 to {MaxBatch} requests.");
+
+        var replies = new JsonArray();
+        foreach (var request in root.EnumerateArray())
+        {
+            if (await AnswerOneAsync(request) is { } reply)
+                replies.Add((JsonNode)reply);
+        }
+
+        return replies.Count == 0 ? null : replies;
+    }
+
+    /// <summary>The reply to a request that was turned away unread.</summary>
+    public static JsonObject Refusal(string message) => Error(null, InvalidRequest, message);
+
+    private static JsonElement? Parse(ReadOnlySpan<byte> body)
+    {
+        var json = body.StartsWith(Encoding.UTF8.Preamble) ? body[Encoding.UTF8.Preamble.Length..] : body;
+        try
+        {
+            // Strings are decoded lazily. Trying each now means that a broken one cannot stop a batch half done.
+            var reader = new Utf8JsonReader(json);
+            while (reader.Read())
+            {
+                if (reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName)
+                    _ = reader.GetString();
+            }
+
+            return JsonElement.Parse(json);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            return null;
+        }
+    }
+
+    private async Task<JsonObject?> AnswerOneAsync(JsonElement request)
+    {
+        if (request.ValueKind != JsonValueKind.Object)
+            return Error(null, InvalidRequest, "A request is an object with jsonrpc, method, params and id.");
+
+        var wantsReply = request.TryGetProperty("id", out var given);
+        if (wantsReply && given.ValueKind is not (JsonValueKind.String or JsonValueKind.Number or JsonValueKind.Null))
+            return Error(null, InvalidRequest, "The id must be a string or a number.");
+
+        var id = wantsReply ? JsonValue.Create(given) : null;
+        if (TextOf(request, "jsonrpc") != "2.0")
+            return Error(id, InvalidRequest, "The request must have \"jsonrpc\": \"2.0\".");
+        if (TextOf(request, "method") is not { } method)
+            return Error(id, InvalidRequest, "The request must name a method.");
+        if (request.TryGetProperty("params", out var values) && values.ValueKind is not (JsonValueKind.Array or JsonValueKind.Object or JsonValueKind.Null))
+            return Error(id, InvalidRequest, "The params must be an array or an object.");
+
+        var reply = await CallAsync(id, method, values);
+        return wantsReply ? reply : null;
+    }
+
+    private async Task<JsonObject> CallAsync(JsonNode? id, string method, JsonElement values)
+    {
+        if (operations.Find(method) is not { } operation)
+            return Error(id, MethodNotFound, $"There is no such method. The methods are {string.Join(", ", operations.All.Select(known => known.Name))}.");
+
+        List<(string? Name, JsonElement Value)> given = values.ValueKind switch
+        {
+            JsonValueKind.Array => [.. values.EnumerateArray().Select(value => ((string?)null, value))],
+            JsonValueKind.Object => [.. values.EnumerateObject().Select(member => ((string?)member.Name, member.Value))],
+            _ => [],
+        };
+        if (given.Any(argument => argument.Value.ValueKind is JsonValueKind.Array or JsonValueKind.Object))
+            return Error(id, (int)FaultCode.BadParameter, "A parameter must be a string, a number or a boolean.");
+
+        try
+        {
+            var result = await operation.InvokeAsync(
+                [.. given.Select(argument => new RawArgument(argument.Name, TextOf(argument.Value)))]);
+            return result.Fault is { } fault
+                ? Error(id, (int)fault.Code, fault.Message)
+                : Reply(id, "result", JsonSerializer.SerializeToNode(result.Value, Replies.Json));
+        }
+        catch (Exception error)
+        {
+            LogFailed(error, method);
+            return Error(id, InternalError, "The server failed to carry this out. Its log says why.");
+        }
+    }
+
+    private static string? TextOf(JsonElement request, string name) =>
+        request.TryGetProperty(name, out var value) && value.ValueKind == JsonValueKind.String ? value.GetString() : null;
+
+    private static string? TextOf(JsonElement value) =>
+        value.ValueKind is JsonValueKind.String or JsonValueKind.Null ? value.GetString() : value.GetRawText();
+
+    private static JsonObject Error(JsonNode? id, int code, string message) =>
+        Reply(id, "error", new JsonObject { ["code"] = code, ["message"] = message });
+
+    private static JsonObject Reply(JsonNode? id, string kind, JsonNode? content) => new() { ["jsonrpc"] = "2.0", [kind] = content, ["id"] = id };
+
+    [LoggerMessage(Level = LogLevel.Error, Message = "The method {Method} failed")]
+    private partial void LogFailed(Exception error, string method);
+}

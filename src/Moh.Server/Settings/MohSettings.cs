@@ -1,0 +1,32 @@
+using Moh.Storage;
+
+namespace Moh.Server.Settings;
+
+/// <summary>
+/// Every setting, with its default and its parser. To add one, add a property here or in a section, and a row to docs/settings.md.
+/// </summary>
+internal sealed class MohSettings(SettingsReader read, string folder)
+{
+    /// <summary>Where relative paths start.</summary>
+    public string Folder { get; } = folder;
+
+    public DatabaseOptions Database { get; } = new(
+        read.One("Database:Url", "sqlite://moh.db", Values.Text),
+        read.One("Database:QueueTable", "mohqueues", Values.Text),
+        read.One("Database:CallTable", "mohqcalls", Values.Text),
+        folder);
+
+    public string MohDir { get; } = Path.GetFullPath(read.One("MohDir", "media", Values.Text), folder);
+
+    public int MaxCalls { get; } = read.One("MaxCalls", 5000, Values.Integer(1, 1_000_000));
+
+    public SipSettings Sip { get; } = new(read);
+
+    public RtpSettings Rtp { get; } = new(read);
+
+    public TimeSpan TransferTimeout { get; } = read.One("Transfer:TimeoutSeconds", TimeSpan.FromSeconds(120), Values.Seconds(1, 3600));
+
+    public ControlSettings Control { get; } = new(read);
+
+    public LogSettings Log { get; } = new(read);
+}

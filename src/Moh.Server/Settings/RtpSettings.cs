@@ -1,0 +1,39 @@
+using System.Net;
+using Moh.Media;
+
+namespace Moh.Server.Settings;
+
+internal sealed class RtpSettings
+{
+    public RtpSettings(SettingsReader read)
+    {
+        Media = new MediaOptions
+        {
+            PortMin = read.One("Rtp:PortMin", 35000, Values.Integer(1024, 65535)),
+            PortMax = read.One("Rtp:PortMax", 65000, Values.Integer(1024, 65535)),
+            Tos = read.One("Rtp:Tos", 184, Values.Integer(0, 255)),
+            SendPath = read.One(
+                "Rtp:SendPath", SendPath.Auto, Values.Choice(("auto", SendPath.Auto), ("io_uring", SendPath.IoUring), ("sockets", SendPath.Sockets))),
+            KernelFilter = read.One("Rtp:KernelFilter", true, Values.Switch),
+            Threads = read.One("Rtp:Threads", 0, Values.Integer(0, 256)),
+        };
+        AdvertisedAddress = read.Optional("Rtp:AdvertisedAddress", Values.AdvertisedAddress);
+        SilenceTimeout = read.One("Rtp:SilenceSeconds", TimeSpan.FromSeconds(30), Values.Seconds(1, 86_400));
+
+        if (PortPairs < 1 && !read.HasProblem("Rtp:PortMin") && !read.HasProblem("Rtp:PortMax"))
+        {
+            read.Report(
+                "Rtp:PortMin",
+                $"Rtp:PortMin {Media.PortMin} to Rtp:PortMax {Media.PortMax} has no room for a call, which takes an even port and the next one.");
+        }
+    }
+
+    public MediaOptions Media { get; }
+
+    public IPAddress? AdvertisedAddress { get; }
+
+    public TimeSpan SilenceTimeout { get; }
+
+    /// <summary>How many calls the port range can hold.</summary>
+    public int PortPairs => ((Media.PortMax + 1) / 2) - ((Media.PortMin + 1) / 2);
+}

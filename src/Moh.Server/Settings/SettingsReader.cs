@@ -1,0 +1,135 @@
+namespace Moh.Server.Settings;
+
+/// <summary>Something wrong with the settings. <paramref name="Key"/> is null where a whole file is at fault.</summary>
+internal sealed record SettingProblem(string? Key, string Message);
+
+/// <summary>
+/// Reads typed values from layers, of which the last that has a key wins. It collects problems instead of stopping at one,
+/// and learns which keys exist from being asked for them. Keys are given without the <c>Moh:</c> prefix.
+/// </summary>
+internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
+{
+    private const string Prefix = "Moh:";
+
+    private readonly List<string> _keys = [];
+    private readonly HashSet<string> _claimed = new(StringComparer.OrdinalIgnoreCase) { "$schema" };
+    private readonly List<SettingProblem> _problems = [];
+
+    /// <summary>Every key that has been asked for.</summary>
+    public IReadOnlyList<string> Keys => _keys;
+
+    /// <summary>A value that is always present. Null in a file, like a bad value, gives <paramref name="fallback"/>.</summary>
+    public T One<T>(string key, T fallback, Func<string, Parsed<T>> parse) =>
+        Single(key) is ({ } layer, { } text) && TryParse(key, layer, text, parse, out var value) ? value : fallback;
+
+    /// <summary>A value that null or an empty text switches off.</summary>
+    public T? Optional<T>(string key, Func<string, Parsed<T>> parse, T? fallback = null)
+        where T : class
+    {
+        var (layer, text) = Single(key);
+        if (layer is null)
+            return fallback;
+        return !string.IsNullOrWhiteSpace(text) && TryParse(key, layer, text, parse, out var value) ? value : null;
+    }
+
+    /// <summary>A list, taken whole from one layer: as numbered entries, or as one text with commas. Bad entries are left out.</summary>
+    public IReadOnlyList<T> List<T>(string key, string[] fallback, Func<string, Parsed<T>> parse)
+    {
+        var full = Claim(key);
+        if (layers.LastOrDefault(layer => layer.Values.ContainsKey(full) || layer.Entries(full).Count > 0) is not { } source)
+            return [.. fallback.Select(text => parse(text).Value!)];
+
+        var whole = source.Values.GetValueOrDefault(full);
+        var entries = source.Entries(full);
+        if (whole is not null && entries.Count > 0)
+            Report(key, $"{key} {source.Origin} is given both whole and entry by entry. Keep one.");
+
+        var texts = whole?.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            ?? (entries.Count == 0 ? fallback : entries.Select(entry => entry.Value ?? ""));
+        var items = new List<T>();
+        foreach (var text in texts)
+        {
+            if (TryParse(key, source, text, parse, out var item))
+                items.Add(item);
+        }
+
+        return items;
+    }
+
+    /// <summary>The values under a section outside <c>Moh</c> whose keys the user chooses, merged across the layers.</summary>
+    public IReadOnlyDictionary<string, T> Map<T>(string section, Func<string, Parsed<T>> parse)
+    {
+        var map = new Dictionary<string, T>(StringComparer.OrdinalIgnoreCase);
+        foreach (var layer in layers)
+        {
+            foreach (var (key, text) in layer.Values.Where(pair => SettingsLayer.IsUnder(pair.Key, section)))
+            {
+                if (text is not null && TryParse(key, layer, text, parse, out var value))
+                    map[key[(section.Length + 1)..]] = value;
+            }
+        }
+
+        return map;
+    }
+
+    /// <summary>Records a problem that lies between settings.</summary>
+    public void Report(string key, string message) => _problems.Add(new(key, message));
+
+    public bool HasProblem(string key) => _problems.Any(problem => problem.Key == key);
+
+    /// <summary>The unknown keys and the bad values. Call it once every setting has been read.</summary>
+    public IReadOnlyList<SettingProblem> Problems() =>
+    [
+        .. from layer in layers
+           from pair in layer.Values
+           where !_claimed.Contains(pair.Key) && !IsHarmless(pair.Key, pair.Value)
+           select Unknown(pair.Key, layer),
+        .. _problems,
+    ];
+
+    private (SettingsLayer? Layer, string? Text) Single(string key)
+    {
+        var full = Claim(key);
+        foreach (var listed in layers.Where(layer => layer.Entries(full).Count > 0))
+            Report(key, $"{key} {listed.Origin} takes one value, not a list.");
+        var source = layers.LastOrDefault(layer => layer.Values.ContainsKey(full));
+        return (source, source?.Values[full]);
+    }
+
+    private string Claim(string key)
+    {
+        var full = Prefix + key;
+        _keys.Add(key);
+        _claimed.Add(full);
+        _claimed.UnionWith(layers.SelectMany(layer => layer.Entries(full)).Select(entry => entry.Key));
+        return full;
+    }
+
+    // The parser words the whole complaint, so that one which reads a secret can leave the text out.
+    private bool TryParse<T>(string key, SettingsLayer layer, string text, Func<string, Parsed<T>> parse, out T value)
+    {
+        var parsed = parse(text.Trim());
+        if (parsed.Problem is not null)
+            Report(key, $"{key} {layer.Origin}: {parsed.Problem}");
+        value = parsed.Value!;
+        return parsed.Problem is null;
+    }
+
+    private bool IsHarmless(string key, string? value) =>
+        SettingsLayer.IsUnder(key, "Logging") || (value is null && _keys.Any(known => SettingsLayer.IsUnder(Prefix + known, key)));
+
+    private SettingProblem Unknown(string full, SettingsLayer layer)
+    {
+        var inside = SettingsLayer.IsUnder(full, "Moh");
+        var key = inside ? full[Prefix.Length..] : full;
+        var name = key.Split(':') is [_, .., var last] && last.All(char.IsAsciiDigit) ? key[..key.LastIndexOf(':')] : key;
+        var advice = (Spelling.Nearest(name, _keys) ?? Spelling.Nearest(name, [.. _keys.Select(known => Prefix + known)])) switch
+        {
+            { } nearest when inside || SettingsLayer.IsUnder(nearest, "Moh") => $"Did you mean {nearest}?",
+            { } nearest => $"Did you mean {nearest}, inside the \"Moh\" section?",
+            null when _keys.Find(known => SettingsLayer.IsUnder(known, name)) is { } member => $"It is a section, with keys such as {member}.",
+            null => "The settings are listed in docs/settings.md.",
+        };
+        return new(key, $"{key} {layer.Origin} is not a setting. {advice}");
+    }
+}

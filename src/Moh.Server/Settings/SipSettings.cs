@@ -1,0 +1,30 @@
+using System.Net;
+using Moh.Sip.Transports;
+
+namespace Moh.Server.Settings;
+
+internal sealed class SipSettings
+{
+    public SipSettings(SettingsReader read)
+    {
+        Listen = read.List("Sip:Listen", ["udp:0.0.0.0:5060", "tcp:0.0.0.0:5060"], ParseListener);
+        AdvertisedAddress = read.Optional("Sip:AdvertisedAddress", Values.AdvertisedHost);
+        TrustedNetworks = read.List(
+            "Sip:TrustedNetworks", ["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1/128", "fc00::/7"], Values.Network);
+        MaxConnections = read.One("Sip:MaxConnections", new TransportOptions().MaxConnections, Values.Integer(1, 1_000_000));
+
+        if (Listen.Count == 0 && !read.HasProblem("Sip:Listen"))
+            read.Report("Sip:Listen", "Sip:Listen is empty, so no call could arrive. Give a listener such as udp:0.0.0.0:5060.");
+    }
+
+    public IReadOnlyList<Listener> Listen { get; }
+
+    public HostAndPort? AdvertisedAddress { get; }
+
+    public IReadOnlyList<IPNetwork> TrustedNetworks { get; }
+
+    public int MaxConnections { get; }
+
+    private static Parsed<Listener> ParseListener(string text) =>
+        Listener.TryParse(text, out var listener, out var problem) ? listener : new Rejected(problem);
+}

@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Moh.Server.Settings;
+
+/// <summary>A host name or address, with a port if one was given. An IPv6 address has no brackets.</summary>
+internal sealed record HostAndPort(string Host, int? Port);
+
+/// <summary>Parsers for the kinds of value that settings have.</summary>
+internal static class Values
+{
+    public static Parsed<string> Text(string text) =>
+        text.Length == 0 ? new Rejected("it must not be empty.")
+        : text.Any(char.IsControl) ? new Rejected("it must not hold control characters. In JSON, write a backslash as \\\\.")
+        : text;
+
+    public static Parsed<string> Token(string text) =>
+        text.All(letter => letter is > ' ' and <= '~') ? text : new Rejected("a token is made of ASCII letters, digits and punctuation, without spaces.");
+
+    public static Func<string, Parsed<int>> Integer(int min, int max) => text =>
+        // A fraction is refused even where it is zero: "5.000" is five thousand to many people.
+        int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) && number >= min && number <= max
+            ? number
+            : new Rejected($"\"{text}\" is not a whole number from {min} to {max}.");
+
+    public static Func<string, Parsed<TimeSpan>> Seconds(int min, int max) => text =>
+    {
+        var number = Integer(min, max)(text);
+        return new(TimeSpan.FromSeconds(number.Value), number.Problem);
+    };
+
+    public static Parsed<bool> Switch(string text) => text.ToUpperInvariant() switch
+    {
+        "TRUE" or "ON" or "YES" or "1" => true,
+        "FALSE" or "OFF" or "NO" or "0" => false,
+        _ => new Rejected($"\"{text}\" is neither true nor false."),
+    };
+
+    public static Func<string, Parsed<T>> Choice<T>(params (string Name, T Value)[] choices) => text =>
+        choices.FirstOrDefault(choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase)) is (not null, var value)
+            ? value
+            : new Rejected($"\"{text}\" is not one of {string.Join(", ", choices.Select(choice => choice.Name))}.");
+
+    public static Parsed<IPAddress> AdvertisedAddress(string text) => AddressOf(text) switch
+    {
+        null => new Rejected($"\"{text}\" is not an IP address."),
+        var address when IsWildcard(address) => new Rejected($"{text} is not an address that a caller can reach."),
+        var address => address,
+    };
+
+    public static Parsed<HostAndPort> AdvertisedHost(string text)
+    {
+        var (host, port) = AddressOf(text) is null && text.LastIndexOf(':') is >= 0 and var colon
+            ? (text[..colon], Integer(1, 65535)(text[(colon + 1)..]))
+            : (text, default(Parsed<int>?));
+        var address = AddressOf(host);
+        var isName = Uri.CheckHostName(host) == UriHostNameType.Dns && host.All(char.IsAscii) && host.Any(char.IsAsciiLetter);
+        return port?.Problem is null && (address is null ? isName : !IsWildcard(address))
+            ? new HostAndPort(address?.ToString() ?? host, port?.Value)
+            : new Rejected($"\"{text}\" is not a host or host:port that a caller can reach, such as 203.0.113.7 or moh.example.com:5080.");
+    }
+
+    /// <summary>A network in CIDR form, or one address.</summary>
+    public static Parsed<IPNetwork> Network(string text)
+    {
+        var parts = text.Split('/', 2);
+        if (AddressOf(parts[0]) is { } address)
+        {
+            var bits = address.AddressFamily == AddressFamily.InterNetwork ? 32 : 128;
+            if ((parts is [_, var prefix] ? Integer(0, bits)(prefix) : bits) is { Problem: null } length)
+                return new IPNetwork(address, length.Value);
+        }
+
+        return new Rejected($"\"{text}\" is not an address or a network such as 192.0.2.0/24.");
+    }
+
+    public static Parsed<IPEndPoint> HttpAddress(string text)
+    {
+        var spelled = text.Replace("//*", "//0.0.0.0", StringComparison.Ordinal).Replace("//+", "//0.0.0.0", StringComparison.Ordinal);
+        if (!Uri.TryCreate(spelled, UriKind.Absolute, out var url) || url is not { Scheme: "http", PathAndQuery: "/", UserInfo: "" })
+            return new Rejected($"\"{text}\" is not of the form http://ADDRESS:PORT, such as http://127.0.0.1:8060.");
+        return (url.Host == "localhost" ? IPAddress.Loopback : AddressOf(url.Host)) is { } address
+            ? new IPEndPoint(address, url.Port)
+            : new Rejected($"\"{url.Host}\" is not an IP address of this machine. Use 0.0.0.0 for all of them.");
+    }
+
+    // IPAddress also reads "10", "10.1" and octal parts, which in a settings file are always slips.
+    private static IPAddress? AddressOf(string text) =>
+        IPAddress.TryParse(text, out var address)
+        && (address.AddressFamily == AddressFamily.InterNetwork ? address.ToString() == text : !text.Contains("]:", StringComparison.Ordinal))
+            ? address
+            : null;
+
+    private static bool IsWildcard(IPAddress address) => address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
+}
