@@ -102,7 +102,7 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             : new IPEndPoint((media.Rtcp?.Address is { } own ? Reachable(own) : null) ?? address, rtcpPort);
         var packetMs = codec.PacketMs(Milliseconds("ptime"), Milliseconds("maxptime"));
         var sending = !held && description.DirectionOf(media).HasFlag(Direction.RecvOnly);
-        return new StreamRoute(rtp, rtcp, mux, codec, formats.NumberOf(codec), packetMs, formats.DtmfFor(codec), sending);
+        return new StreamRoute(rtp, rtcp, mux, codec, formats.NumberOf(codec), packetMs, formats.DtmfFor(codec), sending) { SipSource = signallingPeer };
 
         int? Milliseconds(string name) => media.Attributes.Milliseconds(name) ?? description.Attributes.Milliseconds(name);
     }
