@@ -1,0 +1,94 @@
+using System.Net;
+using Moh.Sip;
+using Moh.Sip.Transports;
+using Moh.Testing.Phone;
+
+namespace Moh.UnitTests.Calls.Rig;
+
+/// <summary>Carries SIP between the server and scripted phones with no sockets, so any address may be used.</summary>
+internal sealed class MemoryNetwork(Action turn) : ISipTransport, ISipLocator
+{
+    public static readonly IPEndPoint Server = IPEndPoint.Parse("10.0.0.1:5060");
+    public static readonly IPEndPoint Server6 = IPEndPoint.Parse("[fd00::1]:5060");
+
+    private readonly Dictionary<Hop, Link> links = [];
+    private ISipReceiver? receiver;
+
+    /// <summary>What DNS says.</summary>
+    public Dictionary<string, Hop[]> Names { get; } = [];
+
+    /// <summary>Messages sent to where nobody listens.</summary>
+    public List<(Flow Flow, byte[] Message)> Lost { get; } = [];
+
+    public int Holds { get; private set; }
+
+    public IPhoneLink Attach(IPEndPoint address, SipProtocol protocol)
+    {
+        var hop = new Hop(protocol, address);
+        return links[hop] = new Link(this, FlowTo(hop), turn);
+    }
+
+    /// <summary>The phone is gone: datagrams to it vanish, and connections to it fail.</summary>
+    public void Detach(ScriptedPhone phone) => links.Remove(links.Single(pair => pair.Value == phone.Link).Key);
+
+    public void Start(ISipReceiver receiver) => this.receiver = receiver;
+
+    public Flow FlowTo(Hop hop) => new(hop.Protocol, ServerFor(hop.Address.Address), hop.Address);
+
+    public IPAddress SourceToward(IPAddress peer) => ServerFor(peer).Address;
+
+    public bool IsConnected(Flow flow) => flow.IsReliable && links.ContainsKey(new Hop(flow.Protocol, flow.Remote));
+
+    public void Send(Flow flow, byte[] message, Action? failed = null)
+    {
+        if (links.TryGetValue(new Hop(flow.Protocol, flow.Remote), out var link))
+        {
+            link.Inbox.Enqueue(message);
+            return;
+        }
+
+        Lost.Add((flow, message));
+        if (flow.IsReliable)
+            failed?.Invoke();
+    }
+
+    public IDisposable Hold(Flow flow) => new Lease(this);
+
+    public Task<IReadOnlyList<Hop>> LocateAsync(string host, int? port, SipProtocol? protocol) =>
+        Task.FromResult<IReadOnlyList<Hop>>(Names.GetValueOrDefault(host, []));
+
+    private static IPEndPoint ServerFor(IPAddress peer) => peer.AddressFamily == Server.AddressFamily ? Server : Server6;
+
+    private sealed class Lease : IDisposable
+    {
+        private readonly MemoryNetwork network;
+
+        public Lease(MemoryNetwork network) => (this.network = network).Holds++;
+
+        public void Dispose() => network.Holds--;
+    }
+
+    private sealed class Link(MemoryNetwork network, Flow flow, Action turn) : IPhoneLink
+    {
+        public Queue<byte[]> Inbox { get; } = [];
+
+        public IPEndPoint Local => flow.Remote;
+
+        public string Transport => flow.Protocol.ToString().ToUpperInvariant();
+
+        public void Send(byte[] message)
+        {
+            if (message.Length > SipLimits.MaxMessageBytes)
+                network.receiver!.ReceivedTooLarge(message, flow);
+            else
+                network.receiver!.Received(message, flow);
+            turn();
+        }
+
+        public byte[]? Receive(TimeSpan timeout)
+        {
+            turn();
+            return Inbox.TryDequeue(out var message) ? message : null;
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using System.Net;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Time.Testing;
+using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
+using Moh.Calls;
+using Moh.Calls.Operations;
+using Moh.Queues.Definitions;
+using Moh.Queues.Records;
+using Moh.Sip;
+using Moh.Sip.Runtime;
+using Moh.Sip.Transports;
+using Moh.Testing.Phone;
+
+namespace Moh.UnitTests.Calls.Rig;
+
+/// <summary>The whole of signalling on a fake clock, with a queue <c>main</c>. Disposing it fails the test if a bug was logged.</summary>
+internal sealed class Office : IDisposable
+{
+    public const string Main = "sip:main@10.0.0.1";
+    public const string Operator = "sip:ann@10.0.0.200";
+
+    private int phones;
+
+    public Office(CallOptions? calls = null, SipOptions? sip = null)
+    {
+        Loop = new SignallingLoop(Time, Log);
+        Network = new MemoryNetwork(Loop.RunPending);
+        Sip = new SipStack(Loop, Network, Network, sip ?? Trusting, Log);
+        Board = new Switchboard(Sip, Media, Journal, calls ?? new CallOptions(), Log);
+        Board.SetQueues([Queue("main")]);
+        Board.Start();
+    }
+
+    public static SipOptions Trusting { get; } = new() { TrustedNetworks = [IPNetwork.Parse("10.0.0.0/8"), IPNetwork.Parse("fc00::/7")] };
+
+    public static Sound Music { get; } = SoundIn(Codec.G722, Codec.Pcmu, Codec.Pcma);
+
+    public static Sdp Offer { get; } = new() { Address = IPAddress.Parse("10.0.9.9") };
+
+    public FakeTimeProvider Time { get; } = new();
+
+    public MemoryLog Log { get; } = new();
+
+    public FakeMedia Media { get; } = new();
+
+    public MemoryJournal Journal { get; } = new();
+
+    public SignallingLoop Loop { get; }
+
+    public MemoryNetwork Network { get; }
+
+    public SipStack Sip { get; }
+
+    public Switchboard Board { get; }
+
+    public static Sound SoundIn(params Codec[] codecs) => new([.. codecs.Select(codec => new Clip(codec, new byte[8000]))]);
+
+    public static QueueSetup Queue(string name, string? uri = null, int id = 1, bool debug = false) =>
+        new(new QueueDefinition(id, name, uri ?? $"sip:{name}@*", null, "music", debug), Music, null);
+
+    public ScriptedPhone Phone(string? address = null, SipProtocol protocol = SipProtocol.Udp, string user = "caller")
+    {
+        phones++;
+        return new(Network.Attach(IPEndPoint.Parse(address ?? $"10.1.{phones / 250}.{(phones % 250) + 1}:5060"), protocol), user);
+    }
+
+    /// <summary>A new phone calls and is confirmed.</summary>
+    public PhoneCall Dial(string uri = Main, params string[] headers) => Phone().Call(uri, Offer, headers);
+
+    /// <summary>The stream of a live call, found by the port in our newest SDP.</summary>
+    public FakeStream StreamOf(PhoneCall call) => Media.Live[call.Received.Last(message => message.Body.StartsWith("v=0", StringComparison.Ordinal)).Sdp.Port];
+
+    public IReadOnlyList<CallView> Calls(string queue = "main") => Board.Calls(queue).Value!;
+
+    public int Count(string queue = "main") => Board.Count(queue).Value;
+
+    public CallView Retrieve(string queue = "main", string target = Operator)
+    {
+        var (call, fault) = Board.Retrieve(queue, target);
+        Assert.Null(fault);
+        return call!;
+    }
+
+    /// <summary>Null while the call has not ended.</summary>
+    public Outcome? OutcomeOf(PhoneCall call) =>
+        Log.Lines.Select(line => line.Split($"call {call.CallId} ended as ")).SingleOrDefault(parts => parts.Length == 2) is [_, var rest]
+            ? Enum.Parse<Outcome>(rest.Split(' ')[0])
+            : null;
+
+    /// <summary>Moves the clock on, stopping at each timer.</summary>
+    public void Pass(double seconds)
+    {
+        var end = Loop.Scheduler.Now + TimeSpan.FromSeconds(seconds);
+        for (Loop.RunPending(); Loop.Scheduler.Now < end; Loop.RunPending())
+        {
+            var left = end - Loop.Scheduler.Now;
+            Time.Advance(Loop.Scheduler.UntilNext is { } next && next < left ? next : left);
+        }
+    }
+
+    /// <summary>The same, while every peer sends RTP, so that none is probed.</summary>
+    public void Talk(double seconds)
+    {
+        for (var left = seconds; left > 0; left -= 5)
+        {
+            foreach (var stream in Media.Live.Values)
+                stream.Heard++;
+            Pass(Math.Min(left, 5));
+        }
+    }
+
+    /// <summary>Lets every transaction expire, and fails if anything is still held.</summary>
+    public void AssertNothingLeft()
+    {
+        Pass(200);
+        (string What, int Count)[] held =
+        [
+            ("streams", Media.Live.Count), ("rows", Journal.Rows.Count), ("timers", Loop.Scheduler.Count), ("transactions", Sip.Transactions.Count),
+            ("dialogs", Sip.Dialogs.Count), ("invites", Sip.AcceptedInvites.Count), ("connections", Network.Holds),
+        ];
+        Assert.DoesNotContain(held, entry => entry.Count != 0);
+    }
+
+    public void Dispose()
+    {
+        Loop.Dispose();
+        Assert.Empty(Log.Entries.Where(entry => entry.Level >= LogLevel.Error).Select(entry => entry.Text).ToList());
+    }
+}
