@@ -36,7 +36,7 @@ internal sealed class Database : IAsyncDisposable
 
         var path = options.FilePath;
         if (Directory.Exists(path))
-            throw new StorageException($"The database {path} is a folder. Database.Url must name a file.");
+            throw new StorageException($"The database {path} is a folder. Database:Url must name a file.");
         if (Path.GetDirectoryName(path) is var folder && !Directory.Exists(folder))
             throw new StorageException($"The database {path} cannot be opened: the folder {folder} does not exist.");
 

@@ -20,7 +20,7 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
         TableProblem(nameof(QueueTable), QueueTable ?? ""),
         TableProblem(nameof(CallTable), CallTable ?? ""),
         string.Equals(QueueTable, CallTable, StringComparison.OrdinalIgnoreCase)
-            ? "Database.QueueTable and Database.CallTable must name different tables."
+            ? "Database:QueueTable and Database:CallTable must name different tables."
             : null,
     }.OfType<string>();
 
@@ -29,20 +29,21 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
 
     private static string? UrlProblem(string url) => Scheme().Match(url).Groups[1].Value.ToLowerInvariant() switch
     {
-        "sqlite" when string.IsNullOrWhiteSpace(url[SqliteScheme.Length..]) => $"Database.Url names no file: {Example}.",
-        "sqlite" when url.Any(char.IsControl) => "Database.Url holds a control character.",
+        "sqlite" when string.IsNullOrWhiteSpace(url[SqliteScheme.Length..]) => $"Database:Url names no file: {Example}.",
+        "sqlite" when url.Any(char.IsControl) => "Database:Url holds a control character.",
+        "sqlite" when url.EndsWith(":memory:", StringComparison.Ordinal) => $"Database:Url must name a file: {Example}.",
         "sqlite" => null,
-        "" => $"Database.Url is not a database URL: {Example}.",
-        var scheme => $"Database.Url: {scheme} is not supported by this release, which uses SQLite: {Example}.",
+        "" => $"Database:Url is not a database URL: {Example}.",
+        var scheme => $"Database:Url: {scheme} is not supported by this release, which uses SQLite: {Example}.",
     };
 
     private static string? TableProblem(string key, string name)
     {
         if (!TableName().IsMatch(name))
-            return $"Database.{key} must be 1 to 63 letters, digits and underscores, and must not start with a digit.";
+            return $"Database:{key} must be 1 to 63 letters, digits and underscores, and must not start with a digit.";
         var reserved = MohContext.OwnTables.Contains(name, StringComparer.OrdinalIgnoreCase)
             || name.StartsWith("sqlite_", StringComparison.OrdinalIgnoreCase);
-        return reserved ? $"Database.{key}: the table name {name} is reserved." : null;
+        return reserved ? $"Database:{key}: the table name {name} is reserved." : null;
     }
 
     [GeneratedRegex(@"\A([A-Za-z][A-Za-z0-9_+]{0,19})://")]

@@ -24,7 +24,7 @@ internal sealed class QueueStore(DatabaseThread thread)
         if (version == versionRead)
             return rows;
 
-        var fresh = QueueRules.Sort(context.Set<QueueRow>().AsEnumerable());
+        var fresh = ReadAll(context);
         if (!fresh.Queues.SequenceEqual(rows.Queues) || !fresh.Problems.SequenceEqual(rows.Problems))
             rows = fresh;
         versionRead = version;
@@ -76,6 +76,16 @@ internal sealed class QueueStore(DatabaseThread thread)
         // Commits to a write-ahead log do not wait for the disk. A checkpoint does, and a queue should outlive a power cut.
         context.Database.GetDbConnection().Execute("PRAGMA wal_checkpoint(PASSIVE)");
     });
+
+    // SQLite leaves the id null unless the column is declared exactly INTEGER PRIMARY KEY, and one null key would fail the whole query.
+    private static QueueRows ReadAll(MohContext context)
+    {
+        var all = $"""SELECT * FROM "{context.Tables.Queues}" """;
+        var keyed = all + "WHERE id IS NOT NULL";
+        var sorted = QueueRules.Sort(context.Set<QueueRow>().FromSqlRaw(keyed).AsEnumerable());
+        var keyless = context.Database.GetDbConnection().Column($"SELECT count(*) FROM ({all} WHERE id IS NULL)")[0];
+        return keyless == "0" ? sorted : sorted with { Problems = [.. sorted.Problems, $"Queue rows without an id are ignored: {keyless}."] };
+    }
 
     private static void Check(MohContext context, QueueRow row, long? except)
     {

@@ -9,7 +9,8 @@ namespace Moh.Server.Cli;
 internal static class CallCommands
 {
     private static readonly Argument<string> Queue = QueueCommands.Queue;
-    private static readonly Argument<string> AnyQueue = new("QUEUE") { Description = "The queue's name. All, if left out.", Arity = ArgumentArity.ZeroOrOne };
+    private static readonly Argument<string> AnyQueue =
+        QueueCommands.QueueArgument("The queue's name. All, if left out.", ArgumentArity.ZeroOrOne);
     private static readonly Argument<string> Target = new("URI") { Description = "The operator's SIP URI." };
     private static readonly Argument<string> CallId = new("CALL_ID") { Description = "A Call-ID from \"moh calls\", or '*' for every call." };
 

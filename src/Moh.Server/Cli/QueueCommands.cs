@@ -8,7 +8,7 @@ namespace Moh.Server.Cli;
 /// <summary>The commands about queues.</summary>
 internal static class QueueCommands
 {
-    public static readonly Argument<string> Queue = new("QUEUE") { Description = "The queue's name." };
+    public static readonly Argument<string> Queue = QueueArgument("The queue's name.", ArgumentArity.ExactlyOne);
 
     private static readonly Argument<string> State = new("STATE") { Description = "on or off.", HelpName = "on|off" };
     private static readonly Option<string> Name = new("--name") { Description = "A new name.", HelpName = "NAME" };
@@ -31,7 +31,7 @@ internal static class QueueCommands
                 "set",
                 "Change a queue. Its callers keep their places.",
                 "moh queue set sales --mohfile winter",
-                (server, line) => server.CallAsync("mohqueue.set_queue", [.. Fields(line), ("name", line.GetValue(Name))]),
+                SetAsync,
                 (screen, queue, _) => ShowChanged(screen, queue, "Changed")) { Queue, Uri, MohFile, MohDir, Name },
             new ClientCommand(
                 "remove",
@@ -53,6 +53,23 @@ internal static class QueueCommands
             (server, _) => server.CallAsync("mohqueue.reload"),
             (screen, _, _) => screen.Line("Reloaded.")),
     ];
+
+    /// <summary>The parser takes any word that it does not know for an argument, so a mistyped option would name a queue.</summary>
+    public static Argument<string> QueueArgument(string description, ArgumentArity arity)
+    {
+        var argument = new Argument<string>("QUEUE") { Description = description, Arity = arity };
+        argument.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: ['-', '-', ..] word }])
+                result.AddError($"{word} is not an option of this command.");
+        });
+        return argument;
+    }
+
+    private static Task<JsonNode?> SetAsync(RpcClient server, ParseResult line) =>
+        new[] { Uri, MohFile, MohDir, Name }.Any(option => line.GetValue(option) is not null)
+            ? server.CallAsync("mohqueue.set_queue", [.. Fields(line), ("name", line.GetValue(Name))])
+            : throw new CommandException(ExitCode.BadUsage, "Nothing to change. Give --uri, --mohfile, --mohdir or --name.");
 
     private static (string, string?)[] Fields(ParseResult line) =>
         [("queue", line.GetValue(Queue)), ("uri", line.GetValue(Uri)), ("mohfile", line.GetValue(MohFile)), ("mohdir", line.GetValue(MohDir))];

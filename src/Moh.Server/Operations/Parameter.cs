@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Moh.Server.Operations;
 
 /// <summary>A parameter of an operation. Fronts hand over every value as text, which makes a number and its string the same.</summary>
@@ -14,7 +16,7 @@ internal abstract record Parameter(string Name, bool Required)
     {
         "TRUE" or "ON" => true,
         "FALSE" or "OFF" => false,
-        var digits when long.TryParse(digits, out var number) => number != 0,
+        var digits when BigInteger.TryParse(digits, out var number) => !number.IsZero,
         _ => new Rejected("must be 0 for off or 1 for on"),
     });
 }

@@ -22,14 +22,21 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
     public T One<T>(string key, T fallback, Func<string, Parsed<T>> parse) =>
         Single(key) is ({ } layer, { } text) && TryParse(key, layer, text, parse, out var value) ? value : fallback;
 
-    /// <summary>A value that null or an empty text switches off.</summary>
+    /// <summary>A value that null, false or an empty text switches off.</summary>
     public T? Optional<T>(string key, Func<string, Parsed<T>> parse, T? fallback = null)
         where T : class
     {
         var (layer, text) = Single(key);
         if (layer is null)
             return fallback;
-        return !string.IsNullOrWhiteSpace(text) && TryParse(key, layer, text, parse, out var value) ? value : null;
+
+        // Templates write these words for "nothing". Taken as they are, they would make a token that anyone can guess.
+        var word = text?.Trim().ToUpperInvariant();
+        if (word is "TRUE")
+            Report(key, $"{key} {layer.Origin} takes a value, or null to switch it off.");
+        return word is not (null or "" or "NULL" or "NONE" or "FALSE" or "OFF" or "TRUE") && TryParse(key, layer, text!, parse, out var value)
+            ? value
+            : null;
     }
 
     /// <summary>A list, taken whole from one layer: as numbered entries, or as one text with commas. Bad entries are left out.</summary>
@@ -80,10 +87,10 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
     /// <summary>The unknown keys and the bad values. Call it once every setting has been read.</summary>
     public IReadOnlyList<SettingProblem> Problems() =>
     [
-        .. from layer in layers
-           from pair in layer.Values
-           where !_claimed.Contains(pair.Key) && !IsHarmless(pair.Key, pair.Value)
-           select Unknown(pair.Key, layer),
+        .. (from layer in layers
+            from pair in layer.Values
+            where !_claimed.Contains(pair.Key) && !IsHarmless(pair.Key, pair.Value)
+            select Unknown(pair.Key, layer)).Distinct(),
         .. _problems,
     ];
 
@@ -130,6 +137,6 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
             null when _keys.Find(known => SettingsLayer.IsUnder(known, name)) is { } member => $"It is a section, with keys such as {member}.",
             null => "The settings are listed in docs/settings.md.",
         };
-        return new(key, $"{key} {layer.Origin} is not a setting. {advice}");
+        return new(name, $"{name} {layer.Origin} is not a setting. {advice}");
     }
 }

@@ -7,7 +7,7 @@ namespace Moh.Storage.Definitions;
 /// <summary>What makes a row a queue. SQLite enforces neither types nor lengths, and a hand-made table may lack the constraints.</summary>
 internal static class QueueRules
 {
-    /// <summary>Sorts rows into queues and problems. Of two rows with one name or URI, the lower id counts.</summary>
+    /// <summary>Sorts rows into queues and problems. Of two rows with one id, name or URI, the earlier counts.</summary>
     public static QueueRows Sort(IEnumerable<QueueRow> rows)
     {
         List<QueueDefinition> queues = [];
@@ -16,6 +16,7 @@ internal static class QueueRules
         foreach (var row in rows.OrderBy(row => row.Id))
         {
             var problem = Unusable(row)
+                ?? (queues is [.., var last] && last.Id == row.Id ? "an earlier row has the same id" : null)
                 ?? (names.Contains(row.Name) ? "an earlier row has the same name" : null)
                 ?? (uris.Contains(row.Uri) ? "an earlier row has the same uri" : null);
             if (problem is not null)

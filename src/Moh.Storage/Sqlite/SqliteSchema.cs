@@ -92,7 +92,7 @@ internal static class SqliteSchema
         {
             throw new StorageException(
                 $"The table {table} in {connection.DataSource} lacks the column{(missing.Count > 1 ? "s" : "")} {string.Join(", ", missing)}. "
-                + "Check Database.QueueTable and Database.CallTable.");
+                + "Check Database:QueueTable and Database:CallTable.");
         }
     }
 
