@@ -1,0 +1,54 @@
+using System.Net;
+using Microsoft.AspNetCore.Http;
+using Moh.Server.Http;
+
+namespace Moh.UnitTests.Rpc;
+
+public sealed class AccessRuleTests
+{
+    [Theory]
+    [InlineData(null, "Host: 127.0.0.1:8060")]
+    [InlineData(null, "Host: LOCALHOST:8060")]
+    [InlineData(null, "Host: [::1]:8060")]
+    [InlineData(null, "Host: localhost:8060", "Origin: http://localhost:8060", "Sec-Fetch-Site: same-origin")]
+    [InlineData(403, "Host: localhost:8060", "Origin: https://page.example")]
+    [InlineData(403, "Host: localhost:8060", "Origin: http://localhost:3000")]
+    [InlineData(403, "Host: localhost:8060", "Origin: null")]
+    [InlineData(403, "Host: localhost:8060", "Sec-Fetch-Site: cross-site")]
+    [InlineData(403, "Host: localhost:8060", "Sec-Fetch-Site: same-site")]
+    [InlineData(403, "Host: page.example:8060", "Origin: http://page.example:8060", "Sec-Fetch-Site: same-origin")]
+    [InlineData(403, "Host: 127.0.0.1.page.example:8060")]
+    public void Without_a_token_programs_get_in_and_foreign_pages_do_not(int? status, params string[] headers) =>
+        Assert.Equal(status, StatusFor(null, headers));
+
+    [Theory]
+    [InlineData(null, "Authorization: Bearer s3cret", "Host: moh.example")]
+    [InlineData(null, "Authorization: bearer s3cret")]
+    [InlineData(401, "Host: 127.0.0.1:8060")]
+    [InlineData(401, "Authorization: Bearer ")]
+    [InlineData(401, "Authorization: Bearer s3cre")]
+    [InlineData(401, "Authorization: Bearer S3CRET")]
+    [InlineData(401, "Authorization: s3cret")]
+    public void With_a_token_only_the_token_counts(int? status, params string[] headers) =>
+        Assert.Equal(status, StatusFor("s3cret", headers));
+
+    [Theory]
+    [InlineData("0.0.0.0:8060")]
+    [InlineData("[::]:8060")]
+    [InlineData("192.0.2.1:8060")]
+    public void Off_loopback_no_port_is_opened_without_a_token(string address)
+    {
+        var port = HttpPort.Bind(IPEndPoint.Parse(address), token: null);
+
+        Assert.Null(port.Value);
+        Assert.Contains("there is no Control:Token", port.Problem);
+    }
+
+    private static int? StatusFor(string? token, string[] headers)
+    {
+        var request = new DefaultHttpContext { Request = { Scheme = "http" } }.Request;
+        foreach (var parts in headers.Select(header => header.Split(": ", 2)))
+            request.Headers[parts[0]] = parts[1];
+        return new AccessRule(token).Refuse(request)?.Status;
+    }
+}
