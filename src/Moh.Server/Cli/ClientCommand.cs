@@ -11,11 +11,11 @@ namespace Moh.Server.Cli;
 /// <summary>A command that asks a running server for something, and prints the answer for a person or as JSON.</summary>
 internal sealed class ClientCommand : MohCommand
 {
-    private static readonly JsonSerializerOptions Indented = new(Replies.Json) { WriteIndented = true };
+    public static readonly JsonSerializerOptions Indented = new(Replies.Json) { WriteIndented = true };
 
     private static readonly Option<string> Url = new("--url") { Description = "The server, in place of Control:Http.", HelpName = "URL" };
     private static readonly Option<string> Token = new("--token") { Description = "The token, in place of Control:Token.", HelpName = "TOKEN" };
-    private static readonly Option<bool> Json = new("--json") { Description = "Print the result as JSON." };
+    public static readonly Option<bool> Json = new("--json") { Description = "Print the result as JSON." };
 
     /// <param name="name">The word that the user types.</param>
     /// <param name="description">One sentence for the help.</param>

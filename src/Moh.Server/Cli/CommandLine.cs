@@ -18,6 +18,7 @@ internal static class CommandLine
             ServeCommand.Create(),
             .. CallCommands.Create(),
             .. QueueCommands.Create(),
+            .. TestCallCommands.Create(),
         ];
         foreach (var command in commands)
             root.Add(command);

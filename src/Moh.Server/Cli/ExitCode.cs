@@ -10,6 +10,7 @@ internal enum ExitCode
     NoSuchCall = 4,
     NoServer = 5,
     NotAllowed = 6,
+    NoAudio = 7,
 }
 
 /// <summary>Ends a command with a message for the user.</summary>

@@ -3,6 +3,7 @@ using System.Net.NetworkInformation;
 using Moh.Calls.Operations;
 using Moh.Server.Http;
 using Moh.Server.Settings;
+using Moh.Server.TestCall;
 using Moh.Sip.Messages;
 using Moh.Sip.Transports;
 
@@ -28,11 +29,12 @@ internal static class NextSteps
 
         var local = HttpPort.Reachable(listener.Address);
         yield return $"Dial {At(listener.IsWildcard ? new(OwnAddress(local.Address), local.Port) : local)} from a phone";
-        yield return $"Or, without a phone: {moh} call {Quote(At(local))} --seconds 30";
+        yield return $"Or, without a phone: {moh} call {Quote(At(local))} --seconds 60";
         if (ports.HttpAddress is null)
             yield break;
         yield return $"See who waits: {moh} calls{flags}";
-        yield return $"Send the first to an operator: {moh} retrieve {Quote(queue.Name)} sip:OPERATOR@HOST{flags}";
+        yield return $"Be an operator without a phone: {moh} answer";
+        yield return $"Send the first to an operator: {moh} retrieve {Quote(queue.Name)} sip:operator@{TestPhone.OperatorAddress}{flags}";
     }
 
     private static string Program()

@@ -29,6 +29,7 @@ internal sealed class OutgoingInvite
     private readonly IInviteObserver _observer;
     private readonly OutgoingRequest _request;
     private readonly Dictionary<string, Fork> _forks = [];
+    private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private bool _settled;
 
     /// <summary>Sends <paramref name="invite"/>, made by <see cref="Create"/>, on flows from <see cref="SipStack.Locate"/>.</summary>
@@ -38,6 +39,9 @@ internal sealed class OutgoingInvite
         _request = stack.Prepare(Capabilities.Advertise(invite).WithSdp(media.Offer()), Receive);
         _request.Start(flows);
     }
+
+    /// <summary>Completes when an INVITE that made no call needs nothing more from us.</summary>
+    public Task Closed => _closed.Task;
 
     public static SipRequest Create(string uri, NameAddress from) =>
         SipRequest.Create("INVITE", uri, from.WithTag(HeaderText.RandomToken()).ToString(), $"<{uri}>", HeaderText.RandomToken(), 1);
@@ -59,8 +63,11 @@ internal sealed class OutgoingInvite
         {
             Progressed(response);
         }
-        else if (!_settled)
+        else
         {
+            _closed.TrySetResult();
+            if (_settled)
+                return;
             _settled = true;
             _observer.Failed(response);
         }
@@ -115,7 +122,7 @@ internal sealed class OutgoingInvite
             return;
         }
 
-        fork.Dialog.Send("BYE", null, _ => { });
+        fork.Dialog.Send("BYE", null, _ => _closed.TrySetResult());
         if (wanted)
             _observer.Failed(new SipResponse(488, "No Usable Answer"));
     }
