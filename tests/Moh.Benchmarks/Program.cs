@@ -1,1 +1,5 @@
-return 0;
+using System.CommandLine;
+using Moh.Benchmarks.Scenarios;
+using Moh.Benchmarks.Senders;
+
+return new RootCommand("Measures Moh under load. See docs/performance.md.") { Hold.Command(), FloorLoop.Command() }.Parse(args).Invoke();

@@ -1,0 +1,36 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace Moh.Benchmarks.Measuring;
+
+/// <summary>What a pinned process used, with CPU as shares of its core. <paramref name="Others"/> is what it lost to other work.</summary>
+internal sealed record Usage(double Cpu, double Others, long ResidentBytes)
+{
+    /// <summary>Starts to measure. The result ends the measurement.</summary>
+    public static Func<Usage> Start(int process, int core)
+    {
+        Cores.CheckPinned(process, core);
+        var (start, before, idleBefore) = (Stopwatch.GetTimestamp(), Read(process), Idle(core));
+        return () =>
+        {
+            var (elapsed, after, idle) = (Stopwatch.GetElapsedTime(start), Read(process), Idle(core) - idleBefore);
+            var cpu = (after.Cpu - before.Cpu) / elapsed;
+            return new(cpu, Math.Max(0, 1 - cpu - (idle / elapsed)), after.Resident);
+        };
+    }
+
+    public static long Resident(int process) => Read(process).Resident;
+
+    private static (TimeSpan Cpu, long Resident) Read(int id)
+    {
+        using var process = Process.GetProcessById(id);
+        return (process.TotalProcessorTime, process.WorkingSet64);
+    }
+
+    private static TimeSpan Idle(int core)
+    {
+        // The columns "idle" and "iowait", in hundredths of a second.
+        var columns = File.ReadLines("/proc/stat").First(line => line.StartsWith($"cpu{core} ", StringComparison.Ordinal)).Split(' ');
+        return TimeSpan.FromMilliseconds(10 * columns[4..6].Sum(column => long.Parse(column, CultureInfo.InvariantCulture)));
+    }
+}

@@ -1,0 +1,34 @@
+using System.Buffers.Binary;
+
+namespace Moh.Benchmarks;
+
+/// <summary>The packets that every side sends: 20 ms of PCMU behind a plain RTP header.</summary>
+internal static class Pcmu
+{
+    public const int HeaderBytes = 12;
+    public const int Samples = 160;
+    public const int PacketBytes = HeaderBytes + Samples;
+    public const int PacketMs = 20;
+    public const int PacketsPerSecond = 1000 / PacketMs;
+
+    /// <summary>30 s of noise, the same in every process.</summary>
+    public static byte[] Clip()
+    {
+        var clip = new byte[30 * PacketsPerSecond * Samples];
+        new Random(1).NextBytes(clip);
+        return clip;
+    }
+
+    /// <summary>Writes the header of a stream's packet. Streams start at different sequence numbers, as phones do.</summary>
+    public static void WriteHeader(Span<byte> packet, int stream, long number)
+    {
+        BinaryPrimitives.WriteUInt16BigEndian(packet, 0x8000);
+        BinaryPrimitives.WriteUInt16BigEndian(packet[2..], (ushort)((stream * 7919) + number));
+        BinaryPrimitives.WriteUInt32BigEndian(packet[4..], (uint)(number * Samples));
+        BinaryPrimitives.WriteInt32BigEndian(packet[8..], stream + 1);
+    }
+
+    public static bool Is(ReadOnlySpan<byte> packet) => packet is [0x80, 0 or 0x80, ..] && packet.Length == PacketBytes;
+
+    public static uint Timestamp(ReadOnlySpan<byte> packet) => BinaryPrimitives.ReadUInt32BigEndian(packet[4..]);
+}
