@@ -43,8 +43,8 @@ internal sealed unsafe partial class Datagrams
     public Span<byte> this[int index] => new(At(index)->Data, headers[index].Length);
 
     /// <summary>When the kernel took in a received packet.</summary>
-    public DateTime Arrival(int index) =>
-        DateTime.UnixEpoch.AddTicks((At(index)->Seconds * TimeSpan.TicksPerSecond) + (At(index)->Nanoseconds / TimeSpan.NanosecondsPerTick));
+    public DateTime Arrival(int index) => DateTime.UnixEpoch
+        .AddTicks((At(index)->Seconds * TimeSpan.TicksPerSecond) + (At(index)->Nanoseconds / TimeSpan.NanosecondsPerTick));
 
     /// <summary>The address to which a received packet was sent.</summary>
     public uint Destination(int index) => BinaryPrimitives.ReverseEndianness(At(index)->HeaderDestination);

@@ -5,7 +5,7 @@ using Moh.Testing;
 
 namespace Moh.Benchmarks.Senders;
 
-/// <summary>The real server, measured while callers wait in one queue. <paramref name="SendPath"/> is its own word on how it sends.</summary>
+/// <summary>The real server, measured while callers wait in one queue. <paramref name="SendPath"/> is the line from its log.</summary>
 internal sealed record MohRun(Measurement Measurement, string SendPath, long IdleBytes, int Waiting, IReadOnlyList<string> Failures)
 {
     private const string Queue = "hold";
