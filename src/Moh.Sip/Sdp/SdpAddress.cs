@@ -13,7 +13,9 @@ internal sealed record SdpAddress(string AddressType, string Host)
         new(address.AddressFamily == AddressFamily.InterNetworkV6 ? "IP6" : "IP4", new IPAddress(address.GetAddressBytes()).ToString());
 
     public static SdpAddress? Parse(string? value) =>
-        value?.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [_, var type, var host, ..] ? new(type, host.Split('/')[0]) : null;
+        value?.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [_, var type, [not '/', ..] host, ..]
+            ? new(type, host.Split('/')[0])
+            : null;
 
     public override string ToString() => $"IN {AddressType} {Host}";
 }
