@@ -13,7 +13,7 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
     /// <summary>The full path of the SQLite file. Valid only when there are no <see cref="Problems"/>.</summary>
     public string FilePath => Path.GetFullPath(Url[SqliteScheme.Length..], Path.GetFullPath(BaseDirectory));
 
-    /// <summary>What is wrong with these settings, found without touching the database. The URL is never quoted: it may hold a password.</summary>
+    /// <summary>What is wrong, found without touching the database. The URL is never quoted: it may hold a password.</summary>
     public IEnumerable<string> Problems() => new[]
     {
         UrlProblem(Url ?? ""),

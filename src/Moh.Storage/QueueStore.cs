@@ -84,7 +84,9 @@ internal sealed class QueueStore(DatabaseThread thread)
         var keyed = all + "WHERE id IS NOT NULL";
         var sorted = QueueRules.Sort(context.Set<QueueRow>().FromSqlRaw(keyed).AsEnumerable());
         var keyless = context.Database.GetDbConnection().Column($"SELECT count(*) FROM ({all} WHERE id IS NULL)")[0];
-        return keyless == "0" ? sorted : sorted with { Problems = [.. sorted.Problems, $"Queue rows without an id are ignored: {keyless}."] };
+        return keyless == "0"
+            ? sorted
+            : sorted with { Problems = [.. sorted.Problems, $"Queue rows without an id are ignored: {keyless}."] };
     }
 
     private static void Check(MohContext context, QueueRow row, long? except)
@@ -94,7 +96,7 @@ internal sealed class QueueStore(DatabaseThread thread)
 
         var twin = context.Set<QueueRow>().FirstOrDefault(other => other.Id != except && (other.Name == row.Name || other.Uri == row.Uri));
         if (twin is not null)
-            throw Refusal(twin.Name == row.Name ? $"A queue named {row.Name} exists already." : $"Another queue has the URI {row.Uri} already.");
+            throw Refusal(twin.Name == row.Name ? $"A queue named {row.Name} exists already." : $"Another queue has the URI {row.Uri}.");
     }
 
     private static IQueryable<QueueRow> Row(MohContext context, long id) => context.Set<QueueRow>().Where(row => row.Id == id);
@@ -105,8 +107,15 @@ internal sealed class QueueStore(DatabaseThread thread)
             throw Refusal($"The queue with id {id} is no longer in the database.");
     }
 
-    private static QueueRow ToRow(QueueDefinition queue) =>
-        new() { Id = queue.Id, Name = queue.Name, Uri = queue.Uri, MohDir = queue.MohDir, MohFile = queue.MohFile, Debug = queue.Debug ? 1 : 0 };
+    private static QueueRow ToRow(QueueDefinition queue) => new()
+    {
+        Id = queue.Id,
+        Name = queue.Name,
+        Uri = queue.Uri,
+        MohDir = queue.MohDir,
+        MohFile = queue.MohFile,
+        Debug = queue.Debug ? 1 : 0,
+    };
 
     private static StorageException Refusal(string message) => new(message, isRefusal: true);
 }

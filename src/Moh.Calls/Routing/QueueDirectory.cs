@@ -62,7 +62,7 @@ internal sealed class QueueDirectory
     private static bool IsVisible(CallQueue queue) => !queue.IsRemoved || queue.Line.Places.Count > 0;
 
     /// <summary>What counts when URIs are compared. A host of <c>*</c> without a port stands for any port too.</summary>
-    private readonly record struct Address(string User, string Host, int? Port)
+    internal readonly record struct Address(string User, string Host, int? Port)
     {
         public static Address Of(SipUri uri) => new(
             Uri.UnescapeDataString(uri.User?.Split(';')[0] ?? ""),

@@ -12,7 +12,8 @@ internal static class CallCommands
     private static readonly Argument<string> AnyQueue =
         QueueCommands.QueueArgument("The queue's name. All, if left out.", ArgumentArity.ZeroOrOne);
     private static readonly Argument<string> Target = new("URI") { Description = "The operator's SIP URI." };
-    private static readonly Argument<string> CallId = new("CALL_ID") { Description = "A Call-ID from \"moh calls\", or '*' for every call." };
+    private static readonly Argument<string> CallId =
+        new("CALL_ID") { Description = "A Call-ID from \"moh calls\", or '*' for every call." };
 
     public static IEnumerable<Command> Create() =>
     [
@@ -34,10 +35,7 @@ internal static class CallCommands
             "Hang up on one caller, or on all in a queue.",
             "moh drop main '*'",
             (server, line) => server.CallAsync("mohqueue.drop_call", ("queue", line.GetValue(Queue)), ("call_id", line.GetValue(CallId))),
-            (screen, _, line) => screen.Line($"Dropped {(line.GetValue(CallId) is not "*" and var id ? id : "every call")} from {line.GetValue(Queue)}."))
-        {
-            Queue, CallId,
-        },
+            (screen, _, line) => ShowDropped(screen, line.GetValue(Queue), line.GetValue(CallId))) { Queue, CallId },
     ];
 
     private static async Task<JsonNode?> ListAsync(RpcClient server, ParseResult line)
@@ -46,7 +44,8 @@ internal static class CallCommands
             return await server.CallAsync("mohqueue.calls", ("queue", name));
 
         var all = new JsonArray();
-        foreach (var queue in (await server.CallAsync("mohqueue.list")).Deserialize<QueueReply[]>(Replies.Json)!.Where(queue => queue.Calls > 0))
+        var queues = (await server.CallAsync("mohqueue.list")).Deserialize<QueueReply[]>(Replies.Json)!;
+        foreach (var queue in queues.Where(queue => queue.Calls > 0))
         {
             foreach (var call in (await server.CallAsync("mohqueue.calls", ("queue", queue.Name)))!.AsArray())
                 all.Add(call!.DeepClone());
@@ -74,14 +73,21 @@ internal static class CallCommands
             ("CALL-ID", call => call.CallId),
             ("CALLER", Caller));
         foreach (var call in calls.Where(call => call.Target is not null || call.LastFailure is not null))
-            screen.Line($"{call.Queue} #{call.Position} {(call.Target is null ? $"came back: {call.LastFailure}" : $"is going to {call.Target}")}");
+        {
+            var news = call.Target is null ? $"came back: {call.LastFailure}" : $"is going to {call.Target}";
+            screen.Line($"{call.Queue} #{call.Position} {news}");
+        }
     }
 
     private static void ShowRetrieved(Screen screen, JsonNode? result, ParseResult line)
     {
         var call = result.Deserialize<CallReply>(Replies.Json)!;
-        screen.Line($"Transferring {Caller(call)} to {line.GetValue(Target)} after {Screen.Duration(call.WaitSeconds)} (Call-ID {call.CallId}).");
+        screen.Line(
+            $"Transferring {Caller(call)} to {line.GetValue(Target)} after {Screen.Duration(call.WaitSeconds)} (Call-ID {call.CallId}).");
     }
+
+    private static void ShowDropped(Screen screen, string? queue, string? callId) =>
+        screen.Line($"Dropped {(callId == "*" ? "every call" : callId)} from {queue}.");
 
     private static string Caller(CallReply call) => string.IsNullOrEmpty(call.Name) ? call.From : $"{call.Name} <{call.From}>";
 }

@@ -14,7 +14,8 @@ internal sealed class ClientCommand : MohCommand
     public static readonly JsonSerializerOptions Indented = new(Replies.Json) { WriteIndented = true };
 
     private static readonly Option<string> Url = new("--url") { Description = "The server, in place of Control:Http.", HelpName = "URL" };
-    private static readonly Option<string> Token = new("--token") { Description = "The token, in place of Control:Token.", HelpName = "TOKEN" };
+    private static readonly Option<string> Token =
+        new("--token") { Description = "The token, in place of Control:Token.", HelpName = "TOKEN" };
     public static readonly Option<bool> Json = new("--json") { Description = "Print the result as JSON." };
 
     /// <param name="name">The word that the user types.</param>
@@ -23,7 +24,8 @@ internal sealed class ClientCommand : MohCommand
     /// <param name="ask">Calls the server.</param>
     /// <param name="show">Prints the result for a person.</param>
     public ClientCommand(
-        string name, string description, string example, Func<RpcClient, ParseResult, Task<JsonNode?>> ask, Action<Screen, JsonNode?, ParseResult> show)
+        string name, string description, string example,
+        Func<RpcClient, ParseResult, Task<JsonNode?>> ask, Action<Screen, JsonNode?, ParseResult> show)
         : base(name, description, example)
     {
         foreach (var option in (Option[])[Json, SettingsFlags.Config, Url, Token])
@@ -55,8 +57,11 @@ internal sealed class ClientCommand : MohCommand
         // A slip elsewhere in the settings must not lock an operator out of a running server.
         var loaded = SettingsFlags.Load(line);
         var url = line.GetValue(Url);
-        if (url is null && loaded.Problems.FirstOrDefault(problem => problem.Key is null || SettingsLayer.IsUnder(problem.Key, "Control")) is { } slip)
+        if (url is null
+            && loaded.Problems.FirstOrDefault(problem => problem.Key is null || SettingsLayer.IsUnder(problem.Key, "Control")) is { } slip)
+        {
             throw new CommandException(ExitCode.BadUsage, slip.Message);
+        }
 
         var control = loaded.Settings.Control;
         url ??= control.Http is { } http
@@ -66,6 +71,8 @@ internal sealed class ClientCommand : MohCommand
             throw new CommandException(ExitCode.BadUsage, $"--url \"{url}\" is not a URL such as http://127.0.0.1:8060.");
 
         var token = line.GetValue(Token) is { Length: > 0 } given ? Values.Token(given) : new Parsed<string>(control.Token, null);
-        return token.Problem is null ? new RpcClient(server, token.Value, cancel) : throw new CommandException(ExitCode.BadUsage, $"--token: {token.Problem}");
+        return token.Problem is null
+            ? new RpcClient(server, token.Value, cancel)
+            : throw new CommandException(ExitCode.BadUsage, $"--token: {token.Problem}");
     }
 }

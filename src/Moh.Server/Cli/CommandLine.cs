@@ -10,7 +10,8 @@ internal static class CommandLine
 {
     public static RootCommand Create()
     {
-        var root = new RootCommand("Moh keeps callers in line, with music, until an operator is free. Without a command it runs the server.");
+        var root = new RootCommand(
+            "Moh keeps callers in line, with music, until an operator is free. Without a command it runs the server.");
         ServeCommand.Attach(root);
 
         Command[] commands =

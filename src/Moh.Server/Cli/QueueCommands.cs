@@ -12,9 +12,12 @@ internal static class QueueCommands
 
     private static readonly Argument<string> State = new("STATE") { Description = "on or off.", HelpName = "on|off" };
     private static readonly Option<string> Name = new("--name") { Description = "A new name.", HelpName = "NAME" };
-    private static readonly Option<string> Uri = new("--uri") { Description = "The URI that callers dial. A new queue gets sip:QUEUE@*.", HelpName = "URI" };
-    private static readonly Option<string> MohFile = new("--mohfile") { Description = "The audio's name, without .N. A new queue gets music.", HelpName = "NAME" };
-    private static readonly Option<string> MohDir = new("--mohdir") { Description = "The audio's folder on the server. '' means MohDir.", HelpName = "FOLDER" };
+    private static readonly Option<string> Uri =
+        new("--uri") { Description = "The URI that callers dial. A new queue gets sip:QUEUE@*.", HelpName = "URI" };
+    private static readonly Option<string> MohFile =
+        new("--mohfile") { Description = "The audio's name, without .N. A new queue gets music.", HelpName = "NAME" };
+    private static readonly Option<string> MohDir =
+        new("--mohdir") { Description = "The audio's folder on the server. '' means MohDir.", HelpName = "FOLDER" };
 
     public static IEnumerable<Command> Create() =>
     [
@@ -72,7 +75,8 @@ internal static class QueueCommands
             : throw new CommandException(ExitCode.BadUsage, "Nothing to change. Give --uri, --mohfile, --mohdir or --name.");
 
     private static (string, string?)[] Fields(ParseResult line) =>
-        [("queue", line.GetValue(Queue)), ("uri", line.GetValue(Uri)), ("mohfile", line.GetValue(MohFile)), ("mohdir", line.GetValue(MohDir))];
+        [("queue", line.GetValue(Queue)), ("uri", line.GetValue(Uri)),
+        ("mohfile", line.GetValue(MohFile)), ("mohdir", line.GetValue(MohDir))];
 
     private static void ShowQueues(Screen screen, JsonNode? result, ParseResult line)
     {

@@ -28,7 +28,8 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
         {
             throw new CommandException(
                 ExitCode.NotAllowed,
-                $"The server at {Name} {(token is null ? "needs a token" : "refused the token")}. Give its Control:Token with --config, Moh__Control__Token or --token.");
+                $"The server at {Name} {(token is null ? "needs a token" : "refused the token")}. "
+                + "Give its Control:Token with --config, Moh__Control__Token or --token.");
         }
 
         var reply = Parse(body);
@@ -36,7 +37,8 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
             throw new CommandException(status == HttpStatusCode.Forbidden ? ExitCode.NotAllowed : ExitCodeOf(code), $"{error["message"]}");
         return reply is not null && reply.TryGetPropertyValue("result", out var result)
             ? result
-            : throw new CommandException(ExitCode.NoServer, $"What answers at {Name} (HTTP {(int)status}) is not Moh. Check Control:Http or --url.");
+            : throw new CommandException(
+                ExitCode.NoServer, $"What answers at {Name} (HTTP {(int)status}) is not Moh. Check Control:Http or --url.");
     }
 
     public void Dispose() => _http.Dispose();
@@ -63,7 +65,8 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
 
     private async Task<(HttpStatusCode Status, byte[] Body)> PostAsync(JsonObject call)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, server.AbsolutePath == "/" ? new Uri(server, JsonRpcEndpoint.Path) : server)
+        using var request = new HttpRequestMessage(
+            HttpMethod.Post, server.AbsolutePath == "/" ? new Uri(server, JsonRpcEndpoint.Path) : server)
         {
             Content = new StringContent(call.ToJsonString(), Encoding.UTF8, "application/json"),
             Headers = { Authorization = token is null ? null : new("Bearer", token) },
@@ -77,11 +80,13 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
         {
             throw new CommandException(
                 ExitCode.NoServer,
-                $"No server answers at {Name} ({error.GetBaseException().Message}). Start one with \"moh serve\", or say where it is with --config or --url.");
+                $"No server answers at {Name} ({error.GetBaseException().Message}). "
+                + "Start one with \"moh serve\", or say where it is with --config or --url.");
         }
         catch (TaskCanceledException) when (!cancel.IsCancellationRequested)
         {
-            throw new CommandException(ExitCode.NoServer, $"The server at {Name} did not answer in {TimeoutSeconds} s. It may still carry the command out.");
+            throw new CommandException(
+                ExitCode.NoServer, $"The server at {Name} did not answer in {TimeoutSeconds} s. It may still carry the command out.");
         }
     }
 }

@@ -7,7 +7,10 @@ namespace Moh.Server.Cli;
 internal static class ServeCommand
 {
     public static Command Create() => Attach(
-        new MohCommand("serve", "Run the server in the foreground, as moh alone does.", "moh serve --config /etc/moh/appsettings.json --max-calls 200"));
+        new MohCommand(
+            "serve",
+            "Run the server in the foreground, as moh alone does.",
+            "moh serve --config /etc/moh/appsettings.json --max-calls 200"));
 
     /// <summary>Makes <paramref name="command"/> run the server.</summary>
     public static Command Attach(Command command)

@@ -16,8 +16,8 @@ internal sealed record Capacity(int Calls, int Connections, IReadOnlyList<string
 
         if (settings.Rtp.PortPairs is > 0 and var pairs && pairs < calls)
         {
-            warnings.Add($"The ports from Rtp:PortMin {settings.Rtp.Media.PortMin} to Rtp:PortMax {settings.Rtp.Media.PortMax} hold only {pairs} calls, "
-                + $"fewer than MaxCalls {calls}. Each call takes two ports.");
+            warnings.Add($"The ports from Rtp:PortMin {settings.Rtp.Media.PortMin} to Rtp:PortMax {settings.Rtp.Media.PortMax} "
+                + $"hold only {pairs} calls, fewer than MaxCalls {calls}. Each call takes two ports.");
             calls = pairs;
         }
 
@@ -27,9 +27,16 @@ internal sealed record Capacity(int Calls, int Connections, IReadOnlyList<string
             // Calls come first, but they leave connections an eighth, so that callers over TCP can still get in.
             var free = Math.Max(fileLimit - Reserved, 8);
             connections = (int)Math.Min(connections, Math.Max(free / 8, free - (2L * calls)));
-            calls = (int)Math.Min(calls, (free - connections) / 2);
-            warnings.Add($"The limit of {fileLimit} open files holds only {calls} calls and {connections} SIP connections. "
-                + $"MaxCalls and Sip:MaxConnections need {needed}: raise it with ulimit -n, or LimitNOFILE under systemd.");
+            var fitting = (int)Math.Min(calls, (free - connections) / 2);
+
+            // Losing only connections that no caller would need is not worth an alarm.
+            if (fitting < calls || connections < calls)
+            {
+                warnings.Add($"The limit of {fileLimit} open files holds only {fitting} calls and {connections} SIP connections. "
+                    + $"MaxCalls and Sip:MaxConnections need {needed}: raise it with ulimit -n, or LimitNOFILE under systemd.");
+            }
+
+            calls = fitting;
         }
 
         return new(calls, connections, warnings);

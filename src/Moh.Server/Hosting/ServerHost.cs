@@ -70,7 +70,10 @@ internal static class ServerHost
         // The queues are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
         var audio = new QueueAudio(settings.MohDir, settings.Folder, Path.Combine(AppContext.BaseDirectory, "media"));
         using var loader = new QueueLoader(
-            database.Queues.ReadAsync, audio, queues => OnLoop(loop, () => switchboard.SetQueues(queues)), logs.CreateLogger<QueueLoader>());
+            database.Queues.ReadAsync,
+            audio,
+            queues => OnLoop(loop, () => switchboard.SetQueues(queues)),
+            logs.CreateLogger<QueueLoader>());
         await loader.RefreshAsync();
         await OnLoop(loop, switchboard.Start);
         var loading = loader.RunAsync(stop);
@@ -86,7 +89,10 @@ internal static class ServerHost
         log.Stopping();
         var byes = await loop.InvokeAsync(switchboard.CloseAsync);
         using var patience = new CancellationTokenSource(RequestGrace);
-        await Task.WhenAll(Task.WhenAny(byes, Task.Delay(ByeGrace, CancellationToken.None)), web?.StopAsync(patience.Token) ?? Task.CompletedTask, loading)
+        await Task.WhenAll(
+            Task.WhenAny(byes, Task.Delay(ByeGrace, CancellationToken.None)),
+            web?.StopAsync(patience.Token) ?? Task.CompletedTask,
+            loading)
             .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
     }
 

@@ -4,7 +4,7 @@ using System.Text;
 
 namespace Moh.Server.Http;
 
-/// <summary>Who may use the HTTP interface: whoever has the token, or without one any local program that is not a foreign web page.</summary>
+/// <summary>Lets in whoever has the token or, without one, any local program that is not a foreign web page.</summary>
 internal sealed class AccessRule(string? token)
 {
     private const string Scheme = "Bearer ";
@@ -19,7 +19,8 @@ internal sealed class AccessRule(string? token)
         {
             return HasToken(request)
                 ? null
-                : (StatusCodes.Status401Unauthorized, "The token is missing or wrong. Send Control:Token as \"Authorization: Bearer TOKEN\".");
+                : (StatusCodes.Status401Unauthorized,
+                    "The token is missing or wrong. Send Control:Token as \"Authorization: Bearer TOKEN\".");
         }
 
         if (!IsLocalName(request.Host))
@@ -36,7 +37,8 @@ internal sealed class AccessRule(string? token)
     // Browsers set both headers, and a page can neither forge nor remove them.
     private static bool IsFromForeignPage(HttpRequest request) =>
         request.Headers["Sec-Fetch-Site"].Any(site => site is not ("same-origin" or "none"))
-        || request.Headers.Origin.Any(origin => !string.Equals(origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase));
+        || request.Headers.Origin.Any(origin =>
+            !string.Equals(origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase));
 
     private bool HasToken(HttpRequest request) =>
         request.Headers.Authorization is [{ } header]

@@ -27,7 +27,8 @@ internal static class HttpFront
 
         var app = builder.Build();
         var access = new AccessRule(token);
-        app.Use((context, next) => access.Refuse(context.Request) is var (status, reason) ? RefuseAsync(context, status, reason) : next(context));
+        app.Use((context, next) =>
+            access.Refuse(context.Request) is var (status, reason) ? RefuseAsync(context, status, reason) : next(context));
         app.MapPost(JsonRpcEndpoint.Path, new JsonRpcEndpoint(new JsonRpc(operations, logs.CreateLogger<JsonRpc>())).HandleAsync);
         return app;
     }

@@ -11,7 +11,8 @@ internal static class HttpPort
         if (token is null && !IPAddress.IsLoopback(address.Address))
         {
             return new Rejected(
-                $"Control:Http http://{address} can be reached from other machines, and there is no Control:Token. Set a token, or listen on 127.0.0.1.");
+                $"Control:Http http://{address} can be reached from other machines, and there is no Control:Token. "
+                + "Set a token, or listen on 127.0.0.1.");
         }
 
         Socket? socket = null;

@@ -16,9 +16,15 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
         Operation.Returning("mohqueue.list", "Lists the queues with their state.", [], _ => ListAsync()),
         Operation.Returning("mohqueue.calls", "Lists a queue's calls, oldest first.", [Queue], given => CallsAsync(given.Get(Queue))),
         Operation.Returning(
-            "mohqueue.count", "Counts the callers waiting in a queue.", [Queue], given => loop.InvokeAsync(() => switchboard.Count(given.Get(Queue)))),
+            "mohqueue.count",
+            "Counts the callers waiting in a queue.",
+            [Queue],
+            given => loop.InvokeAsync(() => switchboard.Count(given.Get(Queue)))),
         Operation.Returning(
-            "mohqueue.retrieve", "Starts to transfer the oldest caller to a URI.", [Queue, Uri], given => RetrieveAsync(given.Get(Queue), given.Get(Uri))),
+            "mohqueue.retrieve",
+            "Starts to transfer the oldest caller to a URI.",
+            [Queue, Uri],
+            given => RetrieveAsync(given.Get(Queue), given.Get(Uri))),
         Operation.Doing(
             "mohqueue.drop_call",
             "Hangs up on one call, or on all of a queue's with *.",

@@ -3,7 +3,8 @@ namespace Moh.Server.Operations;
 /// <summary>The one set of operations behind every control interface.</summary>
 internal sealed class OperationTable(IEnumerable<Operation> operations)
 {
-    private readonly SortedDictionary<string, Operation> _byName = new(operations.ToDictionary(operation => operation.Name), StringComparer.Ordinal);
+    private readonly SortedDictionary<string, Operation> _byName =
+        new(operations.ToDictionary(operation => operation.Name), StringComparer.Ordinal);
 
     public IEnumerable<Operation> All => _byName.Values;
 

@@ -12,13 +12,15 @@ internal abstract record Parameter(string Name, bool Required)
     public static Parameter<string> Text(string name, bool required = true) => new(name, required, text => text);
 
     /// <summary>As in Kamailio, 0 is off and any other integer is on.</summary>
-    public static Parameter<bool?> Switch(string name, bool required = true) => new(name, required, text => text.Trim().ToUpperInvariant() switch
+    public static Parameter<bool?> Switch(string name, bool required = true) => new(name, required, ReadSwitch);
+
+    private static Parsed<bool?> ReadSwitch(string text) => text.Trim().ToUpperInvariant() switch
     {
         "TRUE" or "ON" => true,
         "FALSE" or "OFF" => false,
         var digits when BigInteger.TryParse(digits, out var number) => !number.IsZero,
         _ => new Rejected("must be 0 for off or 1 for on"),
-    });
+    };
 }
 
 internal sealed record Parameter<T>(string Name, bool Required, Func<string, Parsed<T>> Parse) : Parameter(Name, Required)

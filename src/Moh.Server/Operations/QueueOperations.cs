@@ -30,7 +30,8 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
             given => WriteAsync(given, queue => store.SetDebugAsync(queue.Id, given.Get(State) is true))),
         Operation.Returning("mohqueue.add_queue", "Adds a queue.", [Queue, Uri, MohFile, MohDir], AddAsync),
         Operation.Returning("mohqueue.set_queue", "Changes the given fields of a queue.", [Queue, Uri, MohFile, MohDir, Name], SetAsync),
-        Operation.Doing("mohqueue.remove_queue", "Removes a queue.", [Queue], given => WriteAsync(given, queue => store.RemoveAsync(queue.Id))),
+        Operation.Doing(
+            "mohqueue.remove_queue", "Removes a queue.", [Queue], given => WriteAsync(given, queue => store.RemoveAsync(queue.Id))),
     ];
 
     public void Dispose() => _oneChange.Dispose();
@@ -55,7 +56,9 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
             return new Fault(FaultCode.BadParameter, "A queue needs a name.");
         if (others.FirstOrDefault(other => IsNamed(other, edited.Name)) is { } twin)
             return new Fault(FaultCode.BadParameter, $"A queue named {twin.Name} exists already.");
-        return QueueUri.Problem(edited.Uri) is { } problem ? new Fault(FaultCode.BadParameter, $"The queue cannot be stored: {problem}.") : edited;
+        return QueueUri.Problem(edited.Uri) is { } problem
+            ? new Fault(FaultCode.BadParameter, $"The queue cannot be stored: {problem}.")
+            : edited;
     }
 
     private async Task<Fault?> ReloadAsync() => await loader.RefreshAsync() is { } problem ? new Fault(FaultCode.Failed, problem) : null;

@@ -8,7 +8,7 @@ namespace Moh.Server.Operations;
 /// <summary>The records in this file are what scripts see, so their names never change.</summary>
 internal static class Replies
 {
-    /// <summary>The relaxed encoder leaves the + of a phone number and the letters of a name readable. Control characters are escaped.</summary>
+    /// <summary>The relaxed encoder keeps a number's + and a name's letters readable. Control characters are escaped.</summary>
     public static readonly JsonSerializerOptions Json = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,

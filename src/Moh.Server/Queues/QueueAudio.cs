@@ -45,6 +45,8 @@ internal sealed class QueueAudio(string mohDir, string baseFolder, string bundle
 
         // A file of the user's own that is unusable is reported, and not quietly replaced by ours.
         var own = _library.Load(mohDir, name);
-        return own.Sound is null && _bundled.Contains(name) && FilesIn(mohDir, $"{name}.*").Length == 0 ? _library.Load(bundledFolder, name) : own;
+        return own.Sound is null && _bundled.Contains(name) && FilesIn(mohDir, $"{name}.*").Length == 0
+            ? _library.Load(bundledFolder, name)
+            : own;
     }
 }

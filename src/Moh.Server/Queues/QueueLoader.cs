@@ -1,4 +1,5 @@
 using Moh.Calls;
+using Moh.Calls.Routing;
 using Moh.Queues.Definitions;
 using Moh.Storage;
 
@@ -12,7 +13,7 @@ internal sealed partial class QueueLoader(
 
     private readonly SemaphoreSlim _oneRound = new(1);
     private QueueRows _rows = new([], []);
-    private string?[] _uriProblems = [];
+    private QueueDirectory.Address?[] _addresses = [];
     private QueueSetup[] _applied = [];
     private string? _failure;
 
@@ -81,7 +82,7 @@ internal sealed partial class QueueLoader(
 
         foreach (var problem in rows.Problems.Except(_rows.Problems))
             LogBadRow(problem);
-        _uriProblems = [.. rows.Queues.Select(queue => QueueUri.Problem(queue.Uri))];
+        _addresses = [.. rows.Queues.Select(queue => QueueUri.AddressOf(queue.Uri))];
         _rows = rows;
     }
 
@@ -89,13 +90,23 @@ internal sealed partial class QueueLoader(
     {
         QueueSetup[] setups = [.. _rows.Queues.Select(SetUp)];
         audio.EndRound();
+
+        // The table's unique index compares URIs as text, but calls are matched more loosely and go to the first active queue.
+        var active = setups.Index().Where(each => each.Item.Music is not null);
+        foreach (var twins in active.GroupBy(each => _addresses[each.Index]))
+        {
+            var problem = $"calls to its uri go to queue {twins.First().Item.Definition.Name}, whose uri means the same";
+            foreach (var (index, setup) in twins.Skip(1))
+                setups[index] = setup with { Problem = setup.Problem ?? problem };
+        }
+
         return setups;
     }
 
     private QueueSetup SetUp(QueueDefinition queue, int index)
     {
-        if (_uriProblems[index] is { } problem)
-            return new QueueSetup(queue, null, problem);
+        if (_addresses[index] is null)
+            return new QueueSetup(queue, null, QueueUri.Problem(queue.Uri));
         var state = audio.Load(queue);
         return new QueueSetup(queue, state.Sound, state.Problem);
     }

@@ -74,8 +74,11 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
             return Error(id, InvalidRequest, "The request must have \"jsonrpc\": \"2.0\".");
         if (TextOf(request, "method") is not { } method)
             return Error(id, InvalidRequest, "The request must name a method.");
-        if (request.TryGetProperty("params", out var values) && values.ValueKind is not (JsonValueKind.Array or JsonValueKind.Object or JsonValueKind.Null))
+        if (request.TryGetProperty("params", out var values)
+            && values.ValueKind is not (JsonValueKind.Array or JsonValueKind.Object or JsonValueKind.Null))
+        {
             return Error(id, InvalidRequest, "The params must be an array or an object.");
+        }
 
         var reply = await CallAsync(id, method, values);
         return wantsReply ? reply : null;
@@ -84,7 +87,7 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
     private async Task<JsonObject> CallAsync(JsonNode? id, string method, JsonElement values)
     {
         if (operations.Find(method) is not { } operation)
-            return Error(id, MethodNotFound, $"There is no such method. The methods are {string.Join(", ", operations.All.Select(known => known.Name))}.");
+            return Error(id, MethodNotFound, $"No such method. Try {string.Join(", ", operations.All.Select(known => known.Name))}.");
 
         List<(string? Name, JsonElement Value)> given = values.ValueKind switch
         {
@@ -119,7 +122,8 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
     private static JsonObject Error(JsonNode? id, int code, string message) =>
         Reply(id, "error", new JsonObject { ["code"] = code, ["message"] = message });
 
-    private static JsonObject Reply(JsonNode? id, string kind, JsonNode? content) => new() { ["jsonrpc"] = "2.0", [kind] = content, ["id"] = id };
+    private static JsonObject Reply(JsonNode? id, string kind, JsonNode? content) =>
+        new() { ["jsonrpc"] = "2.0", [kind] = content, ["id"] = id };
 
     [LoggerMessage(Level = LogLevel.Error, Message = "The method {Method} failed")]
     private partial void LogFailed(Exception error, string method);

@@ -7,13 +7,15 @@ namespace Moh.Server.Settings;
 /// <param name="File">The settings file, if there is one.</param>
 /// <param name="Keys">Every key that exists.</param>
 /// <param name="Problems">Unreadable files, unknown keys and bad values.</param>
-internal sealed record LoadedSettings(MohSettings Settings, string? File, IReadOnlyList<string> Keys, IReadOnlyList<SettingProblem> Problems)
+internal sealed record LoadedSettings(
+    MohSettings Settings, string? File, IReadOnlyList<string> Keys, IReadOnlyList<SettingProblem> Problems)
 {
     /// <summary>Whether the file could not be read at all, so that the defaults stand where the user's values should.</summary>
     public bool IsUnreadable => Problems.Any(problem => problem.Key is null);
 
     /// <summary>Defaults, then the file, then the environment, then the flags.</summary>
-    public static LoadedSettings Load(string? config, string currentFolder, IDictionary environment, IEnumerable<(string Key, string Value)> flags)
+    public static LoadedSettings Load(
+        string? config, string currentFolder, IDictionary environment, IEnumerable<(string Key, string Value)> flags)
     {
         var path = Path.GetFullPath(config ?? SettingsFile.DefaultName, currentFolder);
         var file = config is not null || Path.Exists(path) ? SettingsFile.Read(path) : default;
@@ -21,7 +23,7 @@ internal sealed record LoadedSettings(MohSettings Settings, string? File, IReadO
 
         var reader = new SettingsReader([.. layers.OfType<SettingsLayer>()]);
         var settings = new MohSettings(reader, Path.GetDirectoryName(path) ?? path);
-        var problems = reader.Problems();
-        return new(settings, file.Value is null ? null : path, reader.Keys, file.Problem is null ? problems : [new(null, file.Problem), .. problems]);
+        var problems = file.Problem is null ? reader.Problems() : [new(null, file.Problem), .. reader.Problems()];
+        return new(settings, file.Value is null ? null : path, reader.Keys, problems);
     }
 }

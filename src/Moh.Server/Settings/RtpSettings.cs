@@ -13,7 +13,9 @@ internal sealed class RtpSettings
             PortMax = read.One("Rtp:PortMax", 65000, Values.Integer(1024, 65535)),
             Tos = read.One("Rtp:Tos", 184, Values.Integer(0, 255)),
             SendPath = read.One(
-                "Rtp:SendPath", SendPath.Auto, Values.Choice(("auto", SendPath.Auto), ("io_uring", SendPath.IoUring), ("sockets", SendPath.Sockets))),
+                "Rtp:SendPath",
+                SendPath.Auto,
+                Values.Choice(("auto", SendPath.Auto), ("io_uring", SendPath.IoUring), ("sockets", SendPath.Sockets))),
             KernelFilter = read.One("Rtp:KernelFilter", true, Values.Switch),
             Threads = read.One("Rtp:Threads", 0, Values.Integer(0, 256)),
         };
@@ -24,7 +26,8 @@ internal sealed class RtpSettings
         {
             read.Report(
                 "Rtp:PortMin",
-                $"Rtp:PortMin {Media.PortMin} to Rtp:PortMax {Media.PortMax} has no room for a call, which takes an even port and the next one.");
+                $"Rtp:PortMin {Media.PortMin} to Rtp:PortMax {Media.PortMax} has no room for a call, "
+                + "which takes an even port and the next one.");
         }
     }
 

@@ -18,7 +18,9 @@ internal static class SettingsFile
             using var file = File.OpenRead(path);
             var bytes = new byte[MaxBytes + 1];
             var length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-            return length > MaxBytes ? new Rejected($"The settings file {path} is larger than 1 MB.") : Parse(path, bytes.AsSpan(0, length));
+            return length > MaxBytes
+                ? new Rejected($"The settings file {path} is larger than 1 MB.")
+                : Parse(path, bytes.AsSpan(0, length));
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {

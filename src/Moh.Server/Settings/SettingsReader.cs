@@ -34,9 +34,9 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
         var word = text?.Trim().ToUpperInvariant();
         if (word is "TRUE")
             Report(key, $"{key} {layer.Origin} takes a value, or null to switch it off.");
-        return word is not (null or "" or "NULL" or "NONE" or "FALSE" or "OFF" or "TRUE") && TryParse(key, layer, text!, parse, out var value)
-            ? value
-            : null;
+        if (word is null or "" or "NULL" or "NONE" or "FALSE" or "OFF" or "TRUE")
+            return null;
+        return TryParse(key, layer, text!, parse, out var value) ? value : null;
     }
 
     /// <summary>A list, taken whole from one layer: as numbered entries, or as one text with commas. Bad entries are left out.</summary>
@@ -134,7 +134,8 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
         {
             { } nearest when inside || SettingsLayer.IsUnder(nearest, "Moh") => $"Did you mean {nearest}?",
             { } nearest => $"Did you mean {nearest}, inside the \"Moh\" section?",
-            null when _keys.Find(known => SettingsLayer.IsUnder(known, name)) is { } member => $"It is a section, with keys such as {member}.",
+            null when _keys.Find(known => SettingsLayer.IsUnder(known, name)) is { } member =>
+                $"It is a section, with keys such as {member}.",
             null => "The settings are listed in docs/settings.md.",
         };
         return new(name, $"{name} {layer.Origin} is not a setting. {advice}");

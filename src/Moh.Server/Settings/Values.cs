@@ -16,7 +16,9 @@ internal static class Values
         : text;
 
     public static Parsed<string> Token(string text) =>
-        text.All(letter => letter is > ' ' and <= '~') ? text : new Rejected("a token is made of ASCII letters, digits and punctuation, without spaces.");
+        text.All(letter => letter is > ' ' and <= '~')
+            ? text
+            : new Rejected("a token is made of ASCII letters, digits and punctuation, without spaces.");
 
     public static Func<string, Parsed<int>> Integer(int min, int max) => text =>
         // A fraction is refused even where it is zero: "5.000" is five thousand to many people.
@@ -88,7 +90,9 @@ internal static class Values
     // IPAddress also reads "10", "10.1" and octal parts, which in a settings file are always slips.
     private static IPAddress? AddressOf(string text) =>
         IPAddress.TryParse(text, out var address)
-        && (address.AddressFamily == AddressFamily.InterNetwork ? address.ToString() == text : !text.Contains("]:", StringComparison.Ordinal))
+        && (address.AddressFamily == AddressFamily.InterNetwork
+            ? address.ToString() == text
+            : !text.Contains("]:", StringComparison.Ordinal))
             ? address
             : null;
 

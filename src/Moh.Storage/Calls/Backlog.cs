@@ -36,7 +36,7 @@ internal sealed class Backlog
         }
     }
 
-    /// <summary>Hands out all changes, each to be settled or put back. Ends come first, which frees their Call-IDs, then calls by arrival.</summary>
+    /// <summary>Hands out all changes to be settled or put back: ends first, which frees their Call-IDs, then by arrival.</summary>
     public CallChange[] Take()
     {
         List<CallChange> changes = [];

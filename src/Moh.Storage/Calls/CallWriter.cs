@@ -24,8 +24,10 @@ internal sealed class CallWriter(DbConnection connection, TableNames tables) : I
 
     private readonly Statement find = new(connection, $"""SELECT 1 FROM "{tables.Calls}" WHERE call_id = @p0""");
     private readonly Statement delete = new(connection, $"""DELETE FROM "{tables.Calls}" WHERE call_id = @p0""");
-    private readonly Statement update = new(connection, $"""UPDATE "{tables.Calls}" SET {Assignments}, call_time = @p5 WHERE call_id = @p0""");
-    private readonly Statement insert = new(connection, $"""INSERT INTO "{tables.Calls}" ({Columns}, call_time) VALUES (@p0, @p1, @p2, @p3, @p4, @p5)""");
+    private readonly Statement update =
+        new(connection, $"""UPDATE "{tables.Calls}" SET {Assignments}, call_time = @p5 WHERE call_id = @p0""");
+    private readonly Statement insert =
+        new(connection, $"""INSERT INTO "{tables.Calls}" ({Columns}, call_time) VALUES (@p0, @p1, @p2, @p3, @p4, @p5)""");
 
     public static void Write(DbConnection connection, TableNames tables, IEnumerable<CallChange> changes)
     {

@@ -15,7 +15,9 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public TableNames Tables { get; } = tables;
 
     protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
-        optionsBuilder.UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking).ReplaceService<IModelCacheKeyFactory, ModelPerTableNames>();
+        optionsBuilder
+            .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
+            .ReplaceService<IModelCacheKeyFactory, ModelPerTableNames>();
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
@@ -34,7 +36,8 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         call.Property(row => row.Status).HasColumnName("call_status");
         call.Property(row => row.From).HasColumnName("call_from");
         call.Property(row => row.Contact).HasColumnName("call_contact");
-        call.Property(row => row.ArrivedAt).HasColumnName("call_time").HasConversion(time => JulianDay.From(time), day => JulianDay.ToTime(day));
+        call.Property(row => row.ArrivedAt).HasColumnName("call_time")
+            .HasConversion(time => JulianDay.From(time), day => JulianDay.ToTime(day));
 
         var whole = modelBuilder.Entity<WholeCall>().ToTable(WholeCallTable);
         whole.Property(row => row.Id).HasColumnName("id").ValueGeneratedNever();

@@ -14,7 +14,8 @@ internal static class SqliteContext
     public static MohContext Create(string path, TableNames tables)
     {
         // A migration that rebuilds a table needs foreign keys off, and cannot switch them off inside its transaction.
-        var connection = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = LockSeconds, ForeignKeys = false };
+        var connection =
+            new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = LockSeconds, ForeignKeys = false };
         var options = new DbContextOptionsBuilder<MohContext>().UseSqlite(
             connection.ConnectionString,
             sqlite => sqlite.MigrationsAssembly("Moh.Migrations.Sqlite").MigrationsHistoryTable(MohContext.HistoryTable));

@@ -31,7 +31,7 @@ internal static class SqliteSchema
         ("call_time", "TIMESTAMP WITHOUT TIME ZONE NOT NULL"),
     ];
 
-    /// <summary>Opens the context's connection for good. The tables change in one transaction, so a refusal or a crash leaves no trace.</summary>
+    /// <summary>Opens the connection for good. The tables change in one transaction, so a refusal or a crash leaves no trace.</summary>
     /// <returns>True if the database was empty.</returns>
     public static bool Prepare(MohContext context)
     {
@@ -85,14 +85,15 @@ internal static class SqliteSchema
         var present = ColumnsOf(connection, table);
         if (present.Count == 0)
         {
-            connection.Execute($"""CREATE TABLE "{table}" ({string.Join(", ", columns.Select(column => $"{column.Name} {column.Type}"))})""");
+            connection.Execute(
+                $"""CREATE TABLE "{table}" ({string.Join(", ", columns.Select(column => $"{column.Name} {column.Type}"))})""");
             AddToKamailioVersions(connection, table);
         }
         else if (columns.Select(column => column.Name).Except(present).ToList() is { Count: > 0 } missing)
         {
             throw new StorageException(
-                $"The table {table} in {connection.DataSource} lacks the column{(missing.Count > 1 ? "s" : "")} {string.Join(", ", missing)}. "
-                + "Check Database:QueueTable and Database:CallTable.");
+                $"The table {table} in {connection.DataSource} lacks the column{(missing.Count > 1 ? "s" : "")} "
+                + $"{string.Join(", ", missing)}. Check Database:QueueTable and Database:CallTable.");
         }
     }
 

@@ -8,12 +8,14 @@ public sealed class CapacityTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    [Fact]
-    public void The_defaults_fit_without_a_warning_where_files_are_plenty()
+    [Theory]
+    [InlineData(65536, 10000)]
+    [InlineData(15384, 5000)]
+    public void There_is_no_warning_while_every_call_fits_with_a_connection_of_its_own(int limit, int connections)
     {
-        var capacity = Capacity.Of(folder.Valid(), fileLimit: 65536);
+        var capacity = Capacity.Of(folder.Valid(), limit);
 
-        Assert.Equal(5000, capacity.Calls);
+        Assert.Equal((5000, connections), (capacity.Calls, capacity.Connections));
         Assert.Empty(capacity.Warnings);
     }
 

@@ -74,7 +74,7 @@ public sealed class ProblemTests : IDisposable
     public void No_message_repeats_a_secret()
     {
         var loaded = folder
-            .With(""" "Control": { "Token": "s3cret word", "Tokn": "s3cret" }, "Database": { "Url": "oracle://moh:s3cret@db/moh" } """).Load();
+            .With(""" "Control": { "Token": "s3cret word", "Tokn": "s3cret" }, "Database": { "Url": "x://moh:s3cret@db" } """).Load();
 
         string[] messages = [.. loaded.Problems.Select(problem => problem.Message), .. loaded.Settings.Database.Problems()];
         Assert.Equal(3, messages.Length);

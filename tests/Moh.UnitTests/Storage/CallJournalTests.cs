@@ -47,7 +47,9 @@ public sealed class CallJournalTests : IDisposable
         {
             var stored = file.Column($"SELECT DISTINCT {column} FROM mohqcalls WHERE length({column}) = 100 ORDER BY id");
             Assert.Equal((3, fits), (stored.Count, stored[0]));
-            Assert.Equal(texts, file.Column($"SELECT w.{column} FROM mohqcalls c JOIN moh_calls w ON short_call_id = c.call_id ORDER BY c.id"));
+            Assert.Equal(
+                texts,
+                file.Column($"SELECT w.{column} FROM mohqcalls c JOIN moh_calls w ON short_call_id = c.call_id ORDER BY c.id"));
         }
     }
 
