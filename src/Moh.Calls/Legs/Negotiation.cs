@@ -54,17 +54,13 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             return Publish([.. offer.Media.Select((other, i) => i == index ? audio : other.Rejected())], offer.Timing);
         }
 
-        // Port 0 takes the stream away for now (RFC 3264 section 8.2). The caller keeps the place, as on hold.
-        if (Route is null || offer.Media.ElementAtOrDefault(_audioIndex) is not { Port: 0 } || offer.Media.Any(m => m is { Type: "audio", Port: not 0 }))
-            return null;
-        Agree(Route with { Rtp = null, Rtcp = null, Sending = false });
-        return Publish([.. offer.Media.Select(media => media.Rejected())], offer.Timing);
+        return TrySuspend(offer) ? Publish([.. offer.Media.Select(media => media.Rejected())], offer.Timing) : null;
     }
 
     public bool Accept(SessionDescription answer)
     {
-        if (answer.Media.ElementAtOrDefault(_audioIndex) is not { } media)
-            return false;
+        if (answer.Media.ElementAtOrDefault(_audioIndex) is not { Port: not 0 } media)
+            return TrySuspend(answer);
         var formats = new PeerFormats(media);
         var offered = new PeerFormats(Current.Media[_audioIndex]);
         if (formats.Codecs.FirstOrDefault(offered.Has) is not { } codec || RouteTo(answer, media, formats, codec) is not { } route)
@@ -72,6 +68,15 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
 
         var ours = Current.Media[_audioIndex].Attributes;
         Agree(route with { Sending = route.Sending && ours.Direction is Direction.SendRecv or Direction.SendOnly });
+        return true;
+    }
+
+    // Port 0 takes a running stream away for now (RFC 3264 section 8.2). The caller keeps the place, as on hold.
+    private bool TrySuspend(SessionDescription peer)
+    {
+        if (Route is null || peer.Media.ElementAtOrDefault(_audioIndex) is not { Port: 0 } || peer.Media.Any(m => m is { Type: "audio", Port: not 0 }))
+            return false;
+        Agree(Route with { Rtp = null, Rtcp = null, Sending = false });
         return true;
     }
 

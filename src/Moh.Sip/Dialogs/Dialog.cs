@@ -24,6 +24,7 @@ internal sealed class Dialog
 
     private readonly List<IDialogUsage> _usages = [];
     private Flow? _shortcut;
+    private Flow? _lastWorked;
     private IDisposable? _connection;
 
     /// <summary><paramref name="message"/> is the peer's INVITE, or its response to ours, and came by <paramref name="flow"/>.</summary>
@@ -76,8 +77,8 @@ internal sealed class Dialog
 
         var target = message.Contact?.Uri ?? State.RemoteTarget;
         if (flow is not null)
-            _shortcut = IsOnlyWayBack(message, flow, SipUri.Parse(target)) ? flow : null;
-        else if (target != State.RemoteTarget && _shortcut is { IsReliable: false })
+            (_shortcut, _lastWorked) = (IsOnlyWayBack(message, flow, SipUri.Parse(target)) ? flow : null, flow);
+        else if (_shortcut is { IsReliable: false } && AddressOf(target) != AddressOf(State.RemoteTarget))
             _shortcut = null;
         State.RemoteTarget = target;
         HoldConnection();
@@ -88,7 +89,13 @@ internal sealed class Dialog
     {
         var (request, nextHop) = State.Request(method, ++State.LocalSequence);
         fill?.Invoke(request);
-        var outgoing = Stack.Prepare(request, user);
+        OutgoingRequest? outgoing = null;
+        outgoing = Stack.Prepare(request, response =>
+        {
+            if (!response.IsLocal)
+                _lastWorked = outgoing!.Transaction!.Flow;
+            user(response);
+        });
         Locate(nextHop, outgoing.Start);
         return outgoing;
     }
@@ -105,12 +112,17 @@ internal sealed class Dialog
         });
     }
 
+    private static HostPort? AddressOf(string uri) => SipUri.Parse(uri) is { } parsed ? new HostPort(parsed.Host, parsed.Port ?? HostPort.DefaultPort) : null;
+
+    private static bool IsPrivate(IPAddress address) => PrivateNetworks.Any(network => network.Contains(address));
+
+    // Among the servers of a name, the one that worked last goes first: an ACK has no transaction that could fail over.
     private void Locate(SipUri? nextHop, Action<IReadOnlyList<Flow>> located)
     {
         if (_shortcut is { } flow && (!flow.IsReliable || Stack.Transport.IsConnected(flow)))
             located([flow]);
         else
-            Stack.Locate(nextHop, located, _shortcut?.Protocol);
+            Stack.Locate(nextHop, flows => located([.. flows.OrderBy(other => other != _lastWorked)]), _shortcut?.Protocol);
     }
 
     /// <summary>Whether our requests should retrace the peer's: over its connection, or through the hole in its NAT.</summary>
@@ -122,11 +134,14 @@ internal sealed class Dialog
         if (!direct || State.RouteSet.Count > 0)
             return false;
 
+        // A peer on a private network whose Via is true has no NAT before it, and may well name another host there.
+        var source = flow.Remote.Address;
+        var neighbour = IsPrivate(source) && source.Equals(message.Via.SentBy.Address);
         return target is null
             || message.Contact is null
             || target.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase)
             || (target.HostPort == message.Via.SentBy && Stack.Wire.ReturnPath(message.Via, flow) == flow)
-            || (target.HostPort.Address is { } address && !address.Equals(flow.Remote.Address) && PrivateNetworks.Any(n => n.Contains(address)));
+            || (!neighbour && target.HostPort.Address is { } address && !address.Equals(source) && IsPrivate(address));
     }
 
     private void HoldConnection()

@@ -76,6 +76,6 @@ internal sealed class IncomingInvite
         }
 
         var dialog = new Dialog(_stack, DialogState.AsCallee(Request, _stack.Wire.ContactOn(Flow)), Request, Flow);
-        return InviteSession.AsCallee(dialog, media, observer, _transaction, description, isOffer: Sdp is null);
+        return InviteSession.AsCallee(dialog, media, observer, _transaction, isOffer: Sdp is null);
     }
 }

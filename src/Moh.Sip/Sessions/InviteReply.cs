@@ -15,15 +15,16 @@ internal sealed class InviteReply
     private readonly InviteSession _session;
     private readonly InviteServerTransaction _transaction;
     private readonly Alarm _deadline;
-    private SessionDescription? _description;
     private Retransmission? _retransmission;
     private uint? _unacknowledgedRSeq;
     private bool _answerAfterPrack;
+    private bool _owesDescription = true;
+    private bool _progressed;
 
-    /// <summary><paramref name="description"/> is our answer or, if <paramref name="isOffer"/>, our offer.</summary>
-    public InviteReply(InviteSession session, InviteServerTransaction transaction, SessionDescription description, bool isOffer)
+    /// <summary>The session's current description is our answer or, if <paramref name="isOffer"/>, our offer.</summary>
+    public InviteReply(InviteSession session, InviteServerTransaction transaction, bool isOffer)
     {
-        (_session, _transaction, _description, AwaitsAnswer) = (session, transaction, description, isOffer);
+        (_session, _transaction, AwaitsAnswer) = (session, transaction, isOffer);
         Sequence = transaction.Request.CSeq.Number;
         _deadline = session.NewAlarm(session.NeverAcknowledged);
     }
@@ -35,21 +36,24 @@ internal sealed class InviteReply
 
     public bool IsAnswered => _transaction.IsAnswered;
 
-    /// <summary>Sends 183. False where that cannot start media: an offer of ours needs a reliable response.</summary>
+    /// <summary>Sends 183, once. False where that cannot start media: an offer of ours needs a reliable response.</summary>
     public bool Progress()
     {
         var request = _transaction.Request;
         var reliable = request.Headers.Lists("Require", "100rel") || request.Headers.Lists("Supported", "100rel");
         if (AwaitsAnswer && !reliable)
             return false;
+        if (_progressed)
+            return true;
 
+        _progressed = true;
         var response = Response(183);
         if (reliable && (AwaitsAnswer || request.Headers.Lists("Require", "100rel")))
         {
             _unacknowledgedRSeq = (uint)Random.Shared.Next(1, int.MaxValue);
             response.With("Require", "100rel").With("RSeq", _unacknowledgedRSeq.Value.ToString(CultureInfo.InvariantCulture));
-            // An offer must not be made twice, and the 2xx need not repeat what was delivered reliably.
-            _description = AwaitsAnswer ? null : _description;
+            // An offer must not be made twice, while an answer may be repeated in the 2xx.
+            _owesDescription = !AwaitsAnswer;
             SendUntilAcknowledged(response, SipTimers.Timeout);
         }
         else
@@ -121,7 +125,7 @@ internal sealed class InviteReply
     // A PRACK cannot be refused, so a useless offer in one is answered with the session as it stands.
     private SessionDescription Renegotiate(SessionDescription offer)
     {
-        _description = null;
+        _owesDescription = false;
         return _session.Media.Answer(offer) ?? _session.Media.Current;
     }
 
@@ -137,7 +141,7 @@ internal sealed class InviteReply
         var (request, dialog) = (_transaction.Request, _session.Dialog.State);
         var response = request.Response(status, dialog.Id.LocalTag);
         response.Headers.AddRange(request.Headers.Lines("Record-Route"));
-        return Capabilities.Advertise(response.With("Contact", dialog.LocalContact)).WithSdp(_description);
+        return Capabilities.Advertise(response.With("Contact", dialog.LocalContact)).WithSdp(_owesDescription ? _session.Media.Current : null);
     }
 
     // Over TCP too, since a hop further on may be UDP.

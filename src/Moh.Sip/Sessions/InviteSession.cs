@@ -2,7 +2,6 @@ using System.Globalization;
 using Moh.Sip.Dialogs;
 using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
-using Moh.Sip.Sdp;
 using Moh.Sip.Transactions;
 
 namespace Moh.Sip.Sessions;
@@ -56,13 +55,12 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     /// <summary>Completes when nothing more will be sent.</summary>
     public Task Closed => _closed.Task;
 
-    public static InviteSession AsCallee(
-        Dialog dialog, ISessionMedia media, ISessionObserver observer, InviteServerTransaction invite, SessionDescription description, bool isOffer)
+    public static InviteSession AsCallee(Dialog dialog, ISessionMedia media, ISessionObserver observer, InviteServerTransaction invite, bool isOffer)
     {
         var request = invite.Request;
         var session = new InviteSession(dialog, media, observer) { _acceptedInvite = (request.CallId, request.From.Tag, request.CSeq.Number) };
         dialog.Stack.AcceptedInvites.Add(session._acceptedInvite.Value);
-        session._reply = new InviteReply(session, invite, description, isOffer);
+        session._reply = new InviteReply(session, invite, isOffer);
         invite.Cancelled = session.Cancel;
         if (HeaderText.Number(request.Headers["Expires"]) is > 0 and var seconds)
             (session._inviteExpiry = session.NewAlarm(session.Cancel)).Set(TimeSpan.FromSeconds(seconds));
@@ -234,7 +232,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
 
         // A re-INVITE shows that the earlier 2xx arrived, even if its ACK was lost or overtaken.
         _reply?.Stop();
-        _reply = new InviteReply(this, invite, description!, isOffer: offer is null);
+        _reply = new InviteReply(this, invite, isOffer: offer is null);
         _reply.Answer();
         Confirm();
     }

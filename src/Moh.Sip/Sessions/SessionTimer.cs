@@ -15,6 +15,7 @@ internal sealed class SessionTimer
     private uint _minSeconds = MinSeconds;
     private bool _weRefresh;
     private bool _updateRefused;
+    private int _restarts;
 
     public SessionTimer(InviteSession session)
     {
@@ -65,6 +66,7 @@ internal sealed class SessionTimer
     // Section 10.
     private void Restart(uint? seconds, bool weRefresh)
     {
+        _restarts++;
         (_seconds, _weRefresh) = (seconds is null ? 0 : Math.Max(seconds.Value, _minSeconds), weRefresh);
         if (_seconds == 0)
             Stop();
@@ -84,7 +86,7 @@ internal sealed class SessionTimer
 
     private void Refresh(string method)
     {
-        var answered = false;
+        var (answered, restarts) = (false, _restarts);
         IsOffering = method == "INVITE";
         _session.Send(method, Fill, response =>
         {
@@ -95,7 +97,7 @@ internal sealed class SessionTimer
             answered = true;
             IsOffering &= method != "INVITE";
             if (!_session.IsEnded)
-                Refreshed(method, response);
+                Refreshed(method, response, crossed: restarts != _restarts);
         });
 
         void Fill(SipRequest request)
@@ -106,7 +108,7 @@ internal sealed class SessionTimer
         }
     }
 
-    private void Refreshed(string method, SipResponse response)
+    private void Refreshed(string method, SipResponse response, bool crossed)
     {
         switch (response.Status)
         {
@@ -119,6 +121,9 @@ internal sealed class SessionTimer
                 break;
             case 408 or 481:
                 _session.Hangup(SessionEnd.Expired);
+                break;
+            case >= 300 when crossed:
+                // The peer has refreshed meanwhile, so the alarm is already set, and may now mean expiry.
                 break;
             case 491: // RFC 3261 section 14.1
                 _alarm.Set(TimeSpan.FromMilliseconds(_session.Dialog.State.IsCaller ? Random.Shared.Next(2100, 4000) : Random.Shared.Next(10, 2000)));
