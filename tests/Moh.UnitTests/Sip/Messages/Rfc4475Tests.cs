@@ -1,16 +1,14 @@
 using Moh.Sip.Messages;
 using Moh.Sip.Sdp;
-using Moh.Testing;
 
 namespace Moh.UnitTests.Sip.Messages;
 
-/// <summary>The valid torture messages of RFC 4475, which are kept outside the repository.</summary>
 public sealed class Rfc4475Tests
 {
     [Fact]
     public void Every_file_parses_and_survives_printing()
     {
-        var files = Directory.GetFiles(Folder(), "*.dat");
+        var files = Directory.GetFiles(Rfc4475Files.Folder(), "*.dat");
         Assert.NotEmpty(files);
         Assert.All(files, file => Parsing.AssertRoundTrip(Parsing.Good(File.ReadAllBytes(file))));
     }
@@ -98,13 +96,5 @@ public sealed class Rfc4475Tests
 
     private static SessionDescription SdpOf(SipMessage message) => SessionDescription.Parse(MessageBody.Find(message, "application/sdp"));
 
-    private static SipMessage Read(string name) => Parsing.Good(File.ReadAllBytes(Path.Combine(Folder(), name + ".dat")));
-
-    // No package installs these files, so their absence is a skip even under MOH_REQUIRE_TOOLS.
-    private static string Folder()
-    {
-        var folder = Environment.GetEnvironmentVariable("MOH_RFC4475") ?? Path.Combine(Outside.Checkout, "..", "shared", "rfc4475");
-        Assert.SkipUnless(Directory.Exists(folder), $"The messages of RFC 4475 are not in {folder}. Name their folder in MOH_RFC4475.");
-        return folder;
-    }
+    private static SipMessage Read(string name) => Parsing.Good(Rfc4475Files.Read(name));
 }
