@@ -7,9 +7,13 @@ public sealed class StartUpTests
     [Fact]
     public void Wrong_settings_are_reported_together_in_plain_words()
     {
+        using var network = new PrivateNetwork();
         using var moh = new MohProcess(
-            ("MaxCals", 5), ("Rtp:Tos", "high"), ("Database:Url", "sqlite://nowhere/moh.db"), ("Control:Http", "http://0.0.0.0:8060"));
-        using var taken = Loopback.Udp(port: moh.Sip.Port);
+            ("MaxCals", 5), ("Rtp:Tos", "high"), ("Database:Url", "sqlite://nowhere/moh.db"), ("Control:Http", "http://0.0.0.0:8060"))
+        {
+            Network = network,
+        };
+        using var taken = network.Inside(() => Loopback.Udp(port: moh.Sip.Port));
         moh.Set("MaxCalls", 1000);
 
         var run = moh.Cli("serve");

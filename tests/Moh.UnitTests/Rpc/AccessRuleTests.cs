@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
 using Moh.Server.Http;
+using Moh.Testing;
 
 namespace Moh.UnitTests.Rpc;
 
@@ -38,7 +39,9 @@ public sealed class AccessRuleTests
     [InlineData("192.0.2.1:8060")]
     public void Off_loopback_no_port_is_opened_without_a_token(string address)
     {
-        var port = HttpPort.Bind(IPEndPoint.Parse(address), token: null);
+        using var network = new PrivateNetwork();
+
+        var port = network.Inside(() => HttpPort.Bind(IPEndPoint.Parse(address), token: null));
 
         Assert.Null(port.Value);
         Assert.Contains("there is no Control:Token", port.Problem);
