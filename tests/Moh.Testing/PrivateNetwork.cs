@@ -9,8 +9,11 @@ namespace Moh.Testing;
 /// </summary>
 internal sealed class PrivateNetwork : IDisposable
 {
+    /// <summary>The range that <see cref="TakePorts"/> draws from. tshark knows no protocol on these ports, so it mistakes none of their packets.</summary>
+    public const string PeerPorts = "14100-15699";
+
     private readonly ChildProcess holder;
-    private int lastPort = 6000;
+    private int lastPort = 14000;
 
     public PrivateNetwork()
     {

@@ -12,11 +12,15 @@ internal sealed class Capture : IDisposable
     private readonly string tshark = Outside.Program("tshark");
     private readonly PrivateNetwork network;
     private readonly ChildProcess dumpcap;
+    private readonly string[] decoding;
 
-    public Capture(PrivateNetwork network)
+    public Capture(PrivateNetwork network, int sipPort)
     {
         this.network = network;
-        dumpcap = network.Start(Outside.Program("dumpcap"), ["-q", "-i", "lo", "-f", "udp or tcp", "-w", File], folder.Path);
+
+        // Left to itself, tshark takes some ports for other protocols, and stops seeing RTP on a port once linphone has sent STUN there.
+        decoding = ["-d", $"udp.port=={sipPort},sip", "-d", $"tcp.port=={sipPort},sip", "--enable-heuristic", "rtp_udp"];
+        dumpcap = network.Start(Outside.Program("dumpcap"), ["-q", "-i", "lo", "-f", $"udp or tcp port {sipPort} or tcp portrange {PrivateNetwork.PeerPorts}", "-w", File], folder.Path);
         Flush();
     }
 
@@ -29,10 +33,10 @@ internal sealed class Capture : IDisposable
         dumpcap.Stop();
     }
 
-    /// <summary>These fields of each packet that passes a display filter. SIP is found on any port, and RTP through its SDP.</summary>
+    /// <summary>These fields of each packet that passes a display filter.</summary>
     public string[][] Fields(string filter, params string[] fields)
     {
-        string[] arguments = ["-n", "-r", File, "-Y", filter, "-T", "fields", .. fields.SelectMany(field => new[] { "-e", field })];
+        string[] arguments = ["-n", "-r", File, .. decoding, "-Y", filter, "-T", "fields", .. fields.SelectMany(field => new[] { "-e", field })];
         var lines = ChildProcess.Run(tshark, arguments, folder.Path).Succeeded().Split('\n')[..^1];
         return [.. lines.Select(line => line.Split('\t'))];
     }

@@ -8,6 +8,9 @@ internal sealed record RtpPacket(int PayloadType, bool Marker, ushort Sequence, 
 {
     public IPEndPoint? Source { get; init; }
 
+    /// <summary>When the kernel got it, in seconds, however long it then lay unread. Null where the system does not say.</summary>
+    public double? ArrivedAt { get; init; }
+
     public static RtpPacket Parse(byte[] bytes) => bytes is [0x80, var second, ..] && bytes.Length >= 12
         ? new(second & 0x7F, second >= 0x80, ReadUInt16BigEndian(bytes.AsSpan(2)), ReadUInt32BigEndian(bytes.AsSpan(4)),
             ReadUInt32BigEndian(bytes.AsSpan(8)), bytes[12..])

@@ -21,6 +21,7 @@ internal sealed class RtpEndpoint : IDisposable
     {
         (rtp, rtcp) = BindPair(family);
         rtp.ReceiveBufferSize = 1 << 20;
+        ArrivalTime.Enable(rtp);
         Local = (IPEndPoint)rtp.LocalEndPoint!;
     }
 
@@ -143,7 +144,7 @@ internal sealed class RtpEndpoint : IDisposable
         if (bytes is [_, >= 192 and <= 223, ..])
             multiplexed.Enqueue(new(bytes, source));
         else
-            unread.Add(RtpPacket.Parse(bytes) with { Source = source });
+            unread.Add(RtpPacket.Parse(bytes) with { Source = source, ArrivedAt = ArrivalTime.OfLast(rtp) });
         return true;
     }
 

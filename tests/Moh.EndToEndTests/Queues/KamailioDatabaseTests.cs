@@ -1,0 +1,60 @@
+using System.Net.Sockets;
+using System.Text;
+using Moh.Testing;
+using Moh.Testing.Peers;
+using Moh.Testing.Phone;
+using Moh.Testing.Rtp;
+using static Moh.EndToEndTests.SharedServer;
+
+namespace Moh.EndToEndTests.Queues;
+
+public sealed class KamailioDatabaseTests
+{
+    private const string Schema = "select sql from sqlite_master where tbl_name in ('version', 'mohqueues', 'mohqcalls') order by name";
+
+    [Fact]
+    public void A_database_made_by_kamailios_own_scripts_serves_calls_and_still_suits_kamailio_afterwards()
+    {
+        var scripts = Outside.Installed("/usr/share/kamailio/db_sqlite");
+        using var moh = new MohProcess();
+        moh.Sql(File.ReadAllText($"{scripts}/standard-create.sql") + File.ReadAllText($"{scripts}/mohqueue-create.sql"));
+        var folder = Directory.CreateDirectory(Path.Combine(moh.Folder, "elsewhere")).FullName;
+        File.WriteAllBytes(Path.Combine(folder, "hold.0"), Music());
+        moh.Sql("insert into mohqueues values (7, 'sales', $1, $2, 'hold', 0)", moh.Uri("9001"), folder);
+        string[] queries = [Schema, "select * from version order by 1", "select * from mohqueues"];
+        var before = queries.Select(query => moh.Sql(query)).ToList();
+
+        moh.Start();
+        using var caller = moh.Dial("9001");
+
+        RtpAssert.Loops(Music(), caller.Rtp.Receive(5));
+        Wait.Until(() => moh.Sql("select 1 from mohqcalls where mohq_id = 7 and call_status = 2").Count == 1, "the call's row");
+        caller.Call.HangUp();
+        moh.Stop().Succeeded();
+        Assert.Equal(before, queries.Select(query => moh.Sql(query)));
+        Assert.Empty(moh.Sql("select * from mohqcalls"));
+        AssertMohqueueFindsTheQueue(moh);
+    }
+
+    private static void AssertMohqueueFindsTheQueue(MohProcess moh)
+    {
+        using var network = new PrivateNetwork();
+        using var kamailio = new Kamailio(network, ["db_sqlite", "rtpproxy", "mohqueue"], $$"""
+            modparam("rtpproxy", "rtpproxy_sock", "udp:127.0.0.1:7722")
+            modparam("mohqueue", "db_url", "sqlite://{{moh.DatabaseFile}}")
+            modparam("mohqueue", "mohdir", "{{moh.MediaFolder}}")
+            modparam("mohqueue", "moh_maxcalls", 5)
+            request_route {
+                if (!mohq_send("$rU")) sl_send_reply("404", "No such queue");
+            }
+            """);
+        using var phone = network.Inside(() => ScriptedPhone.Udp(kamailio.Sip));
+        using var queueAddress = network.Inside(() => Loopback.Udp(port: moh.Sip.Port));
+
+        phone.Invite($"sip:sales@{kamailio.Sip}", sdp: null);
+
+        Assert.True(queueAddress.Poll(Wait.Patience, SelectMode.SelectRead), "Kamailio did not send the call to the queue's URI.");
+        var datagram = new byte[2048];
+        Assert.StartsWith($"INVITE {moh.Uri("9001")} ", Encoding.UTF8.GetString(datagram, 0, queueAddress.Receive(datagram)));
+    }
+}
