@@ -20,6 +20,8 @@ internal sealed record Finished(int ExitCode, string Output, string Error)
 internal sealed class ChildProcess : IDisposable
 {
     private const int SigTerm = 15;
+    private const int SigCont = 18;
+    private const int SigStop = 19;
 
     private readonly Process process;
     private readonly StringBuilder log = new();
@@ -85,6 +87,14 @@ internal sealed class ChildProcess : IDisposable
         if (!HasExited)
             _ = Signal(Id, SigTerm);
         return WaitForExit();
+    }
+
+    /// <summary>Takes the CPU from the program for this long. Linux only.</summary>
+    public void Freeze(TimeSpan time)
+    {
+        _ = Signal(Id, SigStop);
+        Thread.Sleep(time);
+        _ = Signal(Id, SigCont);
     }
 
     public void Kill()

@@ -95,6 +95,8 @@ internal sealed class MohProcess : IDisposable
 
     public Finished Stop() => Server.Stop();
 
+    public void Freeze(TimeSpan time) => Server.Freeze(time);
+
     public void Kill() => Server.Kill();
 
     public void Restart()

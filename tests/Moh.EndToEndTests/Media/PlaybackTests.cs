@@ -162,6 +162,21 @@ public abstract class PlaybackTests(SendPathServer server)
     }
 
     [Fact]
+    public void After_a_stall_the_clock_moves_on_and_no_audio_is_lost()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "uses Linux's signals and arrival times");
+        using var caller = moh.Dial(queue);
+        var packets = caller.Rtp.Receive(10);
+
+        moh.Freeze(TimeSpan.FromSeconds(1));
+        packets.AddRange([.. caller.Rtp.Drain(), .. caller.Rtp.Receive(25)]);
+
+        Assert.Contains(packets.Zip(packets.Skip(1)), pair => pair.Second.Timestamp - pair.First.Timestamp > 160);
+        RtpAssert.Loops(Music(), packets);
+        caller.Call.HangUp();
+    }
+
+    [Fact]
     public void A_caller_on_ipv6_hears_the_file()
     {
         Outside.Require(Loopback.HasIPv6, "loopback has no IPv6 address");
