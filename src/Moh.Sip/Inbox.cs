@@ -67,6 +67,14 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
         }
         else if (dialog is not null || invite is not null || Admits(request, flow))
         {
+            // BYE and NOTIFY decide a caller's fate, so past the limit they are still served, but not remembered.
+            var excess = invite is null && dialog?.CountRequest() == false;
+            if (excess && request.Method is not ("BYE" or "NOTIFY"))
+            {
+                RefuseStatelessly(request, flow, 503, "Too many requests in this call");
+                return;
+            }
+
             // Who knows a dialog's tags is its peer, wherever from: a proxy need not stay in the path.
             var transaction = stack.Transactions.Serve(request, flow);
             try
@@ -77,6 +85,8 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
             {
                 if (!transaction.IsAnswered && transaction is not InviteServerTransaction { HasResponded: true })
                     transaction.Respond(500);
+                if (excess)
+                    transaction.Forget();
             }
         }
     }

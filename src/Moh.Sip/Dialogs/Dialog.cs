@@ -26,6 +26,8 @@ internal sealed class Dialog
     private Flow? _shortcut;
     private Flow? _lastWorked;
     private IDisposable? _connection;
+    private TimeSpan _windowEnd;
+    private int _requestsInWindow;
 
     /// <summary><paramref name="message"/> is the peer's INVITE, or its response to ours, and came by <paramref name="flow"/>.</summary>
     public Dialog(SipStack stack, DialogState state, SipMessage message, Flow flow)
@@ -50,6 +52,15 @@ internal sealed class Dialog
         if (_usages.Remove(usage) && _usages.Count == 0)
             Stack.Dialogs.Remove(State.Id);
         HoldConnection();
+    }
+
+    /// <summary>Counts a new request of the peer's, and says whether it is within the dialog's share of the transactions.</summary>
+    public bool CountRequest()
+    {
+        var now = Stack.Loop.Scheduler.Now;
+        if (now >= _windowEnd)
+            (_windowEnd, _requestsInWindow) = (now + SipTimers.Timeout, 0);
+        return ++_requestsInWindow <= SipLimits.MaxDialogRequests;
     }
 
     public void Receive(ServerTransaction transaction)
@@ -122,8 +133,14 @@ internal sealed class Dialog
         if (_shortcut is { } flow && (!flow.IsReliable || Stack.Transport.IsConnected(flow)))
             located([flow]);
         else
-            Stack.Locate(nextHop, flows => located([.. flows.OrderBy(other => other != _lastWorked)]), _shortcut?.Protocol);
+            Stack.Locate(nextHop, flows => located(Rank(flows, nextHop)), _shortcut?.Protocol);
     }
+
+    // A DNS outage must not end a call whose peer is still where it was.
+    private List<Flow> Rank(IReadOnlyList<Flow> flows, SipUri? nextHop) =>
+        flows.Count == 0 && nextHop is { Scheme: "sip", HostPort.Address: null } && _lastWorked is { } known
+            ? [known]
+            : [.. flows.OrderBy(other => other != _lastWorked)];
 
     /// <summary>Whether our requests should retrace the peer's: over its connection, or through the hole in its NAT.</summary>
     private bool IsOnlyWayBack(SipMessage message, Flow flow, SipUri? target)

@@ -53,6 +53,9 @@ internal class ServerTransaction
             Wire.Send(_callId, _lastResponse, Wire.ReturnPath(_via, Flow));
     }
 
+    /// <summary>Ends an answered transaction without waiting for copies of its request.</summary>
+    public void Forget() => Termination.Set(TimeSpan.Zero);
+
     protected virtual void Responded(SipResponse response)
     {
         if (response.IsFinal)

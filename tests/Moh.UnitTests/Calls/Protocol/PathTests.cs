@@ -210,6 +210,17 @@ public sealed class PathTests : ProtocolTests
         Assert.Empty(other.Received);
     }
 
+    [Theory]
+    [InlineData("Record-Route: <sip:gone.example.com;lr>")]
+    [InlineData("Contact: <sip:bob@gone.example.com>")]
+    public void A_name_that_does_not_resolve_falls_back_to_the_way_the_call_came(string header)
+    {
+        var phone = Office.Phone();
+        phone.Call(Office.Main, Office.Offer, header);
+
+        ByeAt(phone);
+    }
+
     private static Hop HopTo(ScriptedPhone phone) => new(SipProtocol.Udp, phone.Link.Local);
 
     private SipText ByeAt(ScriptedPhone phone)

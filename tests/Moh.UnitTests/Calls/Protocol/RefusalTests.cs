@@ -202,6 +202,22 @@ public sealed class RefusalTests : ProtocolTests
     }
 
     [Fact]
+    public void A_flood_inside_a_call_is_bounded_and_its_notify_and_bye_are_still_served()
+    {
+        var call = Office.Dial();
+        for (var i = 0; i < SipLimits.MaxDialogRequests; i++)
+            call.Expect(200, call.Send("OPTIONS", null));
+        var held = Office.Sip.Transactions.Count;
+
+        call.Expect(503, call.Send("OPTIONS", null));
+        call.Expect(481, call.Send("NOTIFY", null, "Event: refer", "Subscription-State: active"));
+        Office.Pass(1);
+
+        Assert.InRange(Office.Sip.Transactions.Count, 0, held);
+        call.HangUp();
+    }
+
+    [Fact]
     public void A_message_that_meets_a_full_backlog_is_dropped_and_its_copy_is_served()
     {
         for (var i = 0; i < SipLimits.MaxBacklog; i++)
