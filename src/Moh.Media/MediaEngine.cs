@@ -41,7 +41,7 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
             + $", {count} pacing thread{(count == 1 ? "" : "s")}, kernel filter {(filtering ? "on" : "off")}";
 
         pacers = [.. senders.Select(sender => new Pacer(sender, linux ? new EpollPoller() : new SelectPoller(), log))];
-        threads = [.. pacers.Select((pacer, i) => new Thread(pacer.Run) { Name = $"moh-pacer-{i}", IsBackground = true })];
+        threads = [.. pacers.Select((pacer, i) => new Thread(() => Pace(pacer, linux)) { Name = $"moh-pacer-{i}", IsBackground = true })];
         foreach (var thread in threads)
         {
             thread.Priority = ThreadPriority.Highest;
@@ -85,6 +85,14 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
             thread.Join();
         foreach (var pacer in pacers)
             pacer.Dispose();
+    }
+
+    private static void Pace(Pacer pacer, bool linux)
+    {
+        // The runtime's thread priorities mean nothing on Linux. Without the right to raise it, the call does nothing.
+        if (linux)
+            Libc.Nice(-10);
+        pacer.Run();
     }
 
     private static (List<IPacketSender> Senders, string? Fallback) CreateSenders(SendPath wanted, int count, bool linux)

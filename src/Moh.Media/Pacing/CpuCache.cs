@@ -5,7 +5,7 @@ namespace Moh.Media.Pacing;
 
 /// <summary>
 /// The kernel's work on thousands of sockets pushes every stream out of the processor's cache between two of its packets.
-/// Fetching the next stream while this one is served hides most of the wait for memory.
+/// Fetching the next streams while this one is served hides most of the wait for memory.
 /// </summary>
 internal static class CpuCache
 {

@@ -10,6 +10,9 @@ internal abstract class Paced
 
     internal long Deadline { get; set; }
 
+    /// <summary>What ran a few places after this the last time, and so probably will again.</summary>
+    internal Paced? Ahead { get; set; }
+
     /// <summary>Does what is due, and asks the schedule for another turn if it wants one.</summary>
     public abstract void Run(long now);
 
@@ -26,9 +29,12 @@ internal sealed class Schedule
     public const int SmallBatch = 32;
 
     private const int Size = 8192;
+    private const int Lookahead = 8;
 
     private readonly Paced?[] heads = new Paced?[Size];
     private readonly int[] loads = new int[Size];
+    private readonly Paced?[] recent = new Paced?[Lookahead];
+    private uint runs;
     private long cursor;
     private long present;
 
@@ -52,8 +58,7 @@ internal sealed class Schedule
         {
             while (heads[Slot(cursor)] is { } work && work.Deadline <= now)
             {
-                CpuCache.Prefetch(work.Next!.Next, lines: 4);
-                work.Next.Prefetch();
+                FetchAhead(work);
                 Remove(work);
                 work.Run(now);
             }
@@ -76,6 +81,14 @@ internal sealed class Schedule
         {
             heads[slot] = work.Next = work.Previous = work;
         }
+    }
+
+    /// <summary>Takes off work that will never run again, and keeps it from holding others in memory.</summary>
+    public void Retire(Paced work)
+    {
+        Remove(work);
+        work.Ahead = null;
+        Array.Clear(recent);
     }
 
     public void Remove(Paced work)
@@ -107,4 +120,17 @@ internal sealed class Schedule
     }
 
     private static int Slot(long time) => (int)(time & (Size - 1));
+
+    // Following the links would wait for memory once for each. The hints let the waits of several streams overlap:
+    // first for the work itself, and then, when that has arrived, for what it points to.
+    private void FetchAhead(Paced work)
+    {
+        CpuCache.Prefetch(work.Ahead, lines: 4);
+        if (recent[(runs + (Lookahead / 2)) % Lookahead]?.Ahead is { } near)
+            near.Prefetch();
+
+        ref var earlier = ref recent[runs++ % Lookahead];
+        earlier?.Ahead = work;
+        earlier = work;
+    }
 }

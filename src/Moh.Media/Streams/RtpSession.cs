@@ -125,7 +125,7 @@ internal sealed class RtpSession : Paced
 
     public void Close(long now)
     {
-        schedule.Remove(this);
+        schedule.Retire(this);
         if (reporter.MaySayGoodbye)
             SendReport(now, goodbye: true);
         (route, playing) = (null, false);

@@ -24,6 +24,10 @@ internal static unsafe partial class Libc
     [LibraryImport("libc", EntryPoint = "munmap")]
     public static partial void Unmap(nint address, nuint length);
 
+    /// <summary>On Linux this changes the calling thread alone.</summary>
+    [LibraryImport("libc", EntryPoint = "nice")]
+    public static partial void Nice(int increment);
+
     [LibraryImport("libc", EntryPoint = "close")]
     public static partial void Close(int descriptor);
 
