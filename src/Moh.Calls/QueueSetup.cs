@@ -1,7 +1,14 @@
 using Moh.Audio.Clips;
+using Moh.Calls.Announcements;
 using Moh.Queues.Definitions;
 
 namespace Moh.Calls;
 
 /// <summary>A queue with its audio loaded. Without <paramref name="Music"/> it is inactive, and <paramref name="Problem"/> says why.</summary>
-internal sealed record QueueSetup(QueueDefinition Definition, Sound? Music, string? Problem);
+internal sealed record QueueSetup(QueueDefinition Definition, Sound? Music, string? Problem)
+{
+    public PromptSet Prompts { get; init; } = PromptSet.Empty;
+
+    /// <summary>It is outside the queue's opening hours.</summary>
+    public bool IsClosed { get; init; }
+}

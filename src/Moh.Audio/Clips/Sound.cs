@@ -2,11 +2,23 @@ using Moh.Audio.Codecs;
 
 namespace Moh.Audio.Clips;
 
-/// <summary>One piece of audio, with a clip for each codec that it can be played in.</summary>
-internal sealed class Sound(IReadOnlyList<Clip> clips)
+/// <summary>What plays under one name: a file, or the tracks of a folder or playlist.</summary>
+/// <param name="tracks">At least one, in order.</param>
+/// <param name="codecs">The codecs served, most preferred first.</param>
+/// <param name="shuffle">Whether each listener hears the tracks in an order of their own.</param>
+internal sealed class Sound(IReadOnlyList<Track> tracks, IReadOnlyList<Codec> codecs, bool shuffle = false)
 {
-    /// <summary>The codecs served, most preferred first.</summary>
-    public IReadOnlyList<Codec> Codecs { get; } = [.. clips.Select(clip => clip.Codec)];
+    public Sound(IReadOnlyList<Clip> clips)
+        : this([new FixedTrack(clips)], [.. clips.Select(clip => clip.Codec)])
+    {
+    }
 
-    public Clip? In(Codec codec) => clips.FirstOrDefault(clip => clip.Codec == codec);
+    public IReadOnlyList<Track> Tracks => tracks;
+
+    public IReadOnlyList<Codec> Codecs => codecs;
+
+    public bool Shuffle => shuffle;
+
+    /// <summary>The first track's clip.</summary>
+    public Clip? In(Codec codec) => tracks[0].In(codec);
 }

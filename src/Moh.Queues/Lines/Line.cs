@@ -20,7 +20,7 @@ internal sealed class Line<T>
 {
     private static readonly Comparer<Place<T>> ByArrival = Comparer<Place<T>>.Create((a, b) => a.Arrival.CompareTo(b.Arrival));
 
-    private readonly SortedSet<Place<T>> _all = new(ByArrival);
+    private readonly List<Place<T>> _all = [];
     private readonly SortedSet<Place<T>> _waiting = new(ByArrival);
 
     public IReadOnlyCollection<Place<T>> Places => _all;
@@ -30,12 +30,14 @@ internal sealed class Line<T>
     /// <summary>Who is served next: the oldest caller whose call is confirmed and who is not already being served.</summary>
     public Place<T>? Next => _waiting.Min;
 
-    public void Enter(Place<T> place) => _all.Add(place);
+    public void Enter(Place<T> place) => _all.Insert(~IndexOf(place), place);
+
+    public bool Holds(Place<T> place) => IndexOf(place) >= 0;
 
     public void Mark(Place<T> place, CallStatus status)
     {
         place.Status = status;
-        if (status == CallStatus.Waiting && _all.Contains(place))
+        if (status == CallStatus.Waiting && Holds(place))
             _waiting.Add(place);
         else
             _waiting.Remove(place);
@@ -43,10 +45,13 @@ internal sealed class Line<T>
 
     public void Leave(Place<T> place)
     {
-        _all.Remove(place);
+        if (IndexOf(place) is >= 0 and var index)
+            _all.RemoveAt(index);
         _waiting.Remove(place);
     }
 
-    /// <summary>From 1. It takes as long as there are callers ahead.</summary>
-    public int PositionOf(Place<T> place) => _all.TakeWhile(other => other.Arrival < place.Arrival).Count() + 1;
+    /// <summary>From 1.</summary>
+    public int PositionOf(Place<T> place) => IndexOf(place) + 1;
+
+    private int IndexOf(Place<T> place) => _all.BinarySearch(place, ByArrival);
 }

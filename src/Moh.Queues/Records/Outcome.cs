@@ -15,6 +15,9 @@ internal enum Outcome
     /// <summary>Ended by a command, or by the server stopping.</summary>
     Dropped,
 
+    /// <summary>The call came outside opening hours.</summary>
+    Closed,
+
     /// <summary>The caller stopped answering.</summary>
     Vanished,
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Moh.Queues.Settings;
 using Moh.Server.Http;
 using Moh.Server.Logging;
 using Moh.Server.Operations;

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Http;
 

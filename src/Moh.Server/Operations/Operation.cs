@@ -1,4 +1,5 @@
 using Moh.Calls.Operations;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Operations;
 

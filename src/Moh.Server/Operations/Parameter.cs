@@ -1,4 +1,5 @@
 using System.Numerics;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Operations;
 

@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Settings;
 
@@ -10,7 +11,7 @@ internal sealed class ControlSettings
     {
         Http = read.Optional("Control:Http", Values.HttpAddress, DefaultHttp);
         Token = read.Optional("Control:Token", Values.Token);
-        BinRpc = read.List("Control:BinRpc", ["unix:moh_ctl"], Values.Text);
+        BinRpc = read.List("Control:BinRpc", ["unix:moh_ctl"], Scalars.Text);
     }
 
     /// <summary>Null where HTTP is switched off.</summary>

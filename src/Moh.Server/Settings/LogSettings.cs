@@ -1,9 +1,11 @@
+using Moh.Queues.Settings;
+
 namespace Moh.Server.Settings;
 
 internal sealed class LogSettings
 {
     private static readonly Func<string, Parsed<LogLevel?>> ParseLevel =
-        Values.Choice([.. Enum.GetValues<LogLevel>().Select(level => (level.ToString(), (LogLevel?)level))]);
+        Scalars.Choice([.. Enum.GetValues<LogLevel>().Select(level => (level.ToString(), (LogLevel?)level))]);
 
     public LogSettings(SettingsReader read)
     {

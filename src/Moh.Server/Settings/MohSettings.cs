@@ -1,3 +1,4 @@
+using Moh.Queues.Settings;
 using Moh.Storage;
 
 namespace Moh.Server.Settings;
@@ -11,20 +12,20 @@ internal sealed class MohSettings(SettingsReader read, string folder)
     public string Folder { get; } = folder;
 
     public DatabaseOptions Database { get; } = new(
-        read.One("Database:Url", "sqlite://moh.db", Values.Text),
-        read.One("Database:QueueTable", "mohqueues", Values.Text),
-        read.One("Database:CallTable", "mohqcalls", Values.Text),
+        read.One("Database:Url", "sqlite://moh.db", Scalars.Text),
+        read.One("Database:QueueTable", "mohqueues", Scalars.Text),
+        read.One("Database:CallTable", "mohqcalls", Scalars.Text),
         folder);
 
-    public string MohDir { get; } = Path.GetFullPath(read.One("MohDir", "media", Values.Text), folder);
+    public string MohDir { get; } = Path.GetFullPath(read.One("MohDir", "media", Scalars.Text), folder);
 
-    public int MaxCalls { get; } = read.One("MaxCalls", 5000, Values.Integer(1, 1_000_000));
+    public int MaxCalls { get; } = read.One("MaxCalls", 5000, Scalars.Integer(1, 1_000_000));
 
     public SipSettings Sip { get; } = new(read);
 
     public RtpSettings Rtp { get; } = new(read);
 
-    public TimeSpan TransferTimeout { get; } = read.One("Transfer:TimeoutSeconds", TimeSpan.FromSeconds(120), Values.Seconds(1, 3600));
+    public TimeSpan TransferTimeout { get; } = read.One("Transfer:TimeoutSeconds", TimeSpan.FromSeconds(120), Scalars.Seconds(1, 3600));
 
     public ControlSettings Control { get; } = new(read);
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Media;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Settings;
 
@@ -9,18 +10,18 @@ internal sealed class RtpSettings
     {
         Media = new MediaOptions
         {
-            PortMin = read.One("Rtp:PortMin", 35000, Values.Integer(1024, 65535)),
-            PortMax = read.One("Rtp:PortMax", 65000, Values.Integer(1024, 65535)),
-            Tos = read.One("Rtp:Tos", 184, Values.Integer(0, 255)),
+            PortMin = read.One("Rtp:PortMin", 35000, Scalars.Integer(1024, 65535)),
+            PortMax = read.One("Rtp:PortMax", 65000, Scalars.Integer(1024, 65535)),
+            Tos = read.One("Rtp:Tos", 184, Scalars.Integer(0, 255)),
             SendPath = read.One(
                 "Rtp:SendPath",
                 SendPath.Auto,
-                Values.Choice(("auto", SendPath.Auto), ("io_uring", SendPath.IoUring), ("sockets", SendPath.Sockets))),
-            KernelFilter = read.One("Rtp:KernelFilter", true, Values.Switch),
-            Threads = read.One("Rtp:Threads", 0, Values.Integer(0, 256)),
+                Scalars.Choice(("auto", SendPath.Auto), ("io_uring", SendPath.IoUring), ("sockets", SendPath.Sockets))),
+            KernelFilter = read.One("Rtp:KernelFilter", true, Scalars.Switch),
+            Threads = read.One("Rtp:Threads", 0, Scalars.Integer(0, 256)),
         };
         AdvertisedAddress = read.Optional("Rtp:AdvertisedAddress", Values.AdvertisedAddress);
-        SilenceTimeout = read.One("Rtp:SilenceSeconds", TimeSpan.FromSeconds(30), Values.Seconds(1, 86_400));
+        SilenceTimeout = read.One("Rtp:SilenceSeconds", TimeSpan.FromSeconds(30), Scalars.Seconds(1, 86_400));
 
         if (PortPairs < 1 && !read.HasProblem("Rtp:PortMin") && !read.HasProblem("Rtp:PortMax"))
         {

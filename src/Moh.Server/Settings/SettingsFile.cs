@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Settings;
 

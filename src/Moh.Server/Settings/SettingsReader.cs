@@ -1,3 +1,5 @@
+using Moh.Queues.Settings;
+
 namespace Moh.Server.Settings;
 
 /// <summary>Something wrong with the settings. <paramref name="Key"/> is null where a whole file is at fault.</summary>

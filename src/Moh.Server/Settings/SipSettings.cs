@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.Queues.Settings;
 using Moh.Sip.Transports;
 
 namespace Moh.Server.Settings;
@@ -11,7 +12,7 @@ internal sealed class SipSettings
         AdvertisedAddress = read.Optional("Sip:AdvertisedAddress", Values.AdvertisedHost);
         TrustedNetworks = read.List(
             "Sip:TrustedNetworks", ["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1/128", "fc00::/7"], Values.Network);
-        MaxConnections = read.One("Sip:MaxConnections", new TransportOptions().MaxConnections, Values.Integer(1, 1_000_000));
+        MaxConnections = read.One("Sip:MaxConnections", new TransportOptions().MaxConnections, Scalars.Integer(1, 1_000_000));
 
         if (Listen.Count == 0 && !read.HasProblem("Sip:Listen"))
             read.Report("Sip:Listen", "Sip:Listen is empty, so no call could arrive. Give a listener such as udp:0.0.0.0:5060.");

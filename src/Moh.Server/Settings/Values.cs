@@ -1,48 +1,19 @@
-using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Settings;
 
 /// <summary>A host name or address, with a port if one was given. An IPv6 address has no brackets.</summary>
 internal sealed record HostAndPort(string Host, int? Port);
 
-/// <summary>Parsers for the kinds of value that settings have.</summary>
+/// <summary>Parsers for the addresses and tokens that settings have.</summary>
 internal static class Values
 {
-    public static Parsed<string> Text(string text) =>
-        text.Length == 0 ? new Rejected("it must not be empty.")
-        : text.Any(char.IsControl) ? new Rejected("it must not hold control characters. In JSON, write a backslash as \\\\.")
-        : text;
-
     public static Parsed<string> Token(string text) =>
         text.All(letter => letter is > ' ' and <= '~')
             ? text
             : new Rejected("a token is made of ASCII letters, digits and punctuation, without spaces.");
-
-    public static Func<string, Parsed<int>> Integer(int min, int max) => text =>
-        // A fraction is refused even where it is zero: "5.000" is five thousand to many people.
-        int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) && number >= min && number <= max
-            ? number
-            : new Rejected($"\"{text}\" is not a whole number from {min} to {max}.");
-
-    public static Func<string, Parsed<TimeSpan>> Seconds(int min, int max) => text =>
-    {
-        var number = Integer(min, max)(text);
-        return new(TimeSpan.FromSeconds(number.Value), number.Problem);
-    };
-
-    public static Parsed<bool> Switch(string text) => text.ToUpperInvariant() switch
-    {
-        "TRUE" or "ON" or "YES" or "1" => true,
-        "FALSE" or "OFF" or "NO" or "0" => false,
-        _ => new Rejected($"\"{text}\" is neither true nor false."),
-    };
-
-    public static Func<string, Parsed<T>> Choice<T>(params (string Name, T Value)[] choices) => text =>
-        choices.FirstOrDefault(choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase)) is (not null, var value)
-            ? value
-            : new Rejected($"\"{text}\" is not one of {string.Join(", ", choices.Select(choice => choice.Name))}.");
 
     public static Parsed<IPAddress> AdvertisedAddress(string text) => AddressOf(text) switch
     {
@@ -54,7 +25,7 @@ internal static class Values
     public static Parsed<HostAndPort> AdvertisedHost(string text)
     {
         var (host, port) = AddressOf(text) is null && text.LastIndexOf(':') is >= 0 and var colon
-            ? (text[..colon], Integer(1, 65535)(text[(colon + 1)..]))
+            ? (text[..colon], Scalars.Integer(1, 65535)(text[(colon + 1)..]))
             : (text, default(Parsed<int>?));
         var address = AddressOf(host);
         var isName = Uri.CheckHostName(host) == UriHostNameType.Dns && host.All(char.IsAscii) && host.Any(char.IsAsciiLetter);
@@ -70,7 +41,7 @@ internal static class Values
         if (AddressOf(parts[0]) is { } address)
         {
             var bits = address.AddressFamily == AddressFamily.InterNetwork ? 32 : 128;
-            if ((parts is [_, var prefix] ? Integer(0, bits)(prefix) : bits) is { Problem: null } length)
+            if ((parts is [_, var prefix] ? Scalars.Integer(0, bits)(prefix) : bits) is { Problem: null } length)
                 return new IPNetwork(address, length.Value);
         }
 

@@ -1,4 +1,4 @@
-namespace Moh.Server;
+namespace Moh.Queues.Settings;
 
 /// <summary>Why a user's input was not accepted, in words for that user.</summary>
 internal sealed record Rejected(string Reason);

@@ -1,0 +1,37 @@
+using Moh.Audio.Codecs;
+
+namespace Moh.Audio.Clips;
+
+/// <summary>One recording, with a clip for each codec that it can be played in. No member blocks, and any thread may call it.</summary>
+internal abstract class Track
+{
+    /// <summary>Whether there is a clip in this codec, or one can be made. False again once making it has failed.</summary>
+    public abstract bool Serves(Codec codec);
+
+    /// <summary>The clip, or null while it is not ready. It allocates nothing, so a pacing thread may ask for every packet.</summary>
+    public abstract Clip? In(Codec codec);
+
+    /// <summary>Has the clip made in the background, if it is not ready or on its way.</summary>
+    public virtual void Prepare(Codec codec)
+    {
+    }
+}
+
+/// <summary>A track whose clips all exist.</summary>
+internal sealed class FixedTrack(IReadOnlyList<Clip> clips) : Track
+{
+    private readonly Clip[] all = [.. clips];
+
+    public override bool Serves(Codec codec) => In(codec) is not null;
+
+    public override Clip? In(Codec codec)
+    {
+        foreach (var clip in all)
+        {
+            if (clip.Codec == codec)
+                return clip;
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,14 @@
+using Moh.Audio.Clips;
+
+namespace Moh.Calls.Announcements;
+
+/// <summary>The prompts of a queue that were found, by name.</summary>
+internal sealed class PromptSet(IReadOnlyDictionary<string, Sound> sounds)
+{
+    public static PromptSet Empty { get; } = new(new Dictionary<string, Sound>());
+
+    public IReadOnlyDictionary<string, Sound> Sounds => sounds;
+
+    /// <summary>All of the words or none, since a number with a word left out is another number.</summary>
+    public IReadOnlyList<Sound> Phrase(IReadOnlyList<string> words) => words.All(sounds.ContainsKey) ? [.. words.Select(word => sounds[word])] : [];
+}

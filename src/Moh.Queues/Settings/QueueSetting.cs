@@ -1,0 +1,19 @@
+namespace Moh.Queues.Settings;
+
+/// <summary>Something that can be set for each queue, beyond Kamailio's columns. It is stored as text.</summary>
+internal abstract record QueueSetting(string Name, string Default, string Help)
+{
+    public abstract Parsed<object> Read(string text);
+}
+
+internal sealed record QueueSetting<T>(string Name, string Default, string Help, Func<string, Parsed<T>> Parse) : QueueSetting(Name, Default, Help)
+{
+    /// <summary>An empty default stands for null, zero or off.</summary>
+    public T DefaultValue { get; } = Default.Length == 0 ? default! : Parse(Default).Value!;
+
+    public override Parsed<object> Read(string text)
+    {
+        var parsed = text.Length > Scalars.MaxLength ? new Rejected($"it is longer than {Scalars.MaxLength} characters.") : Parse(text);
+        return new(parsed.Value, parsed.Problem);
+    }
+}
