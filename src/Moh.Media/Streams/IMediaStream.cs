@@ -21,6 +21,9 @@ internal interface IMediaStream : IDisposable
     /// <summary>A count that grows for as long as the peer sends RTP or RTCP. Not every packet is counted.</summary>
     long Heard { get; }
 
+    /// <summary>Runs on the pacing thread, once for each key that the peer presses: 0 to 9, *, # or A to D.</summary>
+    Action<char>? KeyPressed { get; set; }
+
     /// <summary>
     /// Applies the result of an offer and answer. Nothing at all is sent before the first call.
     /// Each call lets the peer's real address be learned once more; while the signalled address stays the same,
@@ -30,4 +33,15 @@ internal interface IMediaStream : IDisposable
 
     /// <summary>Plays <paramref name="music"/> in an endless loop. A change of codec carries on from the same moment in it.</summary>
     void Play(Sound music);
+
+    /// <summary>
+    /// Plays each of <paramref name="words"/> once, in place of any other prompt. Then the music, if any, resumes where it stopped.
+    /// The prompt waits while nothing can be sent: before the first route, and in hold.
+    /// </summary>
+    /// <param name="words">If there are none, or one lacks the route's codec, nothing is said.</param>
+    /// <param name="done">Runs on the pacing thread when the prompt is over or cannot be said, unless it was hushed or replaced.</param>
+    void Say(IReadOnlyList<Sound> words, Action done);
+
+    /// <summary>Ends the prompt, if there is one.</summary>
+    void Hush();
 }

@@ -32,6 +32,12 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
 
     public long Heard => session.Heard;
 
+    public Action<char>? KeyPressed
+    {
+        get => session.KeyPressed;
+        set => session.KeyPressed = value;
+    }
+
     Span<byte> IStreamWire.Buffer => pacer.Sender.Buffer;
 
     DateTime IStreamWire.UtcNow => DateTime.UtcNow;
@@ -44,6 +50,10 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
     }
 
     public void Play(Sound music) => Post(now => session.Play(music, now));
+
+    public void Say(IReadOnlyList<Sound> words, Action done) => Post(now => session.Say(words, done, now));
+
+    public void Hush() => Post(session.Hush);
 
     public void Dispose()
     {

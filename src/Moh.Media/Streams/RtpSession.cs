@@ -23,8 +23,9 @@ internal sealed class RtpSession : Paced
     private readonly RtcpReporter reporter;
     private readonly RtpLatch rtp;
     private readonly RtcpLatch rtcp;
+    private readonly Player player = new();
+    private readonly KeyDetector keys = new();
     private StreamRoute? route;
-    private Playhead? music;
     private UdpAddress? thinned;
     private long heard;
 
@@ -46,6 +47,8 @@ internal sealed class RtpSession : Paced
 
     /// <summary>The packets taken to be the peer's. Any thread may read it.</summary>
     public long Heard => Volatile.Read(ref heard);
+
+    public Action<char>? KeyPressed { get; set; }
 
     // c=0.0.0.0 stops RTCP as well as RTP (RFC 3264 section 8.4).
     private UdpAddress? ReportDestination => route switch
@@ -69,6 +72,7 @@ internal sealed class RtpSession : Paced
             reporter.Start(now);
 
         route = next;
+        player.Select(next.Codec);
         payloadType = next.PayloadType;
         packetTicks = next.PacketMs * next.Codec.ClockRate / 1000;
         FollowLatch();
@@ -77,8 +81,19 @@ internal sealed class RtpSession : Paced
 
     public void Play(Sound sound, long now)
     {
-        if (music?.Sound != sound)
-            music = new Playhead(sound);
+        player.Play(sound);
+        StartOrStop(now);
+    }
+
+    public void Say(IReadOnlyList<Sound> words, Action done, long now)
+    {
+        player.Say(words, done);
+        StartOrStop(now);
+    }
+
+    public void Hush(long now)
+    {
+        player.Hush();
         StartOrStop(now);
     }
 
@@ -92,9 +107,11 @@ internal sealed class RtpSession : Paced
         {
             fromPeer = port == StreamPort.Rtp ? source == rtp.Destination : rtcp.Accept(source, ssrc);
         }
-        else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out _))
+        else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out var payload))
         {
             fromPeer = rtp.Accept(source, header, now);
+            if (fromPeer && header.PayloadType == route.DtmfPayloadType && keys.Read(header, payload) is { } key)
+                KeyPressed?.Invoke(key);
             FollowLatch();
         }
 
@@ -120,7 +137,7 @@ internal sealed class RtpSession : Paced
         CpuCache.Prefetch(wire);
         CpuCache.Prefetch(timeline);
         CpuCache.Prefetch(reporter);
-        CpuCache.Prefetch(music);
+        CpuCache.Prefetch(player);
     }
 
     public void Close(long now)
@@ -137,7 +154,7 @@ internal sealed class RtpSession : Paced
             return;
 
         var wasPlaying = playing;
-        playing = route is { Sending: true, Rtp: not null } && music?.Select(route.Codec) == true;
+        playing = route is { Sending: true, Rtp: not null } && player.HasAudio;
         if (playing && !wasPlaying)
         {
             schedule.Remove(this);
@@ -158,10 +175,10 @@ internal sealed class RtpSession : Paced
         if (now - timeline.Due - CatchUpMs is >= 0 and var excess)
             timeline.SkipTo(timeline.Due + (((excess / route!.PacketMs) + 1) * route.PacketMs));
 
-        while (timeline.Due <= now)
+        while (timeline.Due <= now && (playing = player.HasAudio))
         {
             var packet = wire.Buffer;
-            var payload = music!.Read(packetTicks, packet.Slice(RtpHeader.Size, MaxPayload));
+            var payload = player.Read(packetTicks, packet.Slice(RtpHeader.Size, MaxPayload));
             timeline.Stamp(packet, payloadType, payload);
             wire.Send(StreamPort.Rtp, destination, RtpHeader.Size + payload.Bytes);
         }

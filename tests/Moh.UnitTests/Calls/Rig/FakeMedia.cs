@@ -24,6 +24,8 @@ internal sealed class FakeMedia : IMediaEngine
 
 internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : IMediaStream
 {
+    private Action? promptDone;
+
     public IPAddress Local => local;
 
     public int Port => port;
@@ -35,14 +37,36 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
 
     public List<Sound> Played { get; } = [];
 
+    /// <summary>What is being said. It lasts until <see cref="EndPrompt"/> or a hush.</summary>
+    public IReadOnlyList<Sound>? Prompt { get; private set; }
+
+    public Action<char>? KeyPressed { get; set; }
+
     public bool IsDisposed { get; private set; }
 
     /// <summary>Whether a real stream would be sending audio now.</summary>
-    public bool IsPlaying => !IsDisposed && Played.Count > 0 && Routes is [.., { Sending: true, Rtp: not null }];
+    public bool IsPlaying => !IsDisposed && (Played.Count > 0 || Prompt is not null) && Routes is [.., { Sending: true, Rtp: not null }];
 
     public void Route(StreamRoute route) => Routes.Add(route);
 
     public void Play(Sound music) => Played.Add(music);
+
+    public void Say(IReadOnlyList<Sound> words, Action done)
+    {
+        (Prompt, promptDone) = (words, done);
+        if (words.Count == 0 || (Routes is [.., var route] && !words.All(word => word.Codecs.Contains(route.Codec))))
+            EndPrompt();
+    }
+
+    public void Hush() => (Prompt, promptDone) = (null, null);
+
+    /// <summary>Lets the prompt play to its end.</summary>
+    public void EndPrompt()
+    {
+        var done = promptDone ?? throw new InvalidOperationException("Nothing is being said.");
+        Hush();
+        done();
+    }
 
     public void Dispose()
     {
