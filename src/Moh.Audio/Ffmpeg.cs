@@ -1,0 +1,91 @@
+using System.ComponentModel;
+using System.IO.Pipelines;
+using CliWrap;
+
+namespace Moh.Audio;
+
+/// <summary>The ffmpeg program, which reads and makes what Moh itself cannot.</summary>
+internal sealed class Ffmpeg(string program)
+{
+    private const int MaxComplaint = 200;
+
+    private static readonly string[] Quiet = ["-nostdin", "-hide_banner", "-loglevel", "error", "-max_alloc", "268435456"];
+
+    /// <summary>How long one run may last before it is killed.</summary>
+    public TimeSpan TimeLimit { get; init; } = TimeSpan.FromMinutes(10);
+
+    /// <summary>The ffmpeg on the PATH, or null. It is looked for each time, so installing it needs no restart.</summary>
+    public static Ffmpeg? Find() =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+        .Where(Path.IsPathFullyQualified)
+        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? "ffmpeg.exe" : "ffmpeg"))
+        .FirstOrDefault(File.Exists) is { } found ? new Ffmpeg(found) : null;
+
+    /// <summary>Runs ffmpeg to its end. <paramref name="feed"/> writes its <c>pipe:0</c>, and <paramref name="output"/> gets its <c>pipe:1</c>.</summary>
+    /// <exception cref="AudioException">It failed or took too long.</exception>
+    public void Run(IEnumerable<string> arguments, Action<Stream>? feed, Stream output, CancellationToken cancel)
+    {
+        using var running = Start(arguments, feed, cancel);
+        running.CopyTo(output);
+    }
+
+    /// <summary>Starts ffmpeg and returns its <c>pipe:1</c>. A failure is thrown by a read, and disposing of the stream ends the program.</summary>
+    public Stream Start(IEnumerable<string> arguments, Action<Stream>? feed, CancellationToken cancel)
+    {
+        var pipe = new Pipe(new PipeOptions(useSynchronizationContext: false));
+        var command = Cli.Wrap(program).WithArguments([.. Quiet, .. arguments]).WithValidation(CommandResultValidation.None);
+        if (feed is not null)
+            command = command.WithStandardInputPipe(PipeSource.Create((input, stop) => Task.Run(() => feed(input), stop)));
+        _ = Task.Run(() => PumpAsync(command, pipe.Writer, cancel), CancellationToken.None);
+        return pipe.Reader.AsStream();
+    }
+
+    private async Task PumpAsync(Command command, PipeWriter output, CancellationToken cancel)
+    {
+        Exception? failure = null;
+        try
+        {
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+            stop.CancelAfter(TimeLimit);
+            string? complaint = null;
+            var result = await command
+                .WithStandardOutputPipe(PipeTarget.Create((from, _) => CopyAsync(from, output, stop)))
+                .WithStandardErrorPipe(PipeTarget.ToDelegate(line => complaint ??= line))
+                .ExecuteAsync(stop.Token);
+            if (!result.IsSuccess)
+                failure = new AudioException($"ffmpeg failed: {Tidy(complaint ?? $"exit code {result.ExitCode}")}");
+        }
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
+        {
+            failure = new AudioException($"ffmpeg did not finish within {TimeLimit.TotalSeconds:0} s");
+        }
+        catch (Win32Exception e)
+        {
+            failure = new AudioException($"ffmpeg cannot be started: {e.Message}");
+        }
+        catch (Exception e)
+        {
+            // The edge of a background task: the reader gets the exception.
+            failure = e;
+        }
+
+        await output.CompleteAsync(failure);
+    }
+
+    private static async Task CopyAsync(Stream from, PipeWriter to, CancellationTokenSource stop)
+    {
+        while (await from.ReadAsync(to.GetMemory(32768), stop.Token) is > 0 and var count)
+        {
+            to.Advance(count);
+            if ((await to.FlushAsync(stop.Token)).IsCompleted)
+                await stop.CancelAsync();
+        }
+    }
+
+    // The "[mp3 @ 0x55d0]" in front differs at each run, and the rest can quote the file.
+    private static string Tidy(string line)
+    {
+        var text = line.StartsWith('[') ? line[(line.IndexOf(']') + 1)..] : line;
+        return string.Concat(text.Where(c => !char.IsControl(c)).Take(MaxComplaint)).Trim();
+    }
+}
