@@ -1,3 +1,5 @@
+using Moh.Queues.Speech;
+
 namespace Moh.Queues.Settings;
 
 /// <summary>Every queue setting. Each has a row in docs/queue-settings.md.</summary>
@@ -9,6 +11,7 @@ internal static class Setting
     public static readonly QueueSetting<int> Gain = Declare("gain", "0", "Decibels to add to converted audio.", Scalars.Integer(-30, 12));
     public static readonly QueueSetting<bool> MusicOnly = Declare("music_only", "off", "Play music to callers without putting them in line.", Scalars.Switch);
 
+    public static readonly QueueSetting<Language> Language = Declare("language", "en", "The language of prompts and numbers, such as en, es_MX or fr-CA.", Speech.Language.Parse);
     public static readonly QueueSetting<string?> Greeting = Declare<string?>("greeting", "", "A prompt for each new caller.", Scalars.Text!);
     public static readonly QueueSetting<IReadOnlyList<string>?> Messages = Declare<IReadOnlyList<string>?>("messages", "", "Prompts to play in turn, with commas between.", Scalars.Names!);
     public static readonly QueueSetting<TimeSpan> MessageSeconds = Declare("message_seconds", "60", "The time from one message's end to the next.", Scalars.Seconds(1, 86_400));

@@ -1,0 +1,24 @@
+using System.Text.RegularExpressions;
+using Moh.Queues.Settings;
+
+namespace Moh.Queues.Speech;
+
+/// <summary>A language and perhaps a region, spelled as Asterisk names its sound folders: <c>fr</c>, <c>fr_CA</c>.</summary>
+internal sealed partial record Language(string Code, string? Region = null)
+{
+    public static Language English { get; } = new("en");
+
+    public static Parsed<Language> Parse(string text)
+    {
+        var match = Tag().Match(text);
+        if (!match.Success)
+            return new Rejected($"\"{text}\" is not a language such as en, es_MX or fr-CA.");
+
+        return new Language(match.Groups["code"].Value.ToLowerInvariant(), match.Groups["region"] is { Success: true } region ? region.Value.ToUpperInvariant() : null);
+    }
+
+    public override string ToString() => Region is null ? Code : $"{Code}_{Region}";
+
+    [GeneratedRegex(@"\A(?<code>[a-zA-Z]{2,3})([-_](?<region>[a-zA-Z]{2}|[0-9]{3}))?\z", RegexOptions.ExplicitCapture)]
+    private static partial Regex Tag();
+}
