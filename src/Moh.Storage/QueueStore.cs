@@ -9,7 +9,7 @@ namespace Moh.Storage;
 /// <summary>The usable queues in the order of their ids, and a sentence for each row that was left out.</summary>
 internal sealed record QueueRows(IReadOnlyList<QueueDefinition> Queues, IReadOnlyList<string> Problems);
 
-/// <summary>Reads and changes Kamailio's queue table. Every failure is a <see cref="StorageException"/>.</summary>
+/// <summary>Reads and changes Kamailio's queue table and the queues' settings. Every failure is a <see cref="StorageException"/>.</summary>
 internal sealed class QueueStore(DatabaseThread thread)
 {
     // Both belong to the database's thread.
@@ -24,7 +24,13 @@ internal sealed class QueueStore(DatabaseThread thread)
         if (version == versionRead)
             return rows;
 
-        var fresh = ReadAll(context);
+        var fresh = ReadWithSettings(context);
+        if (SettingRows.Renames(rows.Queues, fresh.Queues) is [_, ..] renames)
+        {
+            Change(context, _ => renames.ForEach(rename => SettingRows.Move(context, rename.From, rename.To)));
+            fresh = ReadWithSettings(context);
+        }
+
         if (!fresh.Queues.SequenceEqual(rows.Queues) || !fresh.Problems.SequenceEqual(rows.Problems))
             rows = fresh;
         versionRead = version;
@@ -42,14 +48,24 @@ internal sealed class QueueStore(DatabaseThread thread)
             context.SaveChanges();
             if (row.Id > int.MaxValue)
                 throw Refusal($"The queue table has no id left: one of its rows has an id of {int.MaxValue} or more.");
+            SettingRows.Write(context, queue.Name, queue.Settings.Stored);
         });
         return queue with { Id = (int)row.Id };
     }
 
-    public Task UpdateAsync(QueueDefinition queue) => ChangeAsync(context =>
+    /// <summary>Stores the queue's columns, and of its settings only the <paramref name="changes"/>, where an empty value resets.</summary>
+    public Task UpdateAsync(QueueDefinition queue, IReadOnlyDictionary<string, string>? changes = null) => ChangeAsync(context =>
     {
         var row = ToRow(queue);
         Check(context, row, except: row.Id);
+        if (NameOf(context, queue.Id) is { } oldName && oldName != queue.Name)
+        {
+            SettingRows.Remove(context, queue.Name);
+            SettingRows.Move(context, oldName, queue.Name);
+        }
+
+        if (changes is not null)
+            SettingRows.Write(context, queue.Name, changes);
         ExpectOne(queue.Id, Row(context, queue.Id).ExecuteUpdate(set => set
             .SetProperty(stored => stored.Name, row.Name)
             .SetProperty(stored => stored.Uri, row.Uri)
@@ -61,9 +77,16 @@ internal sealed class QueueStore(DatabaseThread thread)
     public Task SetDebugAsync(int id, bool debug) => ChangeAsync(context =>
         ExpectOne(id, Row(context, id).ExecuteUpdate(set => set.SetProperty(row => row.Debug, debug ? 1 : 0))));
 
-    public Task RemoveAsync(int id) => ChangeAsync(context => ExpectOne(id, Row(context, id).ExecuteDelete()));
+    public Task RemoveAsync(int id) => ChangeAsync(context =>
+    {
+        if (NameOf(context, id) is { } name)
+            SettingRows.Remove(context, name);
+        ExpectOne(id, Row(context, id).ExecuteDelete());
+    });
 
-    private Task ChangeAsync(Action<MohContext> change) => thread.RunAsync(context =>
+    private Task ChangeAsync(Action<MohContext> change) => thread.RunAsync(context => Change(context, change));
+
+    private void Change(MohContext context, Action<MohContext> change)
     {
         versionRead = null;
         context.ChangeTracker.Clear();
@@ -75,7 +98,22 @@ internal sealed class QueueStore(DatabaseThread thread)
 
         // Commits to a write-ahead log do not wait for the disk. A checkpoint does, and a queue should outlive a power cut.
         context.Database.GetDbConnection().Execute("PRAGMA wal_checkpoint(PASSIVE)");
-    });
+    }
+
+    // One snapshot of both tables, or a script's transaction could be seen half done. A savepoint takes no write lock.
+    private QueueRows ReadWithSettings(MohContext context)
+    {
+        var connection = context.Database.GetDbConnection();
+        connection.Execute("SAVEPOINT reading");
+        try
+        {
+            return SettingRows.Attach(context, ReadAll(context), rows.Queues);
+        }
+        finally
+        {
+            connection.Execute("RELEASE reading");
+        }
+    }
 
     // SQLite leaves the id null unless the column is declared exactly INTEGER PRIMARY KEY, and one null key would fail the whole query.
     private static QueueRows ReadAll(MohContext context)
@@ -100,6 +138,8 @@ internal sealed class QueueStore(DatabaseThread thread)
     }
 
     private static IQueryable<QueueRow> Row(MohContext context, long id) => context.Set<QueueRow>().Where(row => row.Id == id);
+
+    private static string? NameOf(MohContext context, long id) => Row(context, id).Select(row => row.Name).FirstOrDefault();
 
     private static void ExpectOne(int id, int changed)
     {

@@ -16,7 +16,7 @@ public class SharedServer : IDisposable
     protected SharedServer(params (string Key, object Value)[] settings)
     {
         Moh = new MohProcess(settings);
-        Moh.Set("Sip:Listen", new[] { $"udp:{Moh.Sip}", $"tcp:{Moh.Sip}", $"udp:[::1]:{Moh.Sip.Port}" }[..(Loopback.HasIPv6 ? 3 : 2)]);
+        Moh.Configure("Sip:Listen", new[] { $"udp:{Moh.Sip}", $"tcp:{Moh.Sip}", $"udp:[::1]:{Moh.Sip.Port}" }[..(Loopback.HasIPv6 ? 3 : 2)]);
         Moh.Start();
     }
 

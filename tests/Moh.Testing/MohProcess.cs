@@ -23,15 +23,15 @@ internal sealed class MohProcess : IDisposable
     {
         http = new(new SocketsHttpHandler { UseProxy = false, ConnectCallback = Connect }) { Timeout = Wait.Patience };
         Directory.CreateDirectory(MediaFolder);
-        Set("Database:Url", "sqlite://moh.db");
-        Set("MohDir", "media");
-        Set("MaxCalls", 80);
-        Set("Sip:Listen", new[] { $"udp:{Sip}", $"tcp:{Sip}" });
-        Set("Rtp:PortMin", RtpPortMin);
-        Set("Rtp:PortMax", RtpPortMax);
-        Set("Control:Http", HttpUrl);
+        Configure("Database:Url", "sqlite://moh.db");
+        Configure("MohDir", "media");
+        Configure("MaxCalls", 80);
+        Configure("Sip:Listen", new[] { $"udp:{Sip}", $"tcp:{Sip}" });
+        Configure("Rtp:PortMin", RtpPortMin);
+        Configure("Rtp:PortMax", RtpPortMax);
+        Configure("Control:Http", HttpUrl);
         foreach (var (key, value) in overrides)
-            Set(key, value);
+            Configure(key, value);
     }
 
     public static string Binary { get; } = Path.Combine(AppContext.BaseDirectory, "moh");
@@ -67,7 +67,7 @@ internal sealed class MohProcess : IDisposable
     public static MohProcess Started(params (string Key, object? Value)[] overrides) => new MohProcess(overrides).Start();
 
     /// <summary>Changes the settings file, for the next start.</summary>
-    public void Set(string key, object? value)
+    public void Configure(string key, object? value)
     {
         var names = $"Moh:{key}".Split(':');
         var section = names[..^1].Aggregate((JsonNode)settings, (parent, name) => parent[name] ??= new JsonObject());
@@ -142,6 +142,15 @@ internal sealed class MohProcess : IDisposable
             request.Headers.Authorization = new("Bearer", token);
         using var response = http.Send(request);
         return JsonNode.Parse(response.Content.ReadAsStream())!;
+    }
+
+    /// <summary>Changes a queue's settings, each given as name=value, and returns once they are live.</summary>
+    public void Set(string queue, params string[] settings)
+    {
+        var parameters = settings.Select(setting => setting.Split('=', 2)).ToDictionary(parts => parts[0], parts => parts[1]);
+        parameters["queue"] = queue;
+        var reply = RpcReply("mohqueue.set_queue", parameters);
+        Assert.True(reply["error"] is null, $"{reply}");
     }
 
     public int Count(string queue) => (int)Rpc("mohqueue.count", queue)!;

@@ -93,6 +93,27 @@ namespace Moh.Migrations.Sqlite.Migrations
                         });
                 });
 
+            modelBuilder.Entity("Moh.Storage.Model.SettingRow", b =>
+                {
+                    b.Property<string>("Queue")
+                        .HasMaxLength(100)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("queue");
+
+                    b.Property<string>("Name")
+                        .HasMaxLength(100)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Value")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("value");
+
+                    b.HasKey("Queue", "Name");
+
+                    b.ToTable("moh_queue_settings", (string)null);
+                });
+
             modelBuilder.Entity("Moh.Storage.Model.WholeCall", b =>
                 {
                     b.Property<Guid>("Id")

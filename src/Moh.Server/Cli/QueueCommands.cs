@@ -22,20 +22,26 @@ internal static class QueueCommands
     public static IEnumerable<Command> Create() =>
     [
         new ClientCommand("queues", "List the queues.", "moh queues", (server, _) => server.CallAsync("mohqueue.list"), ShowQueues),
-        new MohCommand("queue", "Add, change or remove a queue.", "moh queue add sales")
+        new MohCommand("queue", "Add, show, change or remove a queue.", "moh queue add sales")
         {
             new ClientCommand(
                 "add",
                 "Add a queue.",
                 "moh queue add sales --uri 'sip:4000@*' --mohfile jazz",
                 (server, line) => server.CallAsync("mohqueue.add_queue", Fields(line)),
-                (screen, queue, _) => ShowChanged(screen, queue, "Added")) { Queue, Uri, MohFile, MohDir },
+                (screen, queue, _) => ShowChanged(screen, queue, "Added")) { Queue, QueueSettingCommands.Pairs, Uri, MohFile, MohDir },
+            new ClientCommand(
+                "show",
+                "List a queue's settings, with their defaults and meanings.",
+                "moh queue show sales",
+                (server, line) => server.CallAsync("mohqueue.settings", ("queue", line.GetValue(Queue))),
+                QueueSettingCommands.Show) { Queue },
             new ClientCommand(
                 "set",
                 "Change a queue. Its callers keep their places.",
-                "moh queue set sales --mohfile winter",
+                "moh queue set sales --mohfile winter greeting=welcome say_position=on",
                 SetAsync,
-                (screen, queue, _) => ShowChanged(screen, queue, "Changed")) { Queue, Uri, MohFile, MohDir, Name },
+                (screen, queue, _) => ShowChanged(screen, queue, "Changed")) { Queue, QueueSettingCommands.Pairs, Uri, MohFile, MohDir, Name },
             new ClientCommand(
                 "remove",
                 "Remove a queue. Callers who are waiting in it stay until they are served.",
@@ -70,13 +76,23 @@ internal static class QueueCommands
     }
 
     private static Task<JsonNode?> SetAsync(RpcClient server, ParseResult line) =>
-        new[] { Uri, MohFile, MohDir, Name }.Any(option => line.GetValue(option) is not null)
-            ? server.CallAsync("mohqueue.set_queue", [.. Fields(line), ("name", line.GetValue(Name))])
-            : throw new CommandException(ExitCode.BadUsage, "Nothing to change. Give --uri, --mohfile, --mohdir or --name.");
+        Fields(line) is { Length: > 1 } fields
+            ? server.CallAsync("mohqueue.set_queue", fields)
+            : throw new CommandException(ExitCode.BadUsage, "Nothing to change. Give SETTING=VALUE, --uri, --mohfile, --mohdir or --name.");
 
-    private static (string, string?)[] Fields(ParseResult line) =>
-        [("queue", line.GetValue(Queue)), ("uri", line.GetValue(Uri)),
-        ("mohfile", line.GetValue(MohFile)), ("mohdir", line.GetValue(MohDir))];
+    private static (string, string?)[] Fields(ParseResult line)
+    {
+        (string Name, string? Value)[] fields =
+        [
+            ("queue", line.GetValue(Queue)),
+            .. new[] { Uri, MohFile, MohDir, Name }.Select(option => (option.Name.TrimStart('-'), line.GetValue(option))),
+            .. QueueSettingCommands.Given(line),
+        ];
+        fields = [.. fields.Where(field => field.Value is not null)];
+        return fields.CountBy(field => field.Name).FirstOrDefault(count => count.Value > 1).Key is { } twice
+            ? throw new CommandException(ExitCode.BadUsage, $"{twice} is given twice.")
+            : fields;
+    }
 
     private static void ShowQueues(Screen screen, JsonNode? result, ParseResult line)
     {

@@ -7,8 +7,11 @@ namespace Moh.Server.Operations;
 internal readonly record struct RawArgument(string? Name, string? Text);
 
 /// <summary>The checked values of one request.</summary>
-internal sealed class Arguments(IReadOnlyDictionary<string, object> values)
+internal sealed class Arguments(IReadOnlyDictionary<string, object> values, IReadOnlyList<(string Name, string Value)> further)
 {
+    /// <summary>The named values that are no parameter, where the operation takes such.</summary>
+    public IReadOnlyList<(string Name, string Value)> Further => further;
+
     /// <summary>The value, which is null for an optional parameter that was left out.</summary>
     public T Get<T>(Parameter<T> parameter) => (T)values.GetValueOrDefault(parameter.Name)!;
 }
@@ -16,6 +19,9 @@ internal sealed class Arguments(IReadOnlyDictionary<string, object> values)
 /// <summary>Something that a user can ask the server to do, through any front.</summary>
 internal sealed record Operation(string Name, string Help, IReadOnlyList<Parameter> Parameters, Func<Arguments, Task<Result<object?>>> Run)
 {
+    /// <summary>Whether names beyond the parameters are handed on, for the operation to check.</summary>
+    public bool TakesFurtherNames { get; init; }
+
     private string Signature =>
         $"{Name}({string.Join(", ", Parameters.Select(parameter => parameter.Required ? parameter.Name : $"[{parameter.Name}]"))})";
 
@@ -42,9 +48,17 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
     private Parsed<Arguments> Bind(IReadOnlyList<RawArgument> raw)
     {
         var values = new Dictionary<string, object>();
+        List<(string, string)> further = [];
         foreach (var (position, (name, text)) in raw.Index())
         {
             var parameter = name is null ? Parameters.ElementAtOrDefault(position) : Parameters.FirstOrDefault(known => known.Name == name);
+            if (parameter is null && name is not null && TakesFurtherNames)
+            {
+                if (text is not null)
+                    further.Add((name, text));
+                continue;
+            }
+
             if (parameter is null)
                 return new Rejected(name is null ? "Too many parameters" : $"There is no parameter \"{name}\"");
             if (text is null)
@@ -59,6 +73,6 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
 
         return Parameters.FirstOrDefault(parameter => parameter.Required && !values.ContainsKey(parameter.Name)) is { } missing
             ? new Rejected($"The parameter {missing.Name} is missing")
-            : new Arguments(values);
+            : new Arguments(values, further);
     }
 }

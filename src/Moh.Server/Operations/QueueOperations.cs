@@ -1,6 +1,7 @@
 using Moh.Calls;
 using Moh.Calls.Operations;
 using Moh.Queues.Definitions;
+using Moh.Queues.Settings;
 using Moh.Server.Queues;
 using Moh.Sip.Runtime;
 using Moh.Storage;
@@ -16,6 +17,8 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
     private static readonly Parameter<string> MohFile = Parameter.Text("mohfile", required: false);
     private static readonly Parameter<string> MohDir = Parameter.Text("mohdir", required: false);
     private static readonly Parameter<string> Name = Parameter.Text("name", required: false);
+    private static readonly Parameter<string> SettingName = Parameter.Text("name");
+    private static readonly Parameter<string> SettingValue = Parameter.Text("value");
 
     // A change reads a row and writes it back, so two at once could undo each other.
     private readonly SemaphoreSlim _oneChange = new(1);
@@ -28,8 +31,18 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
             "Switches the logging of a queue's SIP messages and state changes.",
             [Queue, State],
             given => WriteAsync(given, queue => store.SetDebugAsync(queue.Id, given.Get(State) is true))),
-        Operation.Returning("mohqueue.add_queue", "Adds a queue.", [Queue, Uri, MohFile, MohDir], AddAsync),
-        Operation.Returning("mohqueue.set_queue", "Changes the given fields of a queue.", [Queue, Uri, MohFile, MohDir, Name], SetAsync),
+        Operation.Returning("mohqueue.add_queue", "Adds a queue.", [Queue, Uri, MohFile, MohDir], AddAsync) with { TakesFurtherNames = true },
+        Operation.Returning(
+            "mohqueue.set_queue",
+            "Changes the given fields and settings of a queue.",
+            [Queue, Uri, MohFile, MohDir, Name],
+            given => SetAsync(given.Get(Queue), queue => Edit(queue, given), given.Further)) with { TakesFurtherNames = true },
+        Operation.Returning(
+            "mohqueue.set",
+            "Changes one setting of a queue. An empty value resets it.",
+            [Queue, SettingName, SettingValue],
+            given => SetAsync(given.Get(Queue), queue => queue, [(given.Get(SettingName), given.Get(SettingValue))])),
+        Operation.Returning("mohqueue.settings", "Lists every setting of a queue.", [Queue], SettingsAsync),
         Operation.Doing(
             "mohqueue.remove_queue", "Removes a queue.", [Queue], given => WriteAsync(given, queue => store.RemoveAsync(queue.Id))),
     ];
@@ -43,41 +56,55 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
 
     private static Fault NoSuchQueue(string name) => new(FaultCode.NoSuchQueue, $"There is no queue named {name}.");
 
-    private static Result<QueueDefinition> Edit(QueueDefinition queue, Arguments given, IEnumerable<QueueDefinition> others)
+    private static QueueDefinition Edit(QueueDefinition queue, Arguments given) => queue with
     {
-        var edited = queue with
-        {
-            Name = (given.Get(Name) ?? queue.Name).Trim(),
-            Uri = given.Get(Uri)?.Trim() ?? queue.Uri,
-            MohFile = given.Get(MohFile) ?? queue.MohFile,
-            MohDir = given.Get(MohDir) switch { null => queue.MohDir, "" => null, var folder => folder },
-        };
-        if (edited.Name.Length == 0)
-            return new Fault(FaultCode.BadParameter, "A queue needs a name.");
-        if (others.FirstOrDefault(other => IsNamed(other, edited.Name)) is { } twin)
-            return new Fault(FaultCode.BadParameter, $"A queue named {twin.Name} exists already.");
-        return QueueUri.Problem(edited.Uri) is { } problem
-            ? new Fault(FaultCode.BadParameter, $"The queue cannot be stored: {problem}.")
-            : edited;
+        Name = (given.Get(Name) ?? queue.Name).Trim(),
+        Uri = given.Get(Uri)?.Trim() ?? queue.Uri,
+        MohFile = given.Get(MohFile) ?? queue.MohFile,
+        MohDir = given.Get(MohDir) switch { null => queue.MohDir, "" => null, var folder => folder },
+    };
+
+    private static Fault? Check(QueueDefinition queue, IEnumerable<QueueDefinition> others, string? settingsProblem)
+    {
+        string?[] problems =
+        [
+            queue.Name.Length == 0 ? "A queue needs a name." : null,
+            others.FirstOrDefault(other => IsNamed(other, queue.Name)) is { } twin ? $"A queue named {twin.Name} exists already." : null,
+            queue.Name.Length > 0 && QueueUri.Problem(queue.Uri) is { } problem ? $"The queue cannot be stored: {problem}." : null,
+            settingsProblem is null ? null : $"Nothing was changed. {settingsProblem}",
+        ];
+        return string.Join(' ', problems.OfType<string>()) is { Length: > 0 } all ? new Fault(FaultCode.BadParameter, all) : null;
     }
 
     private async Task<Fault?> ReloadAsync() => await loader.RefreshAsync() is { } problem ? new Fault(FaultCode.Failed, problem) : null;
 
+    private async Task<Result<SettingReply[]>> SettingsAsync(Arguments given) =>
+        Find([.. (await loop.InvokeAsync(switchboard.Queues)).Select(view => view.Definition)], given.Get(Queue)) is { } queue
+            ? SettingReply.AllOf(queue.Settings)
+            : NoSuchQueue(given.Get(Queue));
+
     private async Task<Result<QueueReply>> AddAsync(Arguments given) => await DescribeAsync(await ChangeAsync(async queues =>
     {
-        var queue = Edit(NewQueue.Named(given.Get(Queue).Trim()), given, queues);
-        return queue.Value is null ? queue : await store.AddAsync(queue.Value);
+        var queue = Edit(NewQueue.Named(given.Get(Queue).Trim()), given);
+        var changes = SettingChanges.Check(queue.Settings, given.Further);
+        return Check(queue, queues, changes.Problem) is { } fault
+            ? fault
+            : await store.AddAsync(queue with { Settings = new(changes.Value!.Select(change => (change.Key, change.Value))) });
     }));
 
-    private async Task<Result<QueueReply>> SetAsync(Arguments given) => await DescribeAsync(await ChangeAsync(async queues =>
-    {
-        if (Find(queues, given.Get(Queue)) is not { } old)
-            return NoSuchQueue(given.Get(Queue));
-        var queue = Edit(old, given, queues.Where(other => other.Id != old.Id));
-        if (queue.Value is not null)
-            await store.UpdateAsync(queue.Value);
-        return queue;
-    }));
+    private async Task<Result<QueueReply>> SetAsync(
+        string name, Func<QueueDefinition, QueueDefinition> edit, IEnumerable<(string, string)> settings) =>
+        await DescribeAsync(await ChangeAsync(async queues =>
+        {
+            if (Find(queues, name) is not { } old)
+                return NoSuchQueue(name);
+            var queue = edit(old);
+            var changes = SettingChanges.Check(old.Settings, settings);
+            if (Check(queue, queues.Where(other => other.Id != old.Id), changes.Problem) is { } fault)
+                return fault;
+            await store.UpdateAsync(queue, changes.Value);
+            return queue;
+        }));
 
     private async Task<Fault?> WriteAsync(Arguments given, Func<QueueDefinition, Task> write) => (await ChangeAsync(async queues =>
     {

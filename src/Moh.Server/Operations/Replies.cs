@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using Moh.Calls.Operations;
 using Moh.Queues.Records;
+using Moh.Queues.Settings;
 
 namespace Moh.Server.Operations;
 
@@ -43,6 +44,21 @@ internal sealed record QueueReply(
         view.Waiting,
         view.Calls,
         (int)view.LongestWait.TotalSeconds);
+}
+
+/// <summary><paramref name="Value"/> is the one in force: the default, where the stored one has a <paramref name="Problem"/>.</summary>
+internal sealed record SettingReply(string Name, string Value, string Default, string Help, string? Problem)
+{
+    public static SettingReply[] AllOf(QueueSettings settings) =>
+    [
+        .. Setting.All.Select(setting => setting.Name).Union(settings.Stored.Keys).Select(name =>
+        {
+            var (setting, stored) = (Setting.Named(name), settings.Stored.GetValueOrDefault(name));
+            var problem = stored is null ? null : QueueSettings.Read(name, stored).Problem;
+            var fallback = setting?.Default ?? "";
+            return new SettingReply(name, problem is null ? stored ?? fallback : fallback, fallback, setting?.Help ?? "", problem);
+        }),
+    ];
 }
 
 internal sealed record CallReply(

@@ -100,8 +100,12 @@ internal sealed partial class QueueLoader(
                 setups[index] = setup with { Problem = setup.Problem ?? problem };
         }
 
-        return setups;
+        return [.. setups.Select(setup => With(setup, setup.Definition.Settings.Problems))];
     }
+
+    private static QueueSetup With(QueueSetup setup, IReadOnlyList<string> problems) => problems.Count == 0
+        ? setup
+        : setup with { Problem = string.Join("; ", problems.Prepend(setup.Problem).OfType<string>().Select(problem => problem.TrimEnd('.'))) };
 
     private QueueSetup SetUp(QueueDefinition queue, int index)
     {

@@ -9,8 +9,9 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
 {
     public const string HistoryTable = "moh_migrations";
     public const string WholeCallTable = "moh_calls";
+    public const string SettingTable = "moh_queue_settings";
 
-    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable];
+    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable, SettingTable];
 
     public TableNames Tables { get; } = tables;
 
@@ -48,6 +49,12 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         whole.Property(row => row.From).HasColumnName("call_from");
         whole.Property(row => row.Contact).HasColumnName("call_contact");
         whole.Property(row => row.ArrivedAt).HasColumnName("arrived_at");
+
+        var setting = modelBuilder.Entity<SettingRow>().ToTable(SettingTable);
+        setting.HasKey(row => new { row.Queue, row.Name });
+        setting.Property(row => row.Queue).HasColumnName("queue").HasMaxLength(QueueRow.TextLength);
+        setting.Property(row => row.Name).HasColumnName("name").HasMaxLength(QueueRow.TextLength);
+        setting.Property(row => row.Value).HasColumnName("value");
     }
 
     /// <summary>EF keeps one model for each context type unless it is told that the table names are part of it.</summary>

@@ -20,6 +20,14 @@ internal sealed class QueueRow
     public long? Debug { get; set; }
 }
 
+/// <summary>A row of <c>moh_queue_settings</c>.</summary>
+internal sealed class SettingRow
+{
+    public required string Queue { get; set; }
+    public required string Name { get; set; }
+    public string? Value { get; set; }
+}
+
 /// <summary>A row of Kamailio's call table.</summary>
 internal sealed class CallRow
 {

@@ -14,7 +14,7 @@ public sealed class StartUpTests
             Network = network,
         };
         using var taken = network.Inside(() => Loopback.Udp(port: moh.Sip.Port));
-        moh.Set("MaxCalls", 1000);
+        moh.Configure("MaxCalls", 1000);
 
         var run = moh.Cli("serve");
 

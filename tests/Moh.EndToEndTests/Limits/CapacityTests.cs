@@ -20,7 +20,7 @@ public sealed class CapacityTests
     public void Ports_that_another_program_holds_are_skipped_and_a_call_that_finds_none_gets_503()
     {
         using var moh = new MohProcess(("MaxCalls", 4));
-        moh.Set("Rtp:PortMax", moh.RtpPortMin + 7);
+        moh.Configure("Rtp:PortMax", moh.RtpPortMin + 7);
         using var takenRtp = Loopback.Udp(AddressFamily.InterNetwork, moh.RtpPortMin);
         using var takenRtcp = Loopback.Udp(AddressFamily.InterNetwork, moh.RtpPortMin + 5);
 

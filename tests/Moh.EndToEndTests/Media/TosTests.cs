@@ -15,7 +15,7 @@ public sealed class TosTests
         using var network = new PrivateNetwork();
         using var moh = new MohProcess(("Rtp:SendPath", sendPath), ("Rtp:Tos", 0x88)) { Network = network };
         IPEndPoint[] listeners = [moh.Sip, new(IPAddress.IPv6Loopback, moh.Sip.Port)];
-        moh.Set("Sip:Listen", listeners.Select(listener => $"udp:{listener}"));
+        moh.Configure("Sip:Listen", listeners.Select(listener => $"udp:{listener}"));
         moh.Start().AddQueue("marked", (0, SharedServer.Music()));
         SendPathServer.Check(moh, sendPath);
         using var capture = new Capture(network, moh.Sip.Port);

@@ -1,4 +1,4 @@
-namespace Moh.Server.Settings;
+namespace Moh.Queues.Settings;
 
 /// <summary>Finds the key that a user probably meant.</summary>
 internal static class Spelling
@@ -15,6 +15,9 @@ internal static class Spelling
             ? closest
             : known.FirstOrDefault(candidate => LastPart(candidate).Equals(LastPart(key), StringComparison.OrdinalIgnoreCase));
     }
+
+    /// <summary>A sentence to put after an error, or nothing.</summary>
+    public static string Hint(string word, IReadOnlyList<string> known) => Nearest(word, known) is { } meant ? $" Did you mean {meant}?" : "";
 
     private static string LastPart(string key) => key[(key.LastIndexOf(':') + 1)..];
 

@@ -1,0 +1,22 @@
+namespace Moh.Queues.Settings;
+
+/// <summary>Checks what a user asks to change, before any of it is stored.</summary>
+internal static class SettingChanges
+{
+    /// <summary>The changes by each setting's own name, or all their problems together. An empty value resets.</summary>
+    public static Parsed<Dictionary<string, string>> Check(QueueSettings current, IEnumerable<(string Name, string Value)> asked)
+    {
+        Dictionary<string, string> changes = [];
+        List<string> problems = [];
+        foreach (var (name, value) in asked.Select(change => (QueueSettings.Key(change.Name), change.Value.Trim())))
+        {
+            // A misspelt name that came in by SQL can be reset too.
+            var isReset = value.Length == 0 && (Setting.Named(name) is not null || current.Stored.ContainsKey(name));
+            var problem = !changes.TryAdd(name, value) ? "it is given twice." : isReset ? null : QueueSettings.Read(name, value).Problem;
+            if (problem is not null)
+                problems.Add($"{name}: {problem}");
+        }
+
+        return problems.Count == 0 ? changes : new Rejected(string.Join(' ', problems));
+    }
+}

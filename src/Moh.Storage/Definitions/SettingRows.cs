@@ -1,0 +1,60 @@
+using Microsoft.EntityFrameworkCore;
+using Moh.Queues.Definitions;
+using Moh.Queues.Settings;
+using Moh.Storage.Model;
+
+namespace Moh.Storage.Definitions;
+
+/// <summary>The table of the queues' settings. Its key is the queue's name, which a person who writes SQL knows.</summary>
+internal static class SettingRows
+{
+    /// <summary>Gives each queue its settings, reusing the instances in <paramref name="known"/> where they are the same.</summary>
+    public static QueueRows Attach(MohContext context, QueueRows rows, IReadOnlyList<QueueDefinition> known)
+    {
+        var stored = context.Set<SettingRow>().OrderBy(row => row.Queue).ThenBy(row => row.Name).ToLookup(row => row.Queue);
+        var before = known.ToDictionary(queue => queue.Id);
+        List<QueueDefinition> queues = [];
+        foreach (var row in rows.Queues)
+        {
+            var old = before.GetValueOrDefault(row.Id);
+            var settings = (old ?? row).Settings.ReplacedBy(stored[row.Name].Select(setting => (setting.Name, setting.Value ?? "")));
+            var queue = row with { Settings = settings };
+            queues.Add(queue == old ? old : queue);
+        }
+
+        var strays = stored.Select(group => group.Key).Except(queues.Select(queue => queue.Name)).Select(name =>
+            $"The rows of {MohContext.SettingTable} for \"{name}\" are ignored: no queue has exactly that name.");
+        return new QueueRows(queues, [.. rows.Problems, .. strays]);
+    }
+
+    /// <summary>The queues that have a new name, and whose settings are left under an old one that no other queue has taken.</summary>
+    public static List<(string From, string To)> Renames(IReadOnlyList<QueueDefinition> before, IReadOnlyList<QueueDefinition> now)
+    {
+        var names = now.Select(queue => queue.Name).ToHashSet();
+        return [.. before
+            .Where(queue => queue.Settings.Stored.Count > 0 && !names.Contains(queue.Name))
+            .Join(now, queue => queue.Id, queue => queue.Id, (old, renamed) => (old.Name, renamed.Name))];
+    }
+
+    /// <summary>A setting that is stored under the new name already stays as it is.</summary>
+    public static void Move(MohContext context, string from, string to)
+    {
+        var taken = Of(context, to).Select(row => row.Name).ToList();
+        Of(context, from).Where(row => !taken.Contains(row.Name)).ExecuteUpdate(set => set.SetProperty(row => row.Queue, to));
+        Remove(context, from);
+    }
+
+    public static void Remove(MohContext context, string queue) => Of(context, queue).ExecuteDelete();
+
+    /// <summary>Touches only the named settings. An empty value removes its row.</summary>
+    public static void Write(MohContext context, string queue, IReadOnlyDictionary<string, string> changes)
+    {
+        var outdated = Of(context, queue).Select(row => row.Name).AsEnumerable().Where(name => changes.ContainsKey(QueueSettings.Key(name))).ToList();
+        Of(context, queue).Where(row => outdated.Contains(row.Name)).ExecuteDelete();
+        context.AddRange(changes.Where(change => change.Value.Length > 0)
+            .Select(change => new SettingRow { Queue = queue, Name = change.Key, Value = change.Value }));
+        context.SaveChanges();
+    }
+
+    private static IQueryable<SettingRow> Of(MohContext context, string queue) => context.Set<SettingRow>().Where(row => row.Queue == queue);
+}
