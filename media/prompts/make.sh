@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Makes the bundled English prompts, as G.722, beside this script. Needs espeak-ng, sox and ffmpeg.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+# say NAME TEXT [PAUSE]: silence is cut from both ends so that words join into numbers, and PAUSE seconds are put back.
+say() {
+  mkdir -p "$(dirname "$1")"
+  espeak-ng -v en-us+f3 -s 155 --stdout "$2" |
+    sox -R -V1 -t wav - -t s16 -r 16000 - gain -6 rate 16000 \
+      silence 1 0.002 0.2% reverse silence 1 0.002 0.2% fade t 0.005 reverse fade t 0.003 gain -n -4 pad 0.02 "${3:-0.04}" |
+    ffmpeg -v error -y -f s16le -ar 16000 -ac 1 -i - -f g722 "$1.g722"
+}
+
+say welcome "Hello, and thanks for calling." 0.3
+say please-hold "Everyone is on another call. Please hold, and we will be with you soon." 0.3
+say closed "We are closed at the moment. Please call again during our opening hours." 0.3
+say full "Too many people are waiting just now. Please call again later." 0.3
+say goodbye "Thanks for calling. Goodbye." 0.3
+say transferring "We are putting you through now." 0.3
+say callback-offer "To keep your place and have us call you back, press 1." 0.3
+say callback-confirmed "We will call you back when it is your turn. You can hang up now." 0.3
+say callback-greeting "Hello. You asked us to call you back. Please hold." 0.3
+say caller-waited "This caller has waited" 0.1
+say security-code "The security code is" 0.2
+
+say queue-youarenext "You are next in line." 0.3
+say queue-thereare "Your place in line is number" 0.08
+say queue-holdtime "We expect your wait to be" 0.08
+say queue-less-than "less than"
+say queue-minute "minute" 0.2
+say queue-minutes "minutes" 0.2
+say queue-seconds "seconds" 0.2
+
+for number in {0..20} {30..90..10}; do say "digits/$number" "$number"; done
+for word in hundred thousand; do say "digits/$word" "$word"; done
+for letter in {a..z}; do say "letters/$letter" "${letter^}." 0.15; done
