@@ -30,9 +30,9 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
 
     public SessionDescription Offer()
     {
-        // The codec in use comes first, so that a peer that takes the first keeps it.
-        var ordered = codecs.OrderBy(codec => codec != Route?.Codec).ToList();
-        var audio = Audio(_current?.Media[_audioIndex].Protocol ?? Avp, _numbers.ForOffer(ordered), Direction.SendRecv, Route?.RtcpMux ?? true, Route?.PacketMs ?? 20);
+        var listed = CodecChoice.ForOffer(codecs, Route?.Codec);
+        var packetMs = Route?.PacketMs ?? (listed is [var only] ? only.PacketMs(null, null) : 20);
+        var audio = Audio(_current?.Media[_audioIndex].Protocol ?? Avp, _numbers.ForOffer(listed), Direction.SendRecv, Route?.RtcpMux ?? true, packetMs);
         return Publish(_current is null ? [audio] : [.. _current.Media.Select((media, i) => i == _audioIndex ? audio : media)], _current?.Timing);
     }
 
@@ -42,11 +42,11 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
         {
             var media = offer.Media[index];
             var formats = new PeerFormats(media);
-            var codec = codecs.Where(formats.Has).OrderBy(candidate => candidate != Route?.Codec).FirstOrDefault();
+            var codec = CodecChoice.Ranked(codecs.Where(formats.Has), Route?.Codec).FirstOrDefault();
             if (codec is null || RouteTo(offer, media, formats, codec) is not { } route)
                 continue;
 
-            var maps = _numbers.Adopt(route);
+            var maps = _numbers.Adopt(route, formats.DtmfFor(codec));
             var direction = (route.Sending ? Direction.SendOnly : 0) | (offer.DirectionOf(media).HasFlag(Direction.SendOnly) ? Direction.RecvOnly : 0);
             var audio = Audio(media.Protocol, maps, direction, route.RtcpMux, route.PacketMs, media.Attributes["mid"]);
             _audioIndex = index;
@@ -63,7 +63,8 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             return TrySuspend(answer);
         var formats = new PeerFormats(media);
         var offered = new PeerFormats(Current.Media[_audioIndex]);
-        if (formats.Codecs.FirstOrDefault(offered.Has) is not { } codec || RouteTo(answer, media, formats, codec) is not { } route)
+        var codec = CodecChoice.Ranked(formats.Codecs.Where(offered.Has), inUse: null).FirstOrDefault();
+        if (codec is null || RouteTo(answer, media, formats, codec) is not { } route)
             return false;
 
         var ours = Current.Media[_audioIndex].Attributes;
@@ -107,7 +108,7 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             : new IPEndPoint((media.Rtcp?.Address is { } own ? Reachable(own) : null) ?? address, rtcpPort);
         var packetMs = codec.PacketMs(Milliseconds("ptime"), Milliseconds("maxptime"));
         var sending = !held && description.DirectionOf(media).HasFlag(Direction.RecvOnly);
-        return new StreamRoute(rtp, rtcp, mux, codec, formats.NumberOf(codec), packetMs, formats.DtmfFor(codec), sending) { SipSource = signallingPeer };
+        return new StreamRoute(rtp, rtcp, mux, codec, formats.NumberOf(codec), packetMs, formats.DtmfFor(codec)?.PayloadType, sending) { SipSource = signallingPeer };
 
         int? Milliseconds(string name) => media.Attributes.Milliseconds(name) ?? description.Attributes.Milliseconds(name);
     }
@@ -129,14 +130,18 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
         mid ??= _current?.Media[_audioIndex].Attributes["mid"];
         string?[] attributes =
         [
-            .. maps.SelectMany(map => new[] { map.ToString(), map.Name == PeerFormats.Dtmf ? $"fmtp:{map.PayloadType} 0-15" : null }),
-            $"ptime:{packetMs}",
+            .. maps.SelectMany(map => new[] { map.ToString(), ParametersOf(map) is { } text ? $"fmtp:{map.PayloadType} {text}" : null }),
+
+            // An MPA packet lasts as long as the file's frames do.
+            maps[0].Name == Codec.Mpa.Name ? null : $"ptime:{packetMs}",
             mux ? "rtcp-mux" : null,
             mid is null ? null : $"mid:{mid}",
             SdpAttributes.NameOf(direction),
         ];
         return new("audio", local.Port, protocol, [.. maps.Select(map => $"{map.PayloadType}")], null, new([.. attributes.OfType<string>()]));
     }
+
+    private static string? ParametersOf(RtpMap map) => map.Name == PeerFormats.Dtmf ? "0-15" : Codec.ByName(map.Name, map.ClockRate, map.Channels)?.Parameters;
 
     // The version rises only when something else has changed (RFC 3264 section 8).
     private SessionDescription Publish(IReadOnlyList<MediaDescription> media, string? timing)

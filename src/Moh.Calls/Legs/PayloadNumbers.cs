@@ -11,12 +11,15 @@ internal sealed class PayloadNumbers
 
     private readonly List<RtpMap> _used = [];
 
+    /// <summary>The number that a codec has in a first offer.</summary>
+    public static int Usual(Codec codec) => codec.StaticPayloadType ?? 96;
+
     /// <summary>The maps of an answer, which takes the offerer's numbers.</summary>
-    public IReadOnlyList<RtpMap> Adopt(StreamRoute route)
+    public IReadOnlyList<RtpMap> Adopt(StreamRoute route, RtpMap? dtmf)
     {
         List<RtpMap> maps = [new(route.PayloadType, route.Codec.Name, route.Codec.ClockRate, route.Codec.Channels)];
-        if (route.DtmfPayloadType is { } dtmf)
-            maps.Add(new(dtmf, PeerFormats.Dtmf, route.Codec.ClockRate));
+        if (dtmf is not null)
+            maps.Add(new(dtmf.PayloadType, PeerFormats.Dtmf, dtmf.ClockRate));
         _used.RemoveAll(old => maps.Exists(map => map.PayloadType == old.PayloadType));
         _used.InsertRange(0, maps);
         return maps;
@@ -25,7 +28,7 @@ internal sealed class PayloadNumbers
     /// <summary>The maps of an offer: the codecs, then telephone-event for each of their clocks.</summary>
     public IReadOnlyList<RtpMap> ForOffer(IReadOnlyList<Codec> codecs) =>
     [
-        .. codecs.Select(codec => Assign(new(codec.StaticPayloadType ?? 96, codec.Name, codec.ClockRate, codec.Channels)))
+        .. codecs.Select(codec => Assign(new(Usual(codec), codec.Name, codec.ClockRate, codec.Channels)))
             .Concat(codecs.Select(codec => codec.ClockRate).Distinct().Select(clock => Assign(new(UsualDtmfNumber, PeerFormats.Dtmf, clock))))
             .OfType<RtpMap>(),
     ];

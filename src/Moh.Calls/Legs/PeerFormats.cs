@@ -31,10 +31,16 @@ internal sealed class PeerFormats
 
     public int NumberOf(Codec codec) => _codecs.Find(format => format.Codec == codec).Number;
 
-    /// <summary>Events share the audio's clock (RFC 4733 section 2.1).</summary>
-    public int? DtmfFor(Codec codec) => _dtmf.Find(map => map.ClockRate == codec.ClockRate)?.PayloadType;
+    /// <summary>Events share the audio's clock (RFC 4733 section 2.1), but many phones list them only at 8000, whatever the codec.</summary>
+    public RtpMap? DtmfFor(Codec codec) => _dtmf.Find(map => map.ClockRate == codec.ClockRate) ?? _dtmf.Find(map => map.ClockRate == 8000);
 
-    // Some phones write G.722's sampling rate where its clock rate belongs.
-    private static Codec? CodecOf(RtpMap map) =>
-        Codec.ByName(map.Name, map.ClockRate, map.Channels) ?? (map.ClockRate == 16000 && map.PayloadType == Codec.G722.StaticPayloadType ? Codec.ByName(map.Name, 8000, 1) : null);
+    // Phones write G.722's sampling rate where its clock rate belongs, name G.729 by its annex, and give Opus and MPA any channel count.
+    private static Codec? CodecOf(RtpMap map) => (map.Name.ToUpperInvariant(), map.ClockRate) switch
+    {
+        ("G722", 16000) when map.PayloadType == Codec.G722.StaticPayloadType => Codec.G722,
+        ("G729A", 8000) => Codec.G729,
+        ("OPUS", 48000) => Codec.Opus,
+        ("MPA", 90000) => Codec.Mpa,
+        _ => Codec.ByName(map.Name, map.ClockRate, map.Channels),
+    };
 }

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using Moh.Audio.Codecs;
+using Moh.Calls.Legs;
 using Moh.Media.Rtp;
 using Moh.Media.Streams;
 
@@ -86,8 +87,12 @@ internal sealed class Handset : IDisposable
     }
 
     // Audio may overtake the answer, and then has the numbers of our offer.
-    private Codec? CodecOf(int payloadType) =>
-        _route is { } route && route.PayloadType == payloadType ? route.Codec : Tone.Codecs.FirstOrDefault(codec => codec.StaticPayloadType == payloadType);
+    private Codec? CodecOf(int payloadType) => _route switch
+    {
+        { } route when route.PayloadType == payloadType => route.Codec,
+        { } route when route.DtmfPayloadType == payloadType => null,
+        _ => Tone.Codecs.FirstOrDefault(codec => PayloadNumbers.Usual(codec) == payloadType),
+    };
 
     private void Speak()
     {

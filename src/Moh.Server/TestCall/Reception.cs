@@ -46,12 +46,13 @@ internal sealed class Reception
     /// <summary>Writes 16-bit mono WAV, with silence where packets were lost. Audio after a change of sample rate is left out.</summary>
     public void Save(Stream file)
     {
-        var decoders = _audio.Select(packet => packet.Codec!).Distinct().ToDictionary(codec => codec, codec => Decoder.For(codec)!);
-        var rate = Codec is null ? 8000 : decoders[Codec].SampleRate;
+        var decoders = _audio.Select(packet => packet.Codec!).Distinct().ToDictionary(codec => codec, codec => Coders.Decoder(codec)!);
+        var rate = Codec?.SampleRate ?? 8000;
+        var samples = new short[IDecoder.MaxSamples];
         using var wav = new WaveFileWriter(file, new WaveFormat(rate, 16, 1));
         HeardPacket? previous = null;
         var previousSamples = 0;
-        foreach (var packet in _audio.TakeWhile(packet => decoders[packet.Codec!].SampleRate == rate))
+        foreach (var packet in _audio.TakeWhile(packet => packet.Codec!.SampleRate == rate))
         {
             if (previous?.Ssrc == packet.Ssrc)
             {
@@ -61,9 +62,9 @@ internal sealed class Reception
                 wav.WriteSamples(silence, 0, silence.Length);
             }
 
-            var samples = decoders[packet.Codec!].Decode(packet.Payload);
-            wav.WriteSamples(samples, 0, samples.Length);
-            (previous, previousSamples) = (packet, samples.Length);
+            var count = decoders[packet.Codec!].Decode(packet.Payload, samples);
+            wav.WriteSamples(samples, 0, count);
+            (previous, previousSamples) = (packet, count);
         }
     }
 

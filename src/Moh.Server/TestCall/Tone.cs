@@ -1,24 +1,19 @@
 using Moh.Audio.Codecs;
-using NAudio.Codecs;
 
 namespace Moh.Server.TestCall;
 
 /// <summary>What a test phone says: 440 Hz, without end.</summary>
 internal sealed class Tone
 {
-    private readonly G722Codec _g722 = new();
-    private readonly G722CodecState _state = new(64000, G722Flags.None);
+    private readonly Dictionary<Codec, IEncoder> _encoders = Codecs.ToDictionary(codec => codec, codec => Coders.Encoder(codec)!);
     private long _sample;
 
-    public static IReadOnlyList<Codec> Codecs { get; } = [Codec.G722, Codec.Pcmu, Codec.Pcma];
+    public static IReadOnlyList<Codec> Codecs { get; } = [Codec.G722, Codec.Pcmu, Codec.Pcma, Codec.Opus];
 
     public byte[] Next(Codec codec, int ticks)
     {
-        if (codec != Codec.G722)
-            return Array.ConvertAll<short, byte>(Samples(ticks, 8000), codec == Codec.Pcmu ? MuLawEncoder.LinearToMuLawSample : ALawEncoder.LinearToALawSample);
-        var payload = new byte[ticks];
-        _g722.Encode(_state, payload, Samples(2 * ticks, 16000), 2 * ticks);
-        return payload;
+        var payload = new byte[Codec.MaxPayload];
+        return payload[.._encoders[codec].Encode(Samples(ticks * codec.SampleRate / codec.ClockRate, codec.SampleRate), payload)];
     }
 
     private short[] Samples(int count, int rate) =>

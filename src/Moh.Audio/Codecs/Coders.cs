@@ -1,0 +1,23 @@
+namespace Moh.Audio.Codecs;
+
+/// <summary>The coders that run inside Moh. Each one given is for one stream. Only G.729's needs to be disposed of.</summary>
+internal static class Coders
+{
+    public static bool Has(Codec codec) => Maker(codec) is not null;
+
+    public static IEncoder? Encoder(Codec codec) => (IEncoder?)Maker(codec)?.Invoke();
+
+    public static IDecoder? Decoder(Codec codec) => Maker(codec)?.Invoke();
+
+    private static Func<IDecoder>? Maker(Codec codec) => codec.Name switch
+    {
+        "PCMU" => () => G711Coder.MuLaw,
+        "PCMA" => () => G711Coder.ALaw,
+        "G722" => () => new G722Coder(),
+        "opus" => () => new OpusCoder(),
+        "L16" => () => new L16Coder(codec.Channels),
+        "DVI4" => () => new Dvi4Coder(),
+        "G729" when G729Coder.IsInstalled => () => new G729Coder(),
+        _ => null,
+    };
+}

@@ -1,0 +1,28 @@
+using static Moh.Audio.Codecs.Dvi4State;
+
+namespace Moh.Audio.Codecs;
+
+/// <summary>DVI4 payloads, each with its header.</summary>
+internal sealed class Dvi4Coder : IEncoder, IDecoder
+{
+    private Dvi4State encoder;
+
+    public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
+    {
+        encoder.Write(payload);
+        for (var i = 0; i < samples.Length / 2; i++)
+            payload[HeaderBytes + i] = encoder.Encode(samples[2 * i], samples[(2 * i) + 1]);
+        return HeaderBytes + (samples.Length / 2);
+    }
+
+    public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
+    {
+        if (payload.Length < HeaderBytes)
+            return 0;
+
+        var (state, bytes) = (Read(payload), Math.Min(payload.Length - HeaderBytes, samples.Length / 2));
+        for (var i = 0; i < bytes; i++)
+            (samples[2 * i], samples[(2 * i) + 1]) = state.Decode(payload[HeaderBytes + i]);
+        return 2 * bytes;
+    }
+}

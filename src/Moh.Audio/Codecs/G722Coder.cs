@@ -1,0 +1,44 @@
+using NAudio.Codecs;
+
+namespace Moh.Audio.Codecs;
+
+/// <summary>G.722 at 64 kbit/s. It adapts as it goes, so an instance serves one direction of one stream.</summary>
+internal sealed class G722Coder : IEncoder, IDecoder
+{
+    private const int ChunkBytes = 160;
+
+    private readonly G722Codec codec = new();
+    private readonly G722CodecState state = new(64000, G722Flags.None);
+
+    // NAudio takes only arrays.
+    private readonly byte[] coded = new byte[ChunkBytes];
+    private readonly short[] linear = new short[2 * ChunkBytes];
+
+    public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
+    {
+        var total = samples.Length / 2;
+        for (var done = 0; done < total; done += ChunkBytes)
+        {
+            var bytes = Math.Min(ChunkBytes, total - done);
+            samples.Slice(2 * done, 2 * bytes).CopyTo(linear);
+            codec.Encode(state, coded, linear, 2 * bytes);
+            coded.AsSpan(0, bytes).CopyTo(payload[done..]);
+        }
+
+        return total;
+    }
+
+    public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
+    {
+        var total = Math.Min(payload.Length, samples.Length / 2);
+        for (var done = 0; done < total; done += ChunkBytes)
+        {
+            var bytes = Math.Min(ChunkBytes, total - done);
+            payload.Slice(done, bytes).CopyTo(coded);
+            codec.Decode(state, linear, coded, bytes);
+            linear.AsSpan(0, 2 * bytes).CopyTo(samples[(2 * done)..]);
+        }
+
+        return 2 * total;
+    }
+}

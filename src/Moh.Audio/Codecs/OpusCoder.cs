@@ -1,0 +1,43 @@
+using Concentus;
+using Concentus.Enums;
+
+namespace Moh.Audio.Codecs;
+
+/// <summary>Mono Opus for one stream. It decodes any packet, and encodes 20 ms frames of one size.</summary>
+internal sealed class OpusCoder : IEncoder, IDecoder
+{
+    private IOpusEncoder? encoder;
+    private IOpusDecoder? decoder;
+
+    // The result must not depend on which libraries the host has.
+    static OpusCoder() => OpusCodecFactory.AttemptToUseNativeLibrary = false;
+
+    public int Encode(ReadOnlySpan<short> samples, Span<byte> payload) =>
+        (encoder ??= NewEncoder()).Encode(samples, samples.Length, payload, Codec.OpusFrameBytes * samples.Length / Codec.OpusFrameTicks);
+
+    public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
+    {
+        decoder ??= OpusCodecFactory.CreateDecoder(Codec.Opus.SampleRate, 1);
+        try
+        {
+            return payload.IsEmpty ? 0 : decoder.Decode(payload, samples, samples.Length);
+        }
+        catch (Exception e) when (e is OpusException or ArgumentException or IndexOutOfRangeException)
+        {
+            decoder.ResetState();
+            return 0;
+        }
+    }
+
+    // Only the transform layer, with no prediction from frame to frame: a listener can then join at any frame, and the overlap
+    // of the windows cross-fades the splice.
+    private static IOpusEncoder NewEncoder()
+    {
+        var made = OpusCodecFactory.CreateEncoder(Codec.Opus.SampleRate, 1, OpusApplication.OPUS_APPLICATION_RESTRICTED_LOWDELAY);
+        made.Bitrate = Codec.OpusFrameBytes * 8 * Codec.Opus.ClockRate / Codec.OpusFrameTicks;
+        made.UseVBR = false;
+        made.PredictionDisabled = true;
+        made.Complexity = 3;
+        return made;
+    }
+}
