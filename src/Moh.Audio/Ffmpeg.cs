@@ -21,6 +21,9 @@ internal sealed class Ffmpeg(string program)
         .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? "ffmpeg.exe" : "ffmpeg"))
         .FirstOrDefault(File.Exists) is { } found ? new Ffmpeg(found) : null;
 
+    /// <summary>The same program under another time limit.</summary>
+    public Ffmpeg Within(TimeSpan limit) => new(program) { TimeLimit = limit };
+
     /// <summary>Runs ffmpeg to its end. <paramref name="feed"/> writes its <c>pipe:0</c>, and <paramref name="output"/> gets its <c>pipe:1</c>.</summary>
     /// <exception cref="AudioException">It failed or took too long.</exception>
     public void Run(IEnumerable<string> arguments, Action<Stream>? feed, Stream output, CancellationToken cancel)

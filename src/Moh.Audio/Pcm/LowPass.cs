@@ -15,25 +15,25 @@ internal sealed class LowPass
     private const double Beta = 8.4;
     private const int TapsAtLowerRate = 112;
 
-    private readonly int to;
-    private readonly int phases;
-    private readonly float[] table;
+    private readonly int _to;
+    private readonly int _phases;
+    private readonly float[] _table;
 
     public LowPass(int from, int to)
     {
-        this.to = to;
-        phases = Math.Min(MaxPhases, to / (int)BigInteger.GreatestCommonDivisor(from, to));
+        _to = to;
+        _phases = Math.Min(MaxPhases, to / (int)BigInteger.GreatestCommonDivisor(from, to));
         var scale = Math.Min(1, (double)to / from);
         var block = 2 * Vector<float>.Count;
         Taps = (int)Math.Ceiling(TapsAtLowerRate / scale / block) * block;
-        table = new float[(phases + 1) * Taps];
+        _table = new float[(_phases + 1) * Taps];
         var gain = scale * Cutoff / Bessel(Beta);
-        for (var i = 0; i < table.Length; i++)
+        for (var i = 0; i < _table.Length; i++)
         {
-            var distance = i % Taps - Lead - (double)(i / Taps) / phases;
+            var distance = i % Taps - Lead - (double)(i / Taps) / _phases;
             var angle = Math.PI * distance * scale * Cutoff;
             var edge = distance / (Taps / 2);
-            table[i] = (float)(gain * (angle == 0 ? 1 : Math.Sin(angle) / angle) * Bessel(Beta * Math.Sqrt(1 - edge * edge)));
+            _table[i] = (float)(gain * (angle == 0 ? 1 : Math.Sin(angle) / angle) * Bessel(Beta * Math.Sqrt(1 - edge * edge)));
         }
     }
 
@@ -46,14 +46,14 @@ internal sealed class LowPass
     /// <summary>The signal's value at <paramref name="remainder"/> / (output rate) of a sample past <c>window[Lead]</c>.</summary>
     public float Apply(ReadOnlySpan<float> window, int remainder)
     {
-        var (row, between) = Math.DivRem(remainder * phases, to);
+        var (row, between) = Math.DivRem(remainder * _phases, _to);
         var value = Dot(window, row);
-        return between == 0 ? value : float.Lerp(value, Dot(window, row + 1), (float)between / to);
+        return between == 0 ? value : float.Lerp(value, Dot(window, row + 1), (float)between / _to);
     }
 
     private float Dot(ReadOnlySpan<float> window, int row)
     {
-        var weights = MemoryMarshal.Cast<float, Vector<float>>(table.AsSpan(row * Taps, Taps));
+        var weights = MemoryMarshal.Cast<float, Vector<float>>(_table.AsSpan(row * Taps, Taps));
         var samples = MemoryMarshal.Cast<float, Vector<float>>(window);
         var sum = Vector<float>.Zero;
         for (var i = 0; i < weights.Length; i++)

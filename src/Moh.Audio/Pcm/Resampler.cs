@@ -3,40 +3,40 @@ namespace Moh.Audio.Pcm;
 /// <summary>Changes the sample rate, with no delay and no change of length, so that a loop or a joined prompt gains no gap.</summary>
 internal sealed class Resampler : PcmSource
 {
-    private readonly PcmSource source;
-    private readonly LowPass filter;
-    private readonly float[] input;
-    private int start;
-    private int filled;
-    private int remainder;
-    private long taken;
-    private long made;
-    private bool ended;
+    private readonly PcmSource _source;
+    private readonly LowPass _filter;
+    private readonly float[] _input;
+    private int _start;
+    private int _filled;
+    private int _remainder;
+    private long _taken;
+    private long _made;
+    private bool _ended;
 
     public Resampler(PcmSource source, int rate)
     {
-        this.source = source;
+        _source = source;
         SampleRate = rate;
-        filter = new LowPass(source.SampleRate, rate);
-        input = new float[filter.Taps + 8192];
-        filled = filter.Lead;
+        _filter = new LowPass(source.SampleRate, rate);
+        _input = new float[_filter.Taps + 8192];
+        _filled = _filter.Lead;
     }
 
     public override int SampleRate { get; }
 
     public override int Read(Span<float> samples)
     {
-        var from = source.SampleRate;
+        var from = _source.SampleRate;
         for (var i = 0; i < samples.Length; i++)
         {
-            if (start + filter.Taps > filled)
+            if (_start + _filter.Taps > _filled)
                 Refill();
-            if (ended && made * from >= taken * SampleRate)
+            if (_ended && _made * from >= _taken * SampleRate)
                 return i;
 
-            samples[i] = filter.Apply(input.AsSpan(start, filter.Taps), remainder);
-            made++;
-            start += Math.DivRem(remainder + from, SampleRate, out remainder);
+            samples[i] = _filter.Apply(_input.AsSpan(_start, _filter.Taps), _remainder);
+            _made++;
+            _start += Math.DivRem(_remainder + from, SampleRate, out _remainder);
         }
 
         return samples.Length;
@@ -44,18 +44,18 @@ internal sealed class Resampler : PcmSource
 
     public override void Dispose()
     {
-        source.Dispose();
+        _source.Dispose();
         base.Dispose();
     }
 
     private void Refill()
     {
-        input.AsSpan(start..filled).CopyTo(input);
-        var room = input.AsSpan(filled - start);
-        var count = ended ? 0 : source.Fill(room);
+        _input.AsSpan(_start.._filled).CopyTo(_input);
+        var room = _input.AsSpan(_filled - _start);
+        var count = _ended ? 0 : _source.Fill(room);
         room[count..].Clear();
-        ended = count < room.Length;
-        taken += count;
-        (start, filled) = (0, input.Length);
+        _ended = count < room.Length;
+        _taken += count;
+        (_start, _filled) = (0, _input.Length);
     }
 }

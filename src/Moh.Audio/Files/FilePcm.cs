@@ -1,0 +1,181 @@
+using Moh.Audio.Pcm;
+
+namespace Moh.Audio.Files;
+
+/// <summary>An open file: keeps it to the limits, mixes it down, and lets ffmpeg go on from where a built-in reader gives up.</summary>
+internal sealed class FilePcm : PcmSource
+{
+    // Float files may pass full scale, but one wild sample must not set the level of the rest.
+    private const float Ceiling = 4;
+
+    private readonly Ffmpeg? _ffmpeg;
+    private readonly FileLimits _limits;
+    private readonly CancellationToken _cancel;
+    private readonly CancellationTokenSource _stop;
+    private readonly FileStream _file;
+    private FormatReader _reader;
+    private Stream? _piped;
+    private ReadOnlyMemory<float> _block;
+    private long _decoded;
+    private long _delivered;
+    private bool _ended;
+
+    public FilePcm(string path, Ffmpeg? ffmpeg, FileLimits limits, CancellationToken cancel)
+    {
+        cancel.ThrowIfCancellationRequested();
+        (_ffmpeg, _limits, _cancel) = (ffmpeg, limits, cancel);
+        _file = OpenFile(path, limits);
+        _stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        _stop.CancelAfter(limits.ReadingTime);
+        try
+        {
+            _reader = Guarded(FirstReader);
+            (Format, SampleRate, Channels) = (_reader.Format, _reader.SampleRate, _reader.Channels);
+            limits.CheckDuration(_reader.Length ?? 0, SampleRate);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public string Format { get; }
+
+    public int Channels { get; }
+
+    public override int SampleRate { get; }
+
+    /// <summary>How much audio has been read.</summary>
+    public TimeSpan Elapsed => TimeSpan.FromSeconds((double)_delivered / SampleRate);
+
+    public override int Read(Span<float> samples)
+    {
+        while (_block.IsEmpty && !_ended)
+            _ended = !Guarded(Advance);
+        if (_ended && _delivered == 0)
+            throw new AudioException("the file holds no audio");
+
+        var channels = _reader.Channels;
+        var block = _block.Span;
+        var count = Math.Min(samples.Length, block.Length / channels);
+        for (int i = 0, at = 0; i < count; i++)
+        {
+            var sum = 0f;
+            for (var channel = 0; channel < channels; channel++)
+                sum += block[at++];
+            samples[i] = float.IsFinite(sum) ? Math.Clamp(sum / channels, -Ceiling, Ceiling) : 0;
+        }
+
+        _block = _block[(count * channels)..];
+        _delivered += count;
+        return count;
+    }
+
+    public override void Dispose()
+    {
+        if (_piped is not null && !_stop.IsCancellationRequested)
+            _stop.Cancel();
+        _piped?.Dispose();
+        _stop.Dispose();
+        _file.Dispose();
+        base.Dispose();
+    }
+
+    private static FileStream OpenFile(string path, FileLimits limits)
+    {
+        try
+        {
+            if (Directory.Exists(path))
+                throw new AudioException("it is a folder");
+
+            // Before opening: a pipe or a device has no length, and opening one can block for ever.
+            var info = new FileInfo(path);
+            limits.CheckSize((info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? info).Length);
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 65536);
+        }
+        catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
+        {
+            throw new AudioException("the file does not exist");
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw Unreadable(e);
+        }
+    }
+
+    private static AudioException Unreadable(Exception e) => new($"the file cannot be read: {e.Message}");
+
+    // Given damaged input, the decoding libraries throw whatever their code runs into.
+    private bool GaveUp(Exception e) => _piped is null && e is not (AudioException or OperationCanceledException or IOException);
+
+    private FormatReader FirstReader()
+    {
+        try
+        {
+            return Formats.Open(_file, _stop.Token);
+        }
+        catch (Exception e) when (GaveUp(e))
+        {
+            return StartFfmpeg(e, rate: null);
+        }
+    }
+
+    private bool Advance()
+    {
+        _stop.Token.ThrowIfCancellationRequested();
+        try
+        {
+            if (_reader.Next() is not { } block)
+                return false;
+
+            // ffmpeg starts from the beginning, so what the reader before it delivered is passed over.
+            var count = block.Length / _reader.Channels;
+            _block = block[((int)Math.Clamp(_delivered - _decoded, 0, count) * _reader.Channels)..(count * _reader.Channels)];
+            _decoded += count;
+            _limits.CheckDuration(_decoded, SampleRate);
+        }
+        catch (Exception e) when (GaveUp(e))
+        {
+            (_reader, _decoded) = (StartFfmpeg(e, SampleRate), 0);
+        }
+
+        return true;
+    }
+
+    private SampleReader StartFfmpeg(Exception why, int? rate)
+    {
+        var cause = why is InvalidDataException ? why.Message : "its audio is damaged";
+        if (_ffmpeg is null)
+            throw new AudioException($"{cause}; ffmpeg may read it, but is not on the PATH");
+        try
+        {
+            _piped = FfmpegInput.Start(_ffmpeg, _file.Name, rate, _stop.Token);
+            return FfmpegInput.Read(_piped, Formats.NameOf(_file));
+        }
+        catch (AudioException e)
+        {
+            throw new AudioException($"{cause}; {e.Message}");
+        }
+    }
+
+    private T Guarded<T>(Func<T> step)
+    {
+        try
+        {
+            return step();
+        }
+        catch (OperationCanceledException) when (!_cancel.IsCancellationRequested)
+        {
+            throw new AudioException($"reading it takes longer than the limit of {_limits.ReadingTime.TotalMinutes:0} minutes");
+        }
+        catch (EndOfStreamException)
+        {
+            throw FormatReader.CutShort("it ends in the middle of a block");
+        }
+        catch (IOException e)
+        {
+            throw Unreadable(e);
+        }
+    }
+}
