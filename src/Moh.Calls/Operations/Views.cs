@@ -7,6 +7,7 @@ namespace Moh.Calls.Operations;
 internal sealed record QueueView(
     QueueDefinition Definition,
     bool Active,
+    bool Closed,
     string? Problem,
     IReadOnlyList<string> Codecs,
     int Waiting,

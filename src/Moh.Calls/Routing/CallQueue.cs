@@ -25,6 +25,7 @@ internal sealed class CallQueue(QueueSetup setup)
     public QueueView View(DateTimeOffset now) => new(
         Definition,
         Active: Music is not null,
+        Closed: Setup.IsClosed,
         Problem: IsRemoved ? "removed from the database; it stays until its callers have left" : Setup.Problem,
         Codecs: [.. Music?.Codecs.Select(codec => codec.Name) ?? []],
         Line.Waiting,

@@ -28,9 +28,13 @@ internal sealed class QueueSettings : IEquatable<QueueSettings>
 
     public IReadOnlyList<string> Problems { get; }
 
+    public bool CanClose => Get(Setting.Hours) is not null || Get(Setting.Holidays) is not null;
+
     /// <summary>The prompts that these settings name.</summary>
     public IEnumerable<string> Prompts =>
-        Setting.All.OfType<QueueSetting<QueueAction?>>().Select(action => Get(action)?.Prompt)
+        Setting.All.OfType<QueueSetting<QueueAction?>>()
+            .Where(action => CanClose || action != Setting.OnClosed)
+            .Select(action => Get(action)?.Prompt)
             .Concat([Get(Setting.Greeting), .. Get(Setting.Messages) ?? []])
             .OfType<string>()
             .Distinct();

@@ -1,3 +1,4 @@
+using Moh.Queues.Hours;
 using Moh.Queues.Speech;
 
 namespace Moh.Queues.Settings;
@@ -20,6 +21,10 @@ internal static class Setting
     public static readonly QueueSetting<TimeSpan> SaySeconds = Declare("say_seconds", "60", "How often the place and the wait are told.", Scalars.Seconds(1, 86_400));
     public static readonly QueueSetting<TimeSpan> EarlyMediaSeconds = Declare("early_media_seconds", "0", "How long to play before answering.", Scalars.Seconds(0, 3600));
 
+    public static readonly QueueSetting<WeeklyTimes?> Hours = Declare("hours", "", "When the queue is open, such as mon-fri 09:00-17:30, sat 10:00-14:00.", WeeklyTimes.Parse);
+    public static readonly QueueSetting<Dates?> Holidays = Declare("holidays", "", "Days when it is closed, such as 2027-03-26, dec 24 to jan 2.", Dates.Parse);
+    public static readonly QueueSetting<TimeZoneInfo?> TimeZone = Declare("time_zone", "", "A zone such as Europe/Paris, in place of the server's.", Zones.Parse);
+    public static readonly QueueSetting<MusicSchedule?> MusicSchedule = Declare("music_schedule", "", "Other music for certain times, such as dec 1-26 play carols.", Queues.Hours.MusicSchedule.Parse);
     public static readonly QueueSetting<QueueAction?> OnClosed = Declare("on_closed", "play closed then hangup", "What becomes of a call outside opening hours.", QueueAction.Parse);
 
     public static IReadOnlyList<QueueSetting> All => Declared;

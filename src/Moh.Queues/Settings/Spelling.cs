@@ -19,7 +19,7 @@ internal static class Spelling
     /// <summary>A sentence to put after an error, or nothing.</summary>
     public static string Hint(string word, IReadOnlyList<string> known) => Nearest(word, known) is { } meant ? $" Did you mean {meant}?" : "";
 
-    private static string LastPart(string key) => key[(key.LastIndexOf(':') + 1)..];
+    private static string LastPart(string key) => key[(key.AsSpan().LastIndexOfAny(':', '/') + 1)..];
 
     // Levenshtein's, without regard to case.
     private static int Distance(string a, string b)

@@ -107,7 +107,7 @@ internal static class QueueCommands
             queues,
             ("QUEUE", queue => queue.Name),
             ("URI", queue => queue.Uri),
-            ("STATE", queue => (queue.Active ? "active" : "inactive") + (queue.Debug ? ",debug" : "")),
+            ("STATE", queue => (!queue.Active ? "inactive" : queue.Closed ? "closed" : "active") + (queue.Debug ? ",debug" : "")),
             ("WAITING", queue => queue.Waiting),
             ("LONGEST", queue => queue.Calls == 0 ? null : Screen.Duration(queue.LongestWaitSeconds)),
             ("AUDIO", queue => Path.Join(queue.Mohdir, queue.Mohfile)),

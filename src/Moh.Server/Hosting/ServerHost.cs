@@ -69,11 +69,16 @@ internal static class ServerHost
 
         // The queues are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
         var audio = new QueueAudio(settings.MohDir, settings.Folder, Path.Combine(AppContext.BaseDirectory, "media"));
+        var calendar = new Calendar(TimeProvider.System, logs.CreateLogger<Calendar>());
         using var loader = new QueueLoader(
             database.Queues.ReadAsync,
             audio,
+            new QueueHours(TimeProvider.System, calendar),
             queues => OnLoop(loop, () => switchboard.SetQueues(queues)),
             logs.CreateLogger<QueueLoader>());
+
+        // The calendar calls the loader, so it must end first.
+        await using var endsFirst = calendar;
         await loader.RefreshAsync();
         await OnLoop(loop, switchboard.Start);
         var loading = loader.RunAsync(stop);

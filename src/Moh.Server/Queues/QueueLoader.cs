@@ -1,13 +1,14 @@
 using Moh.Calls;
 using Moh.Calls.Routing;
 using Moh.Queues.Definitions;
+using Moh.Queues.Settings;
 using Moh.Storage;
 
 namespace Moh.Server.Queues;
 
 /// <summary>Keeps the running queues in step with the database and the audio files, away from the signalling loop.</summary>
 internal sealed partial class QueueLoader(
-    Func<Task<QueueRows>> read, QueueAudio audio, Func<IReadOnlyList<QueueSetup>, Task> apply, ILogger<QueueLoader> log) : IDisposable
+    Func<Task<QueueRows>> read, QueueAudio audio, QueueHours hours, Func<IReadOnlyList<QueueSetup>, Task> apply, ILogger<QueueLoader> log) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
@@ -88,7 +89,8 @@ internal sealed partial class QueueLoader(
 
     private QueueSetup[] LoadAudio()
     {
-        QueueSetup[] setups = [.. _rows.Queues.Select(SetUp)];
+        QueueSetup[] setups = [.. _rows.Queues.Select(SetUp).Select(FollowClock)];
+        hours.EndRound(RefreshAsync);
         audio.EndRound();
 
         // The table's unique index compares URIs as text, but calls are matched more loosely and go to the first active queue.
@@ -115,11 +117,34 @@ internal sealed partial class QueueLoader(
         return new QueueSetup(queue, state.Sound, state.Problem);
     }
 
+    // Scheduled music is loaded at all times, so that it is converted, and its faults are known, before its hour.
+    private QueueSetup FollowClock(QueueSetup setup, int index)
+    {
+        var queue = setup.Definition;
+        var period = hours.Now(queue.Settings);
+        if (_addresses[index] is not null && queue.Settings.Get(Setting.MusicSchedule) is { } schedule)
+        {
+            foreach (var name in schedule.MohFiles)
+            {
+                var state = audio.Load(queue with { MohFile = name });
+                if (name == period.MohFile && state.Sound is not null)
+                    setup = setup with { Music = state.Sound };
+                if (state.Problem is not null)
+                    setup = With(setup, [$"its scheduled music {name} has a problem: {state.Problem}"]);
+            }
+        }
+
+        return period.IsClosed ? setup with { IsClosed = true } : setup;
+    }
+
     private void LogChanges(QueueSetup[] setups)
     {
         var before = _applied.ToDictionary(setup => setup.Definition.Id);
-        foreach (var (queue, music, problem) in setups)
+        foreach (var setup in setups)
         {
+            var (queue, music, problem) = setup;
+            if (setup.IsClosed != (before.GetValueOrDefault(queue.Id)?.IsClosed ?? false))
+                LogHours(queue.Name, setup.IsClosed ? "closed" : "open");
             if (before.Remove(queue.Id, out var old) && old.Problem == problem && (old.Music is null) == (music is null))
                 continue;
             if (music is null)
@@ -142,6 +167,9 @@ internal sealed partial class QueueLoader(
 
     [LoggerMessage(LogLevel.Warning, "Queue {Queue} is active, but {Problem}")]
     private partial void LogImpaired(string queue, string problem);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue} is {State}")]
+    private partial void LogHours(string queue, string state);
 
     [LoggerMessage(LogLevel.Information, "Queue {Queue} was removed")]
     private partial void LogRemoved(string queue);

@@ -1,0 +1,44 @@
+using System.Text.RegularExpressions;
+using Moh.Queues.Settings;
+
+namespace Moh.Queues.Hours;
+
+/// <summary>Other audio for certain times, as in <c>dec 1-26 play carols; daily 18:00-08:00 play calm</c>. The first rule that fits counts.</summary>
+internal sealed partial class MusicSchedule
+{
+    public const int MaxRules = 20;
+
+    private readonly List<(ITimes When, string MohFile)> _rules = [];
+
+    private MusicSchedule()
+    {
+    }
+
+    public IEnumerable<string> MohFiles => _rules.Select(rule => rule.MohFile).Distinct();
+
+    public IEnumerable<TimeSpan> Edges => _rules.SelectMany(rule => rule.When.Edges);
+
+    public static Parsed<MusicSchedule?> Parse(string text)
+    {
+        var schedule = new MusicSchedule();
+        foreach (var rule in text.ReplaceLineEndings(";").Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (Play().Split(rule) is not [var when, var name] || name.Contains(',', StringComparison.Ordinal) || name.Any(char.IsControl))
+                return new Rejected($"\"{rule}\" is not a rule such as \"sat-sun 10:00-14:00 play jazz\". Put a semicolon between rules.");
+            var times = Dates.AreMeant(when) ? AsTimes(Dates.Parse(when)) : AsTimes(WeeklyTimes.Parse(when));
+            if (times.Problem is not null)
+                return new Rejected(times.Problem);
+            schedule._rules.Add((times.Value!, name));
+        }
+
+        return schedule._rules.Count is > 0 and <= MaxRules ? schedule : new Rejected($"it must have from 1 to {MaxRules} rules.");
+    }
+
+    public string? At(DateTime local) => _rules.Find(rule => rule.When.Covers(local)).MohFile;
+
+    private static Parsed<ITimes> AsTimes<T>(Parsed<T?> parsed)
+        where T : class, ITimes => new(parsed.Value, parsed.Problem);
+
+    [GeneratedRegex(@"\s+play\s+", RegexOptions.IgnoreCase)]
+    private static partial Regex Play();
+}

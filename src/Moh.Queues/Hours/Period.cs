@@ -1,0 +1,28 @@
+using Moh.Queues.Settings;
+
+namespace Moh.Queues.Hours;
+
+/// <summary>A stretch of time in which a queue stays open or closed, with the same music. A null <paramref name="MohFile"/> is its own.</summary>
+internal sealed record Period(DateTimeOffset From, DateTimeOffset Until, bool IsClosed, string? MohFile)
+{
+    private static readonly Period Always = new(DateTimeOffset.MinValue, DateTimeOffset.MaxValue, IsClosed: false, MohFile: null);
+
+    /// <summary>It follows from the settings and the clock alone, so there is nothing to miss or to catch up on. It ends by midnight.</summary>
+    public static Period At(DateTimeOffset now, QueueSettings settings, TimeZoneInfo serverZone)
+    {
+        var (hours, holidays, music) = (settings.Get(Setting.Hours), settings.Get(Setting.Holidays), settings.Get(Setting.MusicSchedule));
+        if (!settings.CanClose && music is null)
+            return Always;
+
+        var zone = settings.Get(Setting.TimeZone) ?? serverZone;
+        var today = TimeZoneInfo.ConvertTime(now, zone).Date;
+        SortedSet<TimeSpan> times = [TimeSpan.Zero, .. hours?.Edges ?? [], .. music?.Edges ?? []];
+        var edges = Enumerable.Range(0, 3).SelectMany(day => times.Select(time => today.AddDays(day) + time)).ToList();
+        var next = edges.FindIndex(edge => zone.FirstReaches(edge) > now);
+        var local = edges[next - 1];
+        var isClosed = hours?.Covers(local) == false || holidays?.Covers(local) == true;
+        return new Period(zone.FirstReaches(local), zone.FirstReaches(edges[next]), isClosed, music?.At(local));
+    }
+
+    public bool Holds(DateTimeOffset now) => From <= now && now < Until;
+}

@@ -1,0 +1,83 @@
+using System.Threading.Channels;
+using Quartz;
+
+namespace Moh.Server.Hosting;
+
+/// <summary>Runs work at times of the wall clock, through Quartz. Quartz starts in the background, when the first work is set.</summary>
+internal sealed partial class Calendar : IAsyncDisposable
+{
+    private const string WorkKey = "work";
+
+    private readonly Channel<Booking> _bookings = Channel.CreateUnbounded<Booking>();
+    private readonly TimeProvider _time;
+    private readonly ILogger _log;
+    private readonly Task _running;
+
+    public Calendar(TimeProvider time, ILogger<Calendar> log)
+    {
+        (_time, _log) = (time, log);
+        _running = Task.Run(async () =>
+        {
+            if (await _bookings.Reader.WaitToReadAsync())
+                await RunAsync();
+        });
+    }
+
+    /// <summary>Runs the work once, in place of any that waits under this name. A time that has passed means now.</summary>
+    public void Set(string name, DateTimeOffset when, Func<Task> work) => _bookings.Writer.TryWrite(new Booking(name, when, work));
+
+    public async ValueTask DisposeAsync()
+    {
+        _bookings.Writer.TryComplete();
+        await _running;
+    }
+
+    private async Task RunAsync()
+    {
+        try
+        {
+            await using var factory = QuartzSchedulerBuilder.Create(quartz => quartz.UseTimeProvider(_time)).Build();
+            var scheduler = await factory.GetScheduler();
+            await scheduler.Start();
+            await foreach (var booking in _bookings.Reader.ReadAllAsync())
+            {
+                Func<Task> work = () => DoAsync(booking);
+                var job = JobBuilder.Create<Job>().WithIdentity(booking.Name).UsingJobData(WorkKey, work).Build();
+
+                // Work may book its own next run. Under the old trigger's key, that would be deleted as the work ends.
+                await scheduler.DeleteJob(job.Key);
+                await scheduler.ScheduleJob(job, TriggerBuilder.Create(_time).StartAt(booking.When).Build());
+            }
+
+            await scheduler.Shutdown(waitForJobsToComplete: true);
+        }
+        catch (Exception error)
+        {
+            _bookings.Writer.TryComplete();
+            LogFailed(error, "the scheduler");
+        }
+    }
+
+    private async Task DoAsync(Booking booking)
+    {
+        try
+        {
+            await booking.Work();
+        }
+        catch (Exception error)
+        {
+            LogFailed(error, booking.Name);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Error, "Scheduled work failed: {Name}")]
+    private partial void LogFailed(Exception error, string name);
+
+    private sealed record Booking(string Name, DateTimeOffset When, Func<Task> Work);
+
+    internal sealed class Job : IJob
+    {
+        public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken = default) =>
+            await ((Func<Task>)context.MergedJobDataMap[WorkKey]!)();
+    }
+}

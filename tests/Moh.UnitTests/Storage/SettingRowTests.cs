@@ -1,0 +1,94 @@
+using Microsoft.EntityFrameworkCore;
+using Moh.Queues.Settings;
+using Moh.Storage.Model;
+using Moh.Storage.Sqlite;
+
+namespace Moh.UnitTests.Storage;
+
+public sealed class SettingRowTests : IDisposable
+{
+    private const string Rows = "SELECT queue || '.' || name || '=' || value FROM moh_queue_settings ORDER BY 1";
+    private const string TwoQueues = """
+        INSERT INTO mohqueues (name, uri, mohfile) VALUES ('sales', 'sip:1@*', 'music'), ('help', 'sip:2@*', 'music');
+        INSERT INTO moh_queue_settings VALUES ('sales', 'gain', 3), ('sales', ' Shuffle', 'on'), ('help', 'gain', 5);
+        """;
+
+    private readonly DatabaseFile file = new();
+
+    public void Dispose() => file.Dispose();
+
+    [Fact]
+    public void The_migrations_match_the_model()
+    {
+        using var context = SqliteContext.Create(":memory:", TableNames.Default);
+
+        Assert.False(context.Database.HasPendingModelChanges());
+    }
+
+    [Fact]
+    public async Task A_database_from_before_the_settings_gains_their_table()
+    {
+        await (await file.OpenAsync()).DisposeAsync();
+        file.Run("DROP TABLE moh_queue_settings; DELETE FROM moh_migrations WHERE MigrationId LIKE '%QueueSettings'");
+
+        await using var database = await file.OpenAsync();
+
+        Assert.Empty(file.Column(Rows));
+    }
+
+    [Fact]
+    public async Task A_change_to_one_queue_leaves_the_other_the_same_instance()
+    {
+        await using var database = await file.OpenAsync();
+        file.Run(TwoQueues);
+        var before = (await database.Queues.ReadAsync()).Queues;
+
+        file.Run("UPDATE moh_queue_settings SET value = NULL WHERE queue = 'help'; INSERT INTO moh_queue_settings VALUES ('help', x'ff', x'00ff')");
+        var after = (await database.Queues.ReadAsync()).Queues;
+
+        Assert.Same(before[0], after[0]);
+        Assert.True(after[0].Settings.Get(Setting.Shuffle));
+        Assert.Equal(0, after[1].Settings.Get(Setting.Gain));
+        Assert.Single(after[1].Settings.Problems);
+    }
+
+    [Fact]
+    public async Task A_rename_by_plain_sql_carries_the_settings_along_and_rows_for_the_new_name_win()
+    {
+        await using var database = await file.OpenAsync();
+        file.Run(TwoQueues);
+        await database.Queues.ReadAsync();
+
+        file.Run("UPDATE mohqueues SET name = 'shop' WHERE name = 'sales'; INSERT INTO moh_queue_settings VALUES ('shop', 'gain', 4)");
+        var rows = await database.Queues.ReadAsync();
+
+        Assert.True(rows.Queues[0].Settings.Get(Setting.Shuffle));
+        Assert.Empty(rows.Problems);
+        Assert.Equal(["help.gain=5", "shop. Shuffle=on", "shop.gain=4"], file.Column(Rows));
+    }
+
+    [Fact]
+    public async Task A_new_queue_that_gets_the_id_of_a_deleted_one_does_not_inherit_its_settings()
+    {
+        await using var database = await file.OpenAsync();
+        file.Run(TwoQueues);
+        await database.Queues.ReadAsync();
+
+        file.Run("DELETE FROM mohqueues WHERE name = 'help'; INSERT INTO mohqueues (name, uri, mohfile) VALUES ('new', 'sip:3@*', 'music')");
+        var rows = await database.Queues.ReadAsync();
+
+        Assert.Empty(rows.Queues[1].Settings.Stored);
+        Assert.Contains("\"help\" are ignored", Assert.Single(rows.Problems));
+    }
+
+    [Fact]
+    public async Task A_change_replaces_a_row_whose_name_was_typed_differently()
+    {
+        await using var database = await file.OpenAsync();
+        file.Run(TwoQueues);
+
+        await database.Queues.UpdateAsync((await database.Queues.ReadAsync()).Queues[0], new Dictionary<string, string> { ["shuffle"] = "off" });
+
+        Assert.Equal(["help.gain=5", "sales.gain=3", "sales.shuffle=off"], file.Column(Rows));
+    }
+}
