@@ -9,6 +9,9 @@ internal sealed record QueueSetup(QueueDefinition Definition, Sound? Music, stri
 {
     public PromptSet Prompts { get; init; } = PromptSet.Empty;
 
+    /// <summary>The conversion of its audio that is under way.</summary>
+    public string? Progress { get; init; }
+
     /// <summary>It is outside the queue's opening hours.</summary>
     public bool IsClosed { get; init; }
 }

@@ -1,72 +1,73 @@
-using Moh.Audio.Clips;
-using Moh.Audio.Codecs;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Moh.Audio.Library.Converting;
+using Moh.Audio.Library.Names;
 
 namespace Moh.Audio.Library;
 
 /// <summary>The audio in use, with one copy of each file. It reads the disk, so it is never called on the call path.</summary>
-internal sealed class AudioLibrary
+internal sealed class AudioLibrary : IDisposable
 {
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
+
     private readonly Lock gate = new();
-    private readonly Dictionary<string, SoundFiles> sounds = [];
-    private readonly HashSet<string> asked = [];
+    private readonly Finder finder = new();
+    private readonly Kept<(string Path, int GainDb, bool Shuffle), SoundWatch> sounds = new();
+    private readonly LibraryOptions options;
+    private readonly Workshop shop;
+    private readonly Holdings holdings;
+
+    public AudioLibrary(LibraryOptions? options = null, ILogger? log = null)
+    {
+        this.options = options ?? new LibraryOptions();
+        shop = new Workshop(this.options, log ?? NullLogger.Instance);
+        holdings = new Holdings(shop);
+    }
 
     /// <summary>
-    /// Looks at the files <c>name.N</c>, and reads those that have changed. Unchanged files give the same <see cref="Sound"/>.
+    /// Looks at the file, folder or playlist, and starts to convert what is new. While nothing changes it gives the same sound.
     /// </summary>
-    public SoundState Load(string folder, string name)
+    public SoundState Load(string folder, string name, int gainDb = 0, bool shuffle = false)
     {
-        var stem = Path.Combine(folder, name);
-        if (name.Length == 0 || stem.Contains('\0', StringComparison.Ordinal))
+        var path = Path.Combine(folder, name);
+        if (name.Length == 0 || path.Contains('\0', StringComparison.Ordinal))
             return new SoundState(null, "the name of the audio file is empty or holds a NUL character");
 
-        stem = Path.GetFullPath(stem);
+        path = Path.GetFullPath(name == "." ? path + Path.DirectorySeparatorChar : path);
         lock (gate)
-        {
-            asked.Add(stem);
-            if (!sounds.TryGetValue(stem, out var files))
-                sounds[stem] = files = new SoundFiles(stem);
-            return files.Refresh();
-        }
+            return sounds.Get((path, gainDb, shuffle), Watch).Refresh(finder.Find(path));
     }
+
+    /// <summary>Loads, off the calling thread, until nothing is pending.</summary>
+    public Task<SoundState> LoadAsync(
+        string folder, string name, int gainDb = 0, bool shuffle = false, CancellationToken cancellation = default) =>
+        Task.Run(
+            async () =>
+            {
+                SoundState state;
+                while ((state = Load(folder, name, gainDb, shuffle)).IsPending)
+                {
+                    shop.Stop.ThrowIfCancellationRequested();
+                    await Task.Delay(PollInterval, cancellation);
+                }
+
+                return state;
+            },
+            cancellation);
 
     /// <summary>Forgets whatever was not loaded since the last sweep. Callers who are listening to it are undisturbed.</summary>
     public void Sweep()
     {
         lock (gate)
         {
-            foreach (var stem in sounds.Keys.Except(asked).ToList())
-                sounds.Remove(stem);
-            asked.Clear();
+            sounds.Sweep();
+            finder.Sweep();
+            holdings.Sweep();
         }
     }
 
-    private sealed class SoundFiles(string stem)
-    {
-        private readonly RawFile[] files =
-        [
-            .. Codec.All
-                .Where(codec => codec.StaticPayloadType is not null)
-                .Select(codec => new RawFile($"{stem}.{codec.StaticPayloadType}", codec)),
-        ];
+    public void Dispose() => shop.Dispose();
 
-        private SoundState? state;
-
-        public SoundState Refresh()
-        {
-            var changed = false;
-            foreach (var file in files)
-                changed |= file.Refresh();
-            if (state is not null && !changed)
-                return state;
-
-            var clips = files.Select(file => file.Clip).OfType<Clip>().ToList();
-            var problems = files.Select(file => file.Problem).OfType<string>().ToList();
-            if (clips.Count == 0 && problems.Count == 0)
-                problems.Add($"the audio is missing: there is no {string.Join(" or ", files.Select(file => file.Path))}");
-
-            var sameAudio = clips.All(clip => state?.Sound?.In(clip.Codec) == clip);
-            var sound = sameAudio ? state?.Sound : new Sound(clips);
-            return state = new SoundState(sound, problems.Count == 0 ? null : string.Join("; ", problems));
-        }
-    }
+    private SoundWatch Watch((string Path, int GainDb, bool Shuffle) key) =>
+        new(key.Path, key.Shuffle, () => new TrackWatch(holdings, new SourceWatch(key.GainDb, options.SettleTime)));
 }

@@ -10,22 +10,22 @@ internal sealed class RawFile(string path, Codec codec)
     public const int MaxBytes = 64 << 20;
 
     private Stamp? read;
+    private string? fault;
 
     public string Path => path;
 
     public Clip? Clip { get; private set; }
 
-    /// <summary>Why the file cannot be used. It is no problem that a file which never held audio does not exist.</summary>
+    /// <summary>Why the file cannot be used.</summary>
     public string? Problem { get; private set; }
 
-    /// <summary>True if <see cref="Clip"/> or <see cref="Problem"/> has changed.</summary>
-    public bool Refresh()
+    /// <param name="room">How many more bytes memory may hold.</param>
+    public void Refresh(Func<long> room)
     {
-        var before = (Clip, Problem);
         string? cause;
         try
         {
-            cause = ReadIfChanged();
+            cause = ReadIfChanged(room);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
@@ -33,41 +33,27 @@ internal sealed class RawFile(string path, Codec codec)
         }
 
         Problem = cause is null ? null : $"{path} {cause}";
-        return before != (Clip, Problem);
     }
 
-    private string? ReadIfChanged()
+    private string? ReadIfChanged(Func<long> room)
     {
-        if (Stat() is not { } stamp)
-            return Directory.Exists(path) ? "is unreadable: it is a folder" : Clip is null ? null : "is missing";
+        if (Stamp.Of(path) is not { } stamp)
+            return "is missing";
         if (stamp == read)
-            return null;
+            return fault;
+        if (stamp.Problem(MaxBytes) is { } problem)
+            return problem;
+        if (stamp.Length - (Clip?.Data.Length ?? 0) > room())
+            return "does not fit in Audio:MemoryMegabytes";
 
-        // Pipes and devices have no length either, so they are never opened, which could block for ever.
-        if (stamp.Length == 0)
-            return "is empty";
-        if (stamp.Length > MaxBytes)
-            return $"is over the limit of {MaxBytes >> 20} MiB";
-
-        var data = new byte[stamp.Length];
-        using (var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0))
-            file.ReadExactly(data);
-        if (Stat() != stamp)
+        var data = stamp.ReadAll();
+        if (Stamp.Of(path) != stamp)
             return "is still being written";
 
         read = stamp;
-        if (Clip is null || !Clip.Data.Span.SequenceEqual(data))
+        fault = codec.Problem(data);
+        if (fault is null && (Clip is null || !Clip.Data.Span.SequenceEqual(data)))
             Clip = new Clip(codec, data);
-        return null;
+        return fault;
     }
-
-    private Stamp? Stat()
-    {
-        var file = new FileInfo(path);
-        if (file.Exists && file.Attributes.HasFlag(FileAttributes.ReparsePoint))
-            file = file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file;
-        return file.Exists ? new Stamp(file.FullName, file.Length, file.LastWriteTimeUtc, file.CreationTimeUtc) : null;
-    }
-
-    private readonly record struct Stamp(string Target, long Length, DateTime Written, DateTime Created);
 }

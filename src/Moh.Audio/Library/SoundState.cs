@@ -5,4 +5,14 @@ namespace Moh.Audio.Library;
 /// <summary>What there is to play under one name.</summary>
 /// <param name="Sound">The last good audio. Null if there has never been any.</param>
 /// <param name="Problem">The files that cannot be used now, each with its cause. Null when all is well.</param>
-internal sealed record SoundState(Sound? Sound, string? Problem);
+internal sealed record SoundState(Sound? Sound, string? Problem)
+{
+    /// <summary>A new or replaced file has yet to prove playable or bad.</summary>
+    public bool IsPending { get; init; }
+
+    /// <summary>Nothing has ever been found by this name, not even a bad file.</summary>
+    public bool IsMissing { get; init; }
+
+    /// <summary>The conversion that is under way, if any.</summary>
+    public string? Progress { get; init; }
+}

@@ -9,6 +9,7 @@ internal sealed record QueueView(
     bool Active,
     bool Closed,
     string? Problem,
+    string? Progress,
     IReadOnlyList<string> Codecs,
     int Waiting,
     int Calls,

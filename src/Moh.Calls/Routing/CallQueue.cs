@@ -27,7 +27,8 @@ internal sealed class CallQueue(QueueSetup setup)
         Active: Music is not null,
         Closed: Setup.IsClosed,
         Problem: IsRemoved ? "removed from the database; it stays until its callers have left" : Setup.Problem,
-        Codecs: [.. Music?.Codecs.Select(codec => codec.Name) ?? []],
+        Setup.Progress,
+        Codecs: [.. Music?.Codecs.Select(codec => codec.Name).Distinct() ?? []],
         Line.Waiting,
         Calls: Line.Places.Count,
         LongestWait: Line.Next?.Caller.WaitAt(now) ?? TimeSpan.Zero);

@@ -19,6 +19,7 @@ internal static class CommandLine
             ServeCommand.Create(),
             .. CallCommands.Create(),
             .. QueueCommands.Create(),
+            AudioCommands.Create(),
             .. TestCallCommands.Create(),
         ];
         foreach (var command in commands)

@@ -114,6 +114,8 @@ internal static class QueueCommands
             ("CODECS", queue => queue.Codecs.Count == 0 ? null : string.Join(',', queue.Codecs)));
         foreach (var queue in queues.Where(queue => queue.Problem is not null))
             screen.Line($"{queue.Name}: {queue.Problem}");
+        foreach (var queue in queues.Where(queue => queue.Progress is not null))
+            screen.Line($"{queue.Name}: {queue.Progress}");
     }
 
     private static void ShowChanged(Screen screen, JsonNode? result, string verb)

@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.Audio.Library;
 using Moh.Calls;
 using Moh.Media;
 using Moh.Server.Http;
@@ -68,7 +69,8 @@ internal static class ServerHost
         loop.Start();
 
         // The queues are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
-        var audio = new QueueAudio(settings.MohDir, settings.Folder, Path.Combine(AppContext.BaseDirectory, "media"));
+        using var library = new AudioLibrary(settings.Audio, logs.CreateLogger<AudioLibrary>());
+        var audio = new QueueAudio(library, settings.MohDir, settings.Folder, Path.Combine(AppContext.BaseDirectory, "media"));
         var calendar = new Calendar(TimeProvider.System, logs.CreateLogger<Calendar>());
         using var loader = new QueueLoader(
             database.Queues.ReadAsync,

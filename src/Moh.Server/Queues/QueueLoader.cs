@@ -114,7 +114,7 @@ internal sealed partial class QueueLoader(
         if (_addresses[index] is null)
             return new QueueSetup(queue, null, QueueUri.Problem(queue.Uri));
         var state = audio.Load(queue);
-        return new QueueSetup(queue, state.Sound, state.Problem);
+        return new QueueSetup(queue, state.Sound, state.Problem) { Progress = state.Progress };
     }
 
     // Scheduled music is loaded at all times, so that it is converted, and its faults are known, before its hour.

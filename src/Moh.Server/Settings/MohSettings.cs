@@ -1,3 +1,4 @@
+using Moh.Audio.Library;
 using Moh.Queues.Settings;
 using Moh.Storage;
 
@@ -18,6 +19,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
         folder);
 
     public string MohDir { get; } = Path.GetFullPath(read.One("MohDir", "media", Scalars.Text), folder);
+
+    public LibraryOptions Audio { get; } = AudioSettings.Read(read, folder);
 
     public int MaxCalls { get; } = read.One("MaxCalls", 5000, Scalars.Integer(1, 1_000_000));
 

@@ -9,7 +9,11 @@ public sealed class AudioLibraryTests : IDisposable
     private readonly TempFolder folder = new();
     private readonly AudioLibrary library = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose()
+    {
+        library.Dispose();
+        folder.Dispose();
+    }
 
     [Fact]
     public void Each_file_serves_its_codec_in_order_of_preference()
@@ -20,7 +24,7 @@ public sealed class AudioLibraryTests : IDisposable
         var (sound, problem) = Load();
 
         Assert.Null(problem);
-        Assert.Equal([Codec.G722, Codec.Pcma], sound.Codecs);
+        Assert.Equal([Codec.G722, Codec.Pcma, Codec.Opus, Codec.Pcmu], sound.Codecs.Take(4));
         Assert.Equal([9, 9], sound.In(Codec.G722).Data.ToArray());
     }
 
@@ -100,7 +104,7 @@ public sealed class AudioLibraryTests : IDisposable
 
     [Theory]
     [InlineData("music", "music.0")]
-    [InlineData("no/such/folder", "folder.9")]
+    [InlineData("no/such/folder", "folder.0")]
     [InlineData("a\0b", "NUL")]
     [InlineData("", "empty")]
     public void A_name_with_no_audio_says_why(string name, string expected)

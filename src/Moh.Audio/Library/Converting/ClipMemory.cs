@@ -1,0 +1,46 @@
+using Moh.Audio.Clips;
+
+namespace Moh.Audio.Library.Converting;
+
+/// <summary>Keeps the converted clips in memory under a bound, by letting go of those that nobody has played for longest.</summary>
+internal sealed class ClipMemory(long maxBytes)
+{
+    private readonly Lock gate = new();
+    private readonly Dictionary<Slot, int> held = [];
+    private long bytes;
+
+    /// <summary>What the raw files take, which cannot be let go of.</summary>
+    public long RawBytes { get; set; }
+
+    public long RoomForRaw => maxBytes - RawBytes;
+
+    /// <summary>A clip that a caller wants always gets in. One that was made ahead of need displaces nothing.</summary>
+    public void Keep(Slot slot, Clip clip)
+    {
+        lock (gate)
+        {
+            Forget([slot]);
+            slot.Fill(clip);
+            bytes += held[slot] = clip.Data.Length;
+            if (bytes <= RoomForRaw)
+                return;
+
+            Slot[] idlest = slot.IsWanted ? [.. held.Keys.Where(other => other != slot).OrderBy(other => other.LastUsed)] : [slot];
+            foreach (var idle in idlest.TakeWhile(_ => bytes > RoomForRaw))
+            {
+                Forget([idle]);
+                idle.Empty();
+            }
+        }
+    }
+
+    /// <summary>Stops counting clips that will go with their last listener.</summary>
+    public void Forget(ReadOnlySpan<Slot> slots)
+    {
+        lock (gate)
+        {
+            foreach (var slot in slots)
+                bytes -= held.Remove(slot, out var size) ? size : 0;
+        }
+    }
+}

@@ -1,0 +1,193 @@
+using System.Diagnostics;
+using Microsoft.Extensions.Logging;
+using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
+
+namespace Moh.Audio.Library.Converting;
+
+/// <summary>A track whose clips are made from a source, each once, and kept in memory and in the cache.</summary>
+internal sealed class Conversion(Source source, Workshop shop) : Track
+{
+    // Raise it when a change to the readers or encoders should replace what users have cached.
+    private const int Edition = 1;
+    private const int ShortBytes = 256 << 10;
+
+    private static readonly Codec[] Common = [Codec.Pcmu, Codec.Pcma, Codec.G722, Codec.Opus];
+    private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(5);
+
+    private readonly Slot[] slots = [.. ClipMaker.Codecs.Select(codec => new Slot(codec))];
+    private Slot[]? ahead;
+    private bool isHurried;
+    private volatile bool isProven;
+    private volatile bool isRetired;
+    private volatile string? failure;
+    private volatile string? progress;
+
+    /// <summary>The source has given a clip, in this run or an earlier one.</summary>
+    public bool IsProven => isProven;
+
+    /// <summary>No clip could be made at all.</summary>
+    public bool HasFailed => failure is not null;
+
+    /// <summary>Some of what <see cref="MakeAhead"/> began is still to come.</summary>
+    public bool IsWorking => !HasFailed && ahead is not null && Array.Exists(ahead, slot => !slot.WasMade && slot.Problem is null);
+
+    public string? Progress => progress;
+
+    public IEnumerable<string> Problems =>
+        (failure is { } cause ? [cause] : slots.Select(slot => slot.Problem).Prepend(source.Problem)).OfType<string>();
+
+    public override bool Serves(Codec codec) => !HasFailed && SlotOf(codec) is { Problem: null };
+
+    public override Clip? In(Codec codec) => SlotOf(codec)?.Use();
+
+    public override void Prepare(Codec codec)
+    {
+        if (SlotOf(codec) is { } slot && slot.Want())
+            Fetch(slot);
+    }
+
+    /// <summary>Starts on the codecs that most calls use. Only the library calls it, under its lock.</summary>
+    /// <param name="hasFile">The codecs that need not be made.</param>
+    /// <param name="isFirst">Whether nothing else could play meanwhile.</param>
+    public void MakeAhead(Func<Codec, bool> hasFile, bool isFirst)
+    {
+        if (ahead is not null && (isHurried || !isFirst))
+            return;
+
+        // Where every common codec has its file, one clip is still made, to prove the source.
+        ahead ??= [.. Common.Where(codec => !hasFile(codec)).DefaultIfEmpty(Common[0]).Select(SlotOf).OfType<Slot>()];
+        isHurried = isFirst;
+        if (ahead.Any(slot => shop.Cache.Has(KeyOf(slot))))
+            isProven = true;
+        foreach (var (index, slot) in ahead.Index())
+        {
+            var worker = isFirst && index == 0 ? shop.Awaited : shop.Ahead;
+            worker.Post(1 + index + (isFirst ? 0 : Common.Length), () => Fill(slot, mayEncode: true));
+        }
+    }
+
+    /// <summary>No name stands for it any more. It goes on serving those who are listening.</summary>
+    public void Retire()
+    {
+        isRetired = true;
+        shop.Memory.Forget(slots);
+    }
+
+    private Slot? SlotOf(Codec codec)
+    {
+        foreach (var slot in slots)
+        {
+            if (slot.Codec == codec)
+                return slot;
+        }
+
+        return null;
+    }
+
+    private string KeyOf(Slot slot) => $"{Edition} {source.Key} {slot.Codec.Name} {slot.Codec.StaticPayloadType}";
+
+    private void Fetch(Slot slot) => shop.Quick.Post(0, () =>
+    {
+        Fill(slot, mayEncode: source.Bytes <= ShortBytes);
+        if (!slot.IsHeld)
+            shop.Awaited.Post(0, () => Fill(slot, mayEncode: true));
+    });
+
+    private void Fill(Slot slot, bool mayEncode)
+    {
+        if (HasFailed || !slot.Claim())
+            return;
+
+        try
+        {
+            var isNeeded = !slot.IsHeld && (slot.IsWanted || !(isRetired || slot.WasMade));
+            if (isNeeded && (Stored(slot) ?? (mayEncode ? Encode(slot) : null)) is { } clip)
+                Keep(slot, clip);
+        }
+        catch (OperationCanceledException) when (shop.Stop.IsCancellationRequested)
+        {
+            // The server is stopping.
+        }
+        catch (Exception error)
+        {
+            Fail(slot, error);
+        }
+        finally
+        {
+            progress = null;
+            slot.Release();
+        }
+
+        // A caller may have asked while another thread had the claim and was about to skip the slot.
+        if (mayEncode && slot is { IsWanted: true, IsHeld: false, Problem: null } && !HasFailed)
+            Fetch(slot);
+    }
+
+    private void Keep(Slot slot, Clip clip)
+    {
+        shop.Memory.Keep(slot, clip);
+        isProven = true;
+        if (isRetired)
+            shop.Memory.Forget([slot]);
+    }
+
+    private void Fail(Slot slot, Exception error)
+    {
+        if (error is not (AudioException or IOException or UnauthorizedAccessException))
+            shop.Log.ConversionFailed(source.Path, error);
+        if (isProven || source.Seconds > 0)
+            slot.Fail($"{source.Path} cannot be played in {slot.Codec.Name}: {error.Message}");
+        if (!isProven && (source.Seconds == 0 || Common.Contains(slot.Codec)))
+            failure = source.Problem ?? $"{source.Path}: {error.Message}";
+    }
+
+    private Clip? Stored(Slot slot) => slot.Surviving ?? (shop.Cache.Read(KeyOf(slot)) is { } data ? new Clip(slot.Codec, data) : null);
+
+    private Clip Encode(Slot slot)
+    {
+        try
+        {
+            if (source.IsCurrent && Encode(source, slot.Codec) is var clip && source.IsCurrent)
+            {
+                shop.Cache.Write(KeyOf(slot), clip.Data);
+                return clip;
+            }
+        }
+        catch (AudioException) when (isProven && !source.IsCurrent)
+        {
+            // It was replaced while it was being read.
+        }
+
+        // The file is another by now, and may be bad, so the last good audio is made from a clip of itself.
+        var last = FramesSource.Best(Common.Select(SlotOf).OfType<Slot>().Select(Stored).OfType<Clip>());
+        return Encode(new FramesSource(source.Path, last ?? throw new AudioException("it is still being written")), slot.Codec);
+    }
+
+    private Clip Encode(Source from, Codec codec)
+    {
+        var clock = Stopwatch.StartNew();
+        progress = $"reading {from.Path}";
+        using var audio = from.Open(shop.Stop);
+        var (total, shown, reportAt) = (Math.Max(from.Seconds, 0.001), -1, ReportInterval);
+        var (clip, isShortened) = ClipMaker.Make(codec, audio, Report, shop.Stop);
+
+        if (isShortened)
+            shop.Log.Shortened(from.Path, codec.Name, RawFile.MaxBytes >> 20);
+        var level = clock.Elapsed.TotalSeconds < 1 ? LogLevel.Debug : LogLevel.Information;
+        shop.Log.Converted(level, from.Path, codec.Name, clock.Elapsed.TotalSeconds);
+        return clip;
+
+        void Report(double seconds)
+        {
+            var percent = (int)Math.Min(99, 100 * seconds / total);
+            if (percent == shown)
+                return;
+            (shown, progress) = (percent, $"converting {from.Path} to {codec.Name}, {percent}%");
+            if (clock.Elapsed < reportAt)
+                return;
+            reportAt = clock.Elapsed + ReportInterval;
+            shop.Log.Converting(from.Path, codec.Name, percent);
+        }
+    }
+}

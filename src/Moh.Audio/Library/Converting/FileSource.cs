@@ -1,0 +1,79 @@
+using System.Security.Cryptography;
+using System.Text;
+using Moh.Audio.Files;
+using Moh.Audio.Pcm;
+
+namespace Moh.Audio.Library.Converting;
+
+/// <summary>The audio files of one recording, of which the readable one with the highest sample rate is used, at an even loudness.</summary>
+internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files, int gainDb) : Source
+{
+    private const int SampledBytes = 16 << 10;
+
+    private readonly Lock choosing = new();
+    private volatile Choice? choice;
+    private volatile string? problem;
+    private string? failure;
+
+    public override string Path => choice?.Path ?? files[0].Path;
+
+    public override string Key { get; } = $"{gainDb} {string.Join(' ', files.Select(file => Fingerprint(file.Stamp)))}";
+
+    public override long Bytes { get; } = files.Max(file => file.Stamp.Length);
+
+    public override double Seconds => choice?.Info.Duration.TotalSeconds ?? 0;
+
+    public override string? Problem => problem;
+
+    public override bool IsCurrent => files.All(file => Stamp.Of(file.Path) == file.Stamp);
+
+    public override PcmSource Open(CancellationToken cancel)
+    {
+        lock (choosing)
+        {
+            if (choice is null && failure is null)
+                Choose(cancel);
+        }
+
+        var (path, info) = choice ?? throw new AudioException(failure!);
+        return AudioFile.Open(path, cancel).Times(Loudness.GainFor(info, gainDb));
+    }
+
+    // Images and packages give many versions of a file the same time, so some of the content counts too.
+    private static string Fingerprint(Stamp stamp)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash.AppendData(Encoding.UTF8.GetBytes($"{stamp.Target} {stamp.Length} {stamp.Written.Ticks}"));
+        using var file = stamp.Open();
+        var sample = new byte[SampledBytes];
+        for (var quarter = 0; quarter < 4; quarter++)
+            hash.AppendData(sample, 0, RandomAccess.Read(file.SafeFileHandle, sample, stamp.Length / 4 * quarter));
+        return Convert.ToHexString(hash.GetHashAndReset());
+    }
+
+    private void Choose(CancellationToken cancel)
+    {
+        List<Choice> readable = [];
+        List<string> problems = [];
+        foreach (var (path, _) in files)
+        {
+            try
+            {
+                readable.Add(new Choice(path, AudioFile.Inspect(path, cancel)));
+            }
+            catch (AudioException error)
+            {
+                problems.Add($"{path}: {error.Message}");
+            }
+        }
+
+        // At the same rate, the larger file has lost less.
+        choice = readable.MaxBy(each => (each.Info.SampleRate, files.First(file => file.Path == each.Path).Stamp.Length));
+        if (choice is null)
+            failure = string.Join("; ", problems);
+        if (problems.Count > 0)
+            problem = string.Join("; ", problems);
+    }
+
+    private sealed record Choice(string Path, AudioInfo Info);
+}

@@ -1,0 +1,58 @@
+using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
+
+namespace Moh.Audio.Library.Converting;
+
+/// <summary>A thread of low priority that does one job at a time, lowest rank first. Jobs handle their own errors.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "A pacing thread may still post after the end, and must not get an exception.")]
+internal sealed class Worker
+{
+    private readonly ConcurrentQueue<(Action Job, int Rank)> inbox = new();
+    private readonly AutoResetEvent wake = new(false);
+    private readonly Thread thread;
+
+    public Worker(string name, int niceness, CancellationToken stop)
+    {
+        thread = new Thread(() => Run(niceness, stop)) { Name = name, IsBackground = true, Priority = ThreadPriority.BelowNormal };
+        thread.Start();
+    }
+
+    /// <summary>Never waits for the thread, whatever that is doing.</summary>
+    public void Post(int rank, Action job)
+    {
+        inbox.Enqueue((job, rank));
+        wake.Set();
+    }
+
+    /// <summary>Call it once the token is cancelled. It gives up after a while, as a job may hang on a dead disk.</summary>
+    public void Join()
+    {
+        wake.Set();
+        thread.Join(TimeSpan.FromSeconds(2));
+    }
+
+    // Linux ignores Thread.Priority, and applies this to the calling thread alone.
+    [DllImport("libc", EntryPoint = "nice")]
+    private static extern int Nice(int increment);
+
+    private void Run(int niceness, CancellationToken stop)
+    {
+        if (OperatingSystem.IsLinux())
+            _ = Nice(niceness);
+
+        var jobs = new PriorityQueue<Action, (int Rank, long Arrival)>();
+        for (var arrivals = 0L; !stop.IsCancellationRequested;)
+        {
+            while (inbox.TryDequeue(out var posted))
+                jobs.Enqueue(posted.Job, (posted.Rank, arrivals++));
+            if (jobs.Count > 0)
+                RunNext(jobs);
+            else
+                wake.WaitOne();
+        }
+    }
+
+    // A method of its own, so that the sleeping thread does not hold on to the last job's audio.
+    private static void RunNext(PriorityQueue<Action, (int Rank, long Arrival)> jobs) => jobs.Dequeue()();
+}

@@ -1,0 +1,24 @@
+using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
+
+namespace Moh.Audio.Library;
+
+/// <summary>A recording's own frames, and a conversion for the codecs that have none.</summary>
+internal sealed class MixedTrack(IReadOnlyList<Clip> frames, Track? made) : Track
+{
+    private readonly FixedTrack own = new(frames);
+
+    public bool IsOf(IReadOnlyList<Clip> otherFrames, Track? otherMade) => made == otherMade && frames.SequenceEqual(otherFrames);
+
+    public bool HasFile(Codec codec) => own.Serves(codec);
+
+    public override bool Serves(Codec codec) => HasFile(codec) || made?.Serves(codec) == true;
+
+    public override Clip? In(Codec codec) => own.In(codec) ?? made?.In(codec);
+
+    public override void Prepare(Codec codec)
+    {
+        if (!HasFile(codec))
+            made?.Prepare(codec);
+    }
+}

@@ -1,0 +1,47 @@
+using System.Collections.Frozen;
+using System.Globalization;
+using Moh.Audio.Codecs;
+
+namespace Moh.Audio.Library.Names;
+
+internal enum FileKind
+{
+    /// <summary>A <c>name.N</c>, which goes out bit for bit.</summary>
+    Frames,
+    Audio,
+
+    /// <summary>Played if its content is audio, and otherwise passed over.</summary>
+    Unknown,
+    Playlist,
+    Stray,
+}
+
+/// <summary>What a file's name suggests. The content decides how it is read.</summary>
+internal static class FileNames
+{
+    private static readonly FrozenDictionary<string, FileKind> Kinds = new (FileKind Kind, string Extensions)[]
+        {
+            (FileKind.Audio, "wav wave wav16 wav49 w64 rf64 aif aiff aifc au snd caf mp3 mp2 mpga ogg oga opus spx flac m4a m4b mp4 aac"),
+            (FileKind.Audio, "wma webm mka amr ac3 ape wv gsm g722 g729 ulaw mulaw ul pcmu alaw al pcma sln slin sln16"),
+            (FileKind.Playlist, "m3u m3u8"),
+            (FileKind.Stray, "jpg jpeg png gif bmp webp svg txt md nfo pdf doc docx htm html xml json csv ini db log cue lrc pls sfv md5"),
+            (FileKind.Stray, "zip gz tar sh url tmp temp part partial filepart crdownload bak old orig swp clip"),
+        }
+        .SelectMany(group => group.Extensions.Split(' ').Select(extension => KeyValuePair.Create($".{extension}", group.Kind)))
+        .ToFrozenDictionary(StringComparer.OrdinalIgnoreCase);
+
+    public static FileKind KindOf(string path) =>
+        CodecOf(path) is not null ? FileKind.Frames
+        : path.EndsWith('~') ? FileKind.Stray
+        : Kinds.GetValueOrDefault(Path.GetExtension(path), FileKind.Unknown);
+
+    /// <summary>The codec of a <c>name.N</c>.</summary>
+    public static Codec? CodecOf(string path) =>
+        Path.GetExtension(path.AsSpan()) is ['.', .. var digits] && digits is not ['0', _, ..]
+        && int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var type)
+            ? Codec.ByPayloadType(type)
+            : null;
+
+    /// <summary>The path without its extension, if that is one of ours: "Mr. Blue" has none.</summary>
+    public static string StemOf(string path) => KindOf(path) == FileKind.Unknown ? path : Path.ChangeExtension(path, null);
+}

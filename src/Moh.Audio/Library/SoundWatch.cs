@@ -1,0 +1,71 @@
+using Moh.Audio.Clips;
+using Moh.Audio.Library.Converting;
+using Moh.Audio.Library.Names;
+
+namespace Moh.Audio.Library;
+
+/// <summary>Follows what one name stands for, and keeps its last good sound.</summary>
+internal sealed class SoundWatch(string path, bool shuffle, Func<TrackWatch> newTrack)
+{
+    private const int MaxProblemsNamed = 5;
+
+    private readonly Kept<string, TrackWatch> watches = new();
+    private Sound? sound;
+    private string? lastFile;
+
+    public SoundState Refresh(Lineup lineup)
+    {
+        List<string> problems = lineup.IsMissing && lastFile is not null ? [$"{lastFile} is missing"] : [.. lineup.Problems];
+        List<TrackWatch> tracks = [];
+        var isFirst = true;
+        foreach (var files in lineup.Tracks)
+        {
+            var watch = watches.Get(files.Stem, _ => newTrack());
+            watch.Refresh(files, isFirst, problems);
+            isFirst &= watch.Track is null;
+            tracks.Add(watch);
+        }
+
+        watches.Sweep();
+        if (tracks.Exists(watch => watch.IsPlayable))
+        {
+            Publish([.. tracks.Select(watch => watch.Track).OfType<MixedTrack>()]);
+            lastFile = lineup.Tracks is [{ Paths: [var only] }] ? only : path;
+        }
+
+        var isPending = tracks.Exists(watch => watch.IsPending);
+        if (problems.Count == 0 && !tracks.Exists(watch => watch.IsPlayable) && (sound is null || !isPending))
+            problems.Add(isPending ? $"{path} is being converted" : $"the folder {path} holds no audio files");
+        return new SoundState(sound, Summary([.. problems.Distinct()]))
+        {
+            IsPending = isPending,
+            IsMissing = lineup.IsMissing && sound is null,
+            Progress = ProgressOf(tracks),
+        };
+    }
+
+    private static string? Summary(List<string> problems) => problems.Count switch
+    {
+        0 => null,
+        <= MaxProblemsNamed => string.Join("; ", problems),
+        _ => $"{string.Join("; ", problems[..MaxProblemsNamed])}; and {problems.Count - MaxProblemsNamed} more (see moh audio check)",
+    };
+
+    private static string? ProgressOf(List<TrackWatch> tracks)
+    {
+        var working = tracks.Select(watch => watch.Newest).OfType<Conversion>().Where(conversion => conversion.IsWorking).ToList();
+        if (working.Count == 0)
+            return null;
+        var now = working.Select(conversion => conversion.Progress).OfType<string>().FirstOrDefault() ?? "waiting to be converted";
+        return tracks.Count == 1 ? now : $"{now}; {tracks.Count - working.Count} of {tracks.Count} tracks done";
+    }
+
+    private void Publish(List<MixedTrack> tracks)
+    {
+        var codecs = ClipMaker.Preferred(
+            hasFile: codec => tracks.TrueForAll(track => track.HasFile(codec)),
+            serves: codec => tracks.Exists(track => track.Serves(codec)));
+        if (sound is null || !sound.Tracks.SequenceEqual(tracks) || !sound.Codecs.SequenceEqual(codecs))
+            sound = new Sound(tracks, codecs, shuffle);
+    }
+}

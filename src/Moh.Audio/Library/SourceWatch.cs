@@ -1,0 +1,58 @@
+using System.Diagnostics;
+using Moh.Audio.Library.Converting;
+
+namespace Moh.Audio.Library;
+
+/// <summary>Follows a recording's audio files as they change, and holds back a version that is still being copied.</summary>
+internal sealed class SourceWatch(int gainDb, TimeSpan settleTime)
+{
+    private List<(string Path, Stamp Stamp)> seen = [];
+    private long seenAt;
+    private bool isGrowing;
+    private FileSource? source;
+
+    /// <summary>The files have changed too lately to be trusted.</summary>
+    public bool IsSettling { get; private set; }
+
+    /// <summary>The present version, or null if there is none to use.</summary>
+    /// <param name="paths">The files.</param>
+    /// <param name="canWait">Whether earlier audio plays meanwhile.</param>
+    /// <param name="problems">Gains the files that cannot be used.</param>
+    public FileSource? Look(IEnumerable<string> paths, bool canWait, List<string> problems)
+    {
+        List<(string Path, Stamp Stamp)> files = [];
+        foreach (var path in paths)
+        {
+            Try(path, problems, () =>
+            {
+                var stamp = Stamp.Of(path);
+                if (stamp is { Length: > 0 })
+                    files.Add((path, stamp.Value));
+                else
+                    problems.Add($"{path} {stamp?.Problem(long.MaxValue) ?? "is missing"}");
+            });
+        }
+
+        if (!files.SequenceEqual(seen))
+            (seen, seenAt, isGrowing, source) = (files, Stopwatch.GetTimestamp(), IsSettling, null);
+
+        IsSettling = source is null && files.Count > 0 && canWait && Stopwatch.GetElapsedTime(seenAt) < settleTime;
+        if (IsSettling && isGrowing)
+            problems.Add($"{files.MaxBy(file => file.Stamp.Written).Path} is still being written");
+        if (source is null && files.Count > 0 && !IsSettling)
+            Try(files[0].Path, problems, () => source = new FileSource(files, gainDb));
+        return source;
+    }
+
+    private static void Try(string path, List<string> problems, Action look)
+    {
+        try
+        {
+            look();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            problems.Add($"{path} is unreadable: {error.Message}");
+        }
+    }
+}

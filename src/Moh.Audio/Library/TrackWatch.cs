@@ -1,0 +1,65 @@
+using Moh.Audio.Clips;
+using Moh.Audio.Library.Converting;
+using Moh.Audio.Library.Names;
+
+namespace Moh.Audio.Library;
+
+/// <summary>One track of a sound: its last good audio, and the version that may take its place.</summary>
+internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
+{
+    private FileSource? good;
+
+    /// <summary>Null if there is nothing to play, nor any hope of it.</summary>
+    public MixedTrack? Track { get; private set; }
+
+    public bool IsPlayable { get; private set; }
+
+    public bool IsPending { get; private set; }
+
+    /// <summary>The conversion of the newest version.</summary>
+    public Conversion? Newest { get; private set; }
+
+    /// <param name="files">The track's files now.</param>
+    /// <param name="isFirst">Whether no track before it can play.</param>
+    /// <param name="problems">Gains the files that cannot be used.</param>
+    public void Refresh(TrackFiles files, bool isFirst, List<string> problems)
+    {
+        var raw = files.Paths.Where(path => FileNames.KindOf(path) == FileKind.Frames).Select(holdings.Frames).ToList();
+        problems.AddRange(raw.Select(file => file.Problem).OfType<string>());
+        List<Clip> frames = [.. raw.Select(file => file.Clip).OfType<Clip>()];
+
+        var isStray = !files.IsNamed && good is null && files.Paths.All(path => FileNames.KindOf(path) == FileKind.Unknown);
+        var made = Convert(files.Paths.Except(raw.Select(file => file.Path)).ToList(), frames, isFirst, isStray ? [] : problems);
+        IsPlayable = frames.Count > 0 || good is not null;
+        if (made is null && FramesSource.Best(frames) is { } best)
+        {
+            made = holdings.From(raw.First(file => file.Clip == best).Path, best);
+            problems.AddRange(made.Problems);
+        }
+
+        if (made is null && frames.Count == 0)
+            Track = null;
+        else if (Track?.IsOf(frames, made) != true)
+            Track = new MixedTrack(frames, made);
+    }
+
+    private Conversion? Convert(List<string> paths, List<Clip> frames, bool isFirst, List<string> problems)
+    {
+        if (paths.Count == 0)
+            good = null;
+
+        var source = sources.Look(paths, canWait: good is not null, problems);
+        Newest = source is null ? null : holdings.From(source);
+        Newest?.MakeAhead(codec => frames.Exists(clip => clip.Codec == codec), isFirst);
+
+        // The workers move on meanwhile, so the outcome is read before the problems that explain it.
+        var (isWorking, hasFailed) = (Newest?.IsWorking == true, Newest?.HasFailed == true);
+        problems.AddRange(Newest?.Problems ?? []);
+
+        // A replacement waits for all its common codecs, so that no caller trades the old music for silence.
+        if (Newest is { IsProven: true } && !hasFailed && (good is null || !isWorking))
+            good = source;
+        IsPending = sources.IsSettling || (source is not null && source != good && !hasFailed);
+        return good is not null ? holdings.From(good) : hasFailed ? null : Newest;
+    }
+}
