@@ -1,32 +1,35 @@
+using Moh.Calls.Announcements;
 using Moh.Calls.Legs;
 using Moh.Calls.Operations;
 using Moh.Calls.Routing;
+using Moh.Calls.Rules;
 using Moh.Calls.Transfers;
+using Moh.Media.Streams;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
+using Moh.Queues.Settings;
 using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transfers;
 
 namespace Moh.Calls;
 
-/// <summary>A caller in a queue: joins a SIP session, a media stream and a place in line.</summary>
-internal sealed class Call : ISessionObserver
+/// <summary>A caller in a queue: joins a leg and a place in line.</summary>
+internal sealed class Call : ILegOwner
 {
     private readonly Exchange _exchange;
     private readonly Guid _id = Guid.CreateVersion7();
     private readonly DateTimeOffset _arrivedAt;
     private readonly string _dialled;
-    private SilenceWatch? _silence;
+    private Diversion? _diversion;
     private Referrer? _referrer;
     private ReferTransfer? _transfer;
     private string? _lastFailure;
-    private bool _released;
     private bool _finished;
 
-    private Call(Exchange exchange, SipRequest invite, CallQueue queue, LegMedia media)
+    private Call(Exchange exchange, SipRequest invite, CallQueue queue)
     {
-        (_exchange, Queue, Media, CallId, Caller) = (exchange, queue, media, invite.CallId, invite.From);
+        (_exchange, Queue, CallId, Caller) = (exchange, queue, invite.CallId, invite.From);
         (_arrivedAt, _dialled) = (exchange.Now, invite.Uri);
         Place = new Place<Call>(this, exchange.NextArrival());
     }
@@ -39,45 +42,63 @@ internal sealed class Call : ISessionObserver
 
     public Place<Call> Place { get; }
 
-    public LegMedia Media { get; }
+    public Leg Leg { get; private set; } = null!;
 
-    public InviteSession Session { get; private set; } = null!;
+    public Announcer? Announcer { get; private set; }
 
-    /// <summary>Answers the INVITE and takes a place. False, after sending 488, if the offer has nothing that we can play.</summary>
+    private bool IsInLine => Queue.Line.Holds(Place);
+
+    /// <summary>Takes the INVITE and, if the queue is open, a place. False, after sending 488, if the offer has nothing that we can play.</summary>
     public static bool Enter(Exchange exchange, IncomingInvite invite, CallQueue queue, LegMedia media)
     {
-        var call = new Call(exchange, invite.Request, queue, media);
-        if (invite.Accept(media.Negotiation, call) is not { } session)
+        var call = new Call(exchange, invite.Request, queue);
+        if (Leg.Accept(exchange, invite, media, call) is not { } leg)
             return false;
 
-        call.Session = session;
-        exchange.Calls.Add(call);
-        queue.Line.Enter(call.Place);
+        call.Leg = leg;
+        if (!queue.Setup.IsClosed)
+        {
+            queue.Line.Enter(call.Place);
+            leg.Stream.Play(queue.Music!);
+        }
+
         exchange.Log.Entered(call);
         call.Save();
-        media.Routed = route =>
-        {
-            exchange.Log.Routed(call, route);
-            call.Save();
-        };
-        media.Stream.Play(queue.Music!);
-        session.Answer();
+        leg.AnswerAfter(queue.Settings.Get(Setting.EarlyMediaSeconds));
         return true;
     }
 
-    public void Confirmed()
+    public void Started()
     {
-        Mark(CallStatus.Waiting);
-        Media.Start();
-        _silence = new SilenceWatch(Session, Media.Stream, _exchange.Options.SilenceTimeout);
+        if (IsInLine)
+        {
+            Mark(CallStatus.Waiting);
+            (Announcer = new Announcer(this, _exchange)).Start();
+        }
+        else
+        {
+            _diversion = new Diversion(this, Queue.Settings.Get(Setting.OnClosed)!, Outcome.Closed);
+        }
     }
+
+    public void Routed(StreamRoute route)
+    {
+        _exchange.Log.Routed(this, route);
+        Save();
+    }
+
+    public void Pressed(char key) => _exchange.Log.Pressed(this, key);
 
     public void Retrieve(string target)
     {
         _exchange.Log.Retrieving(this, target);
         Mark(CallStatus.Leaving);
-        _transfer = new ReferTransfer(this, target, _exchange.Options.TransferTimeout);
-        (_referrer ??= new Referrer(Session)).Refer(target, ReferredBy(), _transfer);
+        Announcer?.Stop();
+        Leg.WhenConfirmed(() =>
+        {
+            _transfer = new ReferTransfer(this, target, _exchange.Options.TransferTimeout);
+            (_referrer ??= new Referrer(Leg.Session)).Refer(target, ReferredBy(), _transfer);
+        });
     }
 
     /// <summary>A retrieve has failed. The place was never given up.</summary>
@@ -85,7 +106,14 @@ internal sealed class Call : ISessionObserver
     {
         (_transfer, _lastFailure) = (null, cause);
         _exchange.Log.Returned(this, cause);
+        if (_diversion is not null)
+        {
+            Finish(_diversion.Outcome);
+            return;
+        }
+
         Mark(CallStatus.Waiting);
+        Announcer?.Start();
     }
 
     public void Ended(SessionEnd reason)
@@ -100,6 +128,7 @@ internal sealed class Call : ISessionObserver
         Finish(reason switch
         {
             SessionEnd.Bye or SessionEnd.Cancelled => Outcome.Abandoned,
+            SessionEnd.Local => Outcome.Dropped,
             SessionEnd.Expired or SessionEnd.Unacknowledged when Place.Status != CallStatus.Entering => Outcome.Vanished,
             _ => Outcome.Failed,
         });
@@ -111,22 +140,28 @@ internal sealed class Call : ISessionObserver
         if (_finished)
             return;
         _finished = true;
+        outcome = _diversion?.Outcome ?? outcome;
+        if (outcome is Outcome.Transferred or Outcome.TransferredUnconfirmed)
+            Queue.ServiceTimes.Served(_arrivedAt, _exchange.Now);
         Release();
         _transfer?.Stop();
         _exchange.Log.Ended(this, outcome, WaitAt(_exchange.Now));
-        Session.Hangup();
+        Leg.Session.Hangup();
         _referrer?.Dispose();
         _exchange.Log.Unfollow(CallId);
     }
 
-    public void Save() => _exchange.Journal.Save(
-        new CallRecord(_id, Queue.Definition.Id, CallId, Place.Status, Caller.Uri, Session.Dialog.State.RemoteTarget, _arrivedAt));
+    public void Save()
+    {
+        if (IsInLine)
+            _exchange.Journal.Save(new CallRecord(_id, Queue.Definition.Id, CallId, Place.Status, Caller.Uri, Leg.Session.Dialog.State.RemoteTarget, _arrivedAt));
+    }
 
     public TimeSpan WaitAt(DateTimeOffset now) => now > _arrivedAt ? now - _arrivedAt : TimeSpan.Zero;
 
     public CallView View(int position) => new(
-        CallId, Queue.Name, position, Place.Status, Caller.Uri, Caller.DisplayName, Session.Dialog.State.RemoteTarget, _arrivedAt, WaitAt(_exchange.Now),
-        Media.Negotiation.Route?.Codec.Name, OnHold: Media.Negotiation.Route?.Sending == false, _transfer?.Target, _lastFailure);
+        CallId, Queue.Name, position, Place.Status, Caller.Uri, Caller.DisplayName, Leg.Session.Dialog.State.RemoteTarget, _arrivedAt, WaitAt(_exchange.Now),
+        Leg.Route?.Codec.Name, OnHold: Leg.Route?.Sending == false, _transfer?.Target, _lastFailure);
 
     private void Mark(CallStatus status)
     {
@@ -135,17 +170,13 @@ internal sealed class Call : ISessionObserver
         Save();
     }
 
-    /// <summary>Gives back the place and the ports.</summary>
     private void Release()
     {
-        if (_released)
-            return;
-        _released = true;
-        _silence?.Stop();
-        Media.Dispose();
+        Announcer?.Stop();
+        _diversion?.Stop();
+        if (IsInLine)
+            _exchange.Journal.Remove(_id);
         Queue.Line.Leave(Place);
-        _exchange.Calls.Remove(this);
-        _exchange.Journal.Remove(_id);
     }
 
     // The queue's own URI, as in mohqueue. One with a host of * is no address, so then it is the URI that the caller dialled.

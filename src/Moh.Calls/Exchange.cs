@@ -1,3 +1,4 @@
+using Moh.Calls.Legs;
 using Moh.Calls.Logging;
 using Moh.Queues.Records;
 using Moh.Sip;
@@ -17,8 +18,11 @@ internal sealed class Exchange(SipStack sip, ICallJournal journal, CallOptions o
 
     public CallLog Log => log;
 
-    /// <summary>The calls that hold ports.</summary>
-    public HashSet<Call> Calls { get; } = [];
+    /// <summary>The live calls that came to us, which is what MaxCalls limits.</summary>
+    public HashSet<Leg> Callers { get; } = [];
+
+    /// <summary>Time that only moves forward.</summary>
+    public TimeSpan Elapsed => sip.Loop.Scheduler.Now;
 
     public DateTimeOffset Now => sip.Loop.Time.GetUtcNow();
 

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Moh.Calls.Announcements;
 using Moh.Calls.Legs;
 using Moh.Calls.Logging;
 using Moh.Calls.Operations;
@@ -19,20 +20,23 @@ internal sealed class Switchboard
     private readonly QueueDirectory _queues = new();
     private readonly Admission _admission;
 
-    public Switchboard(SipStack sip, IMediaEngine media, ICallJournal journal, CallOptions options, ILoggerFactory logs)
+    public Switchboard(SipStack sip, IMediaEngine media, ICallJournal journal, IAnnouncementSource announcements, CallOptions options, ILoggerFactory logs)
     {
         _exchange = new Exchange(sip, journal, options, new CallLog(sip, logs));
-        _admission = new Admission(_exchange, _queues, new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress));
+        _admission = new Admission(_exchange, _queues, new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress), announcements);
     }
 
     public void Start() => _exchange.Sip.Start(_admission);
 
     public void SetQueues(IReadOnlyList<QueueSetup> queues)
     {
-        var ids = _queues.All.ToDictionary(queue => queue, queue => queue.Definition.Id);
+        var before = _queues.All.ToDictionary(queue => queue, queue => queue.Definition);
         _queues.Update(queues);
-        foreach (var place in ids.Where(old => old.Key.Definition.Id != old.Value).SelectMany(old => old.Key.Line.Places))
+        foreach (var place in before.Where(old => old.Key.Definition != old.Value).SelectMany(old => old.Key.Line.Places).ToList())
+        {
             place.Caller.Save();
+            place.Caller.Announcer?.Review();
+        }
     }
 
     public IReadOnlyList<QueueView> Queues() => [.. _queues.All.Select(queue => queue.View(_exchange.Now))];
@@ -69,9 +73,9 @@ internal sealed class Switchboard
     public Task CloseAsync()
     {
         _admission.IsAvailable = false;
-        var calls = _exchange.Calls.ToList();
-        calls.ForEach(call => call.Finish(Outcome.Dropped));
-        return Task.WhenAll(calls.Select(call => call.Session.Closed));
+        var legs = _exchange.Callers.ToList();
+        legs.ForEach(leg => leg.Session.Hangup());
+        return Task.WhenAll(legs.Select(leg => leg.Session.Closed));
     }
 
     private Result<T> In<T>(string name, Func<CallQueue, Result<T>> operation) =>

@@ -73,11 +73,7 @@ internal sealed class SipStack
             return;
         }
 
-        _locator.LocateAsync(host.Host, uri.Port, protocol).ContinueWith(
-            lookup => Loop.Post(() => located(FlowsTo(lookup.IsCompletedSuccessfully ? lookup.Result : []))),
-            CancellationToken.None,
-            TaskContinuationOptions.ExecuteSynchronously,
-            TaskScheduler.Default);
+        Loop.After(_locator.LocateAsync(host.Host, uri.Port, protocol), hops => located(FlowsTo(hops ?? [])));
     }
 
     private List<Flow> FlowsTo(IEnumerable<Hop> hops) => [.. hops.Select(Transport.FlowTo).OfType<Flow>()];

@@ -67,6 +67,11 @@ internal sealed partial class CallLog
     public void Routed(Call call, StreamRoute route) =>
         LogRouted(For(call), DetailLevel(call), call.Queue.Name, call.CallId, route.Codec.Name, route.PacketMs, route.Rtp, route.Sending);
 
+    // Only for debugging, since callers key in card numbers and PINs.
+    public void Pressed(Call call, char key) => LogPressed(For(call), DetailLevel(call), call.Queue.Name, call.CallId, key);
+
+    public void Announcing(IncomingInvite invite, string name) => LogAnnouncing(_usual, invite.Request.CallId, name);
+
     public void Retrieving(Call call, string target) => LogRetrieving(For(call), call.Queue.Name, call.CallId, target);
 
     public void Returned(Call call, string cause) => LogReturned(For(call), call.Queue.Name, call.CallId, cause);
@@ -96,6 +101,12 @@ internal sealed partial class CallLog
 
     [LoggerMessage(Message = "Queue {Queue}: call {CallId} agreed {Codec}, {PacketMs} ms, to {Address}; sending: {Sending}")]
     private static partial void LogRouted(ILogger log, LogLevel level, string queue, string callId, string codec, int packetMs, System.Net.IPEndPoint? address, bool sending);
+
+    [LoggerMessage(Message = "Queue {Queue}: call {CallId} pressed {Key}")]
+    private static partial void LogPressed(ILogger log, LogLevel level, string queue, string callId, char key);
+
+    [LoggerMessage(LogLevel.Information, "Call {CallId} asked for the announcement {Name}")]
+    private static partial void LogAnnouncing(ILogger log, string callId, string name);
 
     [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} is being sent to {Target}")]
     private static partial void LogRetrieving(ILogger log, string queue, string callId, string target);

@@ -1,52 +1,95 @@
+using Moh.Audio.Clips;
+using Moh.Calls.Announcements;
 using Moh.Calls.Legs;
+using Moh.Queues.Settings;
 using Moh.Sip;
+using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 
 namespace Moh.Calls.Routing;
 
 /// <summary>Decides what becomes of each new call.</summary>
-internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaPorts ports) : ISipApplication
+internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaPorts ports, IAnnouncementSource announcements) : ISipApplication
 {
+    private const int MaxLookups = 1000;
+
+    private static readonly AnnouncementRequest EndlessMusic = new("", IsMusic: true, 1, TimeSpan.Zero, null, null, Early: false);
+
+    private int _lookups;
+
     public bool IsAvailable { get; set; } = true;
 
     public void Invited(IncomingInvite invite)
     {
-        var queue = queues.For(invite.Request);
-        if (queue is null)
+        if (queues.For(invite.Request) is { } queue)
         {
-            Refuse(invite, null, 404, "No such queue");
-            return;
+            exchange.Log.Follow(invite, queue);
+            if (Refused(invite, queue, Enter(invite, queue)))
+                exchange.Log.Unfollow(invite.Request.CallId);
         }
-
-        exchange.Log.Follow(invite, queue);
-        if (Enter(invite, queue) is var (status, cause))
+        else
         {
-            Refuse(invite, queue, status, cause);
-            exchange.Log.Unfollow(invite.Request.CallId);
+            Refused(invite, null, SipUri.Parse(invite.Request.Uri) is { } uri && AnnouncementRequest.IsFor(uri) ? Announce(invite, uri) : new(404, "No such queue"));
         }
     }
 
-    private (int Status, string Cause)? Enter(IncomingInvite invite, CallQueue queue)
+    private Refusal? Enter(IncomingInvite invite, CallQueue queue)
     {
-        if (!IsAvailable)
-            return (503, "The server is stopping");
         // Not 503, which would make a proxy stop using this server for the queues that work.
         if (queue.Music is not { } music)
-            return (480, "The queue is inactive");
-        if (exchange.Calls.Count >= exchange.Options.MaxCalls)
-            return (503, "The server holds as many calls as it may");
-        if (ports.Open(invite, music.Codecs) is not { } media)
-            return (503, "No RTP port is free");
-        if (Call.Enter(exchange, invite, queue, media))
-            return null;
-
-        media.Dispose();
-        return (488, $"The offer has no plain RTP audio in {string.Join(", ", music.Codecs)}");
+            return new(480, "The queue is inactive");
+        if (queue.Settings.Get(Setting.MusicOnly))
+            return Connect(invite, music, media => Playback.Start(exchange, invite, media, EndlessMusic, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
+        if (queue.Setup.IsClosed && queue.Settings.Get(Setting.OnClosed) is { Prompt: null, Kind: ActionKind.Hangup })
+            return new(480, "The queue is closed");
+        return Connect(invite, music, media => Call.Enter(exchange, invite, queue, media));
     }
 
-    private void Refuse(IncomingInvite invite, CallQueue? queue, int status, string cause)
+    private Refusal? Announce(IncomingInvite invite, SipUri uri)
     {
-        exchange.Log.Refused(invite, queue, status, cause);
-        invite.Refuse(status, cause);
+        var (request, problem) = AnnouncementRequest.Parse(uri);
+        if (request is null)
+            return new(400, problem!);
+        if (_lookups >= MaxLookups)
+            return new(503, "Too many announcements are being looked up");
+
+        _lookups++;
+        exchange.Sip.Loop.After(announcements.FindAsync(request.Name, request.Locale), found =>
+        {
+            _lookups--;
+            if (invite.IsOpen)
+                Refused(invite, null, Play(invite, request, found));
+        });
+        return null;
     }
+
+    private Refusal? Play(IncomingInvite invite, AnnouncementRequest request, FoundAnnouncement? found)
+    {
+        if (found?.Sound is not { } sound)
+            return new(found?.Status ?? 500, found?.Cause ?? "The lookup failed");
+        exchange.Log.Announcing(invite, request.Name);
+        return Connect(invite, sound, media => Playback.Start(exchange, invite, media, request, sound, () => { }));
+    }
+
+    private Refusal? Connect(IncomingInvite invite, Sound sound, Func<LegMedia, bool> accept)
+    {
+        if (!IsAvailable)
+            return new(503, "The server is stopping");
+        if (exchange.Callers.Count >= exchange.Options.MaxCalls)
+            return new(503, "The server holds as many calls as it may");
+        if (ports.Open(invite, sound.Codecs) is not { } media)
+            return new(503, "No RTP port is free");
+        return accept(media) ? null : new(488, $"The offer has no plain RTP audio in {string.Join(", ", sound.Codecs)}");
+    }
+
+    private bool Refused(IncomingInvite invite, CallQueue? queue, Refusal? refusal)
+    {
+        if (refusal is null)
+            return false;
+        exchange.Log.Refused(invite, queue, refusal.Status, refusal.Cause);
+        invite.Refuse(refusal.Status, refusal.Cause);
+        return true;
+    }
+
+    private sealed record Refusal(int Status, string Cause);
 }

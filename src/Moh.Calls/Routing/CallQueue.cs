@@ -1,7 +1,9 @@
 using Moh.Audio.Clips;
 using Moh.Calls.Operations;
+using Moh.Queues.Announcements;
 using Moh.Queues.Definitions;
 using Moh.Queues.Lines;
+using Moh.Queues.Settings;
 
 namespace Moh.Calls.Routing;
 
@@ -14,6 +16,10 @@ internal sealed class CallQueue(QueueSetup setup)
     public bool IsRemoved { get; set; }
 
     public Line<Call> Line { get; } = new();
+
+    public ServiceTimes ServiceTimes { get; } = new();
+
+    public QueueSettings Settings => Definition.Settings;
 
     public QueueDefinition Definition => Setup.Definition;
 

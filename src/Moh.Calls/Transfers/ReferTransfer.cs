@@ -21,8 +21,8 @@ internal sealed class ReferTransfer : IReferObserver
 
     public ReferTransfer(Call call, string target, TimeSpan timeout)
     {
-        (_call, Target, _heardAtStart) = (call, target, call.Media.Stream.Heard);
-        _deadline = call.Session.NewAlarm(DeadlinePassed);
+        (_call, Target, _heardAtStart) = (call, target, call.Leg.Stream.Heard);
+        _deadline = call.Leg.Session.NewAlarm(DeadlinePassed);
         _deadline.Set(timeout);
     }
 
@@ -48,8 +48,8 @@ internal sealed class ReferTransfer : IReferObserver
             _accepted = true;
         else if (_state != State.Running || _accepted)
             return;
-        else if (response.Status == 481 || (response.Status == 408 && _call.Media.Stream.Heard == _heardAtStart))
-            _call.Session.Hangup(SessionEnd.Expired);
+        else if (response.Status == 481 || (response.Status == 408 && _call.Leg.Stream.Heard == _heardAtStart))
+            _call.Leg.Session.Hangup(SessionEnd.Expired);
         else if (response.Status == 408 || response.IsLocal)
             Probe($"the REFER did not reach the caller ({response})");
         else
@@ -100,7 +100,7 @@ internal sealed class ReferTransfer : IReferObserver
     {
         Stop();
         _state = State.Probing;
-        _probe = new DialogProbe(_call.Session, alive =>
+        _probe = new DialogProbe(_call.Leg.Session, alive =>
         {
             if (alive)
                 Fail(cause);

@@ -5,6 +5,7 @@ using Moh.Media;
 using Moh.Server.Http;
 using Moh.Server.Logging;
 using Moh.Server.Operations;
+using Moh.Server.Prompts;
 using Moh.Server.Queues;
 using Moh.Server.Settings;
 using Moh.Sip;
@@ -65,7 +66,7 @@ internal static class ServerHost
         using var media = new MediaEngine(settings.Rtp.Media, logs);
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings), logs);
-        var switchboard = new Switchboard(stack, media, database.Journal, CallOptionsOf(settings, capacity), logs);
+        var switchboard = new Switchboard(stack, media, database.Journal, new NoAnnouncements(), CallOptionsOf(settings, capacity), logs);
         loop.Start();
 
         // The queues are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.

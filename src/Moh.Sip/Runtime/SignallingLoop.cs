@@ -53,6 +53,18 @@ internal sealed partial class SignallingLoop(TimeProvider time, ILoggerFactory l
         return task;
     }
 
+    /// <summary>Goes on, on the loop, when <paramref name="task"/> has ended. One that failed gives the default value.</summary>
+    public void After<T>(Task<T> task, Action<T?> work) => task.ContinueWith(
+        ended => Post(() =>
+        {
+            if (ended.Exception is { } bug)
+                LogBug(bug);
+            work(ended.IsCompletedSuccessfully ? ended.Result : default);
+        }),
+        CancellationToken.None,
+        TaskContinuationOptions.ExecuteSynchronously,
+        TaskScheduler.Default);
+
     /// <summary>Runs posted work and due timers, in turns so that neither starves, until none is left.</summary>
     public void RunPending()
     {

@@ -12,9 +12,13 @@ namespace Moh.Sip.Sessions;
 /// </summary>
 internal sealed class InviteReply
 {
+    /// <summary>A proxy gives up on an INVITE after three minutes without a response (RFC 3261 section 13.3.1.1).</summary>
+    private static readonly TimeSpan ProgressInterval = TimeSpan.FromMinutes(1);
+
     private readonly InviteSession _session;
     private readonly InviteServerTransaction _transaction;
     private readonly Alarm _deadline;
+    private Alarm? _reminder;
     private Retransmission? _retransmission;
     private uint? _unacknowledgedRSeq;
     private bool _answerAfterPrack;
@@ -59,7 +63,7 @@ internal sealed class InviteReply
         else
         {
             _transaction.Respond(response);
-            _session.Observer.EarlyMedia();
+            StartEarlyMedia();
         }
 
         return true;
@@ -105,7 +109,7 @@ internal sealed class InviteReply
         else if (_answerAfterPrack)
             Answer();
         else
-            _session.Observer.EarlyMedia();
+            StartEarlyMedia();
     }
 
     /// <summary>Takes the ACK. False if it lacks the answer that it owed.</summary>
@@ -120,6 +124,18 @@ internal sealed class InviteReply
     {
         _retransmission?.Stop();
         _deadline.Cancel();
+        _reminder?.Cancel();
+    }
+
+    private void StartEarlyMedia()
+    {
+        _reminder = _session.NewAlarm(() =>
+        {
+            _reminder!.Set(ProgressInterval);
+            _transaction.Resend();
+        });
+        _reminder.Set(ProgressInterval);
+        _session.Observer.EarlyMedia();
     }
 
     // A PRACK cannot be refused, so a useless offer in one is answered with the session as it stands.
@@ -147,6 +163,7 @@ internal sealed class InviteReply
     // Over TCP too, since a hop further on may be UDP.
     private void SendUntilAcknowledged(SipResponse response, TimeSpan ceiling)
     {
+        _reminder?.Cancel();
         _retransmission = new Retransmission(_session.Dialog.Stack.Loop, ceiling, _transaction.Resend);
         _deadline.Set(SipTimers.Timeout);
         _transaction.Respond(response);

@@ -4,9 +4,12 @@ using Microsoft.Extensions.Time.Testing;
 using Moh.Audio.Clips;
 using Moh.Audio.Codecs;
 using Moh.Calls;
+using Moh.Calls.Announcements;
 using Moh.Calls.Operations;
 using Moh.Queues.Definitions;
 using Moh.Queues.Records;
+using Moh.Queues.Settings;
+using Moh.Queues.Speech;
 using Moh.Sip;
 using Moh.Sip.Runtime;
 using Moh.Sip.Transports;
@@ -15,11 +18,12 @@ using Moh.Testing.Phone;
 namespace Moh.UnitTests.Calls.Rig;
 
 /// <summary>The whole of signalling on a fake clock, with a queue <c>main</c>. Disposing it fails the test if a bug was logged.</summary>
-internal sealed class Office : IDisposable
+internal sealed class Office : IAnnouncementSource, IDisposable
 {
     public const string Main = "sip:main@10.0.0.1";
     public const string Operator = "sip:ann@10.0.0.200";
 
+    private readonly Dictionary<string, Sound> prompts = [];
     private int phones;
 
     public Office(CallOptions? calls = null, SipOptions? sip = null)
@@ -27,7 +31,7 @@ internal sealed class Office : IDisposable
         Loop = new SignallingLoop(Time, Log);
         Network = new MemoryNetwork(Loop.RunPending);
         Sip = new SipStack(Loop, Network, Network, sip ?? Trusting, Log);
-        Board = new Switchboard(Sip, Media, Journal, calls ?? new CallOptions(), Log);
+        Board = new Switchboard(Sip, Media, Journal, this, calls ?? new CallOptions(), Log);
         Board.SetQueues([Queue("main")]);
         Board.Start();
     }
@@ -37,6 +41,11 @@ internal sealed class Office : IDisposable
     public static Sound Music { get; } = SoundIn(Codec.G722, Codec.Pcmu, Codec.Pcma);
 
     public static Sdp Offer { get; } = new() { Address = IPAddress.Parse("10.0.9.9") };
+
+    public static Phrasebook English { get; } = Phrasebook.For(QueueSettings.Default);
+
+    /// <summary>In place of finding every announcement but "missing" at once.</summary>
+    public Task<FoundAnnouncement>? Lookup { get; set; }
 
     public FakeTimeProvider Time { get; } = new();
 
@@ -58,6 +67,40 @@ internal sealed class Office : IDisposable
 
     public static QueueSetup Queue(string name, string? uri = null, int id = 1, bool debug = false) =>
         new(new QueueDefinition(id, name, uri ?? $"sip:{name}@*", null, "music", debug), Music, null);
+
+    public static string Spoken(IEnumerable<string> words) => string.Join(' ', words);
+
+    /// <summary>Gives <c>main</c> these settings, each as <c>name=value</c>, and every prompt that they need.</summary>
+    public void Set(params string[] settings) => Set(setup => setup, settings);
+
+    public void Set(Func<QueueSetup, QueueSetup> edit, params string[] settings) => Board.SetQueues([edit(With(Queue("main"), settings))]);
+
+    public QueueSetup With(QueueSetup queue, params string[] settings)
+    {
+        var parsed = new QueueSettings(settings.Select(setting => setting.Split('=', 2)).Select(pair => (pair[0], pair[1])));
+        Assert.Empty(parsed.Problems);
+        return queue with { Definition = queue.Definition with { Settings = parsed }, Prompts = PromptsNamed(parsed.Prompts.Union(English.Vocabulary)) };
+    }
+
+    public PromptSet PromptsNamed(IEnumerable<string> names) => new(names.ToDictionary(name => name, Prompt));
+
+    public Sound Prompt(string name) => prompts.TryGetValue(name, out var sound) ? sound : prompts[name] = SoundIn([.. Music.Codecs]);
+
+    public Task<FoundAnnouncement> FindAsync(string name, string? locale) =>
+        Lookup ?? Task.FromResult<FoundAnnouncement>(name == "missing" ? new(null, 404, "not found") : new(Prompt(locale is null ? name : $"{locale}/{name}")));
+
+    /// <summary>The names of the words of the prompt that is playing, or null.</summary>
+    public string? Saying(PhoneCall call) =>
+        StreamOf(call).Prompt is { } words ? Spoken(words.Select(word => prompts.Single(prompt => prompt.Value == word).Key)) : null;
+
+    /// <summary>The same, and lets it end.</summary>
+    public string? Hear(PhoneCall call)
+    {
+        var words = Saying(call);
+        StreamOf(call).EndPrompt();
+        Loop.RunPending();
+        return words;
+    }
 
     public ScriptedPhone Phone(string? address = null, SipProtocol protocol = SipProtocol.Udp, string user = "caller")
     {

@@ -1,0 +1,74 @@
+using Moh.Audio.Clips;
+using Moh.Calls.Legs;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sessions;
+
+namespace Moh.Calls.Announcements;
+
+/// <summary>A call that only listens, to an announcement or to music, and joins no line.</summary>
+internal sealed class Playback : ILegOwner
+{
+    /// <summary>The least time from one start to the next, so that a prompt that cannot be played does not spin.</summary>
+    private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>Lets the end of the audio out of the phone's jitter buffer.</summary>
+    public static readonly TimeSpan Tail = TimeSpan.FromMilliseconds(250);
+
+    private readonly Exchange _exchange;
+    private readonly AnnouncementRequest _request;
+    private readonly Sound _sound;
+    private readonly Action _ended;
+    private Leg _leg = null!;
+    private Alarm _pause = null!;
+    private Alarm _limit = null!;
+    private int _played;
+
+    private Playback(Exchange exchange, AnnouncementRequest request, Sound sound, Action ended) =>
+        (_exchange, _request, _sound, _ended) = (exchange, request, sound, ended);
+
+    /// <summary>False, after sending 488, if the offer has nothing that we can play.</summary>
+    public static bool Start(Exchange exchange, IncomingInvite invite, LegMedia media, AnnouncementRequest request, Sound sound, Action ended)
+    {
+        var playback = new Playback(exchange, request, sound, ended);
+        if (Leg.Accept(exchange, invite, media, playback) is not { } leg)
+            return false;
+
+        (playback._leg, playback._pause, playback._limit) = (leg, leg.Session.NewAlarm(playback.Play), leg.Session.NewAlarm(playback.End));
+        if (!request.Early || !leg.Session.Progress())
+            leg.Session.Answer();
+        return true;
+    }
+
+    public void Started()
+    {
+        // Nothing shows that an unanswered caller is still there, so early music has the limit too.
+        var most = _exchange.Options.LongestAnnouncement;
+        if ((_request is { IsMusic: true, Early: false } ? _request.Duration : _request.Duration < most ? _request.Duration : most) is { } limit)
+            _limit.Set(limit);
+        if (_request.IsMusic)
+            _leg.Stream.Play(_sound);
+        else
+            Play();
+    }
+
+    public void Ended(SessionEnd reason)
+    {
+        _pause.Cancel();
+        _limit.Cancel();
+        _ended();
+    }
+
+    private void Play()
+    {
+        var earliest = _exchange.Elapsed + ShortestRound;
+        _leg.Say([_sound], () =>
+        {
+            if (++_played >= _request.Repeat)
+                _limit.Set(Tail);
+            else
+                _pause.Set(_exchange.Elapsed + _request.Delay < earliest ? earliest - _exchange.Elapsed : _request.Delay);
+        });
+    }
+
+    private void End() => _leg.Session.Hangup(status: 487);
+}

@@ -1,0 +1,151 @@
+using Moh.Calls;
+using Moh.Calls.Announcements;
+using Moh.Testing.Phone;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls;
+
+public sealed class AnnouncementServiceTests : IDisposable
+{
+    private const string Annc = "sip:annc@10.0.0.1";
+
+    private readonly Office office = new(new CallOptions { MaxCalls = 2, LongestAnnouncement = TimeSpan.FromSeconds(100) });
+
+    public void Dispose() => office.Dispose();
+
+    [Fact]
+    public void It_plays_once_and_hangs_up()
+    {
+        var call = office.Dial($"{Annc};play=hello%20there;locale=fr_FR");
+
+        Assert.Equal("fr_FR/hello there", office.Hear(call));
+        office.Pass(0.3);
+
+        call.Accept("BYE");
+        Assert.Empty(office.Journal.Rows);
+        office.AssertNothingLeft();
+    }
+
+    [Fact]
+    public void It_repeats_with_the_delay_between()
+    {
+        var call = office.Dial($"{Annc};play=hello;repeat=3;delay=1500");
+
+        for (var i = 0; i < 2; i++)
+        {
+            Assert.Equal("hello", office.Hear(call));
+            office.Pass(1.4);
+            Assert.Null(office.Saying(call));
+            office.Pass(0.1);
+        }
+
+        Assert.Equal("hello", office.Hear(call));
+        office.Pass(0.3);
+        call.Accept("BYE");
+    }
+
+    [Theory]
+    [InlineData(";play=hello;repeat=forever;duration=7000", 7)]
+    [InlineData(";play=hello;repeat=forever", 100)]
+    [InlineData(";play=hello;duration=999000", 100)]
+    [InlineData(";music;duration=200000", 200)]
+    public void The_duration_or_the_server_s_limit_cuts_it_short(string parameters, int seconds)
+    {
+        var call = office.Dial(Annc + parameters);
+        office.Talk(seconds - 1);
+        call.AssertNoRequest("BYE");
+
+        office.Talk(1);
+
+        call.Accept("BYE");
+        office.AssertNothingLeft();
+    }
+
+    [Fact]
+    public void Music_has_no_end()
+    {
+        var call = office.Dial($"{Annc};music=jazz");
+
+        office.Talk(1000);
+
+        Assert.Same(office.Prompt("jazz"), Assert.Single(office.StreamOf(call).Played));
+        call.AssertNoRequest("BYE");
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void An_early_announcement_ends_with_487(bool cancel)
+    {
+        var call = office.Phone().Invite($"{Annc};play=hello;early=yes", Office.Offer);
+        Assert.NotEmpty(call.Expect(183).Sdp.PayloadTypes);
+        Assert.Equal("hello", office.Saying(call));
+
+        if (cancel)
+        {
+            call.Expect(200, call.Cancel());
+            Assert.Empty(office.Media.Live);
+        }
+        else
+        {
+            office.Hear(call);
+            office.Pass(0.3);
+        }
+
+        call.Expect(487, "INVITE");
+        office.AssertNothingLeft();
+    }
+
+    [Theory]
+    [InlineData("", 400, "play")]
+    [InlineData(";play=", 400, "play")]
+    [InlineData(";play=hello;repeat=often", 400, "repeat")]
+    [InlineData(";play=hello;delay=-1", 400, "delay")]
+    [InlineData(";play=hello;duration=99999999999", 400, "duration")]
+    [InlineData(";play=hello;early=%0d%0aX-Added:%201", 400, "early")]
+    [InlineData(";play=missing", 404, "not found")]
+    public void A_bad_request_is_refused_with_its_cause(string parameters, int status, string cause)
+    {
+        var response = office.Phone().Invite(Annc + parameters, Office.Offer).Expect(status);
+
+        Assert.Contains(cause, response["Warning"]);
+        Assert.Null(response["X-Added"]);
+        office.AssertNothingLeft();
+    }
+
+    [Fact]
+    public void A_slow_lookup_holds_up_no_other_call_and_can_be_cancelled()
+    {
+        var lookup = new TaskCompletionSource<FoundAnnouncement>();
+        office.Lookup = lookup.Task;
+        var call = office.Phone().Invite($"{Annc};play=hello", Office.Offer);
+        call.Expect(100);
+        office.Dial().HangUp();
+
+        call.Cancel();
+        call.Expect(487, "INVITE");
+        lookup.SetResult(new(Office.Music));
+
+        office.AssertNothingLeft();
+    }
+
+    [Fact]
+    public void Listeners_count_toward_max_calls()
+    {
+        office.Dial();
+        office.Dial($"{Annc};music");
+
+        office.Phone().Invite($"{Annc};play=hello", Office.Offer).Expect(503);
+        office.Phone().Invite(Office.Main, Office.Offer).Expect(503);
+    }
+
+    [Fact]
+    public void A_queue_at_the_same_address_comes_first()
+    {
+        office.Board.SetQueues([Office.Queue("main", "sip:annc@*")]);
+
+        office.Dial($"{Annc};play=hello");
+
+        Assert.Equal(1, office.Count());
+    }
+}
