@@ -8,4 +8,7 @@ internal sealed class Clip(Codec codec, ReadOnlyMemory<byte> data)
     public Codec Codec { get; } = codec;
 
     public ReadOnlyMemory<byte> Data { get; } = data;
+
+    /// <summary>In ticks of the codec's RTP clock.</summary>
+    public long Duration { get; } = codec.Framing.Duration(data.Span);
 }

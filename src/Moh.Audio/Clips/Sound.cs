@@ -19,6 +19,18 @@ internal sealed class Sound(IReadOnlyList<Track> tracks, IReadOnlyList<Codec> co
 
     public bool Shuffle => shuffle;
 
+    /// <summary>Whether any track has a clip in this codec, or can still get one.</summary>
+    public bool Serves(Codec codec)
+    {
+        for (var i = 0; i < tracks.Count; i++)
+        {
+            if (tracks[i].Serves(codec))
+                return true;
+        }
+
+        return false;
+    }
+
     /// <summary>The first track's clip.</summary>
     public Clip? In(Codec codec) => tracks[0].In(codec);
 }

@@ -68,7 +68,8 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             return false;
 
         var ours = Current.Media[_audioIndex].Attributes;
-        Agree(route with { Sending = route.Sending && ours.Direction is Direction.SendRecv or Direction.SendOnly });
+        var sending = route.Sending && ours.Direction is Direction.SendRecv or Direction.SendOnly;
+        Agree(route with { Sending = sending, OwnDtmfPayloadType = offered.DtmfFor(codec)?.PayloadType });
         return true;
     }
 

@@ -36,7 +36,7 @@ internal interface IMediaStream : IDisposable
 
     /// <summary>
     /// Plays each of <paramref name="words"/> once, in place of any other prompt. Then the music, if any, resumes where it stopped.
-    /// The prompt waits while nothing can be sent: before the first route, and in hold.
+    /// The prompt waits while nothing can be sent: before the first route, and in hold. Music plays on until all its words are ready.
     /// </summary>
     /// <param name="words">If there are none, or one lacks the route's codec, nothing is said.</param>
     /// <param name="done">Runs on the pacing thread when the prompt is over or cannot be said, unless it was hushed or replaced.</param>

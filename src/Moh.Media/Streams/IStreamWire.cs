@@ -20,5 +20,5 @@ internal interface IStreamWire
     void Send(StreamPort port, in UdpAddress destination, int length);
 
     /// <summary>Says whose audio is of no further use, so that most of it may be discarded unread. Null asks for every packet.</summary>
-    void Thin(UdpAddress? source, int? dtmfPayloadType);
+    void Thin(UdpAddress? source, int? dtmfPayloadType, int? ownDtmfPayloadType);
 }

@@ -68,13 +68,13 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
     void IStreamWire.Send(StreamPort port, in UdpAddress destination, int length) =>
         pacer.Sender.Send(port == StreamPort.Rtp ? rtp : new Outlet(ports.Rtcp), destination, length);
 
-    void IStreamWire.Thin(UdpAddress? source, int? dtmfPayloadType)
+    void IStreamWire.Thin(UdpAddress? source, int? dtmfPayloadType, int? ownDtmfPayloadType)
     {
         if (!filtering)
             return;
 
         if (source is { } address)
-            AudioFilter.Attach(ports.Rtp, address, dtmfPayloadType);
+            AudioFilter.Attach(ports.Rtp, address, dtmfPayloadType, ownDtmfPayloadType);
         else
             AudioFilter.Detach(ports.Rtp);
     }

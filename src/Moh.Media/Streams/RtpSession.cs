@@ -1,4 +1,5 @@
 using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Media.Learning;
 using Moh.Media.Pacing;
 using Moh.Media.Rtp;
@@ -8,14 +9,12 @@ namespace Moh.Media.Streams;
 
 /// <summary>
 /// One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.
+/// What the packets hold is the <see cref="Player"/>'s business.
 /// </summary>
 internal sealed class RtpSession : Paced
 {
     /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>
     public const int CatchUpMs = 200;
-
-    // With IPv6, UDP, RTP and an SRTP tag, this fits the smallest IPv6 MTU.
-    private const int MaxPayload = 1200;
 
     private readonly IStreamWire wire;
     private readonly Schedule schedule;
@@ -24,7 +23,7 @@ internal sealed class RtpSession : Paced
     private readonly RtpLatch rtp;
     private readonly RtcpLatch rtcp;
     private readonly Player player = new();
-    private readonly KeyDetector keys = new();
+    private KeyDetector? keys;
     private StreamRoute? route;
     private UdpAddress? thinned;
     private long heard;
@@ -71,11 +70,12 @@ internal sealed class RtpSession : Paced
         if (route is null)
             reporter.Start(now);
 
+        var renumbered = next.DtmfPayloadType != route?.DtmfPayloadType || next.OwnDtmfPayloadType != route?.OwnDtmfPayloadType;
         route = next;
         player.Select(next.Codec);
         payloadType = next.PayloadType;
         packetTicks = next.PacketMs * next.Codec.ClockRate / 1000;
-        FollowLatch();
+        FollowLatch(renumbered);
         StartOrStop(now);
     }
 
@@ -110,7 +110,7 @@ internal sealed class RtpSession : Paced
         else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out var payload))
         {
             fromPeer = rtp.Accept(source, header, now);
-            if (fromPeer && header.PayloadType == route.DtmfPayloadType && keys.Read(header, payload) is { } key)
+            if (fromPeer && route.IsDtmf(header.PayloadType, payload.Length) && (keys ??= new()).Read(header, payload, now) is { } key)
                 KeyPressed?.Invoke(key);
             FollowLatch();
         }
@@ -137,7 +137,7 @@ internal sealed class RtpSession : Paced
         CpuCache.Prefetch(wire);
         CpuCache.Prefetch(timeline);
         CpuCache.Prefetch(reporter);
-        CpuCache.Prefetch(player);
+        CpuCache.Prefetch(player, lines: 3);
     }
 
     public void Close(long now)
@@ -154,7 +154,9 @@ internal sealed class RtpSession : Paced
             return;
 
         var wasPlaying = playing;
-        playing = route is { Sending: true, Rtp: not null } && player.HasAudio;
+        playing = route is { Sending: true, Rtp: not null } && player.IsActive;
+        if (!playing)
+            player.Pause();
         if (playing && !wasPlaying)
         {
             schedule.Remove(this);
@@ -175,10 +177,17 @@ internal sealed class RtpSession : Paced
         if (now - timeline.Due - CatchUpMs is >= 0 and var excess)
             timeline.SkipTo(timeline.Due + (((excess / route!.PacketMs) + 1) * route.PacketMs));
 
-        while (timeline.Due <= now && (playing = player.HasAudio))
+        while (playing && timeline.Due <= now)
         {
             var packet = wire.Buffer;
-            var payload = player.Read(packetTicks, packet.Slice(RtpHeader.Size, MaxPayload));
+            var payload = player.Read(packetTicks, packet.Slice(RtpHeader.Size, Codec.MaxPayload));
+            playing = player.IsActive;
+            if (payload.Bytes == 0)
+            {
+                timeline.SkipTo(timeline.Due + route!.PacketMs);
+                continue;
+            }
+
             timeline.Stamp(packet, payloadType, payload);
             wire.Send(StreamPort.Rtp, destination, RtpHeader.Size + payload.Bytes);
         }
@@ -190,11 +199,11 @@ internal sealed class RtpSession : Paced
             wire.Send(route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, reporter.Write(wire.Buffer, now, wire.UtcNow, goodbye));
     }
 
-    private void FollowLatch()
+    private void FollowLatch(bool renumbered = false)
     {
         destination = rtp.Destination.GetValueOrDefault();
         var source = rtp.Latched ? rtp.Learned : null;
-        if (source != thinned)
-            wire.Thin(thinned = source, route?.DtmfPayloadType);
+        if (source != thinned || (renumbered && source is not null))
+            wire.Thin(thinned = source, route?.DtmfPayloadType, route?.OwnDtmfPayloadType);
     }
 }

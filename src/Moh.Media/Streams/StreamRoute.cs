@@ -10,7 +10,7 @@ namespace Moh.Media.Streams;
 /// <param name="Codec">What is sent.</param>
 /// <param name="PayloadType">The peer's number for <paramref name="Codec"/>.</param>
 /// <param name="PacketMs">The length of a packet.</param>
-/// <param name="DtmfPayloadType">The number for telephone-event, if agreed.</param>
+/// <param name="DtmfPayloadType">The peer's number for telephone-event, if agreed.</param>
 /// <param name="Sending">False while the peer holds the call: RTP stops and RTCP goes on.</param>
 internal sealed record StreamRoute(
     IPEndPoint? Rtp,
@@ -24,4 +24,12 @@ internal sealed record StreamRoute(
 {
     /// <summary>Where the call's SIP comes from. A phone behind NAT that calls directly may start to send from there at any time.</summary>
     public IPAddress? SipSource { get; init; }
+
+    /// <summary>Our number for telephone-event, where we made the offer. The peer should send with it, but many use their own.</summary>
+    public int? OwnDtmfPayloadType { get; init; }
+
+    /// <summary>Where one side's number may be the other's for a codec, only a payload of one event's size counts.</summary>
+    public bool IsDtmf(int payloadType, int payloadBytes) => payloadType == OwnDtmfPayloadType
+        ? payloadType != PayloadType || payloadBytes == 4
+        : payloadType == DtmfPayloadType && (OwnDtmfPayloadType is null || payloadBytes == 4);
 }

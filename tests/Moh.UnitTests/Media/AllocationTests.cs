@@ -98,7 +98,7 @@ public sealed class AllocationTests
 
         public void Send(StreamPort port, in UdpAddress destination, int length) => Sent++;
 
-        public void Thin(UdpAddress? source, int? dtmfPayloadType)
+        public void Thin(UdpAddress? source, int? dtmfPayloadType, int? ownDtmfPayloadType)
         {
         }
     }

@@ -84,5 +84,5 @@ internal sealed class SimulatedStream : IStreamWire
         (packet.IsRtcp ? Reports : Rtp).Add(packet);
     }
 
-    public void Thin(UdpAddress? source, int? dtmfPayloadType) => Thinned = source;
+    public void Thin(UdpAddress? source, int? dtmfPayloadType, int? ownDtmfPayloadType) => Thinned = source;
 }

@@ -28,21 +28,22 @@ internal static class AudioFilter
         Return = 0x06,
     }
 
-    public static unsafe void Attach(UdpPort port, in UdpAddress source, int? dtmfPayloadType)
+    public static unsafe void Attach(UdpPort port, in UdpAddress source, int? dtmfPayloadType, int? ownDtmfPayloadType)
     {
         // A jump counts the instructions that it skips. All but the last lead to "pass".
         ReadOnlySpan<Instruction> program =
         [
             new(Op.LoadHalf, 0),
-            new(Op.IfEqual, source.Port, otherwise: 12),
+            new(Op.IfEqual, source.Port, otherwise: 13),
             new(Op.LoadWord, IpHeader + (port.IsV4 ? 12u : 20u)), // The source address, or its last 32 bits.
-            new(Op.IfEqual, (uint)source.Low, otherwise: 10),
+            new(Op.IfEqual, (uint)source.Low, otherwise: 11),
             new(Op.LoadByte, Rtp),
             new(Op.And, 0xC0),
-            new(Op.IfEqual, 0x80, otherwise: 7), // Not version 2: STUN or ZRTP (RFC 7983).
+            new(Op.IfEqual, 0x80, otherwise: 8), // Not version 2: STUN or ZRTP (RFC 7983).
             new(Op.LoadByte, Rtp + 1),
             new(Op.And, 0x7F),
-            new(Op.IfEqual, (uint)(dtmfPayloadType ?? 0xFF), then: 4),
+            new(Op.IfEqual, (uint)(dtmfPayloadType ?? 0xFF), then: 5),
+            new(Op.IfEqual, (uint)(ownDtmfPayloadType ?? 0xFF), then: 4),
             new(Op.And, 0x60),
             new(Op.IfEqual, 0x40, then: 2), // Types 64 to 95 are RTCP (RFC 5761 section 4).
             new(Op.LoadHalf, Rtp + 2),
