@@ -30,6 +30,9 @@ internal static class AiffFile
     }
 
     // An 80-bit float: 15 bits of exponent, then a mantissa of 64 with the point after its first.
-    private static long Rate(ReadOnlySpan<byte> field) =>
-        (long)Math.Round(Math.ScaleB(BinaryPrimitives.ReadUInt64BigEndian(field[2..]), BinaryPrimitives.ReadInt16BigEndian(field) - 16383 - 63));
+    private static long Rate(ReadOnlySpan<byte> field)
+    {
+        var exponent = BinaryPrimitives.ReadInt16BigEndian(field) - 16383;
+        return (long)Math.Round(Math.ScaleB(BinaryPrimitives.ReadUInt64BigEndian(field[2..]), exponent - 63));
+    }
 }

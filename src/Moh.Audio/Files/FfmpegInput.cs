@@ -10,14 +10,15 @@ internal static class FfmpegInput
         "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,g723_1,g729,gsm,ilbc,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts," +
         "nistsphere,ogg,qcp,rm,sox,tak,tta,voc,w64,wav,wv";
 
+    /// <summary>A <paramref name="rate"/> is given where ffmpeg takes over from a built-in reader, part of the way through.</summary>
     public static Stream Start(Ffmpeg ffmpeg, string fullPath, int? rate, CancellationToken cancel)
     {
-        string[] resample = rate is null ? [] : ["-ar", $"{rate}"];
+        // Without -xerror, ffmpeg takes half a file for a whole one. With it, it would stop at the flaw that it is to get past.
+        string[] mode = rate is null ? ["-xerror"] : ["-ar", $"{rate}"];
         string[] arguments =
         [
-            // Without -xerror, ffmpeg takes half a file for a whole one.
-            "-xerror", "-threads", "1", "-protocol_whitelist", "file", "-format_whitelist", Containers, "-i", $"file:{fullPath}",
-            "-map", "0:a:0", "-map_metadata", "-1", "-af", "asetpts=N/SR/TB", .. resample, "-c:a", "pcm_f32be", "-f", "au", "pipe:1",
+            "-threads", "1", "-protocol_whitelist", "file", "-format_whitelist", Containers, "-i", $"file:{fullPath}",
+            "-map", "0:a:0", "-map_metadata", "-1", "-af", "asetpts=N/SR/TB", .. mode, "-c:a", "pcm_f32be", "-f", "au", "pipe:1",
         ];
 
         // The reading time in FileLimits applies instead, through the token.

@@ -17,12 +17,14 @@ internal sealed class Mp3Frames(Stream file)
 
     public bool IsLayer3 { get; private set; }
 
-    /// <summary>The frames, if the file starts with some. They are searched for behind a tag, or if <paramref name="search"/> is set.</summary>
+    /// <summary>The frames, if the file starts with some. Behind a tag they are always searched for.</summary>
     public static Mp3Frames? Find(Stream file, bool search)
     {
         var frames = new Mp3Frames(file);
         for (var i = 0; i < MaxLeadingTags && frames.SkipId3(); i++)
             search = true;
+        if (search && frames._position + frames.HeaderAt(frames._position)?.FrameLength > file.Length)
+            throw FormatReader.CutShort("it ends in its first frame");
         return frames.Synchronize(search ? MaxStrayBytes : 1) ? frames : null;
     }
 
@@ -40,12 +42,15 @@ internal sealed class Mp3Frames(Stream file)
         }
 
         // A file that has its closing tag is all there, even if the last frame is not.
-        if (_position + HeaderAt(_position)!.FrameLength > _length)
+        var bytes = new byte[HeaderAt(_position)!.FrameLength];
+        if (_position + bytes.Length > _length)
             return IsTrailer(_length - 128) ? null : throw FormatReader.CutShort("it ends in the middle of a frame");
         file.Position = _position;
-        var frame = Mp3Frame.LoadFromStream(file);
-        _position = file.Position;
-        return frame;
+        file.ReadExactly(bytes);
+        _position += bytes.Length;
+
+        // Given the file itself, NAudio would skip a frame that has a tag behind it, and search on without limit.
+        return Mp3Frame.LoadFromStream(new MemoryStream(bytes)) ?? throw new InvalidDataException("an MPEG frame is damaged");
     }
 
     private bool Synchronize(int reach)
@@ -80,7 +85,8 @@ internal sealed class Mp3Frames(Stream file)
         Peek(at) is [0xFF, >= 0xE0, _, _, ..] ? Mp3Frame.LoadFromStream(new MemoryStream(_head, 0, 4), readData: false) : null;
 
     // ID3v1 is the last 128 bytes. An APE tag can hold a picture, and so be longer than stray bytes may be.
-    private bool IsTrailer(long at) => at >= 0 && (Peek(at).StartsWith("APETAGEX"u8) || (at == _length - 128 && Peek(at).StartsWith("TAG"u8)));
+    private bool IsTrailer(long at) =>
+        at >= 0 && (Peek(at).StartsWith("APETAGEX"u8) || (at == _length - 128 && Peek(at).StartsWith("TAG"u8)));
 
     private bool SkipId3()
     {

@@ -15,6 +15,7 @@ internal sealed class Mp3Reader : FormatReader
     private readonly MpegFrameDecoder _decoder = new();
     private readonly float[] _samples = new float[2 * 1152];
     private readonly Mp3Frames _frames;
+    private readonly int _frameSamples;
     private readonly long _start;
     private readonly long _end;
     private readonly long _declared;
@@ -29,7 +30,7 @@ internal sealed class Mp3Reader : FormatReader
     private Mp3Reader(Mp3Frames frames, Mp3Frame first)
         : base(frames.IsLayer3 ? "MP3" : "MPEG audio", first.SampleRate, ChannelsOf(first))
     {
-        _frames = frames;
+        (_frames, _frameSamples) = (frames, first.SampleCount);
         if (!frames.IsLayer3 || Summary(first) is not var (count, delay, padding))
         {
             _first = first;
@@ -49,7 +50,9 @@ internal sealed class Mp3Reader : FormatReader
         if (frame is null)
         {
             // Encoders disagree on whether the summary's own frame counts.
-            return _position + 1152 >= _declared ? null : throw CutShort($"it holds {100 * _position / _declared}% of its frames");
+            return _position + _frameSamples >= _declared
+                ? null
+                : throw CutShort($"it holds {100 * _position / _declared}% of its frames");
         }
 
         if (frame.SampleRate != SampleRate || ChannelsOf(frame) != Channels)
@@ -76,9 +79,10 @@ internal sealed class Mp3Reader : FormatReader
         if (tag.Length < 12 || Chunks.Id(tag) is not ("Xing" or "Info"))
             return null;
 
-        int SizeIf(byte flags, int flag, int size) => (flags & flag) == 0 ? 0 : size;
-        var frames = (tag[7] & 1) == 0 ? 0 : BinaryPrimitives.ReadUInt32BigEndian(tag[8..]);
-        var encoder = tag[Math.Min(tag.Length, 8 + SizeIf(tag[7], 1, 4) + SizeIf(tag[7], 2, 4) + SizeIf(tag[7], 4, 100) + SizeIf(tag[7], 8, 4))..];
+        var flags = tag[7];
+        int SizeIf(int flag, int size) => (flags & flag) == 0 ? 0 : size;
+        var frames = (flags & 1) == 0 ? 0 : BinaryPrimitives.ReadUInt32BigEndian(tag[8..]);
+        var encoder = tag[Math.Min(tag.Length, 8 + SizeIf(1, 4) + SizeIf(2, 4) + SizeIf(4, 100) + SizeIf(8, 4))..];
         return encoder.Length >= 24 && Chunks.Id(encoder) is "LAME" or "Lavc" or "Lavf"
             ? (frames, encoder[21] << 4 | encoder[22] >> 4, (encoder[22] & 15) << 8 | encoder[23])
             : (frames, 0, 0);

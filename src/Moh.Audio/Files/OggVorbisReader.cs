@@ -100,7 +100,8 @@ internal sealed class OggVorbisReader : FormatReader
 
         public int StreamSerial => 0;
 
-        public IPacket? GetNextPacket() => (headers.TryDequeue(out var header) ? header : packets.Next()) is { } next ? new Packet(next) : null;
+        public IPacket? GetNextPacket() =>
+            (headers.TryDequeue(out var header) ? header : packets.Next()) is { } next ? new Packet(next) : null;
 
         public IPacket PeekNextPacket() => new Packet(headers.Peek());
 
