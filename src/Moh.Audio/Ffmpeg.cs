@@ -24,7 +24,7 @@ internal sealed class Ffmpeg(string program)
     /// <summary>The same program under another time limit.</summary>
     public Ffmpeg Within(TimeSpan limit) => new(program) { TimeLimit = limit };
 
-    /// <summary>Runs ffmpeg to its end. <paramref name="feed"/> writes its <c>pipe:0</c>, and <paramref name="output"/> gets its <c>pipe:1</c>.</summary>
+    /// <summary>Runs ffmpeg to its end, feeding its <c>pipe:0</c> and copying its <c>pipe:1</c> to the output.</summary>
     /// <exception cref="AudioException">It failed or took too long.</exception>
     public void Run(IEnumerable<string> arguments, Action<Stream>? feed, Stream output, CancellationToken cancel)
     {
@@ -32,7 +32,7 @@ internal sealed class Ffmpeg(string program)
         running.CopyTo(output);
     }
 
-    /// <summary>Starts ffmpeg and returns its <c>pipe:1</c>. A failure is thrown by a read, and disposing of the stream ends the program.</summary>
+    /// <summary>Starts ffmpeg and returns its <c>pipe:1</c>. A read throws any failure, and disposal ends the program.</summary>
     public Stream Start(IEnumerable<string> arguments, Action<Stream>? feed, CancellationToken cancel)
     {
         var pipe = new Pipe(new PipeOptions(useSynchronizationContext: false));

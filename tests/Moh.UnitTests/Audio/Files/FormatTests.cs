@@ -8,7 +8,7 @@ public sealed class FormatTests : FileTests
     private static readonly byte[] Audio = Linear(Signals.Chord(8000));
 
     public static TheoryData<string> WavShapes =>
-        ["odd LIST", "odd LIST without its pad", "metadata after", "length FFFFFFFF", "length 0", "length counts the header", "format last"];
+        ["odd LIST", "odd LIST without its pad", "metadata after", "length FFFFFFFF", "length 0", "header counted", "format last"];
 
     [Theory]
     [InlineData("u8.wav", "WAV 8-bit", 11025, 1, -28)]
@@ -38,7 +38,7 @@ public sealed class FormatTests : FileTests
     [InlineData("a.alaw", "raw A-law", 8000, 1, -33)]
     [InlineData("a.sln", "raw 16-bit", 8000, 1, -70)]
     [InlineData("a.sln16", "raw 16-bit", 16000, 1, -70)]
-    public void A_built_in_format_gives_its_waveform_with_no_sample_added_or_lost(string name, string format, int rate, int channels, int errorDb)
+    public void A_built_in_format_gives_its_waveform_and_exact_length(string name, string format, int rate, int channels, int errorDb)
     {
         var path = Put(name.ToUpperInvariant(), Specimens.Of(name));
 
@@ -80,7 +80,7 @@ public sealed class FormatTests : FileTests
             "metadata after" => Riff(Format(), data, list, Chunk("id3 ", new byte[500])),
             "length FFFFFFFF" => Riff(Format(), Chunk("data", Audio, uint.MaxValue)),
             "length 0" => [.. Riff(Format(), Chunk("data", [])), .. Audio],
-            "length counts the header" => Riff(Format(), Chunk("data", Audio, (uint)Audio.Length + 44)),
+            "header counted" => Riff(Format(), Chunk("data", Audio, (uint)Audio.Length + 44)),
             _ => Riff(data, Format()),
         };
 

@@ -2,7 +2,7 @@ using Moh.Testing;
 
 namespace Moh.UnitTests.Audio.Files;
 
-/// <summary>One second of <see cref="Signals.Chord"/> in every format, made by one run of ffmpeg. Stereo files have a note on each side.</summary>
+/// <summary>One second of <see cref="Signals.Chord"/> in every format, made by one run of ffmpeg. Stereo has a note a side.</summary>
 internal static class Specimens
 {
     private const string Stereo = "-map 0 ";

@@ -8,7 +8,10 @@ internal static class WavBytes
     public static byte[] Riff(params byte[][] chunks) => Chunk("RIFF", [.. "WAVE"u8, .. chunks.SelectMany(chunk => chunk)]);
 
     public static byte[] Chunk(string id, byte[] content, uint? length = null) =>
-        [.. Encoding.ASCII.GetBytes(id), .. BitConverter.GetBytes(length ?? (uint)content.Length), .. content, .. new byte[content.Length % 2]];
+    [
+        .. Encoding.ASCII.GetBytes(id), .. BitConverter.GetBytes(length ?? (uint)content.Length),
+        .. content, .. new byte[content.Length % 2],
+    ];
 
     public static byte[] Format(int tag = 1, int channels = 1, int rate = 8000, int bits = 16) => Chunk("fmt ",
     [
