@@ -21,7 +21,7 @@ internal readonly partial record struct TimeRange(int Start, int End)
         if (from.Minutes == to.Minutes)
             return new Rejected($"\"{first}-{last}\" ends as it starts. A whole day is 00:00-24:00.");
         if (IsAmbiguous(from, to))
-            return new Rejected($"\"{first}-{last}\" can be read in two ways. Write it like 09:00-17:00, or with am or pm on both times.");
+            return new Rejected($"\"{first}-{last}\" can be read in two ways. Write it like 09:00-17:00 or 18:00-24:00, or with am or pm on both times.");
 
         // Whoever writes 23:59 does not want to close for a minute.
         var end = to.Minutes == Day - 1 ? Day : to.Minutes;
@@ -34,10 +34,12 @@ internal readonly partial record struct TimeRange(int Start, int End)
         if (from.HasHalf || to.HasHalf)
             return from.MayBePm || to.MayBePm;
 
-        // 9-5 and 09:00-05:00, then 13:00-5:00, then 1-5
-        return to.Minutes < from.Minutes
-            ? to.MayBePm && (from.MayBePm || (!to.IsPadded && to.Minutes + Noon > from.Minutes))
-            : from is { MayBePm: true, IsPadded: false, Minutes: < 7 * 60 } && to.MayBePm;
+        // 1-5, 7-9, 6-midnight
+        if (from is { MayBePm: true, IsPadded: false } && (to.Minutes == 0 || (to.MayBePm && (from.Minutes < 7 * 60 || to.Minutes < Noon))))
+            return true;
+
+        // 09:00-05:00, 18:00-12:00, 13:00-5:00
+        return to.MayBePm && to.Minutes < from.Minutes && (from.MayBePm || to.Minutes >= Noon || (!to.IsPadded && to.Minutes + Noon > from.Minutes));
     }
 
     private static Time? Read(string text)

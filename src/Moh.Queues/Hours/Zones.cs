@@ -36,6 +36,6 @@ internal static partial class Zones
         return moment;
     }
 
-    [GeneratedRegex(@"^[A-Za-z]+(/[A-Za-z0-9_+-]+){1,2}\z")]
+    [GeneratedRegex(@"^(?!Etc/GMT[+-]|right/)[A-Za-z]+(/[A-Za-z0-9_+-]+){1,2}\z")]
     private static partial Regex AreaAndPlace();
 }
