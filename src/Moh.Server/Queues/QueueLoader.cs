@@ -15,6 +15,7 @@ internal sealed partial class QueueLoader(
     private readonly SemaphoreSlim _oneRound = new(1);
     private QueueRows _rows = new([], []);
     private QueueDirectory.Address?[] _addresses = [];
+    private bool _hasTwins;
     private QueueSetup[] _applied = [];
     private string? _failure;
 
@@ -84,6 +85,7 @@ internal sealed partial class QueueLoader(
         foreach (var problem in rows.Problems.Except(_rows.Problems))
             LogBadRow(problem);
         _addresses = [.. rows.Queues.Select(queue => QueueUri.AddressOf(queue.Uri))];
+        _hasTwins = _addresses.Distinct().Count() < _addresses.Length;
         _rows = rows;
     }
 
@@ -94,7 +96,7 @@ internal sealed partial class QueueLoader(
         audio.EndRound();
 
         // The table's unique index compares URIs as text, but calls are matched more loosely and go to the first active queue.
-        var active = setups.Index().Where(each => each.Item.Music is not null);
+        var active = setups.Index().Where(each => _hasTwins && each.Item.Music is not null);
         foreach (var twins in active.GroupBy(each => _addresses[each.Index]))
         {
             var problem = $"calls to its uri go to queue {twins.First().Item.Definition.Name}, whose uri means the same";
