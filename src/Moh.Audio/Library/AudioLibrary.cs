@@ -24,6 +24,11 @@ internal sealed class AudioLibrary : IDisposable
         holdings = new Holdings(shop);
     }
 
+    private AudioLibrary(LibraryOptions options, Workshop shop) => (this.options, this.shop, holdings) = (options, shop, new Holdings(shop));
+
+    /// <summary>A library that is swept by itself, but shares this one's threads, cache and memory, and ends with it.</summary>
+    public AudioLibrary Branch() => new(options, shop);
+
     /// <summary>
     /// Looks at the file, folder or playlist, and starts to convert what is new. While nothing changes it gives the same sound.
     /// </summary>

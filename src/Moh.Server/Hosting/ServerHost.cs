@@ -63,19 +63,23 @@ internal static class ServerHost
     {
         var settings = loaded.Settings;
         var log = new HostLog(logs.CreateLogger<HostLog>());
+        using var library = new AudioLibrary(settings.Audio, logs.CreateLogger<AudioLibrary>());
+        using var webFiles = new WebFiles(settings.Announcements.AllowedHosts, TimeProvider.System);
+        var folders = new PromptFolders(settings.Folder, settings.MohDir, settings.SoundFolders, Path.Combine(AppContext.BaseDirectory, "media"));
+        var announcements = new AnnouncementSource(folders, webFiles, library.Branch(), TimeProvider.System, logs.CreateLogger<AnnouncementSource>());
         using var media = new MediaEngine(settings.Rtp.Media, logs);
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings), logs);
-        var switchboard = new Switchboard(stack, media, database.Journal, new NoAnnouncements(), CallOptionsOf(settings, capacity), logs);
+        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity), logs);
         loop.Start();
 
         // The queues are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
-        using var library = new AudioLibrary(settings.Audio, logs.CreateLogger<AudioLibrary>());
-        var audio = new QueueAudio(library, settings.MohDir, settings.Folder, Path.Combine(AppContext.BaseDirectory, "media"));
+        var audio = new QueueAudio(library, settings.MohDir, settings.Folder, folders.Bundled);
         var calendar = new Calendar(TimeProvider.System, logs.CreateLogger<Calendar>());
         using var loader = new QueueLoader(
             database.Queues.ReadAsync,
             audio,
+            new QueuePrompts(folders, library.Branch(), TimeProvider.System),
             new QueueHours(TimeProvider.System, calendar),
             queues => OnLoop(loop, () => switchboard.SetQueues(queues)),
             logs.CreateLogger<QueueLoader>());
@@ -122,6 +126,7 @@ internal static class ServerHost
         MaxCalls = capacity.Calls,
         RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
             ?? (IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null),
+        LongestAnnouncement = settings.Announcements.Longest,
         TransferTimeout = settings.TransferTimeout,
         SilenceTimeout = settings.Rtp.SilenceTimeout,
     };

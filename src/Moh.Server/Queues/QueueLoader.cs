@@ -2,13 +2,15 @@ using Moh.Calls;
 using Moh.Calls.Routing;
 using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
+using Moh.Server.Prompts;
 using Moh.Storage;
 
 namespace Moh.Server.Queues;
 
 /// <summary>Keeps the running queues in step with the database and the audio files, away from the signalling loop.</summary>
 internal sealed partial class QueueLoader(
-    Func<Task<QueueRows>> read, QueueAudio audio, QueueHours hours, Func<IReadOnlyList<QueueSetup>, Task> apply, ILogger<QueueLoader> log) : IDisposable
+    Func<Task<QueueRows>> read, QueueAudio audio, QueuePrompts prompts, QueueHours hours,
+    Func<IReadOnlyList<QueueSetup>, Task> apply, ILogger<QueueLoader> log) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
@@ -27,7 +29,7 @@ internal sealed partial class QueueLoader(
         {
             try
             {
-                await RefreshAsync();
+                await RefreshAsync(isRoutine: true);
             }
             catch (Exception error)
             {
@@ -37,12 +39,17 @@ internal sealed partial class QueueLoader(
     }
 
     /// <summary>One round. Returns why the database could not be read, if so; the queues then stay as they were.</summary>
-    public async Task<string?> RefreshAsync()
+    public Task<string?> RefreshAsync() => RefreshAsync(isRoutine: false);
+
+    public void Dispose() => _oneRound.Dispose();
+
+    private async Task<string?> RefreshAsync(bool isRoutine)
     {
         await _oneRound.WaitAsync();
         try
         {
             await ReadRowsAsync();
+            prompts.BeginRound(lookNow: !isRoutine);
             var setups = await Task.Run(LoadAudio);
             if (!setups.SequenceEqual(_applied))
             {
@@ -58,8 +65,6 @@ internal sealed partial class QueueLoader(
             _oneRound.Release();
         }
     }
-
-    public void Dispose() => _oneRound.Dispose();
 
     private async Task ReadRowsAsync()
     {
@@ -91,7 +96,7 @@ internal sealed partial class QueueLoader(
 
     private QueueSetup[] LoadAudio()
     {
-        QueueSetup[] setups = [.. _rows.Queues.Select(SetUp).Select(FollowClock)];
+        QueueSetup[] setups = [.. _rows.Queues.Select(SetUp).Select(FollowClock).Select(prompts.AddTo)];
         hours.EndRound(RefreshAsync);
         audio.EndRound();
 

@@ -22,6 +22,15 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     public LibraryOptions Audio { get; } = AudioSettings.Read(read, folder);
 
+    /// <summary>Where prompts are sought after MohDir. By default, where Debian and Asterisk's own installer put them.</summary>
+    public IReadOnlyList<string> SoundFolders { get; } =
+    [
+        .. read.List("Audio:SoundFolders", ["/var/lib/asterisk/sounds", "/usr/local/share/asterisk/sounds", "/usr/share/asterisk/sounds"], Scalars.Text)
+            .Select(path => Path.GetFullPath(path, folder)),
+    ];
+
+    public AnnouncementSettings Announcements { get; } = new(read);
+
     public int MaxCalls { get; } = read.One("MaxCalls", 5000, Scalars.Integer(1, 1_000_000));
 
     public SipSettings Sip { get; } = new(read);

@@ -1,0 +1,11 @@
+using Moh.Queues.Settings;
+using Moh.Server.Prompts;
+
+namespace Moh.Server.Settings;
+
+internal sealed class AnnouncementSettings(SettingsReader read)
+{
+    public IReadOnlyList<AllowedHost> AllowedHosts { get; } = read.List("Announcements:AllowedHosts", [], AllowedHost.Parse);
+
+    public TimeSpan Longest { get; } = read.One("Announcements:MaxSeconds", TimeSpan.FromSeconds(1800), Scalars.Seconds(1, 86_400));
+}

@@ -1,0 +1,98 @@
+using System.Text;
+using Moh.Calls.Announcements;
+using Moh.Server.Prompts;
+using static Moh.UnitTests.Prompts.PromptSite;
+
+namespace Moh.UnitTests.Prompts;
+
+public sealed class LocalAnnouncementTests : IDisposable
+{
+    private readonly PromptSite site = new();
+
+    public LocalAnnouncementTests()
+    {
+        site.Put("media/hello", 1);
+        site.Put("media/fr/hello", 2);
+        site.Put("media/fr_CA/hello", 3);
+        site.Put("media/shop/two words", 4);
+        site.Put("media/en/only-english", 5);
+        site.Put("bundled/music", 6);
+        site.Put("bundled/prompts/digits/7", 7);
+        site.Put("media-private/secret", 9);
+        site.Put("asterisk/en/secret", 9);
+    }
+
+    public void Dispose() => site.Dispose();
+
+    [Theory]
+    [InlineData("hello", null, 1)]
+    [InlineData("/provisioned/hello", null, 1)]
+    [InlineData("file:hello", null, 1)]
+    [InlineData("FILE:///hello", null, 1)]
+    [InlineData("file://localhost/shop/two%20words", null, 4)]
+    [InlineData("hello", "fr", 2)]
+    [InlineData("hello", "fr_BE", 2)]
+    [InlineData("hello", "fr-ca", 3)]
+    [InlineData("hello", "de", 1)]
+    [InlineData("hello", "../media-private", 1)]
+    [InlineData("only-english", "fr", 5)]
+    [InlineData("music", "fr", 6)]
+    [InlineData("digits/7", null, 7)]
+    public async Task A_name_is_found_by_locale(string name, string? locale, int mark) => Assert.Equal(mark, MarkOf((await Find(name, locale)).Sound));
+
+    [Theory]
+    [InlineData("")]
+    [InlineData(".")]
+    [InlineData("secret")]
+    [InlineData("../media-private/secret")]
+    [InlineData("shop/../../media-private/secret")]
+    [InlineData("file:%2e%2e/media-private/secret")]
+    [InlineData("/provisioned/../media-private/secret")]
+    [InlineData("..\\media-private\\secret")]
+    [InlineData("ROOT/media-private/secret")]
+    [InlineData("file://ROOT/media-private/secret")]
+    [InlineData("ROOT/media/hello")]
+    [InlineData("hello\0")]
+    [InlineData("file:hello%00")]
+    public async Task A_name_outside_the_folder_is_not_found(string name) =>
+        Assert.Equal(Refusals.NotFound, await Find(name.Replace("ROOT", site.Folders.Base, StringComparison.Ordinal)));
+
+    [Fact]
+    public async Task Links_are_followed_only_inside_the_folder()
+    {
+        File.CreateSymbolicLink(site["media/inside.0"], "shop/../hello.0");
+        File.CreateSymbolicLink(site["media/outside.0"], "../media-private/secret.0");
+        File.CreateSymbolicLink(site["media/loop.0"], "loop.0");
+        Directory.CreateSymbolicLink(site["media/es"], site["media-private"]);
+        File.CreateSymbolicLink(site["media/roundabout.0"], "es/../media-private/secret.0");
+
+        Assert.Equal(1, MarkOf((await Find("inside")).Sound));
+        foreach (var name in new[] { "outside", "loop", "es", "es/secret", "roundabout" })
+            Assert.Equal(Refusals.NotFound, await Find(name));
+        Assert.Equal(Refusals.NotFound, await Find("secret", "es"));
+    }
+
+    [Theory]
+    [InlineData("hello\nshop/two words", 1)]
+    [InlineData("hello\n../media-private/secret", -1)]
+    [InlineData("ROOT/media-private/secret.0", -1)]
+    [InlineData("../media-private", -1)]
+    public async Task A_playlist_plays_only_if_it_stays_inside(string lines, int mark)
+    {
+        site.Write("media/list.m3u", Encoding.UTF8.GetBytes(lines.Replace("ROOT", site.Folders.Base, StringComparison.Ordinal)));
+        Assert.Equal(mark, MarkOf((await Find("list")).Sound));
+    }
+
+    [Fact]
+    public async Task A_bad_file_is_refused_without_its_path()
+    {
+        site.Write("media/broken.wav", "RIFF and no more"u8.ToArray());
+        Assert.Equal(Refusals.NotAudio, await Find("broken"));
+    }
+
+    private async Task<FoundAnnouncement> Find(string name, string? locale = null)
+    {
+        using var web = new WebFiles([], site.Time);
+        return await site.Source(web).FindAsync(name, locale);
+    }
+}
