@@ -21,7 +21,7 @@ internal sealed class SoundWatch(string path, bool shuffle, Func<TrackWatch> new
         foreach (var files in lineup.Tracks)
         {
             var watch = watches.Get(files.Stem, _ => newTrack());
-            watch.Refresh(files, isFirst, problems);
+            watch.Refresh(files, isFirst, canWait: sound is not null, problems);
             isFirst &= watch.Track is null;
             tracks.Add(watch);
         }

@@ -21,15 +21,17 @@ internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
 
     /// <param name="files">The track's files now.</param>
     /// <param name="isFirst">Whether no track before it can play.</param>
+    /// <param name="canWait">Whether earlier audio plays meanwhile.</param>
     /// <param name="problems">Gains the files that cannot be used.</param>
-    public void Refresh(TrackFiles files, bool isFirst, List<string> problems)
+    public void Refresh(TrackFiles files, bool isFirst, bool canWait, List<string> problems)
     {
         var raw = files.Paths.Where(path => FileNames.KindOf(path) == FileKind.Frames).Select(holdings.Frames).ToList();
         problems.AddRange(raw.Select(file => file.Problem).OfType<string>());
         List<Clip> frames = [.. raw.Select(file => file.Clip).OfType<Clip>()];
 
         var isStray = !files.IsNamed && good is null && files.Paths.All(path => FileNames.KindOf(path) == FileKind.Unknown);
-        var made = Convert(files.Paths.Except(raw.Select(file => file.Path)).ToList(), frames, isFirst, isStray ? [] : problems);
+        List<string> others = [.. files.Paths.Except(raw.Select(file => file.Path))];
+        var made = Convert(others, frames, isFirst, canWait, isStray ? [] : problems);
         IsPlayable = frames.Count > 0 || good is not null;
         if (made is null && FramesSource.Best(frames) is { } best)
         {
@@ -43,12 +45,12 @@ internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
             Track = new MixedTrack(frames, made);
     }
 
-    private Conversion? Convert(List<string> paths, List<Clip> frames, bool isFirst, List<string> problems)
+    private Conversion? Convert(List<string> paths, List<Clip> frames, bool isFirst, bool canWait, List<string> problems)
     {
         if (paths.Count == 0)
             good = null;
 
-        var source = sources.Look(paths, canWait: good is not null, problems);
+        var source = sources.Look(paths, canWait, problems);
         Newest = source is null ? null : holdings.From(source);
         Newest?.MakeAhead(codec => frames.Exists(clip => clip.Codec == codec), isFirst);
 

@@ -39,7 +39,7 @@ internal static class Hold
         return command;
     }
 
-    private static Option<int> Number(string name, string description, int standard, int most)
+    public static Option<int> Number(string name, string description, int standard, int most)
     {
         var option = new Option<int>(name) { Description = description, DefaultValueFactory = _ => standard };
         option.Validators.Add(result =>

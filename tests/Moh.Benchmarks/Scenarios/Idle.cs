@@ -1,0 +1,51 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Moh.Benchmarks.Measuring;
+using Moh.Testing;
+using Moh.Testing.Audio;
+
+namespace Moh.Benchmarks.Scenarios;
+
+/// <summary>Many queues share a few converted files, and nobody calls.</summary>
+internal static class Idle
+{
+    private const int Queues = 1000, Files = 10;
+    private const double Target = 0.01;
+
+    public static Command Command()
+    {
+        var seconds = Hold.Number("--seconds", "How long the server is measured", 30, 600);
+        var warmUp = Hold.Number("--warm-up", "Seconds between the last conversion and the measurement", 45, 600);
+        var command = new Command("idle", "Measures a server with 1,000 queues and no callers.") { seconds, warmUp };
+        command.SetAction(given => Run(TimeSpan.FromSeconds(given.GetValue(warmUp)), TimeSpan.FromSeconds(given.GetValue(seconds))));
+        return command;
+    }
+
+    private static int Run(TimeSpan warmUp, TimeSpan length)
+    {
+        using var moh = MohProcess.Started();
+        for (var file = 0; file < Files; file++)
+            Tones.WriteWav(Path.Combine(moh.MediaFolder, $"idle{file}.wav"), 300 + (100 * file), 8000, seconds: 2);
+        moh.Sql(
+            "with recursive n(i) as (select 1 union all select i + 1 from n where i < $1) insert into mohqueues (name, uri, mohfile, debug) "
+            + "select 'idle' || i, 'sip:idle' || i || '@*', 'idle' || (i % $2), 0 from n",
+            Queues,
+            Files);
+        moh.Rpc("mohqueue.reload");
+        Wait.Until(
+            () => moh.Rpc("mohqueue.list")!.AsArray().Count(queue => (bool)queue!["active"]! && queue["progress"] is null) > Queues,
+            "every queue's audio");
+        Thread.Sleep(warmUp);
+
+        using var server = Process.GetProcessById(moh.Id);
+        var (before, clock) = (server.TotalProcessorTime, Stopwatch.StartNew());
+        Thread.Sleep(length);
+        server.Refresh();
+        var share = (server.TotalProcessorTime - before) / clock.Elapsed;
+
+        Console.WriteLine($"{Queues:N0} idle queues on {Files} files for {length.TotalSeconds} s: {share * 100:F2}% of a core.");
+        Console.WriteLine($"Resident memory: {Report.Megabytes(server.WorkingSet64)}");
+        Console.WriteLine(share < Target ? "PASSED" : $"FAILED: that is not under {Target * 100}%.");
+        return share < Target ? 0 : 1;
+    }
+}

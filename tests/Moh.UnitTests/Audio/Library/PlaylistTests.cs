@@ -1,0 +1,79 @@
+using System.Text;
+using Moh.Audio.Library.Names;
+using Moh.Testing;
+
+namespace Moh.UnitTests.Audio.Library;
+
+public sealed class PlaylistTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    public PlaylistTests()
+    {
+        Directory.CreateDirectory(folder["Sub"]);
+        foreach (var name in (string[])["a b.wav", "Café’s.mp3", "Sub/c.ogg"])
+            File.WriteAllBytes(folder[name], [1]);
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData("utf-8", false, "\n")]
+    [InlineData("utf-8", true, "\r\n")]
+    [InlineData("utf-16", true, "\r\n")]
+    [InlineData("utf-16", false, "\r\n")]
+    [InlineData("utf-16BE", true, "\n")]
+    [InlineData("windows-1252", false, "\r")]
+    public void A_playlist_reads_the_same_however_it_was_saved(string charset, bool marked, string newline)
+    {
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(charset) ?? Encoding.GetEncoding(charset);
+        var text = string.Join(newline, "Café’s.mp3", "#EXTINF:1,a b.wav", "", " a b.wav\t", "Sub/c.ogg");
+        File.WriteAllBytes(folder["list.M3U"], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)]);
+
+        var lineup = new Finder().Find(folder["list"]);
+
+        Assert.Empty(lineup.Problems);
+        Assert.Equal(["Café’s.mp3", "a b.wav", "c.ogg"], Files(lineup));
+    }
+
+    [Theory]
+    [InlineData(@".\sub\C.OGG", "c.ogg")]
+    [InlineData("sub", "c.ogg")]
+    [InlineData("\"a b.wav\"", "a b.wav")]
+    [InlineData("a%20b.wav", "a b.wav")]
+    [InlineData(@"C:\Users\Public\Music\a b.wav", "a b.wav")]
+    [InlineData("file:///C:/Music/a%20b.wav", "a b.wav")]
+    public void A_line_finds_its_file_as_players_spell_it(string line, string file) => Assert.Equal([file], Files(Find(line)));
+
+    [Theory]
+    [InlineData("http://user:secret@radio.example/a b.wav", "line 1: a URL is not played, only files are")]
+    [InlineData("gone.mp3", "line 1: gone.mp3 is missing")]
+    [InlineData("list.m3u", "includes itself")]
+    public void A_bad_line_is_named_and_the_others_play(string line, string cause)
+    {
+        var lineup = Find(line, "Sub/c.ogg");
+
+        Assert.Equal([$"{folder["list.m3u"]} {cause}"], lineup.Problems);
+        Assert.Equal(["c.ogg"], Files(lineup));
+    }
+
+    [Theory]
+    [InlineData("a b.wav", "more than 1000 tracks")]
+    [InlineData("3.m3u", "more than 5000 entries")]
+    public void Playlists_that_multiply_come_to_an_end(string innermost, string cause)
+    {
+        File.WriteAllLines(folder["1.m3u"], Enumerable.Repeat("2.m3u", 500));
+        File.WriteAllLines(folder["2.m3u"], Enumerable.Repeat("3.m3u", 500));
+        File.WriteAllLines(folder["3.m3u"], Enumerable.Repeat(innermost, 500));
+
+        Assert.Contains(cause, Find("1.m3u").Problems[^1]);
+    }
+
+    private static IEnumerable<string> Files(Lineup lineup) => lineup.Tracks.Select(track => Path.GetFileName(Assert.Single(track.Paths)));
+
+    private Lineup Find(params string[] lines)
+    {
+        File.WriteAllLines(folder["list.m3u"], lines);
+        return new Finder().Find(folder["list.m3u"]);
+    }
+}
