@@ -1,5 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
+using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Media.Pacing;
 using Moh.Media.Rtp;
 using Moh.Media.Streams;
@@ -84,6 +86,34 @@ public sealed class AllocationTests
 
         Assert.Equal(0, AllocatedInMinute(1));
         Assert.InRange(wire.Sent, 6015, 6030);
+    }
+
+    [Fact]
+    public void Changes_of_track_waits_and_splices_allocate_nothing()
+    {
+        var (player, payload) = (new Player(), new byte[Codec.MaxPayload]);
+        player.Select(Codec.Pcmu);
+        player.Play(new Sound([new LateTrack(1), new LateTrack(2) { Ready = false }, new LateTrack(3)], [Codec.Pcmu], shuffle: true));
+
+        long AllocatedAroundPrompt()
+        {
+            var (late, said) = (new LateTrack(4) { Ready = false }, false);
+            player.Say([Packets.Music(1000), late.Alone], () => said = true);
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            for (var i = 0; i < 100; i++)
+            {
+                late.Ready = i > 20;
+                player.Read(240, payload);
+            }
+
+            var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            Assert.True(said);
+            return allocated;
+        }
+
+        AllocatedAroundPrompt();
+
+        Assert.Equal(0, AllocatedAroundPrompt());
     }
 
     private sealed class CountingWire : IStreamWire

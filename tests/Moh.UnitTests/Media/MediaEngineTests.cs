@@ -125,6 +125,24 @@ public sealed class MediaEngineTests : IDisposable
         Until(() => stream.Heard == 3 + audio + 3);
     }
 
+    [Fact]
+    public void Keys_pass_the_kernel_filter_under_both_numbers()
+    {
+        using var engine = Start("sockets", new MediaOptions { PortMin = block.First, PortMax = block.Last });
+        using var peer = new LoopbackPeer();
+        using var stream = Play(engine, peer.Route with { DtmfPayloadType = 96, OwnDtmfPayloadType = 101 });
+        var keys = "";
+        stream.KeyPressed = key => keys += key;
+        peer.Listen(1);
+        peer.Talk(stream.Port, 3);
+        Until(() => engine.Counters.PacketsReceived == 3);
+
+        peer.Send(stream.Port, [.. Packets.Rtp(4, payloadType: 96)[..12], 7, 10, 0, 160]);
+        peer.Send(stream.Port, [.. Packets.Rtp(5, payloadType: 101)[..12], 11, 10, 0, 160]);
+
+        Until(() => keys == "7#");
+    }
+
     [Theory]
     [MemberData(nameof(Paths))]
     public void Calls_that_come_and_go_give_back_every_port(string path)

@@ -116,6 +116,17 @@ public sealed class OfferAnswerTests : ProtocolTests
     }
 
     [Fact]
+    public void After_our_offer_keys_are_expected_under_both_sides_numbers()
+    {
+        var call = Office.Phone().Invite(Office.Main, null);
+        call.Expect(200);
+
+        call.Ack(Office.Offer with { Codecs = [Sdp.Pcma, "96 telephone-event/8000"] });
+
+        Assert.Equal((96, 101), (RouteOf(call).DtmfPayloadType, RouteOf(call).OwnDtmfPayloadType));
+    }
+
+    [Fact]
     public void An_empty_invite_gets_an_offer_and_after_a_hold_the_next_is_sendrecv()
     {
         var call = Office.Phone().Invite(Office.Main, null);
