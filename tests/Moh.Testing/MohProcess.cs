@@ -168,6 +168,11 @@ internal sealed class MohProcess : IDisposable
         return Uri(name);
     }
 
+    /// <summary>Waits until a queue's audio has been read.</summary>
+    public void WaitUntilActive(string queue) => Wait.Until(
+        () => Rpc("mohqueue.list")!.AsArray().Any(row => (string?)row!["name"] == queue && (bool)row["active"]!),
+        () => $"{queue} to take calls:\n{Log}");
+
     public SqliteConnection OpenDatabase()
     {
         var connection = new SqliteConnection($"Data Source={DatabaseFile};Pooling=false");

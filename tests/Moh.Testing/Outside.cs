@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Xunit;
 
 namespace Moh.Testing;
@@ -23,6 +24,9 @@ internal static class Outside
         Require(Path.Exists(path), $"{path} is not installed");
         return path;
     }
+
+    /// <summary>A shared library, by its soname.</summary>
+    public static void Library(string name) => Require(NativeLibrary.TryLoad(name, out _), $"{name} is not installed");
 
     public static void Require(bool present, string reason)
     {

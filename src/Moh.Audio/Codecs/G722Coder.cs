@@ -6,6 +6,7 @@ namespace Moh.Audio.Codecs;
 internal sealed class G722Coder : IEncoder, IDecoder
 {
     private const int ChunkBytes = 160;
+    private const int WrapStep = 56000;
 
     private readonly G722Codec codec = new();
     private readonly G722CodecState state = new(64000, G722Flags.None);
@@ -13,6 +14,7 @@ internal sealed class G722Coder : IEncoder, IDecoder
     // NAudio takes only arrays.
     private readonly byte[] coded = new byte[ChunkBytes];
     private readonly short[] linear = new short[2 * ChunkBytes];
+    private short last;
 
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
     {
@@ -36,9 +38,18 @@ internal sealed class G722Coder : IEncoder, IDecoder
             var bytes = Math.Min(ChunkBytes, total - done);
             payload.Slice(done, bytes).CopyTo(coded);
             codec.Decode(state, linear, coded, bytes);
-            linear.AsSpan(0, 2 * bytes).CopyTo(samples[(2 * done)..]);
+            for (var i = 0; i < 2 * bytes; i++)
+                samples[(2 * done) + i] = last = Unwrapped(linear[i]);
         }
 
         return 2 * total;
     }
+
+    // NAudio lets a peak just beyond full scale wrap round, which would be a loud click.
+    private short Unwrapped(short sample) => (sample - last) switch
+    {
+        < -WrapStep => short.MaxValue,
+        > WrapStep => short.MinValue,
+        _ => sample,
+    };
 }

@@ -32,9 +32,9 @@ internal sealed record Recording(short[] Samples, int Rate)
         return new([.. samples.Where((_, index) => index % channels == 0)], BitConverter.ToInt32(bytes, format + 12));
     }
 
-    /// <summary>How many seconds hold this tone and little else, at the level of <see cref="Tones"/>.</summary>
-    public double SecondsOf(int hertz) =>
-        Windows().Count(window => window.Share(hertz) > 0.9 && Math.Abs(window.Rms - Tones.Rms) < 0.04) / 10.0;
+    /// <summary>How many seconds hold this tone and little else, at the level of <see cref="Tones"/> or at any that is easily heard.</summary>
+    public double SecondsOf(int hertz, bool anyLevel = false) =>
+        Windows().Count(window => window.Share(hertz) > 0.9 && (anyLevel ? window.Rms > 0.02 : Math.Abs(window.Rms - Tones.Rms) < 0.04)) / 10.0;
 
     public override string ToString() => $"{Seconds:F1} s at {Rate} Hz, RMS {Rms:F3}, strongest at {DominantFrequency} Hz";
 

@@ -37,7 +37,7 @@ internal static class ReferenceDecoder
 
     private static short[] ByLibrary(string library, IEnumerable<byte[]> payloads, Func<byte[], short[], int> decode)
     {
-        Outside.Require(NativeLibrary.TryLoad(library, out _), $"{library} is not installed");
+        Outside.Library(library);
         var samples = new short[5760];
         return [.. payloads.SelectMany(payload => samples[..decode(payload, samples)])];
     }

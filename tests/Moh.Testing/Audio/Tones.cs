@@ -32,6 +32,15 @@ internal static class Tones
         return File.ReadAllBytes(folder["tone"]);
     }
 
+    /// <summary>Two seconds in stereo, whatever the file's name.</summary>
+    public static void WriteMp3(string path, int hertz, int rate, int kilobits)
+    {
+        using var folder = new TempFolder();
+        WriteWav(folder["tone.wav"], hertz, rate, seconds: 2);
+        string[] arguments = ["-nostdin", "-i", "tone.wav", "-af", "pan=stereo|c0=c0|c1=c0", "-b:a", $"{kilobits}k", "-f", "mp3", path];
+        ChildProcess.Run(Outside.Program("ffmpeg"), arguments, folder.Path).Succeeded();
+    }
+
     public static void WriteWav(string path, int hertz, int rate, int seconds)
     {
         var effects = string.Create(CultureInfo.InvariantCulture, $"synth {seconds} sine {hertz} vol 0.3").Split(' ');

@@ -29,10 +29,10 @@ internal abstract class RealPhone(PrivateNetwork network) : IDisposable
     public string WaitForLog(params string[] texts) => Process.WaitForLog(texts);
 
     /// <summary>How much of this tone the phone has recorded, pure and at the right level.</summary>
-    public double SecondsHeard(int hertz) => Recordings().Sum(recording => recording.SecondsOf(hertz));
+    public double SecondsHeard(int hertz, bool anyLevel = false) => Recordings().Sum(recording => recording.SecondsOf(hertz, anyLevel));
 
-    public void WaitToHear(int hertz, double seconds = 1) => Wait.Until(
-        () => SecondsHeard(hertz) >= seconds,
+    public void WaitToHear(int hertz, double seconds = 1, bool anyLevel = false) => Wait.Until(
+        () => SecondsHeard(hertz, anyLevel) >= seconds,
         () => $"{hertz} Hz. {GetType().Name} heard [{string.Join("; ", Recordings())}] and wrote:\n{Log}");
 
     public void Dispose()
