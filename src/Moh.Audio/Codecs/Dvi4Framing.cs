@@ -25,7 +25,10 @@ internal sealed class Dvi4Framing(int rate) : IFraming
         var state = Dvi4State.Read(frames[block..]);
         foreach (var codes in frames[(block + HeaderBytes)..at])
             state.Decode(codes);
-        state.Write(payload);
+        if (at == block + HeaderBytes)
+            frames.Slice(block, HeaderBytes).CopyTo(payload);
+        else
+            state.Write(payload);
 
         var (filled, wanted) = (HeaderBytes, Math.Min(payload.Length, HeaderBytes + Math.Max(1, ticks / 2)));
         while (filled < wanted && at < frames.Length)
