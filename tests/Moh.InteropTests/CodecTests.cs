@@ -34,6 +34,6 @@ public sealed class CodecTests
             Wait.Until(() => site.Moh.Rpc("mohqueue.calls", "song").AsArray().Count == 0, "the call to end");
         }
 
-        site.AssertCleanCapture("sip", "sdp", "rtp", "rtcp");
+        site.AssertCleanCapture("sip", "sdp", "rtp", "rtcp", "opus");
     }
 }

@@ -10,5 +10,7 @@ internal sealed class Clip(Codec codec, ReadOnlyMemory<byte> data)
     public ReadOnlyMemory<byte> Data { get; } = data;
 
     /// <summary>In ticks of the codec's RTP clock.</summary>
-    public long Duration { get; } = codec.Framing.Duration(data.Span);
+    public long Duration => Index.Duration;
+
+    public FrameIndex Index { get; } = new(codec.Framing, data);
 }

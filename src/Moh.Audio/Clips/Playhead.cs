@@ -131,9 +131,8 @@ internal struct Playhead
 
     private bool Enter(Clip next, long ticks)
     {
-        var framing = next.Codec.Framing;
-        offset = ticks == 0 ? 0 : framing.Seek(next.Data.Span, ticks);
-        (clip, clockRate, position) = (next, next.Codec.ClockRate, framing.Duration(next.Data.Span[..offset]));
+        (offset, position) = ticks == 0 ? default : next.Index.Find(ticks);
+        (clip, clockRate) = (next, next.Codec.ClockRate);
         return true;
     }
 }

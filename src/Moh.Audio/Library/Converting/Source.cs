@@ -40,7 +40,7 @@ internal sealed class FramesSource(string path, Clip clip) : Source
 
     public override long Bytes => clip.Data.Length;
 
-    public override double Seconds => (double)clip.Codec.Framing.Duration(clip.Data.Span) / clip.Codec.ClockRate;
+    public override double Seconds => (double)clip.Duration / clip.Codec.ClockRate;
 
     /// <summary>The clip that loses least as a source, if any can be decoded.</summary>
     public static Clip? Best(IEnumerable<Clip> clips) =>

@@ -63,6 +63,22 @@ public sealed class FramingTests
         }
     }
 
+    [Theory]
+    [InlineData("G723")]
+    [InlineData("QCELP")]
+    [InlineData("MPA")]
+    public void The_index_finds_the_frame_that_a_walk_from_the_start_finds(string label)
+    {
+        var (framing, file) = (Named(label).Framing, Sample(Named(label), laps: 1200));
+        var index = new FrameIndex(framing, file);
+
+        for (long ticks = 0; ticks < index.Duration; ticks += index.Duration / 23)
+        {
+            var offset = framing.Seek(file, ticks);
+            Assert.Equal((offset, framing.Duration(file.AsSpan(0, offset))), index.Find(ticks));
+        }
+    }
+
     [Fact]
     public void G723_frames_of_any_size_share_a_packet() =>
         Assert.Equal([(44, 480), (28, 480), (24, 480), (44, 480)], Packets(Codec.G723, Sample(Codec.G723, 2), 60).Take(4).Select(p => (p.Bytes.Length, p.Ticks)));

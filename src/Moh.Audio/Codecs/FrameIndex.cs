@@ -1,0 +1,32 @@
+namespace Moh.Audio.Codecs;
+
+/// <summary>Finds a moment in raw frames quickly enough for a pacing thread, however long they are.</summary>
+internal sealed class FrameIndex
+{
+    /// <summary>At most 33 s of audio, and so about 1,600 frames to walk.</summary>
+    private const long Stride = 1 << 18;
+
+    private readonly IFraming framing;
+    private readonly ReadOnlyMemory<byte> frames;
+
+    /// <summary>The frame that plays at each multiple of the stride. Frames of one size need only the first.</summary>
+    private readonly List<(int Offset, long Ticks)> marks = [(0, 0)];
+
+    public FrameIndex(IFraming framing, ReadOnlyMemory<byte> frames)
+    {
+        (this.framing, this.frames, Duration) = (framing, frames, framing.Duration(frames.Span));
+        for (var ticks = Stride; framing is VariableFraming && ticks < Duration; ticks += Stride)
+            marks.Add(Find(ticks));
+    }
+
+    public long Duration { get; }
+
+    /// <summary>Where and when the frame starts that plays at <paramref name="ticks"/>, which is less than the duration.</summary>
+    public (int Offset, long Ticks) Find(long ticks)
+    {
+        var mark = marks[(int)Math.Min(ticks / Stride, marks.Count - 1)];
+        var rest = frames.Span[mark.Offset..];
+        var further = framing.Seek(rest, ticks - mark.Ticks);
+        return (mark.Offset + further, mark.Ticks + framing.Duration(rest[..further]));
+    }
+}
