@@ -1,187 +1,252 @@
-using Moh.Calls.Announcements;
+using System.Net;
 using Moh.Calls.Legs;
 using Moh.Calls.Operations;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
-using Moh.Calls.Transfers;
 using Moh.Media.Streams;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
-using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
-using Moh.Sip.Transfers;
 
 namespace Moh.Calls;
 
-/// <summary>A caller in a queue: joins a leg and a place in line.</summary>
+/// <summary>One caller, from the INVITE to the row in the history: joins a leg, a place in line and what is being done with them.</summary>
 internal sealed class Call : ILegOwner
 {
-    private readonly Exchange _exchange;
-    private readonly Guid _id = Guid.CreateVersion7();
-    private readonly DateTimeOffset _arrivedAt;
-    private readonly string _dialled;
-    private Diversion? _diversion;
-    private Referrer? _referrer;
-    private ReferTransfer? _transfer;
-    private string? _lastFailure;
-    private bool _finished;
+    private IActivity? _activity;
+    private Stay? _stay;
+    private Action<RetrieveResult>? _watcher;
 
-    private Call(Exchange exchange, SipRequest invite, CallQueue queue)
+    public Call(Exchange exchange, string callId, Party caller, CallQueue queue, Rank rank)
     {
-        (_exchange, Queue, CallId, Caller) = (exchange, queue, invite.CallId, invite.From);
-        (_arrivedAt, _dialled) = (exchange.Now, invite.Uri);
-        Place = new Place<Call>(this, exchange.NextArrival());
+        (Exchange, CallId, Caller, Queue) = (exchange, callId, caller, queue);
+        (Place, Tally) = (new Place<Call>(this, rank), new Tally(exchange.Now));
     }
+
+    public Exchange Exchange { get; }
+
+    public Guid Id { get; } = Guid.CreateVersion7();
 
     public string CallId { get; }
 
-    public NameAddress Caller { get; }
+    public Party Caller { get; }
 
-    public CallQueue Queue { get; }
+    public CallQueue Queue { get; private set; }
+
+    public QueueSettings Settings => Queue.Settings;
 
     public Place<Call> Place { get; }
 
+    public Tally Tally { get; }
+
+    /// <summary>The caller's latest leg, which has ended while a callback is owed.</summary>
     public Leg Leg { get; private set; } = null!;
 
-    public Announcer? Announcer { get; private set; }
+    public IPAddress MediaAddress => Leg.Media.Local;
 
-    private bool IsInLine => Queue.Line.Holds(Place);
+    public Callback? Callback { get; set; }
 
-    /// <summary>Takes the INVITE and, if the queue is open, a place. False, after sending 488, if the offer has nothing that we can play.</summary>
-    public static bool Enter(Exchange exchange, IncomingInvite invite, CallQueue queue, LegMedia media)
+    public int Priority { get; private set; }
+
+    /// <summary>The queues that rules have led the caller through, to which no rule may lead again.</summary>
+    public HashSet<CallQueue> Visited { get; } = [];
+
+    public Stay? Stay => _stay;
+
+    public string? Target => _activity?.Target;
+
+    public bool IsInLine => Queue.Line.Holds(Place);
+
+    /// <summary>Whether the caller is only waiting, perhaps while a phone rings.</summary>
+    public bool IsInterruptible => _activity?.IsInterruptible != false;
+
+    public bool IsFinished { get; private set; }
+
+    public void Attach(Leg leg)
     {
-        var call = new Call(exchange, invite.Request, queue);
-        if (Leg.Accept(exchange, invite, media, call) is not { } leg)
-            return false;
+        Leg?.Dismiss();
+        (Leg, leg.Owner) = (leg, this);
+    }
 
-        call.Leg = leg;
-        if (!queue.Setup.IsClosed)
+    /// <summary>Comes to a queue's door, and goes in unless a rule turns the caller away.</summary>
+    public void Approach(CallQueue queue, bool returning = false)
+    {
+        StopActivity();
+        Leave();
+        (Queue, Tally.Verdict) = (queue, null);
+        Queue.Calls.Add(this);
+        Visited.Add(queue);
+        Exchange.Log.Entered(this);
+        var rule = returning ? null : Door.RuleFor(queue);
+        if (rule?.KeepsPlace != false)
         {
-            queue.Line.Enter(call.Place);
-            leg.Stream.Play(queue.Music!);
+            Queue.Line.Enter(Place);
+            _stay = new Stay(this);
+            Mark(CallStatus.Entering);
         }
 
-        exchange.Log.Entered(call);
-        call.Save();
-        leg.AnswerAfter(queue.Settings.Get(Setting.EarlyMediaSeconds));
-        return true;
+        if (rule is not null)
+            Begin(new Diversion(this, rule));
+        else if (Leg.IsStarted)
+            Wait();
     }
 
     public void Started()
     {
-        if (IsInLine)
-        {
-            Mark(CallStatus.Waiting);
-            (Announcer = new Announcer(this, _exchange)).Start();
-        }
-        else
-        {
-            _diversion = new Diversion(this, Queue.Settings.Get(Setting.OnClosed)!, Outcome.Closed);
-        }
+        if (_activity is null)
+            Wait();
     }
 
     public void Routed(StreamRoute route)
     {
-        _exchange.Log.Routed(this, route);
+        Exchange.Log.Routed(this, route);
         Save();
     }
 
-    public void Pressed(char key) => _exchange.Log.Pressed(this, key);
-
-    public void Retrieve(string target)
+    public void Pressed(char key)
     {
-        _exchange.Log.Retrieving(this, target);
-        Mark(CallStatus.Leaving);
-        Announcer?.Stop();
-        Leg.WhenConfirmed(() =>
-        {
-            _transfer = new ReferTransfer(this, target, _exchange.Options.TransferTimeout);
-            (_referrer ??= new Referrer(Leg.Session)).Refer(target, ReferredBy(), _transfer);
-        });
+        Exchange.Log.Pressed(this, key);
+        _activity?.Pressed(key);
+        _stay?.Pressed(key);
     }
 
-    /// <summary>A retrieve has failed. The place was never given up.</summary>
-    public void Return(string cause)
+    /// <summary>Takes the caller out of the running, but not out of line. <paramref name="watcher"/> hears how it went.</summary>
+    public void Begin(IActivity activity, Action<RetrieveResult>? watcher = null)
     {
-        (_transfer, _lastFailure) = (null, cause);
-        _exchange.Log.Returned(this, cause);
-        if (_diversion is not null)
-        {
-            Finish(_diversion.Outcome);
-            return;
-        }
+        StopActivity();
+        (_activity, _watcher) = (activity, watcher ?? _watcher);
+        _stay?.Pause();
+        if (IsInLine && Place.Status != CallStatus.Leaving)
+            Mark(CallStatus.Leaving);
+        activity.Start();
+    }
 
-        Mark(CallStatus.Waiting);
-        Announcer?.Start();
+    /// <summary>Passes on to <paramref name="next"/> without stopping the activity that prepared it.</summary>
+    public void Continue(IActivity next) => (_activity = next).Start();
+
+    /// <summary>The activity is over and the caller waits on, in a place that was never given up. One who has no place is hung up on.</summary>
+    public void Return(string? failure, TimeSpan rest = default)
+    {
+        StopActivity();
+        if (failure is not null)
+            Exchange.Log.Returned(this, Tally.LastFailure = failure);
+        if (IsInLine)
+        {
+            Tally.Verdict = null;
+            Wait(rest);
+            Tell(new(Connected: false, Outcome: null, failure));
+        }
+        else
+        {
+            Finish(Outcome.Failed);
+        }
+    }
+
+    /// <summary>The caller and an operator are talking through us.</summary>
+    public void Connected(string name)
+    {
+        Served(name);
+        LeaveLine();
+        Place.Status = CallStatus.Talking;
+        Exchange.Log.Marked(this);
+        Tell(new(Connected: true, Callback is null ? Outcome.Bridged : Outcome.CalledBack, null));
+    }
+
+    public void SetPriority(int priority)
+    {
+        var gain = (priority - Priority) * Settings.Get(Setting.PrioritySeconds);
+        Priority = priority;
+        Queue.Line.Move(Place, Place.Rank with { Since = Place.Rank.Since - gain });
     }
 
     public void Ended(SessionEnd reason)
     {
-        if (reason == SessionEnd.Bye && _transfer is not null)
-        {
-            Release();
-            _transfer.CallerLeft();
+        if (_activity?.Survives(reason) == true)
             return;
-        }
 
-        Finish(reason switch
+        var outcome = reason switch
         {
             SessionEnd.Bye or SessionEnd.Cancelled => Outcome.Abandoned,
             SessionEnd.Local => Outcome.Dropped,
-            SessionEnd.Expired or SessionEnd.Unacknowledged when Place.Status != CallStatus.Entering => Outcome.Vanished,
+            SessionEnd.Expired or SessionEnd.Unacknowledged when Leg.IsStarted => Outcome.Vanished,
             _ => Outcome.Failed,
-        });
+        };
+        if (outcome is Outcome.Abandoned or Outcome.Vanished && IsInLine)
+            Door.KeepPlace(this);
+        Finish(outcome);
     }
 
     /// <summary>Every call ends here, once.</summary>
-    public void Finish(Outcome outcome)
+    public void Finish(Outcome outcome, string? reached = null)
     {
-        if (_finished)
+        if (IsFinished)
             return;
-        _finished = true;
-        outcome = _diversion?.Outcome ?? outcome;
-        if (outcome is Outcome.Transferred or Outcome.TransferredUnconfirmed)
-            Queue.ServiceTimes.Served(_arrivedAt, _exchange.Now);
-        Release();
-        _transfer?.Stop();
-        _exchange.Log.Ended(this, outcome, WaitAt(_exchange.Now));
-        Leg.Session.Hangup();
-        _referrer?.Dispose();
-        _exchange.Log.Unfollow(CallId);
+        IsFinished = true;
+        var transferred = outcome is Outcome.Transferred or Outcome.TransferredUnconfirmed;
+        if (transferred)
+            Served(Exchange.Dispatcher.Roster.At(reached ??= Target!)?.Definition.Name ?? reached);
+        StopActivity();
+        Leave();
+        Callback?.Stop();
+        var ended = Tally.Close(this, outcome);
+        Exchange.Journal.Ended(ended);
+        Exchange.Log.Ended(this, ended);
+        Leg.Dismiss();
+        Exchange.Log.Unfollow(CallId);
+        Tell(new(transferred, ended.Outcome, transferred ? null : "the call ended"));
+    }
+
+    public void LeaveLine()
+    {
+        _stay?.Stop();
+        _stay = null;
+        if (Queue.Line.Leave(Place))
+            Exchange.Journal.Remove(Id);
     }
 
     public void Save()
     {
         if (IsInLine)
-            _exchange.Journal.Save(new CallRecord(_id, Queue.Definition.Id, CallId, Place.Status, Caller.Uri, Leg.Session.Dialog.State.RemoteTarget, _arrivedAt));
+            Exchange.Journal.Save(new CallRecord(Id, Queue.Definition.Id, CallId, Place.Status, Caller.From.Uri, Leg.Session.Dialog.State.RemoteTarget, Tally.ArrivedAt));
     }
 
-    public TimeSpan WaitAt(DateTimeOffset now) => now > _arrivedAt ? now - _arrivedAt : TimeSpan.Zero;
-
-    public CallView View(int position) => new(
-        CallId, Queue.Name, position, Place.Status, Caller.Uri, Caller.DisplayName, Leg.Session.Dialog.State.RemoteTarget, _arrivedAt, WaitAt(_exchange.Now),
-        Leg.Route?.Codec.Name, OnHold: Leg.Route?.Sending == false, _transfer?.Target, _lastFailure);
-
-    private void Mark(CallStatus status)
+    private void Wait(TimeSpan rest = default)
     {
-        Queue.Line.Mark(Place, status);
-        _exchange.Log.Marked(this);
+        Mark(CallStatus.Waiting, resting: rest > TimeSpan.Zero);
+        _stay!.Resume(rest);
+        Exchange.Dispatcher.Review();
+    }
+
+    private void Mark(CallStatus status, bool resting = false)
+    {
+        Queue.Line.Mark(Place, status, resting);
+        Exchange.Log.Marked(this);
         Save();
     }
 
-    private void Release()
+    private void Served(string? name)
     {
-        Announcer?.Stop();
-        _diversion?.Stop();
-        if (IsInLine)
-            _exchange.Journal.Remove(_id);
-        Queue.Line.Leave(Place);
+        if (Tally.AnsweredAt is null && Tally.Verdict is null)
+            Queue.ServiceTimes.Served(Tally.ArrivedAt, Exchange.Now);
+        Tally.Answered(name, Exchange.Now);
     }
 
-    // The queue's own URI, as in mohqueue. One with a host of * is no address, so then it is the URI that the caller dialled.
-    private string ReferredBy() =>
-        SipUri.Parse(Queue.Definition.Uri) is { Host: not "*" } own ? own.ToString()
-        : SipUri.Parse(_dialled) is { } dialled ? (dialled with { Parameters = Parameters.None, Headers = null }).ToString()
-        : _dialled;
+    private void Leave()
+    {
+        LeaveLine();
+        Queue.Calls.Remove(this);
+    }
+
+    private void StopActivity()
+    {
+        (var activity, _activity) = (_activity, null);
+        activity?.Stop();
+    }
+
+    private void Tell(RetrieveResult result)
+    {
+        (var watcher, _watcher) = (_watcher, null);
+        watcher?.Invoke(result);
+    }
 }

@@ -1,4 +1,7 @@
 using System.Net;
+using Moh.Calls.Legs;
+using Moh.Sip.Messages;
+using Moh.Sip.Sessions;
 
 namespace Moh.Calls;
 
@@ -17,4 +20,12 @@ internal sealed record CallOptions
 
     /// <summary>The most that one call to the announcement service may last.</summary>
     public TimeSpan LongestAnnouncement { get; init; } = TimeSpan.FromMinutes(30);
+
+    /// <summary>The first hop of every call that Moh makes.</summary>
+    public SipUri? OutboundProxy { get; init; }
+
+    public AllowList Allowed { get; init; } = AllowList.Empty;
+
+    /// <summary>Checks the password of an operator who picks up. Null where none is configured.</summary>
+    public IInviteGate? PickupGate { get; init; }
 }

@@ -1,30 +1,50 @@
 using Moh.Calls.Legs;
 using Moh.Calls.Logging;
+using Moh.Calls.Operators;
+using Moh.Calls.Routing;
+using Moh.Media.Streams;
+using Moh.Queues.Lines;
 using Moh.Queues.Records;
 using Moh.Sip;
 
 namespace Moh.Calls;
 
 /// <summary>What all calls share.</summary>
-internal sealed class Exchange(SipStack sip, ICallJournal journal, CallOptions options, CallLog log)
+internal sealed class Exchange
 {
     private long _arrivals;
 
-    public SipStack Sip => sip;
+    public Exchange(SipStack sip, IMediaEngine media, ICallJournal journal, CallOptions options, CallLog log)
+    {
+        (Sip, Journal, Options, Log) = (sip, journal, options, log);
+        Ports = new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress);
+        Dispatcher = new Dispatcher(this);
+    }
 
-    public ICallJournal Journal => journal;
+    public SipStack Sip { get; }
 
-    public CallOptions Options => options;
+    public ICallJournal Journal { get; }
 
-    public CallLog Log => log;
+    public CallOptions Options { get; }
 
-    /// <summary>The live calls that came to us, which is what MaxCalls limits.</summary>
-    public HashSet<Leg> Callers { get; } = [];
+    public CallLog Log { get; }
+
+    public MediaPorts Ports { get; }
+
+    public Dispatcher Dispatcher { get; }
+
+    public QueueDirectory Queues { get; } = new();
+
+    /// <summary>Every live leg.</summary>
+    public HashSet<Leg> Legs { get; } = [];
+
+    /// <summary>How many of them are callers', which is what MaxCalls limits.</summary>
+    public int Callers { get; set; }
 
     /// <summary>Time that only moves forward.</summary>
-    public TimeSpan Elapsed => sip.Loop.Scheduler.Now;
+    public TimeSpan Elapsed => Sip.Loop.Scheduler.Now;
 
-    public DateTimeOffset Now => sip.Loop.Time.GetUtcNow();
+    public DateTimeOffset Now => Sip.Loop.Time.GetUtcNow();
 
-    public long NextArrival() => ++_arrivals;
+    public Rank NextRank() => new(Elapsed, ++_arrivals);
 }

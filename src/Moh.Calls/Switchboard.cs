@@ -1,68 +1,107 @@
 using Microsoft.Extensions.Logging;
 using Moh.Calls.Announcements;
-using Moh.Calls.Legs;
 using Moh.Calls.Logging;
 using Moh.Calls.Operations;
 using Moh.Calls.Routing;
+using Moh.Calls.Rules;
+using Moh.Calls.Transfers;
 using Moh.Media.Streams;
+using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Sip;
 using Moh.Sip.Messages;
 
 namespace Moh.Calls;
 
-/// <summary>The operations on live queues and calls. Every member runs on the signalling loop.</summary>
+/// <summary>The operations on live queues, calls and operators. Every member runs on the signalling loop.</summary>
 internal sealed class Switchboard
 {
     private const int MaxTargetLength = 1024;
 
     private readonly Exchange _exchange;
-    private readonly QueueDirectory _queues = new();
     private readonly Admission _admission;
 
     public Switchboard(SipStack sip, IMediaEngine media, ICallJournal journal, IAnnouncementSource announcements, CallOptions options, ILoggerFactory logs)
     {
-        _exchange = new Exchange(sip, journal, options, new CallLog(sip, logs));
-        _admission = new Admission(_exchange, _queues, new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress), announcements);
+        _exchange = new Exchange(sip, media, journal, options, new CallLog(sip, logs));
+        _admission = new Admission(_exchange, announcements);
     }
+
+    private Roster Roster => _exchange.Dispatcher.Roster;
+
+    /// <summary>Why Moh could not send a caller to this URI, or null.</summary>
+    public static string? TargetProblem(string target) =>
+        target.Length <= MaxTargetLength && (SipUri.Parse(target) is { Host: not "*" } || SipUri.SchemeOf(target) == "tel")
+            ? null
+            : $"must be a sip:, sips: or tel: URI of at most {MaxTargetLength} characters, such as sip:anna@pbx.example.com";
 
     public void Start() => _exchange.Sip.Start(_admission);
 
     public void SetQueues(IReadOnlyList<QueueSetup> queues)
     {
-        var before = _queues.All.ToDictionary(queue => queue, queue => queue.Definition);
-        _queues.Update(queues);
+        var before = _exchange.Queues.All.ToDictionary(queue => queue, queue => queue.Definition);
+        _exchange.Queues.Update(queues);
         foreach (var place in before.Where(old => old.Key.Definition != old.Value).SelectMany(old => old.Key.Line.Places).ToList())
         {
             place.Caller.Save();
-            place.Caller.Announcer?.Review();
+            place.Caller.Stay!.Reconsider();
         }
+
+        _exchange.Dispatcher.Restaff();
     }
 
-    public IReadOnlyList<QueueView> Queues() => [.. _queues.All.Select(queue => queue.View(_exchange.Now))];
+    public void SetOperators(IReadOnlyList<OperatorDefinition> operators)
+    {
+        Roster.Update(operators, _exchange.Elapsed);
+        _exchange.Dispatcher.Restaff();
+    }
 
-    public Result<IReadOnlyList<CallView>> Calls(string queue) =>
-        In<IReadOnlyList<CallView>>(queue, found => found.Line.Places.Select((place, i) => place.Caller.View(i + 1)).ToList());
+    public IReadOnlyList<QueueView> Queues() => [.. _exchange.Queues.All.Select(queue => queue.View(_exchange.Now))];
+
+    public IReadOnlyList<OperatorView> Operators() => [.. Roster.All.Select(one => OperatorView.Of(one, _exchange.Elapsed))];
+
+    /// <summary>Takes effect at once, and is stored later. A phone that is ringing or talking carries on.</summary>
+    public Result<OperatorView> SetPresence(string name, Presence presence)
+    {
+        if (Roster.Named(name) is not { } one)
+            return new Fault(FaultCode.NoSuchOperator, $"There is no operator {name}");
+        _exchange.Dispatcher.SetPresence(one, presence);
+        return OperatorView.Of(one, _exchange.Elapsed);
+    }
+
+    /// <summary>Those in line, in order, and then those who are talking.</summary>
+    public Result<IReadOnlyList<CallView>> Calls(string queue) => In<IReadOnlyList<CallView>>(queue, found => Listed(found).Select(CallView.Of).ToList());
 
     public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting);
 
-    /// <summary>Starts to send the oldest waiting caller to <paramref name="uri"/>.</summary>
-    public Result<CallView> Retrieve(string queue, string uri) => In<CallView>(queue, found =>
+    /// <summary>Starts to send the first waiting caller, or the one named, to a URI or a stored operator. <paramref name="watcher"/> hears once how it went.</summary>
+    public Result<CallView> Retrieve(string queue, string uri, string? callId = null, Action<RetrieveResult>? watcher = null) => In<CallView>(queue, found =>
     {
-        var target = uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim();
-        if (target.Length > MaxTargetLength || !(SipUri.Parse(target) is { Host: not "*" } || SipUri.SchemeOf(target) == "tel"))
-            return new Fault(FaultCode.BadParameter, $"The target must be a sip:, sips: or tel: URI of at most {MaxTargetLength} characters, such as sip:anna@pbx.example.com");
-        if (found.Line.Next is not { } place)
-            return new Fault(FaultCode.NoSuchCall, $"No call is waiting in queue {found.Name}");
+        var target = Roster.Named(uri.Trim())?.Definition.Uri ?? (uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim());
+        if (TargetProblem(target) is { } problem)
+            return new Fault(FaultCode.BadParameter, $"The target, if it is no operator's name, {problem}");
+        var place = callId is null ? found.Line.Next : found.Line.Places.FirstOrDefault(one => one.Status == CallStatus.Waiting && one.Caller.CallId == callId);
+        if (place is null)
+            return new Fault(FaultCode.NoSuchCall, $"No call {(callId is null ? "" : callId + " ")}is waiting in queue {found.Name}");
 
-        place.Caller.Retrieve(target);
-        return place.Caller.View(found.Line.PositionOf(place));
+        Handover.Start(place.Caller, target, watcher);
+        return CallView.Of(place.Caller);
     });
 
-    /// <summary>Hangs up on one call, or on all for <c>*</c>, and says how many that was.</summary>
+    public Result<CallView> SetPriority(string queue, string callId, int priority) => In<CallView>(queue, found =>
+    {
+        if (priority is < 0 or > Door.HighestPriority)
+            return new Fault(FaultCode.BadParameter, $"A priority is from 0 to {Door.HighestPriority}");
+        if (found.Line.Places.FirstOrDefault(place => place.Caller.CallId == callId)?.Caller is not { } call)
+            return new Fault(FaultCode.NoSuchCall, $"Queue {found.Name} has no call {callId} in line");
+        call.SetPriority(priority);
+        return CallView.Of(call);
+    });
+
+    /// <summary>Hangs up on one call, or for <c>*</c> on all that are in line, and says how many that was.</summary>
     public Result<int> Drop(string queue, string callId) => In<int>(queue, found =>
     {
-        var calls = found.Line.Places.Select(place => place.Caller).Where(call => callId == "*" || call.CallId == callId).ToList();
+        var calls = Listed(found).Where(call => callId == "*" ? call.IsInLine : call.CallId == callId).ToList();
         if (calls.Count == 0 && callId != "*")
             return new Fault(FaultCode.NoSuchCall, $"Queue {found.Name} has no call {callId}");
         calls.ForEach(call => call.Finish(Outcome.Dropped));
@@ -73,11 +112,15 @@ internal sealed class Switchboard
     public Task CloseAsync()
     {
         _admission.IsAvailable = false;
-        var legs = _exchange.Callers.ToList();
+        var legs = _exchange.Legs.ToList();
+        _exchange.Queues.All.SelectMany(queue => queue.Calls).ToList().ForEach(call => call.Finish(Outcome.Dropped));
         legs.ForEach(leg => leg.Session.Hangup());
         return Task.WhenAll(legs.Select(leg => leg.Session.Closed));
     }
 
+    private static IEnumerable<Call> Listed(CallQueue queue) =>
+        queue.Line.Places.Select(place => place.Caller).Concat(queue.Talking.OrderBy(call => call.Place.Rank));
+
     private Result<T> In<T>(string name, Func<CallQueue, Result<T>> operation) =>
-        _queues.Named(name) is { } queue ? operation(queue) : new Fault(FaultCode.NoSuchQueue, $"There is no queue {name}");
+        _exchange.Queues.Named(name) is { } queue ? operation(queue) : new Fault(FaultCode.NoSuchQueue, $"There is no queue {name}");
 }

@@ -57,7 +57,7 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
 
     public MediaCounters Counters => pacers.Aggregate(default(MediaCounters), (sum, pacer) => sum + pacer.Counters);
 
-    public IMediaStream? Open(IPAddress local)
+    public IMediaStream? Open(IPAddress local, IMediaStream? partner = null)
     {
         if (disposed)
             return null;

@@ -45,6 +45,14 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     public void Save(CallRecord call) => Add(new CallChange(call.Id, call));
 
+    public void Ended(EndedCall call)
+    {
+    }
+
+    public void SavePresence(string name, Moh.Queues.Operators.Presence presence)
+    {
+    }
+
     public void Remove(Guid id) => Add(new CallChange(id, null));
 
     public async ValueTask DisposeAsync()

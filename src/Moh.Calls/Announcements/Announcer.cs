@@ -9,19 +9,25 @@ namespace Moh.Calls.Announcements;
 internal sealed class Announcer
 {
     private readonly Call _call;
-    private readonly Exchange _exchange;
     private readonly AnnouncementPlan _plan;
     private readonly Alarm _alarm;
-    private Topic? _speaking;
+    private Topic? _topic;
+    private bool _speaking;
     private bool _running;
 
-    public Announcer(Call call, Exchange exchange)
+    public Announcer(Call call)
     {
-        (_call, _exchange, _plan) = (call, exchange, new AnnouncementPlan(exchange.Elapsed));
+        (_call, _plan) = (call, new AnnouncementPlan(call.Exchange.Elapsed));
         _alarm = call.Leg.Session.NewAlarm(Review);
     }
 
-    private QueueSettings Settings => _call.Queue.Settings;
+    public bool IsGreeting => _topic == Topic.Greeting;
+
+    public Action? AfterGreeting { get; set; }
+
+    private QueueSettings Settings => _call.Settings;
+
+    private TimeSpan Now => _call.Exchange.Elapsed;
 
     public void Start()
     {
@@ -29,38 +35,56 @@ internal sealed class Announcer
         Review();
     }
 
-    /// <summary>Cuts any prompt short, which then counts as told.</summary>
     public void Stop()
     {
         _running = false;
-        _alarm.Cancel();
-        if (_speaking is null)
-            return;
-        _call.Leg.Hush();
-        Told();
+        CutShort();
+    }
+
+    /// <summary>Says something outside the plan, at once.</summary>
+    public void Interject(IReadOnlyList<string> words)
+    {
+        CutShort();
+        Say([words]);
     }
 
     /// <summary>Says what is due, or waits until something is.</summary>
     public void Review()
     {
         _alarm.Cancel();
-        if (!_running || _speaking is not null || _plan.Next(Settings) is not var (topic, due))
+        if (!_running || _speaking || _plan.Next(Settings) is not var (topic, due))
             return;
-        if (due > _exchange.Elapsed)
-        {
-            _alarm.Set(due - _exchange.Elapsed);
-            return;
-        }
+        if (due > Now)
+            _alarm.Set(due - Now);
+        else
+            Say(Phrases((_topic = topic).Value));
+    }
 
-        _speaking = topic;
-        _call.Leg.Say([.. Phrases(topic).SelectMany(_call.Queue.Setup.Prompts.Phrase)], Told);
+    private void Say(IEnumerable<IReadOnlyList<string>> phrases)
+    {
+        _speaking = true;
+        _call.Leg.Say([.. phrases.SelectMany(_call.Queue.Setup.Prompts.Phrase)], () =>
+        {
+            Told();
+            AfterGreeting?.Invoke();
+            Review();
+        });
+    }
+
+    /// <summary>What is cut short counts as told.</summary>
+    private void CutShort()
+    {
+        _alarm.Cancel();
+        if (_speaking)
+            _call.Leg.Hush();
+        Told();
     }
 
     private void Told()
     {
-        _plan.Told(_speaking!.Value, _exchange.Elapsed);
-        _speaking = null;
-        Review();
+        if (_topic is { } topic)
+            _plan.Told(topic, Now);
+        (_topic, _speaking) = (null, false);
     }
 
     private IEnumerable<IReadOnlyList<string>> Phrases(Topic topic)
@@ -74,7 +98,7 @@ internal sealed class Announcer
         var (book, position) = (Phrasebook.For(Settings), _call.Queue.Line.PositionOf(_call.Place));
         if (Settings.Get(Setting.SayPosition))
             yield return book.Position(position);
-        if (Settings.Get(Setting.SayWait) && _call.Queue.ServiceTimes.Estimate(position, _exchange.Now) is { } wait)
+        if (Settings.Get(Setting.SayWait) && _call.Queue.ServiceTimes.Estimate(position, _call.Exchange.Now) is { } wait)
             yield return book.Wait(wait);
     }
 }

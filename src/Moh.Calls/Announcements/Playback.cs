@@ -30,9 +30,10 @@ internal sealed class Playback : ILegOwner
     public static bool Start(Exchange exchange, IncomingInvite invite, LegMedia media, AnnouncementRequest request, Sound sound, Action ended)
     {
         var playback = new Playback(exchange, request, sound, ended);
-        if (Leg.Accept(exchange, invite, media, playback) is not { } leg)
+        if (Leg.Accept(exchange, invite, media) is not { } leg)
             return false;
 
+        leg.Owner = playback;
         (playback._leg, playback._pause, playback._limit) = (leg, leg.Session.NewAlarm(playback.Play), leg.Session.NewAlarm(playback.End));
         if (!request.Early || !leg.Session.Progress())
             leg.Session.Answer();

@@ -13,6 +13,8 @@ internal sealed class KeyPresses(Scheduler clock, Action<char> pressed)
 
     private readonly List<(char Key, bool ByInfo, TimeSpan At)> _unmatched = [];
 
+    public static void Write(SipRequest info, char key) => info.SetBody("application/dtmf-relay", $"Signal={key}\r\nDuration=160\r\n");
+
     public void FromRtp(char key) => Press(key, byInfo: false);
 
     /// <summary>Answers an INFO that carries DTMF.</summary>

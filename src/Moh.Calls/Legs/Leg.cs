@@ -3,69 +3,61 @@ using Moh.Media.Streams;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
+using Moh.Sip.Transfers;
 
 namespace Moh.Calls.Legs;
-
-/// <summary>Whoever uses a leg.</summary>
-internal interface ILegOwner
-{
-    /// <summary>Audio flows from now on, early or after the ACK. Runs once.</summary>
-    void Started();
-
-    void Routed(StreamRoute route)
-    {
-    }
-
-    void Pressed(char key)
-    {
-    }
-
-    /// <summary>Runs once, and last. The ports have been given back.</summary>
-    void Ended(SessionEnd reason);
-}
 
 /// <summary>One phone's connection to Moh: a SIP session and its stream.</summary>
 internal sealed class Leg : ISessionObserver
 {
     private readonly Exchange _exchange;
-    private readonly LegMedia _media;
     private readonly KeyPresses _keys;
+    private readonly bool _isCaller;
     private SilenceWatch? _silence;
+    private Referrer? _referrer;
     private Alarm? _answer;
     private Action? _afterPrompt;
+    private Action? _afterStart;
     private Action? _afterAck;
-    private bool _started;
 
-    private Leg(Exchange exchange, LegMedia media, ILegOwner owner)
+    private Leg(Exchange exchange, LegMedia media, bool isCaller)
     {
-        (_exchange, _media, Owner) = (exchange, media, owner);
-        _keys = new KeyPresses(exchange.Sip.Loop.Scheduler, key => Owner.Pressed(key));
-        media.Routed = route => Owner.Routed(route);
+        (_exchange, Media, _isCaller) = (exchange, media, isCaller);
+        _keys = new KeyPresses(exchange.Sip.Loop.Scheduler, key => Owner?.Pressed(key));
+        media.Routed = route => Owner?.Routed(route);
         media.Stream.KeyPressed = key => Post(() => _keys.FromRtp(key));
     }
 
-    public ILegOwner Owner { get; }
+    public ILegOwner? Owner { get; set; }
 
     public InviteSession Session { get; private set; } = null!;
 
-    public IMediaStream Stream => _media.Stream;
+    public LegMedia Media { get; }
 
-    public StreamRoute? Route => _media.Negotiation.Route;
+    public IMediaStream Stream => Media.Stream;
+
+    public StreamRoute? Route => Media.Negotiation.Route;
+
+    public bool IsStarted { get; private set; }
+
+    public Referrer Referrer => _referrer ??= new Referrer(Session);
+
+    public bool HasRefusedRefer { get; set; }
+
+    /// <summary>A peer that lists no methods is given the benefit of the doubt.</summary>
+    public bool TakesRefer => !HasRefusedRefer && Session.Dialog.State.Allows("REFER") != false;
 
     /// <summary>A leg that has yet to be answered. Null, after sending 488, if the offer has nothing that we can play.</summary>
-    public static Leg? Accept(Exchange exchange, IncomingInvite invite, LegMedia media, ILegOwner owner)
+    public static Leg? Accept(Exchange exchange, IncomingInvite invite, LegMedia media, bool isCaller = true)
     {
-        var leg = new Leg(exchange, media, owner);
-        if (invite.Accept(media.Negotiation, leg) is not { } session)
-        {
-            media.Dispose();
-            return null;
-        }
-
-        leg.Session = session;
-        exchange.Callers.Add(leg);
-        return leg;
+        var leg = new Leg(exchange, media, isCaller);
+        if (invite.Accept(media.Negotiation, leg) is { } session)
+            return leg.Open(session);
+        media.Dispose();
+        return null;
     }
+
+    public static Leg Dialled(Exchange exchange, InviteSession session, LegMedia media) => new Leg(exchange, media, isCaller: false).Open(session);
 
     /// <summary>Plays as early media for that long, where the caller can take it.</summary>
     public void AnswerAfter(TimeSpan early)
@@ -74,6 +66,14 @@ internal sealed class Leg : ISessionObserver
             (_answer = Session.NewAlarm(Session.Answer)).Set(early);
         else
             Session.Answer();
+    }
+
+    public void WhenStarted(Action work)
+    {
+        if (IsStarted)
+            work();
+        else
+            _afterStart = work;
     }
 
     /// <summary>Answers the call if it is still early, and runs <paramref name="work"/> once that is acknowledged.</summary>
@@ -88,6 +88,8 @@ internal sealed class Leg : ISessionObserver
         _afterAck = work;
         Session.Answer();
     }
+
+    public void CancelWaits() => _afterStart = _afterAck = null;
 
     /// <summary>Says <paramref name="words"/> in place of the music or an earlier prompt, whose <paramref name="done"/> then never runs.</summary>
     public void Say(IReadOnlyList<Sound> words, Action done)
@@ -110,35 +112,71 @@ internal sealed class Leg : ISessionObserver
         _afterPrompt = null;
     }
 
+    /// <summary>Sends a key to the phone: in RTP where it takes that, and otherwise by INFO.</summary>
+    public void Press(char key)
+    {
+        if (Route?.DtmfPayloadType is not null)
+            Stream.SendKey(key);
+        else if (Session.Dialog.State.Allows("INFO") != false)
+            Session.Send("INFO", info => KeyPresses.Write(info, key), _ => { });
+    }
+
+    /// <summary>Hangs up, once <paramref name="after"/> has ended. The owner hears no more.</summary>
+    public void Dismiss(Task<bool>? after = null)
+    {
+        Owner = null;
+        CancelWaits();
+        if (after is { IsCompleted: false })
+            _exchange.Sip.Loop.After(after, _ => Session.Hangup());
+        else
+            Session.Hangup();
+        _referrer?.Dispose();
+    }
+
     void ISessionObserver.EarlyMedia() => Start();
 
     void ISessionObserver.Confirmed()
     {
         _silence = new SilenceWatch(Session, Stream, _exchange.Options.SilenceTimeout);
         Start();
-        if (!Session.IsEnded)
-            _afterAck?.Invoke();
-        _afterAck = null;
+        RunOnce(ref _afterAck);
     }
 
-    bool ISessionObserver.TryHandle(ServerTransaction transaction) => _keys.TryHandle(transaction);
+    bool ISessionObserver.TryHandle(ServerTransaction transaction) =>
+        transaction.Request.Method == "REFER" ? Owner?.Referred(transaction) == true : _keys.TryHandle(transaction);
 
     void ISessionObserver.Ended(SessionEnd reason)
     {
         _silence?.Stop();
         _answer?.Cancel();
-        _media.Dispose();
-        _exchange.Callers.Remove(this);
-        Owner.Ended(reason);
+        Media.Dispose();
+        _exchange.Legs.Remove(this);
+        _exchange.Callers -= _isCaller ? 1 : 0;
+        Owner?.Ended(reason);
+    }
+
+    private static void RunOnce(ref Action? slot)
+    {
+        (var work, slot) = (slot, null);
+        work?.Invoke();
+    }
+
+    private Leg Open(InviteSession session)
+    {
+        Session = session;
+        _exchange.Legs.Add(this);
+        _exchange.Callers += _isCaller ? 1 : 0;
+        return this;
     }
 
     private void Start()
     {
-        if (_started)
+        if (IsStarted)
             return;
-        _started = true;
-        _media.Start();
-        Owner.Started();
+        IsStarted = true;
+        Media.Start();
+        Owner?.Started();
+        RunOnce(ref _afterStart);
     }
 
     /// <summary>Brings news from a pacing thread to the signalling loop.</summary>

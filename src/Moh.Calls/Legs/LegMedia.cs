@@ -9,13 +9,15 @@ internal sealed class LegMedia : IDisposable
 {
     private bool _started;
 
-    public LegMedia(IMediaStream stream, IPAddress advertised, IPAddress signallingPeer, IReadOnlyList<Codec> codecs)
+    public LegMedia(IMediaStream stream, IPAddress local, IPAddress advertised, IPAddress signallingPeer, IReadOnlyList<Codec> codecs)
     {
-        Stream = stream;
+        (Stream, Local) = (stream, local);
         Negotiation = new Negotiation(new IPEndPoint(advertised, stream.Port), signallingPeer, codecs, Agreed);
     }
 
     public IMediaStream Stream { get; }
+
+    public IPAddress Local { get; }
 
     public Negotiation Negotiation { get; }
 

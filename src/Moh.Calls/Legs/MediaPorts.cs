@@ -11,7 +11,7 @@ namespace Moh.Calls.Legs;
 internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, IPAddress? advertised)
 {
     /// <summary>Null when the ports have run out.</summary>
-    public LegMedia? Open(IncomingInvite invite, IReadOnlyList<Codec> codecs)
+    public LegMedia? Open(IncomingInvite invite, IReadOnlyList<Codec> codecs, IMediaStream? partner = null)
     {
         var (flow, caller) = (invite.Flow, CallerAddress(invite));
         var own = flow.Local.Address;
@@ -23,10 +23,16 @@ internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, I
         if (elsewhere && transport.SourceToward(caller!) is { } source)
             own = source;
 
-        return engine.Open(own) is { } stream
-            ? new LegMedia(stream, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs)
-            : null;
+        return OpenOn(own, flow, codecs, partner);
     }
+
+    /// <summary>For a call of ours. Behind a proxy on loopback, the address that serves the caller is the best guess.</summary>
+    public LegMedia? Open(Flow flow, IPAddress servesCaller, IReadOnlyList<Codec> codecs, IMediaStream? partner) =>
+        OpenOn(IPAddress.IsLoopback(flow.Local.Address) && !IPAddress.IsLoopback(servesCaller) ? servesCaller : flow.Local.Address, flow, codecs, partner);
+
+    private LegMedia? OpenOn(IPAddress own, Flow flow, IReadOnlyList<Codec> codecs, IMediaStream? partner) => engine.Open(own, partner) is { } stream
+        ? new LegMedia(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs)
+        : null;
 
     private static IPAddress? CallerAddress(IncomingInvite invite)
     {

@@ -28,9 +28,14 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
     /// <summary>The latest agreement.</summary>
     public StreamRoute? Route { get; private set; }
 
+    /// <summary>While the leg is being bridged, the codecs that it may change to.</summary>
+    public IReadOnlyList<Codec>? Only { get; set; }
+
+    private IReadOnlyList<Codec> Usable => Only is null ? codecs : [.. codecs.Where(codec => Only.Contains(codec) || codec == Route?.Codec)];
+
     public SessionDescription Offer()
     {
-        var listed = CodecChoice.ForOffer(codecs, Route?.Codec);
+        var listed = CodecChoice.ForOffer(Usable, Route?.Codec);
         var packetMs = Route?.PacketMs ?? (listed is [var only] ? only.PacketMs(null, null) : 20);
         var audio = Audio(_current?.Media[_audioIndex].Protocol ?? Avp, _numbers.ForOffer(listed), Direction.SendRecv, Route?.RtcpMux ?? true, packetMs);
         return Publish(_current is null ? [audio] : [.. _current.Media.Select((media, i) => i == _audioIndex ? audio : media)], _current?.Timing);
@@ -42,7 +47,7 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
         {
             var media = offer.Media[index];
             var formats = new PeerFormats(media);
-            var codec = CodecChoice.Ranked(codecs.Where(formats.Has), Route?.Codec).FirstOrDefault();
+            var codec = CodecChoice.Ranked(Usable.Where(formats.Has), Route?.Codec).FirstOrDefault();
             if (codec is null || RouteTo(offer, media, formats, codec) is not { } route)
                 continue;
 

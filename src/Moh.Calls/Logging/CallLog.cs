@@ -4,6 +4,7 @@ using Moh.Calls.Routing;
 using Moh.Media.Streams;
 using Moh.Queues.Records;
 using Moh.Sip;
+using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
 using Moh.Sip.Transports;
@@ -30,10 +31,11 @@ internal sealed partial class CallLog
     /// <summary>Ties a Call-ID to its queue from the INVITE on, until <see cref="Unfollow"/>.</summary>
     public void Follow(IncomingInvite invite, CallQueue queue)
     {
-        var callId = invite.Request.CallId;
-        _followed[callId] = (queue, _followed.GetValueOrDefault(callId).Calls + 1);
-        Tapped(callId, invite.Bytes, invite.Flow, sent: false);
+        Follow(invite.Request.CallId, queue);
+        Tapped(invite.Request.CallId, invite.Bytes, invite.Flow, sent: false);
     }
+
+    public void Follow(string callId, CallQueue queue) => _followed[callId] = (queue, _followed.GetValueOrDefault(callId).Calls + 1);
 
     /// <summary>In debug, the messages that close the call are still to be logged.</summary>
     public void Unfollow(string callId)
@@ -60,7 +62,7 @@ internal sealed partial class CallLog
         LogRefused(debug ? _debug : _usual, warn ? LogLevel.Warning : LogLevel.Debug, invite.Request.CallId, invite.Request.Uri, status, cause);
     }
 
-    public void Entered(Call call) => LogEntered(For(call), call.Queue.Name, call.CallId, call.Caller.Uri);
+    public void Entered(Call call) => LogEntered(For(call), call.Queue.Name, call.CallId, call.Caller.From.Uri);
 
     public void Marked(Call call) => LogMarked(For(call), DetailLevel(call), call.Queue.Name, call.CallId, call.Place.Status);
 
@@ -72,11 +74,15 @@ internal sealed partial class CallLog
 
     public void Announcing(IncomingInvite invite, string name) => LogAnnouncing(_usual, invite.Request.CallId, name);
 
-    public void Retrieving(Call call, string target) => LogRetrieving(For(call), call.Queue.Name, call.CallId, target);
+    public void Retrieving(Call call, string? target) => LogRetrieving(For(call), call.Queue.Name, call.CallId, target);
 
     public void Returned(Call call, string cause) => LogReturned(For(call), call.Queue.Name, call.CallId, cause);
 
-    public void Ended(Call call, Outcome outcome, TimeSpan wait) => LogEnded(For(call), call.Queue.Name, call.CallId, outcome, (long)wait.TotalSeconds);
+    public void Ended(Call call, EndedCall ended) => LogEnded(For(call), call.Queue.Name, call.CallId, ended.Outcome, (long)ended.Wait.TotalSeconds);
+
+    public void CallbackPromised(Call call, string uri) => LogCallback(For(call), call.Queue.Name, call.CallId, uri);
+
+    public void OperatorPaused(string name, int missed, SipResponse last) => LogPaused(_usual, name, missed, last);
 
     private static LogLevel DetailLevel(Call call) => call.Queue.Definition.Debug ? LogLevel.Information : LogLevel.Debug;
 
@@ -109,7 +115,13 @@ internal sealed partial class CallLog
     private static partial void LogAnnouncing(ILogger log, string callId, string name);
 
     [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} is being sent to {Target}")]
-    private static partial void LogRetrieving(ILogger log, string queue, string callId, string target);
+    private static partial void LogRetrieving(ILogger log, string queue, string callId, string? target);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} keeps its place, and will be called back at {Uri}")]
+    private static partial void LogCallback(ILogger log, string queue, string callId, string uri);
+
+    [LoggerMessage(LogLevel.Warning, "Operator {Operator} is paused after missing {Missed} calls, the last with {Response}")]
+    private static partial void LogPaused(ILogger log, string @operator, int missed, SipResponse response);
 
     [LoggerMessage(LogLevel.Warning, "Queue {Queue}: call {CallId} is back in its place: {Cause}")]
     private static partial void LogReturned(ILogger log, string queue, string callId, string cause);

@@ -5,6 +5,7 @@ internal enum FaultCode
 {
     BadParameter = 400,
     NoSuchQueue = 401,
+    NoSuchOperator = 402,
     NoSuchCall = 404,
     Failed = 500,
 }

@@ -1,4 +1,5 @@
 using Moh.Queues.Definitions;
+using Moh.Queues.Operators;
 using Moh.Queues.Records;
 
 namespace Moh.Calls.Operations;
@@ -13,12 +14,13 @@ internal sealed record QueueView(
     IReadOnlyList<string> Codecs,
     int Waiting,
     int Calls,
+    int Talking,
     TimeSpan LongestWait);
 
 /// <summary>A call at one moment.</summary>
 /// <param name="CallId">Its SIP Call-ID.</param>
 /// <param name="Queue">The name of its queue.</param>
-/// <param name="Position">Its place in line, from 1.</param>
+/// <param name="Position">Its place in line, from 1, or 0 while it is talking.</param>
 /// <param name="Status">How far it has come.</param>
 /// <param name="From">The caller's URI.</param>
 /// <param name="Name">The caller's display name.</param>
@@ -27,8 +29,10 @@ internal sealed record QueueView(
 /// <param name="Wait">The time since then.</param>
 /// <param name="Codec">What it hears, once agreed.</param>
 /// <param name="OnHold">Whether the caller has put the queue on hold.</param>
-/// <param name="Target">Where it is being sent, while it is leaving.</param>
+/// <param name="Target">Where it is being sent, or whom it is talking to.</param>
 /// <param name="LastFailure">Why the last retrieve failed, if one did.</param>
+/// <param name="Priority">From 0 to 9.</param>
+/// <param name="Callback">Whether the caller has hung up and is owed a callback.</param>
 internal sealed record CallView(
     string CallId,
     string Queue,
@@ -42,4 +46,33 @@ internal sealed record CallView(
     string? Codec,
     bool OnHold,
     string? Target,
-    string? LastFailure);
+    string? LastFailure,
+    int Priority,
+    bool Callback)
+{
+    public static CallView Of(Call call) => new(
+        call.CallId,
+        call.Queue.Name,
+        call.IsInLine ? call.Queue.Line.PositionOf(call.Place) : 0,
+        call.Place.Status,
+        call.Caller.From.Uri,
+        call.Caller.From.DisplayName,
+        call.Leg.Session.Dialog.State.RemoteTarget,
+        call.Tally.ArrivedAt,
+        call.Tally.WaitAt(call.Exchange.Now),
+        call.Leg.Route?.Codec.Name,
+        OnHold: call.Leg.Route?.Sending == false,
+        call.Target,
+        call.Tally.LastFailure,
+        call.Priority,
+        Callback: call.Callback is { IsOwed: true });
+}
+
+/// <summary>An operator at one moment. <paramref name="Idle"/> is the time since the last talk, or since logging in.</summary>
+internal sealed record OperatorView(OperatorDefinition Definition, Presence Presence, OperatorActivity Activity, TimeSpan Idle, int Missed)
+{
+    public static OperatorView Of(Operator one, TimeSpan now) => new(one.Definition, one.Presence, one.ActivityAt(now), now - one.IdleSince, one.Missed);
+}
+
+/// <summary>How a retrieve went. Without an <paramref name="Outcome"/> the caller is back in line.</summary>
+internal sealed record RetrieveResult(bool Connected, Outcome? Outcome, string? Failure);

@@ -1,6 +1,8 @@
 using Moh.Audio.Clips;
 using Moh.Calls.Announcements;
 using Moh.Calls.Legs;
+using Moh.Calls.Operators;
+using Moh.Calls.Rules;
 using Moh.Queues.Settings;
 using Moh.Sip;
 using Moh.Sip.Messages;
@@ -9,7 +11,7 @@ using Moh.Sip.Sessions;
 namespace Moh.Calls.Routing;
 
 /// <summary>Decides what becomes of each new call.</summary>
-internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaPorts ports, IAnnouncementSource announcements) : ISipApplication
+internal sealed class Admission(Exchange exchange, IAnnouncementSource announcements) : ISipApplication
 {
     private const int MaxLookups = 1000;
 
@@ -21,7 +23,7 @@ internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaP
 
     public void Invited(IncomingInvite invite)
     {
-        if (queues.For(invite.Request) is { } queue)
+        if (exchange.Queues.For(invite.Request) is { } queue)
         {
             exchange.Log.Follow(invite, queue);
             if (Refused(invite, queue, Enter(invite, queue)))
@@ -29,7 +31,12 @@ internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaP
         }
         else
         {
-            Refused(invite, null, SipUri.Parse(invite.Request.Uri) is { } uri && AnnouncementRequest.IsFor(uri) ? Announce(invite, uri) : new(404, "No such queue"));
+            Refused(invite, null, SipUri.Parse(invite.Request.Uri) switch
+            {
+                { } uri when exchange.Queues.PickedUpAt(uri) is { } from => Pickup.Take(exchange, invite, from),
+                { } uri when AnnouncementRequest.IsFor(uri) => Announce(invite, uri),
+                _ => new(404, "No such queue"),
+            });
         }
     }
 
@@ -40,9 +47,7 @@ internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaP
             return new(480, "The queue is inactive");
         if (queue.Settings.Get(Setting.MusicOnly))
             return Connect(invite, music, media => Playback.Start(exchange, invite, media, EndlessMusic, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
-        if (queue.Setup.IsClosed && queue.Settings.Get(Setting.OnClosed) is { Prompt: null, Kind: ActionKind.Hangup })
-            return new(480, "The queue is closed");
-        return Connect(invite, music, media => Call.Enter(exchange, invite, queue, media));
+        return Connect(invite, music, media => Door.Enter(exchange, invite, queue, media));
     }
 
     private Refusal? Announce(IncomingInvite invite, SipUri uri)
@@ -75,9 +80,9 @@ internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaP
     {
         if (!IsAvailable)
             return new(503, "The server is stopping");
-        if (exchange.Callers.Count >= exchange.Options.MaxCalls)
+        if (exchange.Callers >= exchange.Options.MaxCalls)
             return new(503, "The server holds as many calls as it may");
-        if (ports.Open(invite, sound.Codecs) is not { } media)
+        if (exchange.Ports.Open(invite, sound.Codecs) is not { } media)
             return new(503, "No RTP port is free");
         return accept(media) ? null : new(488, $"The offer has no plain RTP audio in {string.Join(", ", sound.Codecs)}");
     }
@@ -90,6 +95,4 @@ internal sealed class Admission(Exchange exchange, QueueDirectory queues, MediaP
         invite.Refuse(refusal.Status, refusal.Cause);
         return true;
     }
-
-    private sealed record Refusal(int Status, string Cause);
 }

@@ -3,7 +3,9 @@ using Moh.Calls.Operations;
 using Moh.Queues.Announcements;
 using Moh.Queues.Definitions;
 using Moh.Queues.Lines;
+using Moh.Queues.Records;
 using Moh.Queues.Settings;
+using Moh.Sip.Messages;
 
 namespace Moh.Calls.Routing;
 
@@ -16,6 +18,19 @@ internal sealed class CallQueue(QueueSetup setup)
     public bool IsRemoved { get; set; }
 
     public Line<Call> Line { get; } = new();
+
+    /// <summary>Its callers in any state, out of line too.</summary>
+    public HashSet<Call> Calls { get; } = [];
+
+    /// <summary>The callers who are owed a callback, by their identity.</summary>
+    public Dictionary<string, Call> Callbacks { get; } = [];
+
+    public KeptPlaces KeptPlaces { get; } = new();
+
+    /// <summary>Null while an operator is logged in.</summary>
+    public TimeSpan? UnstaffedSince { get; set; }
+
+    public IEnumerable<Call> Talking => Calls.Count == Line.Places.Count ? [] : Calls.Where(call => call.Place.Status == CallStatus.Talking);
 
     public ServiceTimes ServiceTimes { get; } = new();
 
@@ -37,5 +52,12 @@ internal sealed class CallQueue(QueueSetup setup)
         Codecs: [.. Music?.Codecs.Select(codec => codec.Name).Distinct() ?? []],
         Line.Waiting,
         Calls: Line.Places.Count,
-        LongestWait: Line.Next?.Caller.WaitAt(now) ?? TimeSpan.Zero);
+        Talking: Talking.Count(),
+        LongestWait: Line.Places.Where(place => place.Status == CallStatus.Waiting).Max(place => (TimeSpan?)place.Caller.Tally.WaitAt(now)) ?? TimeSpan.Zero);
+
+    /// <summary>The queue's own URI, as in mohqueue. One with a host of * is no address, so then it is the URI that the caller dialled.</summary>
+    public string AddressFor(Party caller) =>
+        SipUri.Parse(Definition.Uri) is { Host: not "*" } own ? own.ToString()
+        : SipUri.Parse(caller.Dialled) is { } dialled ? (dialled with { Parameters = Parameters.None, Headers = null }).ToString()
+        : caller.Dialled;
 }

@@ -1,3 +1,4 @@
+using Moh.Queues.Settings;
 using Moh.Sip.Messages;
 
 namespace Moh.Calls.Routing;
@@ -10,6 +11,7 @@ internal sealed class QueueDirectory
     private List<CallQueue> _queues = [];
     private ILookup<string, CallQueue> _byName = Array.Empty<CallQueue>().ToLookup(queue => queue.Name);
     private Dictionary<Address, CallQueue> _byAddress = [];
+    private Dictionary<Address, CallQueue> _byPickup = [];
 
     public IEnumerable<CallQueue> All => _queues.Where(IsVisible);
 
@@ -32,11 +34,13 @@ internal sealed class QueueDirectory
 
         _queues = [.. current, .. All.Where(queue => queue.IsRemoved)];
         _byName = _queues.ToLookup(queue => queue.Name, StringComparer.OrdinalIgnoreCase);
-        _byAddress = [];
+        (_byAddress, _byPickup) = ([], []);
         foreach (var queue in current.OrderBy(queue => queue.Music is null))
         {
             if (SipUri.Parse(queue.Definition.Uri.Trim()) is { } uri)
                 _byAddress.TryAdd(Address.Of(uri), queue);
+            if (SipUri.Parse(queue.Settings.Get(Setting.PickupUri) ?? "") is { } pickup)
+                _byPickup.TryAdd(Address.Of(pickup), queue);
         }
     }
 
@@ -44,22 +48,24 @@ internal sealed class QueueDirectory
     public CallQueue? Named(string name) => _byName[name].Where(IsVisible).OrderBy(queue => queue.Name != name).FirstOrDefault();
 
     /// <summary>The queue that an INVITE names, or else the one that it dials.</summary>
-    public CallQueue? For(SipRequest invite)
-    {
-        var uri = SipUri.Parse(invite.Uri);
-        var name = invite.Headers["X-Moh-Queue"] is { Length: > 0 } header ? HeaderText.Unquote(header) : Uri.UnescapeDataString(uri?.Parameters["queue"] ?? "");
-        if (name.Length > 0)
-            return Named(name) is { IsRemoved: false } named ? named : null;
-        if (uri is null)
-            return null;
+    public CallQueue? For(SipRequest invite) =>
+        invite.Headers["X-Moh-Queue"] is { Length: > 0 } header ? Current(HeaderText.Unquote(header)) : SipUri.Parse(invite.Uri) is { } uri ? For(uri) : null;
 
+    public CallQueue? For(SipUri uri) => uri.Parameters["queue"] is { Length: > 0 } name ? Current(Uri.UnescapeDataString(name)) : Find(_byAddress, uri);
+
+    public CallQueue? PickedUpAt(SipUri uri) => Find(_byPickup, uri);
+
+    private static CallQueue? Find(Dictionary<Address, CallQueue> queues, SipUri uri)
+    {
         var address = Address.Of(uri);
-        return _byAddress.GetValueOrDefault(address)
-            ?? _byAddress.GetValueOrDefault(address with { Host = AnyHost, Port = uri.Port ?? HostPort.DefaultPort })
-            ?? _byAddress.GetValueOrDefault(address with { Host = AnyHost, Port = null });
+        return queues.GetValueOrDefault(address)
+            ?? queues.GetValueOrDefault(address with { Host = AnyHost, Port = uri.Port ?? HostPort.DefaultPort })
+            ?? queues.GetValueOrDefault(address with { Host = AnyHost, Port = null });
     }
 
-    private static bool IsVisible(CallQueue queue) => !queue.IsRemoved || queue.Line.Places.Count > 0;
+    private static bool IsVisible(CallQueue queue) => !queue.IsRemoved || queue.Calls.Count > 0;
+
+    private CallQueue? Current(string name) => Named(name) is { IsRemoved: false } named ? named : null;
 
     /// <summary>What counts when URIs are compared. A host of <c>*</c> without a port stands for any port too.</summary>
     internal readonly record struct Address(string User, string Host, int? Port)

@@ -1,40 +1,104 @@
 using Moh.Calls.Announcements;
+using Moh.Calls.Routing;
+using Moh.Calls.Transfers;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
 using Moh.Sip.Runtime;
+using Moh.Sip.Sessions;
 
 namespace Moh.Calls.Rules;
 
-/// <summary>Carries out a rule's action: its prompt, then its step.</summary>
-internal sealed class Diversion
+/// <summary>Carries out a rule's action: its prompt, then its step. Where the step cannot be taken, a caller with a place keeps it.</summary>
+internal sealed class Diversion(Call call, Rule rule) : IActivity
 {
     /// <summary>A prompt stands still while the caller holds, so the step does not wait for it for ever.</summary>
     private static readonly TimeSpan LongestPrompt = TimeSpan.FromMinutes(5);
 
-    private readonly Call _call;
-    private readonly QueueAction _action;
-    private readonly Alarm _step;
+    private Alarm? _step;
+    private Callback? _callback;
 
-    public Diversion(Call call, QueueAction action, Outcome outcome)
+    public string? Target => rule.Action.Target;
+
+    public void Start()
     {
-        (_call, _action, Outcome) = (call, action, outcome);
-        _step = call.Leg.Session.NewAlarm(Step);
-        _step.Set(action.Prompt is null ? TimeSpan.Zero : LongestPrompt);
-        if (action.Prompt is not null)
-            call.Leg.Say(call.Queue.Setup.Prompts.Phrase([action.Prompt]), () => _step.Set(Playback.Tail));
+        call.Tally.Verdict = rule.Verdict;
+        call.Stay?.Announcer.Stop();
+        call.Leg.WhenStarted(Speak);
     }
 
-    /// <summary>How the call counts.</summary>
-    public Outcome Outcome { get; }
+    public void Stop()
+    {
+        _step?.Cancel();
+        call.Leg.CancelWaits();
+        call.Leg.Hush();
+    }
 
-    public void Stop() => _step.Cancel();
+    /// <summary>Whoever has asked for a callback need not listen to the end.</summary>
+    public bool Survives(SessionEnd reason)
+    {
+        if (_callback is null || reason is SessionEnd.Local or SessionEnd.Aborted)
+            return false;
+        _callback.Promise();
+        return true;
+    }
+
+    private void Speak()
+    {
+        if (Obstacle() is { } cause)
+        {
+            call.Return(cause);
+            return;
+        }
+
+        var prompt = rule.Action.Prompt;
+        (_step = call.Leg.Session.NewAlarm(Step)).Set(prompt is null ? TimeSpan.Zero : LongestPrompt);
+        if (prompt is not null)
+            call.Leg.Say(call.Queue.Setup.Prompts.Phrase([prompt]), () => _step.Set(Playback.Tail));
+    }
+
+    /// <summary>Found before the prompt, so that the caller is promised nothing that will not happen.</summary>
+    private string? Obstacle()
+    {
+        if (rule.Action.Kind == ActionKind.Queue && call.IsInLine)
+            return Destination().Problem;
+        if (rule.Action.Kind != ActionKind.Callback)
+            return null;
+        (_callback, var problem) = Callback.For(call);
+        return problem;
+    }
 
     private void Step()
     {
-        _call.Leg.Hush();
-        if (_action.Kind == ActionKind.Forward)
-            _call.Retrieve(_action.Target!);
-        else
-            _call.Finish(Outcome);
+        switch (rule.Action.Kind)
+        {
+            case ActionKind.Hangup:
+                call.Finish(Outcome.Abandoned);
+                break;
+            case ActionKind.Forward:
+                if (!call.IsInLine && call.Queue.Setup.Music is { } music)
+                    call.Leg.Stream.Play(music);
+                Handover.Start(call, Target!);
+                break;
+            case ActionKind.Callback:
+                _callback!.Promise();
+                break;
+            case ActionKind.Queue when Destination() is var (queue, problem):
+                if (queue is null)
+                    call.Return(problem);
+                else
+                    call.Approach(queue);
+                break;
+            default:
+                call.Return(null);
+                break;
+        }
     }
+
+    private Parsed<CallQueue> Destination() => call.Exchange.Queues.Named(Target!) switch
+    {
+        not { Music: not null } => new Rejected($"there is no active queue {Target}"),
+        var queue when call.Visited.Contains(queue) => new Rejected($"the caller has already been in queue {Target}"),
+        var queue when call.IsInLine && Door.RuleFor(queue)?.Action.Kind == ActionKind.Hangup => new Rejected($"queue {Target} would hang up"),
+        var queue => queue,
+    };
 }

@@ -1,4 +1,6 @@
+using Moh.Calls.Operators;
 using Moh.Queues.Records;
+using Moh.Queues.Settings;
 using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
@@ -7,23 +9,22 @@ using Moh.Sip.Transfers;
 namespace Moh.Calls.Transfers;
 
 /// <summary>One attempt to hand a caller over by REFER. Only a 2xx sipfrag is success; the music plays on until then.</summary>
-internal sealed class ReferTransfer : IReferObserver
+internal sealed class ReferTransfer : IActivity, IReferObserver
 {
     /// <summary>How long after a BYE the final NOTIFY may still come.</summary>
     private static readonly TimeSpan Afterthought = TimeSpan.FromSeconds(5);
 
     private readonly Call _call;
     private readonly Alarm _deadline;
-    private readonly long _heardAtStart;
+    private long _heardAtStart;
     private DialogProbe? _probe;
     private bool _accepted;
     private State _state;
 
-    public ReferTransfer(Call call, string target, TimeSpan timeout)
+    public ReferTransfer(Call call, string target)
     {
-        (_call, Target, _heardAtStart) = (call, target, call.Leg.Stream.Heard);
+        (_call, Target) = (call, target);
         _deadline = call.Leg.Session.NewAlarm(DeadlinePassed);
-        _deadline.Set(timeout);
     }
 
     private enum State
@@ -42,6 +43,14 @@ internal sealed class ReferTransfer : IReferObserver
 
     public string Target { get; }
 
+    public void Start()
+    {
+        _heardAtStart = _call.Leg.Stream.Heard;
+        _call.Stay?.Announcer.Stop();
+        _deadline.Set(_call.Exchange.Options.TransferTimeout);
+        _call.Leg.Referrer.Refer(Target, _call.Queue.AddressFor(_call.Caller), this);
+    }
+
     public void Responded(SipResponse response)
     {
         if (response.IsSuccess)
@@ -52,6 +61,8 @@ internal sealed class ReferTransfer : IReferObserver
             _call.Leg.Session.Hangup(SessionEnd.Expired);
         else if (response.Status == 408 || response.IsLocal)
             Probe($"the REFER did not reach the caller ({response})");
+        else if (_call.Settings.Get(Setting.Transfer) == TransferMode.Auto)
+            BridgeInstead();
         else
             Fail($"the caller refused the REFER ({response})");
     }
@@ -62,7 +73,8 @@ internal sealed class ReferTransfer : IReferObserver
         if (progress is { IsSuccess: true })
         {
             // Even after the deadline: the caller is talking to the operator, and must not be handed out again.
-            _call.Finish(Outcome.Transferred);
+            if (_call.Place.Status != CallStatus.Talking)
+                _call.Finish(Outcome.Transferred, Target);
         }
         else if (progress is { IsFinal: true } || terminated)
         {
@@ -74,11 +86,15 @@ internal sealed class ReferTransfer : IReferObserver
     }
 
     /// <summary>Some phones hang up instead of, or just before, reporting success.</summary>
-    public void CallerLeft()
+    public bool Survives(SessionEnd reason)
     {
+        if (reason != SessionEnd.Bye)
+            return false;
         Stop();
         _state = State.CallerLeft;
         _deadline.Set(Afterthought);
+        _call.LeaveLine();
+        return true;
     }
 
     public void Stop()
@@ -109,9 +125,11 @@ internal sealed class ReferTransfer : IReferObserver
         });
     }
 
-    private void Fail(string cause)
+    private void BridgeInstead()
     {
-        Stop();
-        _call.Return(cause);
+        _call.Leg.HasRefusedRefer = true;
+        _call.Begin(new Ringing(_call, [Engagement.At(_call, Target)]));
     }
+
+    private void Fail(string cause) => _call.Return(cause);
 }

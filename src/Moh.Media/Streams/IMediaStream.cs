@@ -6,7 +6,9 @@ namespace Moh.Media.Streams;
 internal interface IMediaEngine
 {
     /// <summary>Binds a pair of ports on <paramref name="local"/>. Null when ports or file descriptors have run out.</summary>
-    IMediaStream? Open(IPAddress local);
+    /// <param name="local">The address to bind.</param>
+    /// <param name="partner">A stream that the new one may be joined to. They then share a pacing thread.</param>
+    IMediaStream? Open(IPAddress local, IMediaStream? partner = null);
 }
 
 /// <summary>
@@ -44,4 +46,13 @@ internal interface IMediaStream : IDisposable
 
     /// <summary>Ends the prompt, if there is one.</summary>
     void Hush();
+
+    /// <summary>Each stream now sends what the other receives, in place of its music. One must have been opened as the other's partner.</summary>
+    void Join(IMediaStream other);
+
+    /// <summary>Undoes <see cref="Join"/> for both streams, as disposing either does. Their music resumes.</summary>
+    void Part();
+
+    /// <summary>Sends one press as an RFC 4733 event, after any that are still going out.</summary>
+    void SendKey(char key);
 }

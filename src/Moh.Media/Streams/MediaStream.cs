@@ -55,6 +55,12 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
 
     public void Hush() => Post(session.Hush);
 
+    public void Join(IMediaStream other) => throw new NotImplementedException();
+
+    public void Part() => throw new NotImplementedException();
+
+    public void SendKey(char key) => throw new NotImplementedException();
+
     public void Dispose()
     {
         if (disposed)

@@ -2,56 +2,92 @@ using Moh.Queues.Records;
 
 namespace Moh.Queues.Lines;
 
-/// <summary>A caller's place. It is kept through a retrieve, so that a failed one costs the caller nothing.</summary>
-/// <param name="caller">Whose place it is.</param>
-/// <param name="arrival">A counter and not a time, since many callers arrive within one tick of any clock.</param>
-internal sealed class Place<T>(T caller, long arrival)
+/// <summary>What orders callers, in one line or across several.</summary>
+/// <param name="Since">When the caller came, less any head start. A head start is fixed, so everyone who waits is first in the end.</param>
+/// <param name="Arrival">A counter, since many callers arrive within one tick of any clock.</param>
+internal readonly record struct Rank(TimeSpan Since, long Arrival) : IComparable<Rank>
+{
+    public int CompareTo(Rank other) => (Since, Arrival).CompareTo((other.Since, other.Arrival));
+}
+
+/// <summary>A caller's place. It is kept through a retrieve, so that a failed one costs the caller nothing. Change it through its <see cref="Line{T}"/>.</summary>
+internal sealed class Place<T>(T caller, Rank rank)
 {
     public T Caller { get; } = caller;
 
-    public long Arrival { get; } = arrival;
+    public Rank Rank { get; set; } = rank;
 
-    /// <summary>Changed through <see cref="Line{T}.Mark"/>.</summary>
     public CallStatus Status { get; set; } = CallStatus.Entering;
+
+    /// <summary>Waiting, but not to be served just now.</summary>
+    public bool IsResting { get; set; }
 }
 
-/// <summary>The callers of one queue, in order of arrival.</summary>
+/// <summary>The callers of one queue, in order.</summary>
 internal sealed class Line<T>
 {
-    private static readonly Comparer<Place<T>> ByArrival = Comparer<Place<T>>.Create((a, b) => a.Arrival.CompareTo(b.Arrival));
+    private static readonly Comparer<Place<T>> ByRank = Comparer<Place<T>>.Create((a, b) => a.Rank.CompareTo(b.Rank));
 
     private readonly List<Place<T>> _all = [];
-    private readonly SortedSet<Place<T>> _waiting = new(ByArrival);
+    private readonly SortedSet<Place<T>> _ready = new(ByRank);
 
     public IReadOnlyCollection<Place<T>> Places => _all;
 
-    public int Waiting => _waiting.Count;
+    public int Waiting { get; private set; }
 
-    /// <summary>Who is served next: the oldest caller whose call is confirmed and who is not already being served.</summary>
-    public Place<T>? Next => _waiting.Min;
+    /// <summary>Who is served next: the first caller whose call is confirmed and who is not already being served.</summary>
+    public Place<T>? Next => _ready.Min;
 
-    public void Enter(Place<T> place) => _all.Insert(~IndexOf(place), place);
-
-    public bool Holds(Place<T> place) => IndexOf(place) >= 0;
-
-    public void Mark(Place<T> place, CallStatus status)
+    public void Enter(Place<T> place)
     {
-        place.Status = status;
-        if (status == CallStatus.Waiting && Holds(place))
-            _waiting.Add(place);
-        else
-            _waiting.Remove(place);
+        _all.Insert(~IndexOf(place), place);
+        Tally(place);
     }
 
-    public void Leave(Place<T> place)
+    public bool Holds(Place<T> place) => IndexOf(place) is >= 0 and var index && _all[index] == place;
+
+    public void Mark(Place<T> place, CallStatus status, bool resting = false)
     {
-        if (IndexOf(place) is >= 0 and var index)
-            _all.RemoveAt(index);
-        _waiting.Remove(place);
+        var held = Holds(place);
+        if (held)
+            Untally(place);
+        (place.Status, place.IsResting) = (status, resting);
+        if (held)
+            Tally(place);
+    }
+
+    public void Move(Place<T> place, Rank rank)
+    {
+        var held = Leave(place);
+        place.Rank = rank;
+        if (held)
+            Enter(place);
+    }
+
+    public bool Leave(Place<T> place)
+    {
+        if (!Holds(place))
+            return false;
+        _all.RemoveAt(IndexOf(place));
+        Untally(place);
+        return true;
     }
 
     /// <summary>From 1.</summary>
     public int PositionOf(Place<T> place) => IndexOf(place) + 1;
 
-    private int IndexOf(Place<T> place) => _all.BinarySearch(place, ByArrival);
+    private int IndexOf(Place<T> place) => _all.BinarySearch(place, ByRank);
+
+    private void Tally(Place<T> place)
+    {
+        Waiting += place.Status == CallStatus.Waiting ? 1 : 0;
+        if (place is { Status: CallStatus.Waiting, IsResting: false })
+            _ready.Add(place);
+    }
+
+    private void Untally(Place<T> place)
+    {
+        Waiting -= place.Status == CallStatus.Waiting ? 1 : 0;
+        _ready.Remove(place);
+    }
 }

@@ -6,6 +6,9 @@ internal enum CallStatus
     Entering = 1,
     Waiting = 2,
     Leaving = 3,
+
+    /// <summary>Bridged. Such a call is out of line, and has no row.</summary>
+    Talking = 4,
 }
 
 /// <summary>What is stored about a live call. <paramref name="Id"/> is unique; two calls can share a Call-ID.</summary>

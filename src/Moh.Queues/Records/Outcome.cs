@@ -9,6 +9,12 @@ internal enum Outcome
     /// <summary>The caller accepted the REFER and hung up without saying how it went.</summary>
     TransferredUnconfirmed,
 
+    /// <summary>The caller talked to an operator through Moh.</summary>
+    Bridged,
+
+    /// <summary>The same, after being called back.</summary>
+    CalledBack,
+
     /// <summary>The caller hung up while waiting.</summary>
     Abandoned,
 
@@ -17,6 +23,21 @@ internal enum Outcome
 
     /// <summary>The call came outside opening hours.</summary>
     Closed,
+
+    /// <summary>The caller waited the longest time allowed.</summary>
+    TimedOut,
+
+    /// <summary>The line was as long as it may be.</summary>
+    Full,
+
+    /// <summary>No operator was logged in.</summary>
+    NoOperators,
+
+    /// <summary>A callback was not answered, or its turn never came.</summary>
+    CallbackFailed,
+
+    /// <summary>The caller rang again before being called back, and the new call took the place.</summary>
+    Redialled,
 
     /// <summary>The caller stopped answering.</summary>
     Vanished,

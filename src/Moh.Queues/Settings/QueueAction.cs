@@ -4,8 +4,12 @@ namespace Moh.Queues.Settings;
 
 internal enum ActionKind
 {
+    /// <summary>Only the prompt.</summary>
+    Stay,
     Hangup,
     Forward,
+    Queue,
+    Callback,
 }
 
 /// <summary>What a rule does with a caller: perhaps a prompt, and then one step, as in <c>play closed then forward sip:night@pbx</c>.</summary>
@@ -15,12 +19,38 @@ internal sealed partial record QueueAction(string? Prompt, ActionKind Kind, stri
     {
         var match = Grammar().Match(text.Trim());
         if (!match.Success || text.Any(char.IsControl))
-            return new Rejected($"\"{text}\" is not an action such as \"play closed then hangup\" or \"forward sip:night@pbx.example.com\".");
+        {
+            return new Rejected(
+                $"\"{text}\" is not an action. Write \"play NAME\", one of \"hangup\", \"forward URI\", \"queue NAME\" and \"callback\", or both with \"then\" between.");
+        }
 
-        var prompt = match.Groups["prompt"] is { Success: true } named ? named.Value : null;
-        return match.Groups["uri"] is { Success: true } uri ? new QueueAction(prompt, ActionKind.Forward, uri.Value) : new QueueAction(prompt, ActionKind.Hangup);
+        var (prompt, target) = (Part("prompt"), Part("target"));
+        return Part("step")?.ToUpperInvariant() switch
+        {
+            null => new QueueAction(prompt, ActionKind.Stay),
+            "FORWARD" => new QueueAction(prompt, ActionKind.Forward, target),
+            "QUEUE" => new QueueAction(prompt, ActionKind.Queue, target),
+            ['C', ..] => new QueueAction(prompt ?? "callback-confirmed", ActionKind.Callback),
+            _ => new QueueAction(prompt, ActionKind.Hangup),
+        };
+
+        string? Part(string name) => match.Groups[name] is { Success: true } group ? group.Value : null;
     }
 
-    [GeneratedRegex("""^(play +(?<prompt>.+?) +then +)?(hang ?up|forward +(?<uri>(sips?|tel):[^\s<>"*]+))$""", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    /// <summary>For a caller who has no place, and so none to stay in or to be called back to.</summary>
+    public static Parsed<QueueAction?> ParseFinal(string text) => Parse(text) switch
+    {
+        { Value.Kind: ActionKind.Callback } => new Rejected("a callback needs a place in line."),
+        { Value: { Kind: ActionKind.Stay } action } => action with { Kind = ActionKind.Hangup },
+        var parsed => parsed,
+    };
+
+    [GeneratedRegex(
+        """
+        ^( (play\ +(?<prompt>.+?)\ +then\ +)?
+           ( (?<step>hang\ ?up|call\ ?back) | (?<step>forward)\ +(?<target>(sips?|tel):[^\s<>"*]+) | (?<step>queue)\ +(?<target>((?!\ then\ ).)+) )
+         | play\ +(?<prompt>((?!\ then\b).)+) )$
+        """,
+        RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture | RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Grammar();
 }

@@ -11,7 +11,7 @@ internal sealed class SipSettings
         Listen = read.List("Sip:Listen", ["udp:0.0.0.0:5060", "tcp:0.0.0.0:5060"], ParseListener);
         AdvertisedAddress = read.Optional("Sip:AdvertisedAddress", Values.AdvertisedHost);
         TrustedNetworks = read.List(
-            "Sip:TrustedNetworks", ["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1/128", "fc00::/7"], Values.Network);
+            "Sip:TrustedNetworks", ["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1/128", "fc00::/7"], Addresses.Network);
         MaxConnections = read.One("Sip:MaxConnections", new TransportOptions().MaxConnections, Scalars.Integer(1, 1_000_000));
 
         if (Listen.Count == 0 && !read.HasProblem("Sip:Listen"))

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using Moh.Queues.Settings;
 
 namespace Moh.Server.Settings;
@@ -15,7 +14,7 @@ internal static class Values
             ? text
             : new Rejected("a token is made of ASCII letters, digits and punctuation, without spaces.");
 
-    public static Parsed<IPAddress> AdvertisedAddress(string text) => AddressOf(text) switch
+    public static Parsed<IPAddress> AdvertisedAddress(string text) => Addresses.AddressOf(text) switch
     {
         null => new Rejected($"\"{text}\" is not an IP address."),
         var address when IsWildcard(address) => new Rejected($"{text} is not an address that a caller can reach."),
@@ -24,28 +23,14 @@ internal static class Values
 
     public static Parsed<HostAndPort> AdvertisedHost(string text)
     {
-        var (host, port) = AddressOf(text) is null && text.LastIndexOf(':') is >= 0 and var colon
+        var (host, port) = Addresses.AddressOf(text) is null && text.LastIndexOf(':') is >= 0 and var colon
             ? (text[..colon], Scalars.Integer(1, 65535)(text[(colon + 1)..]))
             : (text, default(Parsed<int>?));
-        var address = AddressOf(host);
+        var address = Addresses.AddressOf(host);
         var isName = Uri.CheckHostName(host) == UriHostNameType.Dns && host.All(char.IsAscii) && host.Any(char.IsAsciiLetter);
         return port?.Problem is null && (address is null ? isName : !IsWildcard(address))
             ? new HostAndPort(address?.ToString() ?? host, port?.Value)
             : new Rejected($"\"{text}\" is not a host or host:port that a caller can reach, such as 203.0.113.7 or moh.example.com:5080.");
-    }
-
-    /// <summary>A network in CIDR form, or one address.</summary>
-    public static Parsed<IPNetwork> Network(string text)
-    {
-        var parts = text.Split('/', 2);
-        if (AddressOf(parts[0]) is { } address)
-        {
-            var bits = address.AddressFamily == AddressFamily.InterNetwork ? 32 : 128;
-            if ((parts is [_, var prefix] ? Scalars.Integer(0, bits)(prefix) : bits) is { Problem: null } length)
-                return new IPNetwork(address, length.Value);
-        }
-
-        return new Rejected($"\"{text}\" is not an address or a network such as 192.0.2.0/24.");
     }
 
     public static Parsed<IPEndPoint> HttpAddress(string text)
@@ -53,19 +38,10 @@ internal static class Values
         var spelled = text.Replace("//*", "//0.0.0.0", StringComparison.Ordinal).Replace("//+", "//0.0.0.0", StringComparison.Ordinal);
         if (!Uri.TryCreate(spelled, UriKind.Absolute, out var url) || url is not { Scheme: "http", PathAndQuery: "/", UserInfo: "" })
             return new Rejected($"\"{text}\" is not of the form http://ADDRESS:PORT, such as http://127.0.0.1:8060.");
-        return (url.Host == "localhost" ? IPAddress.Loopback : AddressOf(url.Host)) is { } address
+        return (url.Host == "localhost" ? IPAddress.Loopback : Addresses.AddressOf(url.Host)) is { } address
             ? new IPEndPoint(address, url.Port)
             : new Rejected($"\"{url.Host}\" is not an IP address of this machine. Use 0.0.0.0 for all of them.");
     }
-
-    // IPAddress also reads "10", "10.1" and octal parts, which in a settings file are always slips.
-    private static IPAddress? AddressOf(string text) =>
-        IPAddress.TryParse(text, out var address)
-        && (address.AddressFamily == AddressFamily.InterNetwork
-            ? address.ToString() == text
-            : !text.Contains("]:", StringComparison.Ordinal))
-            ? address
-            : null;
 
     private static bool IsWildcard(IPAddress address) => address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
 }

@@ -6,6 +6,7 @@ using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
+using Moh.Sip.Transfers;
 using Moh.Sip.Transports;
 
 namespace Moh.Server.TestCall;

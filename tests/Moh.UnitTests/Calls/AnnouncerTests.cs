@@ -206,7 +206,7 @@ public sealed class AnnouncerTests : IDisposable
     public void A_closed_queue_says_so_and_hangs_up_and_keeps_those_who_came_in_time()
     {
         var inTime = office.Dial();
-        office.Set(Closed);
+        office.Set(Closed, "hours=closed");
         var late = office.Dial();
         Assert.Equal([inTime.CallId], office.Calls().Select(call => call.CallId));
         Assert.Single(office.Journal.Rows);
@@ -224,7 +224,7 @@ public sealed class AnnouncerTests : IDisposable
     [InlineData(486)]
     public void A_closed_queue_can_forward(int outcome)
     {
-        office.Set(Closed, "on_closed=play night line then forward sip:night@10.0.0.7;transport=tcp");
+        office.Set(Closed, "hours=closed", "on_closed=play night line then forward sip:night@10.0.0.7;transport=tcp");
         var call = office.Dial();
         call.AssertNoRequest("REFER");
 

@@ -74,6 +74,8 @@ public sealed class ReferTests : IDisposable
     [InlineData(603)]
     public void A_caller_who_refuses_the_refer_keeps_the_place(int status)
     {
+        office.Set("transfer=refer");
+
         first.Accept("REFER", status);
 
         AssertBackInPlace($"{status}");
@@ -201,7 +203,8 @@ public sealed class ReferTests : IDisposable
     public void A_ghost_at_the_head_blocks_nobody_and_is_removed()
     {
         Assert.Equal(second.CallId, office.Retrieve().CallId);
-        second.Accept("REFER", 486);
+        second.Accept("REFER", 202);
+        second.Notify(486);
         office.StreamOf(second).Heard++;
 
         office.Pass(33);

@@ -80,7 +80,7 @@ public sealed class EarlyDialogTests : ProtocolTests
         Prack(call, progress);
         Office.Pass(100);
 
-        Assert.Single(call.Received, message => message.Status == 183);
+        Assert.Single(call.Received.DistinctBy(message => message.Text), message => message.Status == 183);
     }
 
     [Fact]

@@ -13,12 +13,12 @@ internal sealed class FakeMedia : IMediaEngine
 
     public int Capacity { get; set; } = int.MaxValue;
 
-    public IMediaStream? Open(IPAddress local)
+    public IMediaStream? Open(IPAddress local, IMediaStream? partner = null)
     {
         if (Live.Count >= Capacity)
             return null;
         nextPort = nextPort < 65000 ? nextPort + 2 : 35000;
-        return Live[nextPort] = new FakeStream(this, local, nextPort);
+        return Live[nextPort] = new FakeStream(this, local, nextPort) { Pacer = (partner as FakeStream)?.Pacer ?? new object() };
     }
 }
 
@@ -68,8 +68,27 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
         done();
     }
 
+    public required object Pacer { get; init; }
+
+    public FakeStream? Joined { get; private set; }
+
+    public string KeysSent { get; private set; } = "";
+
+    public void Join(IMediaStream other)
+    {
+        var peer = (FakeStream)other;
+        Assert.Same(Pacer, peer.Pacer);
+        Assert.True(Joined is null && peer.Joined is null && !IsDisposed && !peer.IsDisposed);
+        (Joined, peer.Joined) = (peer, this);
+    }
+
+    public void Part() => Joined = Joined?.Joined = null;
+
+    public void SendKey(char key) => KeysSent += key;
+
     public void Dispose()
     {
+        Part();
         IsDisposed = true;
         media.Live.Remove(port);
     }

@@ -1,3 +1,4 @@
+using Moh.Queues.Operators;
 using Moh.Queues.Records;
 
 namespace Moh.UnitTests.Calls.Rig;
@@ -5,6 +6,14 @@ namespace Moh.UnitTests.Calls.Rig;
 internal sealed class MemoryJournal : ICallJournal
 {
     public Dictionary<Guid, CallRecord> Rows { get; } = [];
+
+    public List<EndedCall> History { get; } = [];
+
+    public Dictionary<string, Presence> Presences { get; } = [];
+
+    public void Ended(EndedCall call) => History.Add(call);
+
+    public void SavePresence(string name, Presence presence) => Presences[name] = presence;
 
     public void Save(CallRecord call) => Rows[call.Id] = call;
 

@@ -126,10 +126,7 @@ internal sealed class Office : IAnnouncementSource, IDisposable
     }
 
     /// <summary>Null while the call has not ended.</summary>
-    public Outcome? OutcomeOf(PhoneCall call) =>
-        Log.Lines.Select(line => line.Split($"call {call.CallId} ended as ")).SingleOrDefault(parts => parts.Length == 2) is [_, var rest]
-            ? Enum.Parse<Outcome>(rest.Split(' ')[0])
-            : null;
+    public Outcome? OutcomeOf(PhoneCall call) => Journal.History.SingleOrDefault(row => row.CallId == call.CallId)?.Outcome;
 
     /// <summary>Moves the clock on, stopping at each timer.</summary>
     public void Pass(double seconds)

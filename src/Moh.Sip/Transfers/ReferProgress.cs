@@ -1,12 +1,16 @@
 using Moh.Sip.Dialogs;
 using Moh.Sip.Messages;
 
-namespace Moh.Server.TestCall;
+namespace Moh.Sip.Transfers;
 
 /// <summary>The NOTIFYs that an accepted REFER is owed (RFC 3515 section 2.4.4), each sent once the one before is answered.</summary>
 internal sealed class ReferProgress(Dialog dialog, uint id)
 {
     private readonly Queue<SipResponse> _unanswered = [];
+    private readonly TaskCompletionSource<bool> _delivered = new();
+
+    /// <summary>Ends when the final NOTIFY has been answered or has timed out.</summary>
+    public Task<bool> Delivered => _delivered.Task;
 
     public void Report(SipResponse progress)
     {
@@ -26,6 +30,8 @@ internal sealed class ReferProgress(Dialog dialog, uint id)
         },
         response =>
         {
+            if (response.IsFinal && progress.IsFinal)
+                _delivered.TrySetResult(response.IsSuccess);
             if (response.IsFinal && _unanswered.TryDequeue(out _) && _unanswered.TryPeek(out var next))
                 Send(next);
         });

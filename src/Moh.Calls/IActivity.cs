@@ -1,0 +1,29 @@
+using Moh.Media.Streams;
+using Moh.Sip.Sessions;
+
+namespace Moh.Calls;
+
+/// <summary>What a call is doing, when it is not just waiting. A call has one at a time, which ends by telling the call what comes next.</summary>
+internal interface IActivity
+{
+    /// <summary>The operator or URI that the caller is going to.</summary>
+    string? Target { get; }
+
+    /// <summary>A stream that the caller's will be joined to.</summary>
+    IMediaStream? Partner => null;
+
+    /// <summary>Whether the caller's keys may end it.</summary>
+    bool IsInterruptible => false;
+
+    void Start();
+
+    /// <summary>Lets go of everything. Runs once, even if <see cref="Start"/> has not, and must not call back into the call.</summary>
+    void Stop();
+
+    void Pressed(char key)
+    {
+    }
+
+    /// <summary>The caller's leg has ended. True if that is not the end of the call.</summary>
+    bool Survives(SessionEnd reason) => false;
+}

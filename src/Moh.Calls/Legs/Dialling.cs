@@ -1,0 +1,163 @@
+using System.Globalization;
+using Moh.Audio.Codecs;
+using Moh.Media.Streams;
+using Moh.Queues.Settings;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transactions;
+using Moh.Sip.Transports;
+
+namespace Moh.Calls.Legs;
+
+/// <summary>A call to make. <paramref name="Partner"/> is the stream that its own will be joined to.</summary>
+internal sealed record DialOrder(string Uri, NameAddress From, IReadOnlyList<Codec> Codecs, IMediaStream? Partner)
+{
+    public IReadOnlyList<(string Name, string? Value)> Headers { get; init; } = [];
+}
+
+/// <summary>A call that Moh makes, until it is answered: the outbound proxy, redirects and the ring time. Neither callback runs from the constructor.</summary>
+internal sealed class Dialling
+{
+    public const int NoAnswer = 408;
+    public const int NoPort = 507;
+
+    private const int MaxRedirects = 3;
+
+    private readonly Call _call;
+    private readonly DialOrder _order;
+    private readonly Action<Leg> _answered;
+    private readonly Alarm _ringTime;
+    private readonly HashSet<string> _tried = new(StringComparer.OrdinalIgnoreCase);
+    private SipResponse _giveUpWith = new(NoAnswer, "No Answer");
+    private Attempt? _attempt;
+    private bool _over;
+
+    public Dialling(Call call, DialOrder order, Action<Leg> answered, Action<SipResponse> failed)
+    {
+        (_call, _order, _answered) = (call, order, answered);
+        _ringTime = call.Leg.Session.NewAlarm(() =>
+        {
+            Cancel();
+            failed(_giveUpWith);
+        });
+        _ringTime.Set(call.Settings.Get(Setting.RingSeconds));
+        Try(order.Uri);
+    }
+
+    private Exchange Exchange => _call.Exchange;
+
+    /// <summary>An answer that crosses this is acknowledged and ended.</summary>
+    public void Cancel()
+    {
+        _over = true;
+        _ringTime.Cancel();
+        _attempt?.Abandon();
+        _attempt = null;
+    }
+
+    private void Try(string uri)
+    {
+        _tried.Add(uri);
+        Exchange.Sip.Locate(Exchange.Options.OutboundProxy ?? SipUri.Parse(uri), flows =>
+        {
+            if (_over)
+                return;
+
+            // Max-Forwards goes on counting down, so that a target which leads back here cannot loop for ever (RFC 7332).
+            if (_call.Caller.MaxForwards == 0)
+                Fail(new SipResponse(483, "Too Many Hops"));
+            else if (flows.Count == 0)
+                Fail(SipResponse.Unreachable());
+            else if (Exchange.Ports.Open(flows[0], _call.MediaAddress, _order.Codecs, _order.Partner) is not { } media)
+                Fail(new SipResponse(NoPort, "No RTP Port Is Free"));
+            else
+                _attempt = new Attempt(this, InviteTo(uri), flows, media);
+        });
+    }
+
+    private SipRequest InviteTo(string uri)
+    {
+        var invite = OutgoingInvite.Create(SipUri.Parse(uri) is { Headers: not null } withHeaders ? (withHeaders with { Headers = null }).ToString() : uri, _order.From);
+        invite.Headers["Max-Forwards"] = (_call.Caller.MaxForwards - 1).ToString(CultureInfo.InvariantCulture);
+        if (Exchange.Options.OutboundProxy is { } proxy)
+            invite.Headers["Route"] = $"<{proxy with { Parameters = proxy.Parameters.With("lr", null) }}>";
+        foreach (var (name, value) in _order.Headers)
+            invite.Headers[name] = value;
+        return invite;
+    }
+
+    private void Refused(SipResponse response)
+    {
+        _attempt = null;
+        var next = response.Status is >= 300 and <= 302 && _tried.Count <= MaxRedirects
+            ? response.Headers.Values("Contact").Select(NameAddress.Parse).Select(contact => contact is null ? null : Exchange.Options.Allowed.Admit(contact.Uri))
+                .FirstOrDefault(uri => uri is not null && !_tried.Contains(uri))
+            : null;
+        if (next is not null)
+            Try(next);
+        else
+            Fail(response);
+    }
+
+    private void Fail(SipResponse response)
+    {
+        _giveUpWith = response;
+        _ringTime.Set(TimeSpan.Zero);
+    }
+
+    /// <summary>One INVITE. Once it is answered, this passes the session's events to the leg.</summary>
+    private sealed class Attempt : IInviteObserver
+    {
+        private readonly Dialling _dialling;
+        private readonly LegMedia _media;
+        private readonly OutgoingInvite _invite;
+        private readonly string _callId;
+        private Leg? _leg;
+
+        public Attempt(Dialling dialling, SipRequest invite, IReadOnlyList<Flow> flows, LegMedia media)
+        {
+            (_dialling, _media, _callId) = (dialling, media, invite.CallId);
+            dialling.Exchange.Log.Follow(_callId, dialling._call.Queue);
+            _invite = new OutgoingInvite(dialling.Exchange.Sip, invite, flows, media.Negotiation, this);
+        }
+
+        private ISessionObserver Leg => _leg!;
+
+        public void Abandon()
+        {
+            _invite.Cancel();
+            Close();
+        }
+
+        public void Answered(InviteSession session) => _leg = Legs.Leg.Dialled(_dialling.Exchange, session, _media);
+
+        public void Confirmed()
+        {
+            _dialling._attempt = null;
+            _dialling.Cancel();
+            Leg.Confirmed();
+            _dialling._answered(_leg!);
+        }
+
+        public void Failed(SipResponse response)
+        {
+            Close();
+            _dialling.Refused(response);
+        }
+
+        public bool TryHandle(ServerTransaction transaction) => Leg.TryHandle(transaction);
+
+        public void Ended(SessionEnd reason)
+        {
+            Leg.Ended(reason);
+            Close();
+        }
+
+        private void Close()
+        {
+            _media.Dispose();
+            _dialling.Exchange.Log.Unfollow(_callId);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+using Moh.Media.Streams;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transactions;
+
+namespace Moh.Calls.Legs;
+
+/// <summary>Whoever uses a leg.</summary>
+internal interface ILegOwner
+{
+    /// <summary>Audio flows from now on, early or after the ACK. Runs once.</summary>
+    void Started()
+    {
+    }
+
+    void Routed(StreamRoute route)
+    {
+    }
+
+    void Pressed(char key)
+    {
+    }
+
+    /// <summary>True if the REFER has been answered.</summary>
+    bool Referred(ServerTransaction refer) => false;
+
+    /// <summary>Runs once, and last. The ports have been given back.</summary>
+    void Ended(SessionEnd reason);
+}

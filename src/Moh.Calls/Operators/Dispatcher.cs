@@ -1,0 +1,73 @@
+using Moh.Calls.Routing;
+using Moh.Calls.Transfers;
+using Moh.Queues.Lines;
+using Moh.Queues.Operators;
+using Moh.Queues.Settings;
+using Moh.Sip.Runtime;
+
+namespace Moh.Calls.Operators;
+
+/// <summary>Brings free operators and waiting callers together, the longest wait in any queue first.</summary>
+internal sealed class Dispatcher
+{
+    private readonly Exchange _exchange;
+    private readonly Alarm _alarm;
+
+    public Dispatcher(Exchange exchange) => (_exchange, _alarm) = (exchange, exchange.Sip.Loop.NewAlarm(Dispatch));
+
+    public Roster Roster { get; } = new();
+
+    /// <summary>A caller or an operator may have become free. The work is done once the present event is over.</summary>
+    public void Review()
+    {
+        if (Roster.All.Count > 0)
+            _alarm.Set(TimeSpan.Zero);
+    }
+
+    public void SetPresence(Operator one, Presence presence)
+    {
+        one.SetPresence(presence, _exchange.Elapsed);
+        _exchange.Journal.SavePresence(one.Definition.Name, presence);
+        Restaff();
+    }
+
+    /// <summary>Queues or operators have changed.</summary>
+    public void Restaff()
+    {
+        foreach (var queue in _exchange.Queues.All.Where(queue => Roster.IsStaffed(queue.Name) == queue.UnstaffedSince is not null))
+        {
+            queue.UnstaffedSince = queue.UnstaffedSince is null ? _exchange.Elapsed : null;
+            foreach (var place in queue.Line.Places)
+                place.Caller.Stay!.Reconsider();
+        }
+
+        Review();
+    }
+
+    private void Dispatch()
+    {
+        var now = _exchange.Elapsed;
+        var heads = new PriorityQueue<CallQueue, Rank>();
+        foreach (var queue in Roster.Queues.Select(_exchange.Queues.Named).OfType<CallQueue>())
+            Consider(queue);
+
+        while (heads.TryDequeue(out var queue, out _))
+        {
+            if (Roster.Choose(queue.Name, queue.Settings.Get(Setting.Strategy), now) is not [_, ..] chosen)
+                continue;
+            var call = queue.Line.Next!.Caller;
+            _exchange.Sip.Loop.WorkingFor = call.Leg.Session;
+            call.Begin(new Handover(call, new Ringing(call, [.. chosen.Select(one => Engagement.Dispatched(call, one))])));
+            Consider(queue);
+        }
+
+        if (!_alarm.IsSet && Roster.NextFree(now) is { } next)
+            _alarm.Set(next - now);
+
+        void Consider(CallQueue queue)
+        {
+            if (queue.Line.Next is { } head)
+                heads.Enqueue(queue, head.Rank);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+using Moh.Calls.Legs;
+using Moh.Queues.Operators;
+using Moh.Queues.Settings;
+using Moh.Sip.Messages;
+
+namespace Moh.Calls.Operators;
+
+/// <summary>One phone's part in one call. Where the phone is a stored operator's, this keeps that operator from other callers.</summary>
+internal sealed class Engagement
+{
+    private readonly Exchange _exchange;
+    private readonly QueueSettings _settings;
+    private Operator? _operator;
+    private bool _answered;
+
+    private Engagement(Call call, string uri, Operator? stored, bool automatic)
+    {
+        (_exchange, _settings, _operator) = (call.Exchange, call.Settings, stored);
+        (Uri, Name, IsAutomatic) = (uri, stored?.Definition.Name ?? uri, automatic);
+        stored?.Engage();
+    }
+
+    public string Uri { get; }
+
+    public string Name { get; }
+
+    public bool IsAutomatic { get; }
+
+    public static Engagement At(Call call, string uri, string? name = null) =>
+        new(call, uri, (name is null ? null : call.Exchange.Dispatcher.Roster.Named(name)) ?? call.Exchange.Dispatcher.Roster.At(uri), automatic: false);
+
+    public static Engagement Dispatched(Call call, Operator chosen) => new(call, chosen.Definition.Uri, chosen, automatic: true);
+
+    /// <summary>Refusals that another caller would not have met.</summary>
+    public static bool IsCallersFault(SipResponse response) => response.Status is 433 or 483 or 488 or 606 or 607;
+
+    public void Answered()
+    {
+        _answered = true;
+        _operator?.Answered();
+    }
+
+    public void Refused(SipResponse response)
+    {
+        if (_operator is not { } one || !IsAutomatic || IsCallersFault(response))
+        {
+            End();
+            return;
+        }
+
+        // A phone that is busy is in use, and not deserted.
+        _operator = null;
+        one.Refused(_exchange.Elapsed + _settings.Get(Setting.BackOffSeconds), missed: response.Status is not (486 or 600 or Dialling.NoPort));
+        if (_settings.Get(Setting.PauseAfterMissed) is > 0 and var most && one.Missed >= most && one.Presence == Presence.LoggedIn)
+        {
+            _exchange.Log.OperatorPaused(Name, one.Missed, response);
+            _exchange.Dispatcher.SetPresence(one, Presence.Paused);
+        }
+
+        _exchange.Dispatcher.Review();
+    }
+
+    public void End()
+    {
+        if (_answered)
+            _operator?.HungUp(_exchange.Elapsed, _settings.Get(Setting.WrapUpSeconds));
+        else
+            _operator?.Release();
+        _operator = null;
+        _exchange.Dispatcher.Review();
+    }
+}

@@ -1,0 +1,64 @@
+using Moh.Calls.Legs;
+using Moh.Calls.Routing;
+using Moh.Calls.Transfers;
+using Moh.Media.Streams;
+using Moh.Queues.Settings;
+using Moh.Sip.Sessions;
+
+namespace Moh.Calls.Operators;
+
+/// <summary>An operator who has dialled a queue's pickup URI, until both ends are confirmed.</summary>
+internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActivity, ILegOwner
+{
+    private bool _handedOn;
+
+    public string Target => engagement.Name;
+
+    public IMediaStream Partner => leg.Stream;
+
+    /// <summary>Answers or challenges the INVITE, or says why it is to be refused.</summary>
+    public static Refusal? Take(Exchange exchange, IncomingInvite invite, CallQueue queue)
+    {
+        string? user = null;
+        if (queue.Settings.Get(Setting.PickupFrom)?.Any(network => network.Contains(invite.Flow.Remote.Address)) != true)
+        {
+            if (exchange.Options.PickupGate is not { } gate)
+                return new(403, "Pickup needs a password or a listed source address");
+            if ((user = gate.Admit(invite)) is null)
+                return null;
+        }
+
+        if (queue.Line.Next?.Caller is not { } call)
+            return new(480, "No call is waiting");
+        var away = call.Callback is { IsOwed: true };
+        var codecs = away ? Relaying.Transcoded : Relaying.PartnersOf(call.Leg.Route!.Codec);
+        if (exchange.Ports.Open(invite, codecs, away ? null : call.Leg.Stream) is not { } media)
+            return new(503, "No RTP port is free");
+        if (Leg.Accept(exchange, invite, media, isCaller: false) is not { } leg)
+            return new(488, $"The offer has no audio in {string.Join(", ", codecs)}");
+
+        var pickup = new Pickup(call, leg, Engagement.At(call, invite.Request.From.Uri, user));
+        leg.Owner = pickup;
+        if (away && queue.Setup.Music is { } music)
+            leg.Stream.Play(music);
+        leg.Session.Answer();
+        call.Begin(new Handover(call, pickup));
+        return null;
+    }
+
+    public void Start() => leg.WhenConfirmed(() =>
+    {
+        _handedOn = true;
+        call.Begin(new Bridge(call, leg, engagement));
+    });
+
+    public void Stop()
+    {
+        if (_handedOn)
+            return;
+        engagement.End();
+        leg.Dismiss();
+    }
+
+    public void Ended(SessionEnd reason) => call.Return($"{Target} left before the pickup was complete");
+}

@@ -1,0 +1,34 @@
+using Moh.Sip.Messages;
+
+namespace Moh.Calls;
+
+/// <summary>Who is calling, as the INVITE said.</summary>
+internal sealed record Party(NameAddress From, string Dialled, string? AssertedIdentity, string? Privacy, int MaxForwards)
+{
+    private const int MaxIdentityLength = 256;
+
+    private static readonly string[] NoNames = ["anonymous", "unknown", "restricted", "private", "unavailable", "withheld", "blocked", "asterisk", "nobody"];
+
+    /// <summary>The user part of From, or its telephone number. Null for an anonymous caller.</summary>
+    public string? Number
+    {
+        get
+        {
+            var uri = SipUri.Parse(From.Uri);
+            var user = (uri is not null ? uri.User : SipUri.SchemeOf(From.Uri) == "tel" ? From.Uri[4..] : null)?.Split(';')[0];
+            var hidden = user is null || From.Uri.Length > MaxIdentityLength || user.All(digit => digit is '0' or '+') || NoNames.Contains(user, StringComparer.OrdinalIgnoreCase)
+                || uri?.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase) == true;
+            return hidden ? null : user;
+        }
+    }
+
+    /// <summary>The same for each call from one caller. Null for an anonymous one.</summary>
+    public string? Identity => Number is { } number ? $"{number}@{SipUri.Parse(From.Uri)?.Host.ToUpperInvariant()}" : null;
+
+    public static Party Of(SipRequest invite) => new(
+        new NameAddress(invite.From.Uri, invite.From.DisplayName),
+        invite.Uri,
+        string.Join(", ", invite.Headers.Values("P-Asserted-Identity").Take(2).Select(NameAddress.Parse).OfType<NameAddress>().Select(id => new NameAddress(id.Uri, id.DisplayName))) is [_, ..] asserted ? asserted : null,
+        invite.Headers["Privacy"] is { } privacy && privacy.Split(';').All(token => HeaderText.IsToken(token.AsSpan().Trim())) ? privacy : null,
+        (int)Math.Min(HeaderText.Number(invite.Headers["Max-Forwards"]) ?? 70, 70));
+}

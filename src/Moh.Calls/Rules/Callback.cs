@@ -1,0 +1,93 @@
+using Moh.Calls.Legs;
+using Moh.Calls.Routing;
+using Moh.Media.Streams;
+using Moh.Queues.Records;
+using Moh.Queues.Settings;
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+
+namespace Moh.Calls.Rules;
+
+/// <summary>A caller's wish to hang up, keep the place, and be called when the turn comes.</summary>
+internal sealed class Callback
+{
+    public const string Greeting = "callback-greeting";
+
+    private readonly Call _call;
+    private readonly CallQueue _queue;
+    private readonly string _uri;
+    private readonly Alarm _expiry;
+    private int _attempts;
+
+    private Callback(Call call, string uri)
+    {
+        (_call, _queue, _uri) = (call, call.Queue, uri);
+        _expiry = call.Leg.Session.NewAlarm(() => call.Finish(Outcome.CallbackFailed));
+    }
+
+    /// <summary>The caller is off the line, and has yet to be reached.</summary>
+    public bool IsOwed { get; private set; }
+
+    private string Identity => _call.Caller.Identity!;
+
+    public static Parsed<Callback> For(Call call)
+    {
+        if (call.Caller.Number is not { } number || !number.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '+' or '-' or '.' or '_'))
+            return new Rejected("no callback: the caller gave no number");
+        if (call.Queue.Callbacks.Count >= call.Exchange.Options.MaxCalls || call.Queue.Callbacks.ContainsKey(call.Caller.Identity!))
+            return new Rejected("no callback: the queue owes one to this number already, or as many as it may");
+
+        var wanted = call.Settings.Get(Setting.CallbackUri)?.Replace("$fU", number, StringComparison.Ordinal) ?? call.Caller.From.Uri;
+        return call.Exchange.Options.Allowed.Admit(wanted) is { } uri ? new Callback(call, uri) : new Rejected($"no callback: {wanted} is not in Dial:Allowed");
+    }
+
+    /// <summary>Hangs up on the caller, and keeps the place.</summary>
+    public void Promise()
+    {
+        if (!_queue.Callbacks.TryAdd(Identity, _call))
+        {
+            // Another call from the same number has asked meanwhile.
+            _call.Finish(Outcome.Redialled);
+            return;
+        }
+
+        (_call.Callback, IsOwed) = (this, true);
+        _expiry.Set(_call.Settings.Get(Setting.CallbackMaxSeconds));
+        _call.Leg.Dismiss();
+        _call.Exchange.Log.CallbackPromised(_call, _uri);
+        _call.Return(null);
+    }
+
+    public Dialling Dial(IMediaStream? partner, Action reached)
+    {
+        var from = new NameAddress(_call.Settings.Get(Setting.CallbackFrom) ?? _queue.AddressFor(_call.Caller));
+        var codecs = _queue.Setup.Music?.Codecs.Intersect(Relaying.Transcoded).ToList() is [_, ..] playable ? playable : Relaying.Transcoded;
+        return new Dialling(_call, new DialOrder(_uri, from, codecs, partner), leg => Answered(leg, reached), Failed);
+    }
+
+    public void Stop()
+    {
+        _expiry.Cancel();
+        if (IsOwed)
+            _queue.Callbacks.Remove(Identity);
+        IsOwed = false;
+    }
+
+    private void Answered(Leg leg, Action reached)
+    {
+        Stop();
+        _call.Attach(leg);
+        if (_queue.Setup.Music is { } music)
+            leg.Stream.Play(music);
+        _call.Stay!.Reconnected();
+        reached();
+    }
+
+    private void Failed(SipResponse response)
+    {
+        if (++_attempts >= _call.Settings.Get(Setting.CallbackAttempts))
+            _call.Finish(Outcome.CallbackFailed);
+        else
+            _call.Return($"the callback to {_uri} failed ({response})", _call.Settings.Get(Setting.CallbackRetrySeconds));
+    }
+}

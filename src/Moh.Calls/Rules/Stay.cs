@@ -1,0 +1,115 @@
+using Moh.Calls.Announcements;
+using Moh.Queues.Records;
+using Moh.Queues.Settings;
+using Moh.Sip.Runtime;
+
+namespace Moh.Calls.Rules;
+
+/// <summary>A caller's time in one line: the music, the prompts, the keys, and the rules that end a wait.</summary>
+internal sealed class Stay
+{
+    private readonly Call _call;
+    private readonly Alarm _rule;
+    private readonly Alarm _rest;
+    private TimeSpan _waitCounts;
+    private TimeSpan _unstaffedCounts;
+
+    public Stay(Call call)
+    {
+        (_call, Announcer) = (call, new Announcer(call));
+        _waitCounts = _unstaffedCounts = Now;
+        _rule = call.Leg.Session.NewAlarm(Review);
+        _rest = call.Leg.Session.NewAlarm(() => call.Return(null));
+        if (call.Queue.Setup.Music is { } music)
+            call.Leg.Stream.Play(music);
+    }
+
+    public Announcer Announcer { get; }
+
+    private TimeSpan Now => _call.Exchange.Elapsed;
+
+    private bool IsListening => _call.Place.Status == CallStatus.Waiting && !_call.Leg.Session.IsEnded;
+
+    /// <summary>The caller is waiting, and is passed over for as long as <paramref name="rest"/>.</summary>
+    public void Resume(TimeSpan rest)
+    {
+        if (rest > TimeSpan.Zero)
+            _rest.Set(rest);
+        if (!IsListening)
+            return;
+        Announcer.Start();
+
+        // A rule that fell due while a phone rang goes before the next operator.
+        if (NextRule() is { } next)
+            _rule.Set(next.Due - Now);
+    }
+
+    /// <summary>The settings or the staffing have changed.</summary>
+    public void Reconsider()
+    {
+        Announcer.Review();
+        _rule.Set(TimeSpan.Zero);
+    }
+
+    /// <summary>Keys work while an operator's phone rings too, or a caller at the head of the line could seldom use them.</summary>
+    public void Pressed(char key)
+    {
+        if (!Setting.OnKey.TryGetValue(key, out var setting) || _call.Settings.Get(setting) is not { } action || !_call.IsInterruptible)
+            return;
+        if (action.Kind == ActionKind.Stay)
+        {
+            Announcer.Interject([action.Prompt!]);
+            return;
+        }
+
+        _call.Visited.RemoveWhere(queue => queue != _call.Queue);
+        _call.Begin(new Diversion(_call, new Rule(action, null)));
+    }
+
+    /// <summary>The caller has answered a callback. The time away was no wait on the line.</summary>
+    public void Reconnected()
+    {
+        _waitCounts = _unstaffedCounts = Now;
+        Announcer.Interject([Callback.Greeting]);
+    }
+
+    /// <summary>Something else is being done with the caller.</summary>
+    public void Pause() => _rest.Cancel();
+
+    public void Stop()
+    {
+        Announcer.Stop();
+        _rule.Cancel();
+        _rest.Cancel();
+    }
+
+    private void Review()
+    {
+        if (!IsListening || NextRule() is not var (rule, due))
+            return;
+        if (due > Now)
+        {
+            _rule.Set(due - Now);
+            return;
+        }
+
+        // If the action fails, or only plays a prompt, it comes again after the same time.
+        if (rule.Verdict == Outcome.TimedOut)
+            _waitCounts = Now;
+        else
+            _unstaffedCounts = Now;
+        _call.Begin(new Diversion(_call, rule));
+    }
+
+    private (Rule Rule, TimeSpan Due)? NextRule()
+    {
+        var settings = _call.Settings;
+        (Rule Rule, TimeSpan Due)? tooLong = settings.Get(Setting.MaxWaitSeconds) is { Ticks: > 0 } most
+            ? (new(settings.Get(Setting.OnMaxWait)!, Outcome.TimedOut), _waitCounts + most)
+            : null;
+        (Rule Rule, TimeSpan Due)? nobody = settings.Get(Setting.OnNoOperators) is { } action && _call.Queue.UnstaffedSince is { } since
+            ? (new(action, Outcome.NoOperators), (since > _unstaffedCounts ? since : _unstaffedCounts) + settings.Get(Setting.NoOperatorsSeconds))
+            : null;
+        return tooLong is null || nobody?.Due < tooLong.Value.Due ? nobody : tooLong;
+    }
+}

@@ -1,0 +1,32 @@
+using Moh.Queues.Records;
+
+namespace Moh.Calls;
+
+/// <summary>What is noted about a call for its row in the history.</summary>
+internal sealed class Tally(DateTimeOffset arrivedAt)
+{
+    public DateTimeOffset ArrivedAt => arrivedAt;
+
+    public DateTimeOffset? AnsweredAt { get; private set; }
+
+    public string? Operator { get; private set; }
+
+    /// <summary>Null until the call has been bridged.</summary>
+    public TimeSpan? Talk { get; set; }
+
+    /// <summary>Why a rule is sending the caller away. The call counts as that, however it then ends.</summary>
+    public Outcome? Verdict { get; set; }
+
+    public string? LastFailure { get; set; }
+
+    public TimeSpan WaitAt(DateTimeOffset now) => (AnsweredAt ?? now) - arrivedAt is { Ticks: > 0 } wait ? wait : TimeSpan.Zero;
+
+    public void Answered(string? name, DateTimeOffset now) => (Operator, AnsweredAt) = (name, AnsweredAt ?? now);
+
+    /// <summary>A caller who has talked to an operator was served, even if sent back to a queue afterwards.</summary>
+    public EndedCall Close(Call call, Outcome outcome)
+    {
+        outcome = Verdict ?? (Talk is null ? outcome : call.Callback is null ? Outcome.Bridged : Outcome.CalledBack);
+        return new(call.Id, call.Queue.Name, call.CallId, call.Caller.From.Uri, call.Caller.From.DisplayName, arrivedAt, AnsweredAt, call.Exchange.Now, Talk, Operator, outcome);
+    }
+}

@@ -1,0 +1,152 @@
+using Moh.Calls.Legs;
+using Moh.Calls.Operators;
+using Moh.Media.Streams;
+using Moh.Queues.Records;
+using Moh.Queues.Settings;
+using Moh.Queues.Speech;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transactions;
+
+namespace Moh.Calls.Transfers;
+
+/// <summary>A caller and an operator who has answered: the whisper, the talk, hold, and the operator's REFER.</summary>
+internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActivity, ILegOwner
+{
+    public const string WaitedPrompt = "caller-waited";
+
+    private static readonly TimeSpan LongestWhisper = TimeSpan.FromSeconds(30);
+
+    private Alarm? _whisper;
+    private OnwardTransfer? _onward;
+    private TimeSpan? _talkingSince;
+    private bool _joined;
+
+    public string Target => engagement.Name;
+
+    public void Start()
+    {
+        leg.Owner = this;
+        engagement.Answered();
+        call.Leg.Media.Negotiation.Only = Relaying.PartnersOf(leg.Route!.Codec);
+        leg.Media.Negotiation.Only = Relaying.PartnersOf(call.Leg.Route!.Codec);
+        if (!Relaying.PartnersOf(leg.Route.Codec).Contains(call.Leg.Route.Codec))
+        {
+            Lost($"{Target} speaks {leg.Route.Codec}, and the caller {call.Leg.Route.Codec}");
+        }
+        else if (call.Settings.Get(Setting.Whisper) && call.IsInLine)
+        {
+            (_whisper = leg.Session.NewAlarm(Talk)).Set(LongestWhisper);
+            leg.Say([.. Whisper().SelectMany(call.Queue.Setup.Prompts.Phrase)], Talk);
+        }
+        else
+        {
+            Talk();
+        }
+    }
+
+    public void Stop()
+    {
+        _whisper?.Cancel();
+        var farewell = _onward?.Stop();
+        if (_talkingSince is { } since)
+            call.Tally.Talk = call.Tally.Talk.GetValueOrDefault() + (call.Exchange.Elapsed - since);
+        _talkingSince = null;
+        Steer();
+        call.Leg.Media.Negotiation.Only = null;
+        engagement.End();
+        leg.Dismiss(farewell);
+    }
+
+    void IActivity.Pressed(char key)
+    {
+        if (_joined)
+            leg.Press(key);
+    }
+
+    void ILegOwner.Pressed(char key)
+    {
+        if (_joined)
+            call.Leg.Press(key);
+    }
+
+    void ILegOwner.Routed(StreamRoute route) => Steer();
+
+    bool ILegOwner.Referred(ServerTransaction refer)
+    {
+        if (_talkingSince is null || _onward is not null)
+        {
+            refer.Respond(491);
+        }
+        else if ((_onward = OnwardTransfer.Accept(call, leg, refer, OnwardFailed)) is { } onward)
+        {
+            Steer();
+            onward.Start();
+        }
+
+        return true;
+    }
+
+    void ILegOwner.Ended(SessionEnd reason)
+    {
+        engagement.End();
+        if (_onward is not null)
+            return;
+        if (_talkingSince is not null && reason is SessionEnd.Bye or SessionEnd.Local)
+            call.Finish(Outcome.Bridged);
+        else
+            Lost(reason == SessionEnd.Bye ? $"{Target} hung up before the talk" : $"{Target} stopped answering");
+    }
+
+    private void OnwardFailed(string cause)
+    {
+        _onward = null;
+        if (leg.Session.IsEnded)
+        {
+            Lost(cause);
+            return;
+        }
+
+        call.Leg.Media.Negotiation.Only = Relaying.PartnersOf(leg.Route!.Codec);
+        Steer();
+    }
+
+    /// <summary>The operator is gone without having ended the talk, so the caller goes back to the old place.</summary>
+    private void Lost(string cause)
+    {
+        if (!call.IsInLine && call.Tally.Verdict is null)
+            call.Approach(call.Queue, returning: true);
+        if (call.Target is null)
+            call.Exchange.Log.Returned(call, call.Tally.LastFailure = cause);
+        else
+            call.Return(cause);
+    }
+
+    private void Talk()
+    {
+        _whisper?.Cancel();
+        leg.Hush();
+        call.Leg.Hush();
+        _talkingSince = call.Exchange.Elapsed;
+        call.Connected(Target);
+        Steer();
+    }
+
+    /// <summary>The caller hears the operator, or else the queue's music.</summary>
+    private void Steer()
+    {
+        var wanted = _talkingSince is not null && _onward is null && leg.Route is { Sending: true };
+        if (wanted && !_joined)
+            call.Leg.Stream.Join(leg.Stream);
+        else if (_joined && !wanted)
+            call.Leg.Stream.Part();
+        _joined = wanted;
+    }
+
+    private IReadOnlyList<string>[] Whisper() =>
+    [
+        call.Settings.Get(Setting.WhisperPrompt) is { } name ? [name] : Phrasebook.Spell(call.Queue.Name),
+        [WaitedPrompt],
+        Phrasebook.For(call.Settings).Duration(call.Tally.WaitAt(call.Exchange.Now)),
+    ];
+}

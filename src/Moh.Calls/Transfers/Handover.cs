@@ -1,0 +1,69 @@
+using Moh.Calls.Legs;
+using Moh.Calls.Operations;
+using Moh.Calls.Operators;
+using Moh.Media.Streams;
+using Moh.Queues.Settings;
+using Moh.Sip.Runtime;
+
+namespace Moh.Calls.Transfers;
+
+/// <summary>Makes a caller ready for an operator: called back, through a mandatory greeting, answered and confirmed. Then the transfer itself starts.</summary>
+internal sealed class Handover(Call call, IActivity transfer) : IActivity
+{
+    private Dialling? _callback;
+    private Alarm? _patience;
+
+    public string? Target => transfer.Target;
+
+    public IMediaStream? Partner => transfer.Partner;
+
+    /// <summary>Sends the caller to one URI, in the way that the queue and the caller allow.</summary>
+    public static void Start(Call call, string target, Action<RetrieveResult>? watcher = null)
+    {
+        var refer = call.Callback is null && call.Settings.Get(Setting.Transfer) switch
+        {
+            TransferMode.Auto => call.Leg.TakesRefer,
+            var mode => mode == TransferMode.Refer,
+        };
+        call.Begin(new Handover(call, refer ? new ReferTransfer(call, target) : new Ringing(call, [Engagement.At(call, target)])), watcher);
+    }
+
+    public void Start()
+    {
+        call.Exchange.Log.Retrieving(call, Target);
+        if (call.Callback is { IsOwed: true } owed)
+        {
+            _callback = owed.Dial(Partner, Confirm);
+        }
+        else if (call.Stay?.Announcer is { IsGreeting: true } announcer && call.Settings.Get(Setting.GreetingMandatory))
+        {
+            // The greeting stands still while the caller holds.
+            (_patience = call.Leg.Session.NewAlarm(Confirm)).Set(call.Exchange.Options.TransferTimeout);
+            announcer.AfterGreeting = Confirm;
+        }
+        else
+        {
+            Confirm();
+        }
+    }
+
+    public void Stop()
+    {
+        StopWaiting();
+        _callback?.Cancel();
+        call.Leg.CancelWaits();
+        transfer.Stop();
+    }
+
+    private void Confirm()
+    {
+        StopWaiting();
+        call.Leg.WhenConfirmed(() => call.Continue(transfer));
+    }
+
+    private void StopWaiting()
+    {
+        _patience?.Cancel();
+        call.Stay?.Announcer.AfterGreeting = null;
+    }
+}

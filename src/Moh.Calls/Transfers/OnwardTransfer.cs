@@ -1,0 +1,84 @@
+using Moh.Calls.Legs;
+using Moh.Calls.Operators;
+using Moh.Calls.Routing;
+using Moh.Calls.Rules;
+using Moh.Sip.Messages;
+using Moh.Sip.Transactions;
+using Moh.Sip.Transfers;
+
+namespace Moh.Calls.Transfers;
+
+/// <summary>An operator's REFER, carried out by Moh: the caller sees no signalling.</summary>
+internal sealed class OnwardTransfer
+{
+    private readonly Call _call;
+    private readonly ReferProgress _progress;
+    private readonly Action<string> _failed;
+    private readonly CallQueue? _queue;
+    private readonly Hunt? _hunt;
+    private readonly (string, string?)[] _headers;
+    private int _status = 487;
+
+    private OnwardTransfer(Call call, Leg leg, SipRequest refer, Action<string> failed, CallQueue? queue, string? uri, string? replaces)
+    {
+        (_call, _failed, _queue) = (call, failed, queue);
+        _progress = new ReferProgress(leg.Session.Dialog, refer.CSeq.Number);
+        _hunt = queue is null ? new Hunt(call, [Engagement.At(call, uri!)]) : null;
+        _headers = [("Replaces", replaces), ("Referred-By", NameAddress.Parse(refer.Headers["Referred-By"]) is { } by ? $"<{by.Uri}>" : null)];
+    }
+
+    /// <summary>Answers the REFER. Null if it was refused.</summary>
+    public static OnwardTransfer? Accept(Call call, Leg leg, ServerTransaction transaction, Action<string> failed)
+    {
+        var refer = transaction.Request;
+        var target = refer.Headers.Values("Refer-To").ToList() is [var only] ? NameAddress.Parse(only)?.Uri : null;
+        var parsed = target is null ? null : SipUri.Parse(target);
+        var replaces = parsed?.Headers?.Split('&').Select(header => header.Split('=', 2))
+            .Where(header => header is [var name, _] && name.Equals("Replaces", StringComparison.OrdinalIgnoreCase))
+            .Select(header => Uri.UnescapeDataString(header[1])).FirstOrDefault();
+        var queue = parsed is null || replaces is not null ? null : call.Exchange.Queues.For(parsed);
+        var uri = target is null ? null : call.Exchange.Dispatcher.Roster.At(target)?.Definition.Uri ?? call.Exchange.Options.Allowed.Admit(target);
+
+        var refusal = target is null || replaces?.Any(char.IsControl) == true ? refer.Response(400).Because("Refer-To is missing or malformed")
+            : queue is null && uri is null ? refer.Response(403).Because("The target is no queue or operator, and is not in Dial:Allowed")
+            : queue is not null && (queue.Music is null || (queue != call.Queue && Door.RuleFor(queue) is not null)) ? refer.Response(480).Because("That queue takes no callers now")
+            : null;
+        transaction.Respond(refusal ?? refer.Response(202).With("Contact", leg.Session.Dialog.State.LocalContact));
+        return refusal is null ? new OnwardTransfer(call, leg, refer, failed, queue, uri, replaces) : null;
+    }
+
+    public void Start()
+    {
+        _progress.Report(new SipResponse(100));
+        if (_hunt is not null)
+        {
+            _hunt.Start(Answered, Failed, _headers);
+            return;
+        }
+
+        _status = 200;
+        _call.Visited.Clear();
+        _call.Approach(_queue!, returning: true);
+    }
+
+    /// <summary>Sends the last NOTIFY. The task ends when that has been answered, and the operator may be hung up on.</summary>
+    public Task<bool> Stop()
+    {
+        _hunt?.Stop();
+        _progress.Report(new SipResponse(_status));
+        return _progress.Delivered;
+    }
+
+    private void Answered(Leg leg, Engagement engagement)
+    {
+        _status = 200;
+        _call.Begin(new Bridge(_call, leg, engagement));
+    }
+
+    private void Failed(SipResponse response)
+    {
+        _status = response.Status;
+        _ = Stop();
+        _failed($"the operator's transfer failed ({response})");
+    }
+}

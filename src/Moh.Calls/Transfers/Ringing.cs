@@ -1,0 +1,24 @@
+using Moh.Calls.Operators;
+using Moh.Sip.Messages;
+
+namespace Moh.Calls.Transfers;
+
+/// <summary>The caller hears the queue as before while Moh rings for an operator.</summary>
+internal sealed class Ringing(Call call, IReadOnlyList<Engagement> operators) : IActivity
+{
+    /// <summary>How long a caller whose codec the operators lack is passed over, so as not to block the line.</summary>
+    private static readonly TimeSpan MisfitRest = TimeSpan.FromSeconds(30);
+
+    private readonly Hunt _hunt = new(call, operators);
+
+    public string Target { get; } = string.Join(", ", operators.Select(one => one.Name));
+
+    public bool IsInterruptible => operators[0].IsAutomatic;
+
+    public void Start() => _hunt.Start((leg, one) => call.Begin(new Bridge(call, leg, one)), Failed);
+
+    public void Stop() => _hunt.Stop();
+
+    private void Failed(SipResponse response) =>
+        call.Return($"{Target} answered {response}", operators[0].IsAutomatic && Engagement.IsCallersFault(response) ? MisfitRest : default);
+}

@@ -1,0 +1,24 @@
+namespace Moh.Queues.Lines;
+
+/// <summary>The places of callers who have lately left a line, in case they ring again. Each is given back once.</summary>
+internal sealed class KeptPlaces
+{
+    public const int Limit = 10_000;
+
+    private readonly Dictionary<string, (Rank Rank, TimeSpan Until)> _places = [];
+    private readonly Queue<(string Caller, TimeSpan Until)> _byAge = [];
+
+    public void Keep(string caller, Rank rank, TimeSpan now, TimeSpan time)
+    {
+        while (_byAge.TryPeek(out var oldest) && (oldest.Until <= now || _byAge.Count >= Limit))
+        {
+            if (_places.GetValueOrDefault(oldest.Caller).Until == _byAge.Dequeue().Until)
+                _places.Remove(oldest.Caller);
+        }
+
+        _places[caller] = (rank, now + time);
+        _byAge.Enqueue((caller, now + time));
+    }
+
+    public Rank? Claim(string caller, TimeSpan now) => _places.Remove(caller, out var kept) && now < kept.Until ? kept.Rank : null;
+}

@@ -1,0 +1,68 @@
+namespace Moh.Queues.Operators;
+
+/// <summary>What an operator is doing.</summary>
+internal enum OperatorActivity
+{
+    Idle,
+    Ringing,
+    Talking,
+
+    /// <summary>In the time after a talk.</summary>
+    WrapUp,
+
+    /// <summary>In the time after a call that was not taken.</summary>
+    BackOff,
+}
+
+/// <summary>An operator's live state. Times are on the signalling clock.</summary>
+internal sealed class Operator(OperatorDefinition definition, TimeSpan now)
+{
+    private OperatorActivity _rest = OperatorActivity.Idle;
+    private int _calls;
+    private int _talks;
+
+    public OperatorDefinition Definition { get; set; } = definition;
+
+    public Presence Presence { get; private set; } = definition.Presence;
+
+    /// <summary>The end of the last talk, or the time of logging in.</summary>
+    public TimeSpan IdleSince { get; private set; } = now;
+
+    public TimeSpan RestsUntil { get; private set; }
+
+    /// <summary>Calls not taken since the last one that was.</summary>
+    public int Missed { get; private set; }
+
+    public OperatorActivity ActivityAt(TimeSpan time) =>
+        _talks > 0 ? OperatorActivity.Talking : _calls > 0 ? OperatorActivity.Ringing : time < RestsUntil ? _rest : OperatorActivity.Idle;
+
+    public bool IsFreeAt(TimeSpan time) => Presence == Presence.LoggedIn && ActivityAt(time) == OperatorActivity.Idle;
+
+    /// <summary>Logging in, even again, also ends a wrap-up or a back-off.</summary>
+    public void SetPresence(Presence presence, TimeSpan time)
+    {
+        if (presence == Presence.LoggedIn)
+            (Missed, RestsUntil, IdleSince) = (0, time, Presence == presence ? IdleSince : time);
+        Presence = presence;
+    }
+
+    /// <summary>Takes the operator for one call, until <see cref="Release"/>, <see cref="Refused"/> or <see cref="HungUp"/>.</summary>
+    public void Engage() => _calls++;
+
+    public void Release() => _calls--;
+
+    public void Refused(TimeSpan until, bool missed)
+    {
+        Release();
+        (_rest, RestsUntil) = (OperatorActivity.BackOff, until);
+        Missed += missed ? 1 : 0;
+    }
+
+    public void Answered() => (_talks, Missed) = (_talks + 1, 0);
+
+    public void HungUp(TimeSpan time, TimeSpan wrapUp)
+    {
+        Release();
+        (_talks, _rest, IdleSince, RestsUntil) = (_talks - 1, OperatorActivity.WrapUp, time, time + wrapUp);
+    }
+}

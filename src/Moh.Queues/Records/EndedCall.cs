@@ -1,0 +1,29 @@
+namespace Moh.Queues.Records;
+
+/// <summary>A call's one row in the history.</summary>
+/// <param name="Id">As in its <see cref="CallRecord"/>.</param>
+/// <param name="Queue">The name of the last queue that it was in.</param>
+/// <param name="CallId">Its SIP Call-ID.</param>
+/// <param name="From">The caller's URI.</param>
+/// <param name="Name">The caller's display name.</param>
+/// <param name="ArrivedAt">When its INVITE came.</param>
+/// <param name="AnsweredAt">When it first reached an operator or a forwarding target, if it did.</param>
+/// <param name="EndedAt">When it left Moh.</param>
+/// <param name="Talk">The time spent bridged. Null where it was not.</param>
+/// <param name="Operator">The last operator's name or URI.</param>
+/// <param name="Outcome">How it ended.</param>
+internal sealed record EndedCall(
+    Guid Id,
+    string Queue,
+    string CallId,
+    string From,
+    string? Name,
+    DateTimeOffset ArrivedAt,
+    DateTimeOffset? AnsweredAt,
+    DateTimeOffset EndedAt,
+    TimeSpan? Talk,
+    string? Operator,
+    Outcome Outcome)
+{
+    public TimeSpan Wait => (AnsweredAt ?? EndedAt) - ArrivedAt is { Ticks: > 0 } wait ? wait : TimeSpan.Zero;
+}

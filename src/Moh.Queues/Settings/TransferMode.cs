@@ -1,0 +1,9 @@
+namespace Moh.Queues.Settings;
+
+internal enum TransferMode
+{
+    /// <summary>REFER where the caller takes it, and otherwise a bridge.</summary>
+    Auto,
+    Refer,
+    Bridge,
+}
