@@ -11,7 +11,7 @@ namespace Moh.Calls.Rules;
 /// <summary>A caller's wish to hang up, keep the place, and be called when the turn comes.</summary>
 internal sealed class Callback
 {
-    public const string Greeting = "callback-greeting";
+    public const string Greeting = QueueSettings.CallbackGreeting;
 
     private readonly Call _call;
     private readonly CallQueue _queue;

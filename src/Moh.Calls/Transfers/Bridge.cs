@@ -13,7 +13,7 @@ namespace Moh.Calls.Transfers;
 /// <summary>A caller and an operator who has answered: the whisper, the talk, hold, and the operator's REFER.</summary>
 internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActivity, ILegOwner
 {
-    public const string WaitedPrompt = "caller-waited";
+    public const string WaitedPrompt = QueueSettings.CallerWaited;
 
     private static readonly TimeSpan LongestWhisper = TimeSpan.FromSeconds(30);
 

@@ -3,6 +3,9 @@ namespace Moh.Queues.Settings;
 /// <summary>One queue's settings. A value that cannot be read leaves the default in force, and is named in <see cref="Problems"/>.</summary>
 internal sealed class QueueSettings : IEquatable<QueueSettings>
 {
+    public const string CallbackGreeting = "callback-greeting";
+    public const string CallerWaited = "caller-waited";
+
     private readonly SortedDictionary<string, string> _stored;
     private readonly Dictionary<string, object> _values = [];
 
@@ -30,12 +33,18 @@ internal sealed class QueueSettings : IEquatable<QueueSettings>
 
     public bool CanClose => Get(Setting.Hours) is not null || Get(Setting.Holidays) is not null;
 
-    /// <summary>The prompts that these settings name.</summary>
+    /// <summary>The actions that can come about, each with the name of its setting.</summary>
+    public IEnumerable<(string Name, QueueAction Action)> Actions =>
+        from setting in Setting.All.OfType<QueueSetting<QueueAction?>>()
+        let action = Get(setting)
+        where action is not null && CanApply(setting)
+        select (setting.Name, action);
+
+    /// <summary>The prompts that a queue with these settings can play, apart from numbers and letters.</summary>
     public IEnumerable<string> Prompts =>
-        Setting.All.OfType<QueueSetting<QueueAction?>>()
-            .Where(action => CanClose || action != Setting.OnClosed)
-            .Select(action => Get(action)?.Prompt)
+        Actions.SelectMany(rule => new[] { rule.Action.Prompt, rule.Action.Kind == ActionKind.Callback ? CallbackGreeting : null })
             .Concat([Get(Setting.Greeting), .. Get(Setting.Messages) ?? []])
+            .Concat(Get(Setting.Whisper) ? [Get(Setting.WhisperPrompt), CallerWaited] : [])
             .OfType<string>()
             .Distinct();
 
@@ -64,4 +73,9 @@ internal sealed class QueueSettings : IEquatable<QueueSettings>
             tidy[Key(name)] = value.Trim();
         return tidy;
     }
+
+    private bool CanApply(QueueSetting rule) =>
+        (rule != Setting.OnClosed || CanClose)
+        && (rule != Setting.OnFull || Get(Setting.MaxLength) > 0)
+        && (rule != Setting.OnMaxWait || Get(Setting.MaxWaitSeconds) > TimeSpan.Zero);
 }

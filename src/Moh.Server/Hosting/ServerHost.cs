@@ -81,6 +81,7 @@ internal static class ServerHost
             audio,
             new QueuePrompts(folders, library.Branch(), TimeProvider.System),
             new QueueHours(TimeProvider.System, calendar),
+            new SettingsCheck(hasPickupUsers: false, mayDial: settings.Dial.Allowed.Count > 0),
             queues => OnLoop(loop, () => switchboard.SetQueues(queues)),
             logs.CreateLogger<QueueLoader>());
 
@@ -129,6 +130,8 @@ internal static class ServerHost
         LongestAnnouncement = settings.Announcements.Longest,
         TransferTimeout = settings.TransferTimeout,
         SilenceTimeout = settings.Rtp.SilenceTimeout,
+        OutboundProxy = settings.Dial.OutboundProxy,
+        Allowed = new(settings.Dial.Allowed),
     };
 
     private static Task<bool> OnLoop(SignallingLoop loop, Action work) => loop.InvokeAsync(() =>

@@ -20,7 +20,9 @@ internal static class PromptNeeds
 
     public static Words WordsOf(QueueSettings settings) =>
         When(settings.Get(Setting.SayPosition), Words.PositionAndWait)
-        | When(settings.Get(Setting.SayWait), Words.PositionAndWait);
+        | When(settings.Get(Setting.SayWait), Words.PositionAndWait)
+        | When(settings.Get(Setting.Whisper), Words.Duration)
+        | When(settings.Get(Setting.Whisper) && settings.Get(Setting.WhisperPrompt) is null, Words.Spelling);
 
     public static string[] Vocabulary(Words words, Phrasebook book) =>
     [

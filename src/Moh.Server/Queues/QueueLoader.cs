@@ -9,7 +9,7 @@ namespace Moh.Server.Queues;
 
 /// <summary>Keeps the running queues in step with the database and the audio files, away from the signalling loop.</summary>
 internal sealed partial class QueueLoader(
-    Func<Task<QueueRows>> read, QueueAudio audio, QueuePrompts prompts, QueueHours hours,
+    Func<Task<QueueRows>> read, QueueAudio audio, QueuePrompts prompts, QueueHours hours, SettingsCheck check,
     Func<IReadOnlyList<QueueSetup>, Task> apply, ILogger<QueueLoader> log) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
@@ -17,6 +17,7 @@ internal sealed partial class QueueLoader(
     private readonly SemaphoreSlim _oneRound = new(1);
     private QueueRows _rows = new([], []);
     private QueueDirectory.Address?[] _addresses = [];
+    private IReadOnlyList<string>[] _unworkable = [];
     private bool _hasTwins;
     private QueueSetup[] _applied = [];
     private string? _failure;
@@ -91,6 +92,7 @@ internal sealed partial class QueueLoader(
             LogBadRow(problem);
         _addresses = [.. rows.Queues.Select(queue => QueueUri.AddressOf(queue.Uri))];
         _hasTwins = _addresses.Distinct().Count() < _addresses.Length;
+        _unworkable = check.Problems(rows.Queues);
         _rows = rows;
     }
 
@@ -109,7 +111,7 @@ internal sealed partial class QueueLoader(
                 setups[index] = setup with { Problem = setup.Problem ?? problem };
         }
 
-        return [.. setups.Select(setup => With(setup, setup.Definition.Settings.Problems))];
+        return [.. setups.Select((setup, index) => With(With(setup, setup.Definition.Settings.Problems), _unworkable[index]))];
     }
 
     private static QueueSetup With(QueueSetup setup, IReadOnlyList<string> problems) => problems.Count == 0

@@ -39,6 +39,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     public TimeSpan TransferTimeout { get; } = read.One("Transfer:TimeoutSeconds", TimeSpan.FromSeconds(120), Scalars.Seconds(1, 3600));
 
+    public DialSettings Dial { get; } = new(read);
+
     public ControlSettings Control { get; } = new(read);
 
     public LogSettings Log { get; } = new(read);

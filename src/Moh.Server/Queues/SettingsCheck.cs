@@ -1,0 +1,44 @@
+using Moh.Calls.Routing;
+using Moh.Queues.Definitions;
+using Moh.Queues.Settings;
+
+namespace Moh.Server.Queues;
+
+/// <summary>Finds queue settings that can be read but cannot work, given the other queues and the server's settings.</summary>
+internal sealed class SettingsCheck(bool hasPickupUsers, bool mayDial)
+{
+    /// <summary>The problems of each queue, in the queues' order.</summary>
+    public IReadOnlyList<string>[] Problems(IReadOnlyList<QueueDefinition> queues)
+    {
+        var names = queues.Select(queue => queue.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var byUri = queues.ToLookup(queue => QueueUri.AddressOf(queue.Uri));
+        var byPickup = queues.ToLookup(PickupAddress);
+        return [.. queues.Select(queue => (string[])[.. OfPickup(queue, byUri, byPickup), .. OfActions(queue.Settings, names)])];
+    }
+
+    private static QueueDirectory.Address? PickupAddress(QueueDefinition queue) => QueueUri.AddressOf(queue.Settings.Get(Setting.PickupUri) ?? "");
+
+    private IEnumerable<string> OfPickup(
+        QueueDefinition queue, ILookup<QueueDirectory.Address?, QueueDefinition> byUri, ILookup<QueueDirectory.Address?, QueueDefinition> byPickup)
+    {
+        if (PickupAddress(queue) is not { } address)
+            yield break;
+        if (!hasPickupUsers && queue.Settings.Get(Setting.PickupFrom) is null)
+            yield return "nobody may use its pickup_uri: set pickup_from or Pickup:Users";
+        if (byUri[address].FirstOrDefault() is { } dialled)
+            yield return $"its pickup_uri is also the uri of queue {dialled.Name}";
+        if (byPickup[address].FirstOrDefault(other => other.Id != queue.Id) is { } twin)
+            yield return $"its pickup_uri is also that of queue {twin.Name}";
+    }
+
+    private IEnumerable<string> OfActions(QueueSettings settings, HashSet<string> names)
+    {
+        foreach (var (name, action) in settings.Actions)
+        {
+            if (action.Kind == ActionKind.Queue && !names.Contains(action.Target!))
+                yield return $"its {name} names the queue {action.Target}, which does not exist";
+            if (action.Kind == ActionKind.Callback && !mayDial)
+                yield return $"its {name} can call nobody back, because Dial:Allowed is empty";
+        }
+    }
+}
