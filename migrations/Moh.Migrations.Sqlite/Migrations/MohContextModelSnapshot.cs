@@ -58,6 +58,48 @@ namespace Moh.Migrations.Sqlite.Migrations
                         });
                 });
 
+            modelBuilder.Entity("Moh.Storage.Model.OperatorRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasMaxLength(100)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Presence")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("TEXT")
+                        .HasDefaultValue("logged_out")
+                        .HasColumnName("presence");
+
+                    b.Property<string>("Queues")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("queues");
+
+                    b.Property<int?>("Tier")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasDefaultValue(1)
+                        .HasColumnName("tier");
+
+                    b.Property<string>("Uri")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("uri");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Name")
+                        .IsUnique();
+
+                    b.ToTable("moh_operators", (string)null);
+                });
+
             modelBuilder.Entity("Moh.Storage.Model.QueueRow", b =>
                 {
                     b.Property<long>("Id")

@@ -10,8 +10,9 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public const string HistoryTable = "moh_migrations";
     public const string WholeCallTable = "moh_calls";
     public const string SettingTable = "moh_queue_settings";
+    public const string OperatorTable = "moh_operators";
 
-    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable, SettingTable];
+    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable, SettingTable, OperatorTable];
 
     public TableNames Tables { get; } = tables;
 
@@ -55,6 +56,15 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         setting.Property(row => row.Queue).HasColumnName("queue").HasMaxLength(QueueRow.TextLength);
         setting.Property(row => row.Name).HasColumnName("name").HasMaxLength(QueueRow.TextLength);
         setting.Property(row => row.Value).HasColumnName("value");
+
+        var person = modelBuilder.Entity<OperatorRow>().ToTable(OperatorTable);
+        person.HasIndex(row => row.Name).IsUnique();
+        person.Property(row => row.Id).HasColumnName("id");
+        person.Property(row => row.Name).HasColumnName("name").HasMaxLength(OperatorRow.NameLength);
+        person.Property(row => row.Uri).HasColumnName("uri");
+        person.Property(row => row.Queues).HasColumnName("queues");
+        person.Property(row => row.Tier).HasColumnName("tier").HasDefaultValue(1);
+        person.Property(row => row.Presence).HasColumnName("presence").HasDefaultValue("logged_out");
     }
 
     /// <summary>EF keeps one model for each context type unless it is told that the table names are part of it.</summary>

@@ -28,6 +28,21 @@ internal sealed class SettingRow
     public string? Value { get; set; }
 }
 
+/// <summary>A row of <c>moh_operators</c>.</summary>
+internal sealed class OperatorRow
+{
+    public const int NameLength = 100;
+
+    public long Id { get; set; }
+    public required string Name { get; set; }
+    public required string Uri { get; set; }
+
+    /// <summary>Names with commas between.</summary>
+    public string? Queues { get; set; }
+    public int? Tier { get; set; }
+    public string? Presence { get; set; }
+}
+
 /// <summary>A row of Kamailio's call table.</summary>
 internal sealed class CallRow
 {
