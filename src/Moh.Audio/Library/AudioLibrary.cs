@@ -43,14 +43,14 @@ internal sealed class AudioLibrary : IDisposable
             return sounds.Get((path, gainDb, shuffle), Watch).Refresh(finder.Find(path));
     }
 
-    /// <summary>Loads, off the calling thread, until nothing is pending.</summary>
+    /// <summary>Loads, off the calling thread, until the newest version can start to play, or has proved bad. Later tracks may still be on their way.</summary>
     public Task<SoundState> LoadAsync(
         string folder, string name, int gainDb = 0, bool shuffle = false, CancellationToken cancellation = default) =>
         Task.Run(
             async () =>
             {
                 SoundState state;
-                while ((state = Load(folder, name, gainDb, shuffle)).IsPending)
+                while ((state = Load(folder, name, gainDb, shuffle)) is { IsPending: true, Sound: null } or { IsChanging: true })
                 {
                     shop.Stop.ThrowIfCancellationRequested();
                     await Task.Delay(PollInterval, cancellation);
@@ -74,5 +74,5 @@ internal sealed class AudioLibrary : IDisposable
     public void Dispose() => shop.Dispose();
 
     private SoundWatch Watch((string Path, int GainDb, bool Shuffle) key) =>
-        new(key.Path, key.Shuffle, () => new TrackWatch(holdings, new SourceWatch(key.GainDb, options.SettleTime)));
+        new(key.Path, key.Shuffle, () => new TrackWatch(holdings, new SourceWatch(key.GainDb, options)));
 }

@@ -11,4 +11,7 @@ internal sealed record LibraryOptions
 
     /// <summary>How long a replaced file must stay unchanged before it counts as copied.</summary>
     public TimeSpan SettleTime { get; init; } = TimeSpan.FromSeconds(2);
+
+    /// <summary>The ffmpeg that reads files, or null while there is none.</summary>
+    public Func<Ffmpeg?> FindFfmpeg { get; init; } = Ffmpeg.Find;
 }

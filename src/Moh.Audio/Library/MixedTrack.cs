@@ -1,16 +1,23 @@
 using Moh.Audio.Clips;
 using Moh.Audio.Codecs;
+using Moh.Audio.Library.Converting;
 
 namespace Moh.Audio.Library;
 
 /// <summary>A recording's own frames, and a conversion for the codecs that have none.</summary>
-internal sealed class MixedTrack(IReadOnlyList<Clip> frames, Track? made) : Track
+internal sealed class MixedTrack(IReadOnlyList<Clip> frames, Conversion? made) : Track
 {
     private readonly FixedTrack own = new(frames);
+
+    /// <summary>Some of the common codecs are still to come.</summary>
+    public bool IsConverting => made?.IsWorking == true;
 
     public bool IsOf(IReadOnlyList<Clip> otherFrames, Track? otherMade) => made == otherMade && frames.SequenceEqual(otherFrames);
 
     public bool HasFile(Codec codec) => own.Serves(codec);
+
+    /// <inheritdoc cref="Conversion.IsAtHand"/>
+    public bool IsAtHand(Codec codec) => HasFile(codec) || made?.IsAtHand(codec) == true;
 
     public override bool Serves(Codec codec) => HasFile(codec) || made?.Serves(codec) == true;
 

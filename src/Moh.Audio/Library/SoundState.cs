@@ -10,6 +10,9 @@ internal sealed record SoundState(Sound? Sound, string? Problem)
     /// <summary>A new or replaced file has yet to prove playable or bad.</summary>
     public bool IsPending { get; init; }
 
+    /// <summary>What is pending is a newer version of audio that plays, or is still being copied.</summary>
+    public bool IsChanging { get; init; }
+
     /// <summary>Nothing has ever been found by this name, not even a bad file.</summary>
     public bool IsMissing { get; init; }
 

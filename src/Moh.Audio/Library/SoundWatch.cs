@@ -1,4 +1,5 @@
 using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Audio.Library.Converting;
 using Moh.Audio.Library.Names;
 
@@ -39,6 +40,7 @@ internal sealed class SoundWatch(string path, bool shuffle, Func<TrackWatch> new
         return new SoundState(sound, Summary([.. problems.Distinct()]))
         {
             IsPending = isPending,
+            IsChanging = tracks.Exists(watch => watch.IsChanging),
             IsMissing = lineup.IsMissing && sound is null,
             Progress = ProgressOf(tracks),
         };
@@ -65,6 +67,10 @@ internal sealed class SoundWatch(string path, bool shuffle, Func<TrackWatch> new
         var codecs = ClipMaker.Preferred(
             hasFile: codec => tracks.TrueForAll(track => track.HasFile(codec)),
             serves: codec => tracks.Exists(track => track.Serves(codec)));
+
+        // A lesser codec is better than silence. The usual order returns with the end of the first track's conversion.
+        if (tracks[0].IsConverting)
+            codecs = [.. codecs.OrderBy(codec => codec == Codec.Cn).ThenByDescending(codec => tracks[0].IsAtHand(codec) || tracks.Exists(track => track.In(codec) is not null))];
         if (sound is null || !sound.Tracks.SequenceEqual(tracks) || !sound.Codecs.SequenceEqual(codecs))
             sound = new Sound(tracks, codecs, shuffle);
     }

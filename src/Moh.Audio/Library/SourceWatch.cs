@@ -4,7 +4,7 @@ using Moh.Audio.Library.Converting;
 namespace Moh.Audio.Library;
 
 /// <summary>Follows a recording's audio files as they change, and holds back a version that is still being copied.</summary>
-internal sealed class SourceWatch(int gainDb, TimeSpan settleTime)
+internal sealed class SourceWatch(int gainDb, LibraryOptions options)
 {
     private List<(string Path, Stamp Stamp)> seen = [];
     private long seenAt;
@@ -36,11 +36,11 @@ internal sealed class SourceWatch(int gainDb, TimeSpan settleTime)
         if (!files.SequenceEqual(seen))
             (seen, seenAt, isGrowing, source) = (files, Stopwatch.GetTimestamp(), IsSettling, null);
 
-        IsSettling = source is null && files.Count > 0 && canWait && Stopwatch.GetElapsedTime(seenAt) < settleTime;
+        IsSettling = source is null && files.Count > 0 && canWait && Stopwatch.GetElapsedTime(seenAt) < options.SettleTime;
         if (IsSettling && isGrowing)
             problems.Add($"{files.MaxBy(file => file.Stamp.Written).Path} is still being written");
         if (source is null && files.Count > 0 && !IsSettling)
-            Try(files[0].Path, problems, () => source = new FileSource(files, gainDb));
+            Try(files[0].Path, problems, () => source = new FileSource(files, gainDb, options.FindFfmpeg));
         return source;
     }
 

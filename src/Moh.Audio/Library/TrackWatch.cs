@@ -16,6 +16,9 @@ internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
 
     public bool IsPending { get; private set; }
 
+    /// <inheritdoc cref="SoundState.IsChanging"/>
+    public bool IsChanging => sources.IsSettling || (IsPending && good is not null);
+
     /// <summary>The conversion of the newest version.</summary>
     public Conversion? Newest { get; private set; }
 

@@ -11,6 +11,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     // Raise it when a change to the readers or encoders should replace what users have cached.
     private const int Edition = 1;
     private const int ShortBytes = 256 << 10;
+    private const int ShortSeconds = 10;
 
     private static readonly Codec[] Common = [Codec.Pcmu, Codec.Pcma, Codec.G722, Codec.Opus];
     private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(5);
@@ -39,6 +40,11 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
 
     public override bool Serves(Codec codec) => !HasFailed && SlotOf(codec) is { Problem: null };
 
+    /// <summary>Whether a caller would get the clip with no wait to speak of. It may look at the disk.</summary>
+    public bool IsAtHand(Codec codec) =>
+        SlotOf(codec) is { } slot
+        && (slot.IsHeld || source.Bytes <= ShortBytes || source.Seconds is > 0 and <= ShortSeconds || shop.Cache.Has(KeyOf(slot)));
+
     public override Clip? In(Codec codec) => SlotOf(codec)?.Use();
 
     public override void Prepare(Codec codec)
@@ -52,6 +58,12 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     /// <param name="isFirst">Whether nothing else could play meanwhile.</param>
     public void MakeAhead(Func<Codec, bool> hasFile, bool isFirst)
     {
+        if (HasFailed && source.TryRecover())
+        {
+            Array.ForEach(slots, slot => slot.Empty());
+            (ahead, failure) = (null, null);
+        }
+
         if (ahead is not null && (isHurried || !isFirst))
             return;
 

@@ -6,13 +6,14 @@ using Moh.Audio.Pcm;
 namespace Moh.Audio.Library.Converting;
 
 /// <summary>The audio files of one recording, of which the readable one with the highest sample rate is used, at an even loudness.</summary>
-internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files, int gainDb) : Source
+internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files, int gainDb, Func<Ffmpeg?> findFfmpeg) : Source
 {
     private const int SampledBytes = 16 << 10;
 
     private readonly Lock choosing = new();
     private volatile Choice? choice;
     private volatile string? problem;
+    private volatile bool awaitsFfmpeg;
     private string? failure;
 
     public override string Path => choice?.Path ?? files[0].Path;
@@ -27,6 +28,15 @@ internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files
 
     public override bool IsCurrent => files.All(file => Stamp.Of(file.Path) == file.Stamp);
 
+    public override bool TryRecover()
+    {
+        if (!awaitsFfmpeg || findFfmpeg() is null)
+            return false;
+        lock (choosing)
+            (awaitsFfmpeg, failure, problem) = (false, null, null);
+        return true;
+    }
+
     public override PcmSource Open(CancellationToken cancel)
     {
         lock (choosing)
@@ -36,7 +46,7 @@ internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files
         }
 
         var (path, info) = choice ?? throw new AudioException(failure!);
-        return AudioFile.Open(path, cancel).Times(Loudness.GainFor(info, gainDb));
+        return new FilePcm(path, findFfmpeg(), FileLimits.Default, cancel).Times(Loudness.GainFor(info, gainDb));
     }
 
     // Images and packages give many versions of a file the same time, so some of the content counts too.
@@ -53,13 +63,14 @@ internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files
 
     private void Choose(CancellationToken cancel)
     {
+        var ffmpeg = findFfmpeg();
         List<Choice> readable = [];
         List<string> problems = [];
         foreach (var (path, _) in files)
         {
             try
             {
-                readable.Add(new Choice(path, AudioFile.Inspect(path, cancel)));
+                readable.Add(new Choice(path, AudioFile.Inspect(path, ffmpeg, FileLimits.Default, cancel)));
             }
             catch (AudioException error)
             {
@@ -70,7 +81,7 @@ internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files
         // At the same rate, the larger file has lost less.
         choice = readable.MaxBy(each => (each.Info.SampleRate, files.First(file => file.Path == each.Path).Stamp.Length));
         if (choice is null)
-            failure = string.Join("; ", problems);
+            (failure, awaitsFfmpeg) = (string.Join("; ", problems), ffmpeg is null);
         if (problems.Count > 0)
             problem = string.Join("; ", problems);
     }

@@ -25,6 +25,9 @@ internal abstract class Source
     /// <summary>False once the disk holds another version.</summary>
     public virtual bool IsCurrent => true;
 
+    /// <summary>Forgets that it could not be read, if what it lacked has come since.</summary>
+    public virtual bool TryRecover() => false;
+
     /// <exception cref="AudioException">It cannot be read.</exception>
     public abstract PcmSource Open(CancellationToken cancel);
 }

@@ -1,3 +1,4 @@
+using Moh.Audio;
 using Moh.Audio.Codecs;
 using Moh.Testing;
 using Moh.Testing.Audio;
@@ -24,6 +25,51 @@ public sealed class ConversionTests : IDisposable
         Assert.Equal(sound.Codecs.Take(4), sound.Codecs.Where(codec => sound.In(codec) is not null));
         Assert.Equal(440, Hear(sound.Tracks[0]).DominantFrequency);
         Assert.InRange(Await(sound.Tracks[0], Codec.L16Mono).Data.Length, 44000, 44200);
+    }
+
+    [Fact]
+    public void A_codec_that_is_ready_comes_first_until_a_long_track_is_converted()
+    {
+        var release = HoldUpWorkAhead();
+        rig.Write("short.wav", Wav(440));
+        rig.Write("long.wav", Wav(440, rate: 16000, seconds: 11));
+
+        Wait.Until(() => rig.Load("short").Sound is not null && rig.Load("long").Sound is not null, "the first codec");
+
+        Assert.Equal(Codec.Opus, rig.Load("short").Sound.Codecs[0]);
+        Assert.Equal([Codec.Pcmu, Codec.Opus, Codec.G722], rig.Load("long").Sound.Codecs.Take(3));
+        release.SetResult();
+        Assert.Equal([Codec.Opus, Codec.G722, Codec.Pcmu], rig.Settled("long").Sound.Codecs.Take(3));
+    }
+
+    [Fact]
+    public async Task A_folder_is_loaded_as_soon_as_its_first_track_can_play()
+    {
+        var release = HoldUpWorkAhead();
+        rig.Write("album/1.wav", Wav(440));
+        rig.Write("album/2.wav", Wav(880));
+
+        var state = await rig.Library.LoadAsync(rig.PathOf(""), "album", cancellation: TestContext.Current.CancellationToken);
+
+        Assert.True(state.IsPending);
+        Assert.Equal([440, 880], state.Sound.Tracks.Select(track => Hear(track).DominantFrequency));
+        release.SetResult();
+    }
+
+    [Fact]
+    public void A_file_that_needs_ffmpeg_plays_once_that_is_installed()
+    {
+        Outside.Program("ffmpeg");
+        Ffmpeg installed = null;
+        rig.Restart(rig.Options with { FindFfmpeg = () => installed });
+        Ffmpeg.Find().Run(["-i", rig.Write("source.wav", Wav(700)), rig.PathOf("x.flac")], null, Stream.Null, TestContext.Current.CancellationToken);
+        Assert.Contains("ffmpeg may read it, but is not on the PATH", rig.Settled("x").Problem);
+
+        installed = Ffmpeg.Find();
+        var (sound, problem) = rig.Settled("x");
+
+        Assert.Null(problem);
+        Assert.Equal(700, Hear(sound.Tracks[0]).DominantFrequency);
     }
 
     [Fact]
@@ -224,5 +270,24 @@ public sealed class ConversionTests : IDisposable
         rig.Library.Sweep();
 
         Assert.NotEmpty(Await(track, Codec.Dvi4).Data.ToArray());
+    }
+
+    // Reading a file begins with a look for ffmpeg, and a second track is read by the thread that works ahead.
+    private TaskCompletionSource HoldUpWorkAhead()
+    {
+        var (held, release) = (new TaskCompletionSource(), new TaskCompletionSource());
+        rig.Restart(rig.Options with { FindFfmpeg = HoldUp });
+        rig.Write("busy/1.0", Tones.Noise());
+        rig.Write("busy/2.wav", Wav(440));
+        rig.Load("busy");
+        Wait.Until(() => held.Task.IsCompleted, "the work to start");
+        return release;
+
+        Ffmpeg HoldUp()
+        {
+            if (held.TrySetResult())
+                release.Task.Wait(TimeSpan.FromMinutes(1));
+            return null;
+        }
     }
 }
