@@ -38,12 +38,14 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     public IEnumerable<string> Problems =>
         (failure is { } cause ? [cause] : slots.Select(slot => slot.Problem).Prepend(source.Problem)).OfType<string>();
 
+    private bool IsSmall => source.Bytes <= ShortBytes;
+
     public override bool Serves(Codec codec) => !HasFailed && SlotOf(codec) is { Problem: null };
 
     /// <summary>Whether a caller would get the clip with no wait to speak of. It may look at the disk.</summary>
     public bool IsAtHand(Codec codec) =>
         SlotOf(codec) is { } slot
-        && (slot.IsHeld || source.Bytes <= ShortBytes || source.Seconds is > 0 and <= ShortSeconds || shop.Cache.Has(KeyOf(slot)));
+        && (slot.IsHeld || IsSmall || source.Seconds is > 0 and <= ShortSeconds || shop.Cache.Has(KeyOf(slot)));
 
     public override Clip? In(Codec codec) => SlotOf(codec)?.Use();
 
@@ -74,7 +76,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
             isProven = true;
         foreach (var (index, slot) in ahead.Index())
         {
-            var worker = isFirst && index == 0 ? shop.Awaited : shop.Ahead;
+            var worker = !isFirst || index > 0 ? shop.Ahead : IsSmall ? shop.Quick : shop.Awaited;
             worker.Post(1 + index + (isFirst ? 0 : Common.Length), () => Fill(slot, mayEncode: true));
         }
     }
@@ -101,7 +103,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
 
     private void Fetch(Slot slot) => shop.Quick.Post(0, () =>
     {
-        Fill(slot, mayEncode: source.Bytes <= ShortBytes);
+        Fill(slot, mayEncode: IsSmall);
         if (!slot.IsHeld)
             shop.Awaited.Post(0, () => Fill(slot, mayEncode: true));
     });

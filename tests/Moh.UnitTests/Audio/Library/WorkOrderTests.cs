@@ -25,13 +25,29 @@ public sealed class WorkOrderTests
         Wait.Until(() => stuck.In(Codec.Pcmu) is not null, "the clip that was asked for");
     }
 
-    private sealed class SlowSource(string name, ManualResetEventSlim disk) : Source
+    [Fact]
+    public void A_new_prompt_does_not_wait_for_long_music_that_a_caller_wants()
+    {
+        using var rig = new LibraryRig();
+        using var disk = new ManualResetEventSlim();
+        using var shop = new Workshop(rig.Options, rig);
+        foreach (var worker in (Worker[])[shop.Awaited, shop.Ahead])
+            worker.Post(0, disk.Wait);
+        var prompt = new Conversion(new SlowSource("prompt", null, bytes: 16000), shop);
+
+        prompt.MakeAhead(hasFile: _ => false, isFirst: true);
+
+        Wait.Until(() => prompt.IsProven, "the prompt");
+        disk.Set();
+    }
+
+    private sealed class SlowSource(string name, ManualResetEventSlim disk, long bytes = 100 << 20) : Source
     {
         public override string Path => name;
 
         public override string Key => name;
 
-        public override long Bytes => 100 << 20;
+        public override long Bytes => bytes;
 
         public override double Seconds => 0.1;
 
