@@ -64,7 +64,8 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
 
         try
         {
-            return ports.Bind(local) is { } pair ? new MediaStream(pair, pacers.MinBy(pacer => pacer.Streams)!, filtering) : null;
+            var pacer = (partner as MediaStream)?.Pacer ?? pacers.MinBy(each => each.Streams)!;
+            return ports.Bind(local) is { } pair ? new MediaStream(pair, pacer, filtering) : null;
         }
         catch (SocketException e)
         {

@@ -10,6 +10,10 @@ internal sealed class FixedFraming(int frameBytes, int frameTicks, bool single =
     /// <summary>G.711 and G.722, which can be cut at any byte.</summary>
     public static readonly FixedFraming BytePerTick = new(1, 1);
 
+    public int FrameBytes => frameBytes;
+
+    public int FrameTicks => frameTicks;
+
     public bool CanJoin => !single;
 
     public Payload Read(ReadOnlySpan<byte> frames, ref int offset, int ticks, Span<byte> payload)

@@ -4,7 +4,7 @@ using Concentus.Enums;
 namespace Moh.Audio.Codecs;
 
 /// <summary>Mono Opus for one stream. It decodes any packet, and encodes 20 ms frames of one size.</summary>
-internal sealed class OpusCoder : IEncoder, IDecoder
+internal sealed class OpusCoder(int sampleRate = 48000) : IEncoder, IDecoder
 {
     private IOpusEncoder? encoder;
     private IOpusDecoder? decoder;
@@ -13,11 +13,11 @@ internal sealed class OpusCoder : IEncoder, IDecoder
     static OpusCoder() => OpusCodecFactory.AttemptToUseNativeLibrary = false;
 
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload) =>
-        (encoder ??= NewEncoder()).Encode(samples, samples.Length, payload, Codec.OpusFrameBytes * samples.Length / Codec.OpusFrameTicks);
+        (encoder ??= NewEncoder()).Encode(samples, samples.Length, payload, Codec.OpusFrameBytes);
 
     public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
     {
-        decoder ??= OpusCodecFactory.CreateDecoder(Codec.Opus.SampleRate, 1);
+        decoder ??= OpusCodecFactory.CreateDecoder(sampleRate, 1);
         try
         {
             return payload.IsEmpty ? 0 : decoder.Decode(payload, samples, samples.Length);
@@ -31,9 +31,9 @@ internal sealed class OpusCoder : IEncoder, IDecoder
 
     // Only the transform layer, with no prediction from frame to frame: a listener can then join at any frame, and the overlap
     // of the windows cross-fades the splice.
-    private static IOpusEncoder NewEncoder()
+    private IOpusEncoder NewEncoder()
     {
-        var made = OpusCodecFactory.CreateEncoder(Codec.Opus.SampleRate, 1, OpusApplication.OPUS_APPLICATION_RESTRICTED_LOWDELAY);
+        var made = OpusCodecFactory.CreateEncoder(sampleRate, 1, OpusApplication.OPUS_APPLICATION_RESTRICTED_LOWDELAY);
         made.Bitrate = Codec.OpusFrameBytes * 8 * Codec.Opus.ClockRate / Codec.OpusFrameTicks;
         made.UseVBR = false;
         made.PredictionDisabled = true;

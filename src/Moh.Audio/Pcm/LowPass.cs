@@ -6,6 +6,7 @@ namespace Moh.Audio.Pcm;
 /// <summary>
 /// The filter between two sample rates: a Kaiser-windowed sinc, flat to 90% of half the lower rate and 80 dB down from 100%.
 /// It is tabled for each place (phase) at which an output sample can fall between two input samples.
+/// Fewer taps than the default give less delay and a wider slope.
 /// </summary>
 internal sealed class LowPass
 {
@@ -13,19 +14,18 @@ internal sealed class LowPass
     private const int MaxPhases = 512;
     private const double Cutoff = 0.95;
     private const double Beta = 8.4;
-    private const int TapsAtLowerRate = 112;
 
     private readonly int _to;
     private readonly int _phases;
     private readonly float[] _table;
 
-    public LowPass(int from, int to)
+    public LowPass(int from, int to, int tapsAtLowerRate = 112)
     {
         _to = to;
         _phases = Math.Min(MaxPhases, to / (int)BigInteger.GreatestCommonDivisor(from, to));
         var scale = Math.Min(1, (double)to / from);
         var block = 2 * Vector<float>.Count;
-        Taps = (int)Math.Ceiling(TapsAtLowerRate / scale / block) * block;
+        Taps = (int)Math.Ceiling(tapsAtLowerRate / scale / block) * block;
         _table = new float[(_phases + 1) * Taps];
         var gain = scale * Cutoff / Bessel(Beta);
         for (var i = 0; i < _table.Length; i++)

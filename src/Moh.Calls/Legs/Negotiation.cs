@@ -74,7 +74,9 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
 
         var ours = Current.Media[_audioIndex].Attributes;
         var sending = route.Sending && ours.Direction is Direction.SendRecv or Direction.SendOnly;
-        Agree(route with { Sending = sending, OwnDtmfPayloadType = offered.DtmfFor(codec)?.PayloadType });
+
+        // The peer should send with the numbers of our offer (RFC 3264 section 5.1), but many use those of their answer.
+        Agree(route with { Sending = sending, OwnDtmfPayloadType = offered.DtmfFor(codec)?.PayloadType, Receivable = offered.With(formats) });
         return true;
     }
 
@@ -114,7 +116,13 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             : new IPEndPoint((media.Rtcp?.Address is { } own ? Reachable(own) : null) ?? address, rtcpPort);
         var packetMs = codec.PacketMs(Milliseconds("ptime"), Milliseconds("maxptime"));
         var sending = !held && description.DirectionOf(media).HasFlag(Direction.RecvOnly);
-        return new StreamRoute(rtp, rtcp, mux, codec, formats.NumberOf(codec), packetMs, formats.DtmfFor(codec)?.PayloadType, sending) { SipSource = signallingPeer };
+        var dtmf = formats.DtmfFor(codec);
+        return new StreamRoute(rtp, rtcp, mux, codec, formats.NumberOf(codec), packetMs, dtmf?.PayloadType, sending)
+        {
+            SipSource = signallingPeer,
+            DtmfClockRate = dtmf?.ClockRate ?? codec.ClockRate,
+            Receivable = formats.With(null),
+        };
 
         int? Milliseconds(string name) => media.Attributes.Milliseconds(name) ?? description.Attributes.Milliseconds(name);
     }

@@ -27,6 +27,10 @@ internal sealed class PeerFormats
     /// <summary>In the peer's order of preference.</summary>
     public IEnumerable<Codec> Codecs => _codecs.Select(format => format.Codec);
 
+    /// <summary>These formats by number, and those of <paramref name="other"/> whose numbers are still free.</summary>
+    public Dictionary<int, Codec> With(PeerFormats? other) =>
+        _codecs.Concat(other?._codecs ?? []).DistinctBy(format => format.Number).ToDictionary();
+
     public bool Has(Codec codec) => Codecs.Contains(codec);
 
     public int NumberOf(Codec codec) => _codecs.Find(format => format.Codec == codec).Number;

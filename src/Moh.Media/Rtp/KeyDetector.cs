@@ -11,7 +11,8 @@ internal sealed class KeyDetector
     /// <summary>Above what a dialler sends with the shortest tones and pauses, of 40 ms each.</summary>
     public const int MaxKeysPerSecond = 20;
 
-    private const string Keys = "0123456789*#ABCD";
+    /// <summary>In the order of their event codes.</summary>
+    public const string Keys = "0123456789*#ABCD";
 
     private readonly Press[] recent = new Press[MaxKeysPerSecond];
     private long count;

@@ -40,6 +40,12 @@ internal sealed class RtpTimeline(RtpOrigin origin)
         (Due, anchor, ticksSinceAnchor, afterGap) = (due, due, 0, true);
     }
 
+    /// <summary>Leaves out audio that a relayed talker lost or never sent.</summary>
+    public void Skip(long ticks, bool talkspurt) => (timestamp, afterGap) = (timestamp + (uint)ticks, afterGap || talkspurt);
+
+    /// <summary>Makes the next packet due at <paramref name="now"/> and leaves its timestamp alone, since relayed audio keeps its talker's pace.</summary>
+    public void MoveTo(long now) => (Due, anchor, ticksSinceAnchor) = (now, now, 0);
+
     /// <summary>Writes the header for the next packet, and moves on by the packet's duration.</summary>
     public void Stamp(Span<byte> packet, int payloadType, Payload payload)
     {

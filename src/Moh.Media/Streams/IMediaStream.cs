@@ -47,12 +47,15 @@ internal interface IMediaStream : IDisposable
     /// <summary>Ends the prompt, if there is one.</summary>
     void Hush();
 
-    /// <summary>Each stream now sends what the other receives, in place of its music. One must have been opened as the other's partner.</summary>
+    /// <summary>
+    /// Each stream now sends what the other receives, in place of its music. Prompts are hushed, and a later one waits for <see cref="Part"/>.
+    /// One stream must have been opened as the other's partner.
+    /// </summary>
     void Join(IMediaStream other);
 
     /// <summary>Undoes <see cref="Join"/> for both streams, as disposing either does. Their music resumes.</summary>
     void Part();
 
-    /// <summary>Sends one press as an RFC 4733 event, after any that are still going out.</summary>
+    /// <summary>Sends one press as an RFC 4733 event, after any that are still going out. A peer that is on hold or takes no events gets none.</summary>
     void SendKey(char key);
 }

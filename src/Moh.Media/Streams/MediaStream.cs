@@ -30,6 +30,8 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
 
     public int Port => ports.Number;
 
+    public Pacer Pacer => pacer;
+
     public long Heard => session.Heard;
 
     public Action<char>? KeyPressed
@@ -55,11 +57,17 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
 
     public void Hush() => Post(session.Hush);
 
-    public void Join(IMediaStream other) => throw new NotImplementedException();
+    public void Join(IMediaStream other)
+    {
+        if (other is not MediaStream partner || partner.pacer != pacer || partner == this)
+            throw new ArgumentException("Only streams that were opened as partners can be joined.", nameof(other));
+        if (!partner.disposed)
+            Post(now => session.Join(partner.session, now));
+    }
 
-    public void Part() => throw new NotImplementedException();
+    public void Part() => Post(session.Part);
 
-    public void SendKey(char key) => throw new NotImplementedException();
+    public void SendKey(char key) => Post(now => session.SendKey(key, now));
 
     public void Dispose()
     {

@@ -1,7 +1,9 @@
+using System.Diagnostics.CodeAnalysis;
 using Moh.Audio.Clips;
 using Moh.Audio.Codecs;
 using Moh.Media.Learning;
 using Moh.Media.Pacing;
+using Moh.Media.Relays;
 using Moh.Media.Rtp;
 using Moh.Media.Transport;
 
@@ -9,9 +11,10 @@ namespace Moh.Media.Streams;
 
 /// <summary>
 /// One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.
-/// What the packets hold is the <see cref="Player"/>'s business.
+/// One thing feeds it at a time: a <see cref="KeySender"/> first, then a <see cref="Relay"/> while it is joined, and else the <see cref="Player"/>.
+/// All packets enter through <see cref="Receive"/>, and leave through <see cref="SendRtp"/> or <see cref="SendReport"/>.
 /// </summary>
-internal sealed class RtpSession : Paced
+internal sealed class RtpSession : Paced, IAudioSink
 {
     /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>
     public const int CatchUpMs = 200;
@@ -24,6 +27,9 @@ internal sealed class RtpSession : Paced
     private readonly RtcpLatch rtcp;
     private readonly Player player = new();
     private KeyDetector? keys;
+    private KeySender? dialling;
+    private RtpSession? partner;
+    private Relay? relay;
     private StreamRoute? route;
     private UdpAddress? thinned;
     private long heard;
@@ -49,6 +55,11 @@ internal sealed class RtpSession : Paced
 
     public Action<char>? KeyPressed { get; set; }
 
+    public Span<byte> Room => wire.Buffer.Slice(RtpHeader.Size, Codec.MaxPayload);
+
+    [MemberNotNullWhen(true, nameof(route))]
+    private bool MaySend => route is { Sending: true, Rtp: not null };
+
     // c=0.0.0.0 stops RTCP as well as RTP (RFC 3264 section 8.4).
     private UdpAddress? ReportDestination => route switch
     {
@@ -61,7 +72,7 @@ internal sealed class RtpSession : Paced
     {
         if (UdpAddress.From(next.Rtp) is { } address)
         {
-            var resumed = next.Sending && route is not { Sending: true, Rtp: not null };
+            var resumed = next.Sending && !MaySend;
             rtp.Arm(address, next.SipSource is { } host ? UdpAddress.From(host, 0) : null, resumed, now);
         }
 
@@ -75,6 +86,10 @@ internal sealed class RtpSession : Paced
         player.Select(next.Codec);
         payloadType = next.PayloadType;
         packetTicks = next.PacketMs * next.Codec.ClockRate / 1000;
+        if (!MaySend)
+            relay?.Interrupt();
+        if (!MaySend || next.DtmfPayloadType is null)
+            dialling = null;
         FollowLatch(renumbered);
         StartOrStop(now);
     }
@@ -97,6 +112,43 @@ internal sealed class RtpSession : Paced
         StartOrStop(now);
     }
 
+    /// <summary>Both sessions must be on one thread.</summary>
+    public void Join(RtpSession other, long now)
+    {
+        if (other == partner)
+            return;
+
+        Part(now);
+        other.Part(now);
+        Pair(other, now);
+        other.Pair(this, now);
+    }
+
+    public void Part(long now)
+    {
+        if (partner is not { } other)
+            return;
+
+        Pair(null, now);
+        other.Pair(null, now);
+    }
+
+    public void SendKey(char key, long now)
+    {
+        if (!MaySend || route.DtmfPayloadType is null)
+            return;
+
+        var sender = dialling ?? new KeySender(timeline);
+        sender.Add(key, now);
+        if (!sender.IsActive)
+            return;
+
+        dialling = sender;
+        relay?.Interrupt();
+        timeline.SetClockRate(route.Codec.ClockRate);
+        StartOrStop(now);
+    }
+
     public void Receive(StreamPort port, ReadOnlySpan<byte> packet, in UdpAddress source, long now)
     {
         if (route is null)
@@ -110,8 +162,8 @@ internal sealed class RtpSession : Paced
         else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out var payload))
         {
             fromPeer = rtp.Accept(source, header, now);
-            if (fromPeer && route.IsDtmf(header.PayloadType, payload.Length) && (keys ??= new()).Read(header, payload, now) is { } key)
-                KeyPressed?.Invoke(key);
+            if (fromPeer)
+                Hear(route, header, payload, source, now);
             FollowLatch();
         }
 
@@ -123,6 +175,8 @@ internal sealed class RtpSession : Paced
     {
         if (playing)
             SendAudio(now);
+        else if (now >= dialling?.Due)
+            SendEvent(dialling, now);
         if (now >= reporter.Due)
         {
             SendReport(now, goodbye: false);
@@ -140,12 +194,41 @@ internal sealed class RtpSession : Paced
         CpuCache.Prefetch(player, lines: 3);
     }
 
+    public void Send(Payload payload)
+    {
+        timeline.Stamp(wire.Buffer, payloadType, payload);
+        SendRtp(RtpHeader.Size + payload.Bytes);
+    }
+
     public void Close(long now)
     {
+        Part(now);
         schedule.Retire(this);
         if (reporter.MaySayGoodbye)
             SendReport(now, goodbye: true);
-        (route, playing) = (null, false);
+        (route, playing, dialling) = (null, false, null);
+    }
+
+    private void Pair(RtpSession? other, long now)
+    {
+        (partner, relay) = (other, other is null ? null : new Relay(timeline, this));
+        if (other is not null)
+            player.Hush();
+        FollowLatch();
+        StartOrStop(now);
+    }
+
+    private void Hear(StreamRoute agreed, in RtpHeader header, ReadOnlySpan<byte> payload, in UdpAddress source, long now)
+    {
+        if (agreed.IsDtmf(header.PayloadType, payload.Length))
+        {
+            if ((keys ??= new()).Read(header, payload, now) is { } key)
+                KeyPressed?.Invoke(key);
+        }
+        else if (partner is { MaySend: true, dialling: null } && source == rtp.Destination && agreed.CodecOf(header.PayloadType) is { } codec)
+        {
+            partner.relay!.Forward(codec, header, payload, partner.route, now);
+        }
     }
 
     private void StartOrStop(long now)
@@ -154,7 +237,7 @@ internal sealed class RtpSession : Paced
             return;
 
         var wasPlaying = playing;
-        playing = route is { Sending: true, Rtp: not null } && player.IsActive;
+        playing = MaySend && partner is null && dialling is null && player.IsActive;
         if (!playing)
             player.Pause();
         if (playing && !wasPlaying)
@@ -169,7 +252,7 @@ internal sealed class RtpSession : Paced
     }
 
     // While audio flows, a report waits for the next packet and shares its wake-up.
-    private void Reschedule() => schedule.Set(this, playing ? timeline.Due : reporter.Due);
+    private void Reschedule() => schedule.Set(this, playing ? timeline.Due : dialling?.Due ?? reporter.Due);
 
     private void SendAudio(long now)
     {
@@ -179,8 +262,7 @@ internal sealed class RtpSession : Paced
 
         while (playing && timeline.Due <= now)
         {
-            var packet = wire.Buffer;
-            var payload = player.Read(packetTicks, packet.Slice(RtpHeader.Size, Codec.MaxPayload));
+            var payload = player.Read(packetTicks, Room);
             playing = player.IsActive;
             if (payload.Bytes == 0)
             {
@@ -188,10 +270,22 @@ internal sealed class RtpSession : Paced
                 continue;
             }
 
-            timeline.Stamp(packet, payloadType, payload);
-            wire.Send(StreamPort.Rtp, destination, RtpHeader.Size + payload.Bytes);
+            Send(payload);
         }
     }
+
+    private void SendEvent(KeySender sender, long now)
+    {
+        if (sender.Step(wire.Buffer, route!.DtmfPayloadType!.Value, route.DtmfClockRate, now) is > 0 and var length)
+            SendRtp(length);
+        if (sender.IsActive)
+            return;
+
+        dialling = null;
+        StartOrStop(now);
+    }
+
+    private void SendRtp(int length) => wire.Send(StreamPort.Rtp, destination, length);
 
     private void SendReport(long now, bool goodbye)
     {
@@ -202,7 +296,7 @@ internal sealed class RtpSession : Paced
     private void FollowLatch(bool renumbered = false)
     {
         destination = rtp.Destination.GetValueOrDefault();
-        var source = rtp.Latched ? rtp.Learned : null;
+        var source = rtp.Latched && partner is null ? rtp.Learned : null;
         if (source != thinned || (renumbered && source is not null))
             wire.Thin(thinned = source, route?.DtmfPayloadType, route?.OwnDtmfPayloadType);
     }

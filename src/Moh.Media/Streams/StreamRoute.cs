@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using System.Net;
 using Moh.Audio.Codecs;
 
@@ -27,6 +28,14 @@ internal sealed record StreamRoute(
 
     /// <summary>Our number for telephone-event, where we made the offer. The peer should send with it, but many use their own.</summary>
     public int? OwnDtmfPayloadType { get; init; }
+
+    /// <summary>The clock of telephone-event, which many phones keep at 8000 whatever the codec.</summary>
+    public int DtmfClockRate { get; init; } = 8000;
+
+    /// <summary>What the peer may send, by payload number. Without an entry, <see cref="PayloadType"/> still means <see cref="Codec"/>.</summary>
+    public IReadOnlyDictionary<int, Codec> Receivable { get; init; } = ReadOnlyDictionary<int, Codec>.Empty;
+
+    public Codec? CodecOf(int payloadType) => Receivable.TryGetValue(payloadType, out var codec) ? codec : payloadType == PayloadType ? Codec : null;
 
     /// <summary>Where one side's number may be the other's for a codec, only a payload of one event's size counts.</summary>
     public bool IsDtmf(int payloadType, int payloadBytes) => payloadType == OwnDtmfPayloadType

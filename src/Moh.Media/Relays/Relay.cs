@@ -1,0 +1,81 @@
+using Moh.Audio.Codecs;
+using Moh.Media.Rtp;
+using Moh.Media.Streams;
+
+namespace Moh.Media.Relays;
+
+/// <summary>
+/// One direction of a bridge: puts what a talker sends, as it arrives, onto the listener's own stream.
+/// There is no jitter buffer. The talker's timing is kept, gaps included, for the listener's buffer to work on.
+/// </summary>
+internal sealed class Relay(RtpTimeline timeline, IAudioSink sink)
+{
+    /// <summary>The end of a talkspurt, held for longer than this, would come too late to be played.</summary>
+    private const int StaleMs = 100;
+
+    private readonly Talker talker = new();
+
+    // One for each codec that has arrived, so that a talker who keeps changing cannot make coders be built anew.
+    private readonly Dictionary<Codec, Repacker?> repackers = [];
+    private Allowance allowance;
+    private Repacker? current;
+    private StreamRoute? listener;
+
+    /// <summary>Says that something else has had the stream, so that the next audio starts afresh.</summary>
+    public void Interrupt()
+    {
+        current?.Flush(send: false);
+        current = null;
+    }
+
+    public void Forward(Codec codec, in RtpHeader header, ReadOnlySpan<byte> payload, StreamRoute route, long now)
+    {
+        Follow(route);
+        var ticks = payload.Length <= Codec.MaxPayload ? PayloadDuration.Of(codec, payload) : 0;
+        if (ticks == 0 || RepackerFrom(codec, route) is not { } repacker)
+            return;
+        if (!talker.IsNews(header, now) || !allowance.TrySpend(ticks * 1000 / codec.ClockRate, now))
+            return;
+
+        var audio = repacker.Unpack(payload);
+        if (audio.IsEmpty)
+            return;
+
+        var gap = talker.Advance(header, ticks, codec.ClockRate, now);
+        if (gap is not { } missing || repacker != current)
+        {
+            Interrupt();
+            current = repacker;
+            timeline.SkipTo(timeline.Due + (Math.Max(0, now - timeline.Due) / route.PacketMs * route.PacketMs));
+            timeline.SetClockRate(route.Codec.ClockRate);
+        }
+        else if (missing > 0)
+        {
+            var unsent = repacker.Flush(send: now - timeline.Due < StaleMs);
+            timeline.Skip(unsent + ((long)missing * route.Codec.ClockRate / codec.ClockRate), talkspurt: header.Marker);
+        }
+
+        timeline.MoveTo(now);
+        repacker.Push(audio, ticks);
+    }
+
+    private void Follow(StreamRoute route)
+    {
+        if (route.Codec != listener?.Codec || route.PacketMs != listener.PacketMs)
+        {
+            Interrupt();
+            repackers.Clear();
+        }
+
+        listener = route;
+    }
+
+    private Repacker? RepackerFrom(Codec codec, StreamRoute route)
+    {
+        if (codec == current?.From)
+            return current;
+        if (!repackers.TryGetValue(codec, out var repacker))
+            repackers[codec] = repacker = Relaying.PartnersOf(codec).Contains(route.Codec) ? new(codec, route.Codec, route.PacketMs, sink) : null;
+        return repacker;
+    }
+}
