@@ -1,0 +1,118 @@
+using Moh.Audio.Codecs;
+using Moh.Calls;
+using Moh.Calls.Legs;
+using Moh.Calls.Operations;
+using Moh.Queues.Operators;
+using Moh.Queues.Records;
+using Moh.Testing.Phone;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls.Operators;
+
+/// <summary>An office with three operators' phones, of which only Cy's may be dialled on a phone's word. Every test must leave nothing behind.</summary>
+public abstract class Floor : IDisposable
+{
+    private protected Floor(CallOptions? options = null)
+    {
+        Office = new(options ?? new CallOptions { Allowed = new AllowList(["sip:cy*@10.0.0.202"]) });
+        (Ann, Bob, Cy) = (Office.Phone("10.0.0.200:5060", user: "ann"), Office.Phone("10.0.0.201:5060", user: "bob"), Office.Phone("10.0.0.202:5060", user: "cy"));
+        Set();
+    }
+
+    private protected Office Office { get; }
+
+    private protected ScriptedPhone Ann { get; }
+
+    private protected ScriptedPhone Bob { get; }
+
+    private protected ScriptedPhone Cy { get; }
+
+    private protected List<RetrieveResult> Told { get; } = [];
+
+    private protected EndedCall Row => Assert.Single(Office.Journal.History);
+
+    public void Dispose()
+    {
+        var closed = Office.Board.CloseAsync();
+        Office.AssertNothingLeft();
+        Assert.True(closed.Wait(TimeSpan.FromSeconds(20)));
+        Assert.Distinct(Office.Journal.History.Select(row => row.Id));
+        Assert.All(Office.Board.Operators(), one => Assert.False(one.Activity is OperatorActivity.Ringing or OperatorActivity.Talking));
+        Office.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    private protected static string NameOf(ScriptedPhone phone) => phone.Uri[4..phone.Uri.IndexOf('@', StringComparison.Ordinal)];
+
+    private protected static OperatorDefinition Seat(ScriptedPhone phone, int id, int tier = 1, params string[] queues) =>
+        new(id, NameOf(phone), phone.Uri, queues is [] ? ["main"] : queues, tier, Presence.LoggedIn);
+
+    private protected static PhoneCall Rings(ScriptedPhone phone)
+    {
+        var call = phone.ExpectCall();
+        call.Reply(call.First, 180);
+        return call;
+    }
+
+    private protected static PhoneCall Answer(PhoneCall call, Sdp? answer = null)
+    {
+        call.Reply(call.First, 200, answer ?? Office.Offer);
+        call.ExpectRequest("ACK");
+        return call;
+    }
+
+    private protected static PhoneCall Answers(ScriptedPhone phone, Sdp? answer = null) => Answer(Rings(phone), answer);
+
+    private protected static PhoneCall Refuses(ScriptedPhone phone, int status, params string[] headers)
+    {
+        var call = phone.ExpectCall();
+        call.Reply(call.First, status, null, headers);
+        call.ExpectRequest("ACK");
+        return call;
+    }
+
+    private protected static void Cancelled(PhoneCall call)
+    {
+        call.Accept("CANCEL");
+        call.Reply(call.First, 487);
+    }
+
+    private protected static void AssertQuiet(params ScriptedPhone[] phones) => Array.ForEach(phones, phone => phone.AssertNoRequest("INVITE"));
+
+    private protected static void AssertNoSignalling(PhoneCall caller) => Assert.DoesNotContain(caller.Received, message => message.IsRequest);
+
+    /// <summary>Gives <c>main</c> these settings. It bridges unless they say otherwise.</summary>
+    private protected void Set(params string[] settings) =>
+        Office.Set(settings.Any(setting => setting.StartsWith("transfer=", StringComparison.Ordinal)) ? settings : ["transfer=bridge", .. settings]);
+
+    private protected void Staff(params ScriptedPhone[] phones) => Office.Board.SetOperators([.. phones.Select((phone, index) => Seat(phone, index + 1))]);
+
+    private protected OperatorView ViewOf(ScriptedPhone phone) => Office.Board.Operators().Single(one => one.Definition.Name == NameOf(phone));
+
+    private protected void Retrieve(ScriptedPhone phone, string? callId = null) => Assert.Null(Office.Board.Retrieve("main", phone.Uri, callId, Told.Add).Fault);
+
+    /// <summary>A caller in a codec that is not transcoded. Gives <c>main</c> these settings.</summary>
+    private protected PhoneCall DialInG729(params string[] settings)
+    {
+        Office.Set(setup => setup with { Music = Office.SoundIn([.. Office.Music.Codecs, Codec.G729]) }, ["transfer=bridge", .. settings]);
+        return Office.Phone().Call(Office.Main, Office.Offer with { Codecs = ["18 G729/8000"] });
+    }
+
+    private protected (PhoneCall Caller, PhoneCall Desk) Bridged(Sdp? caller = null, Sdp? desk = null)
+    {
+        var call = Office.Phone().Call(Office.Main, caller ?? Office.Offer);
+        Retrieve(Ann);
+        return (call, Answers(Ann, desk));
+    }
+
+    private protected void AssertTalking(PhoneCall caller, PhoneCall desk) => Assert.Same(Office.StreamOf(desk), Office.StreamOf(caller).Joined);
+
+    private protected void AssertMusic(PhoneCall caller) => Assert.True(Office.StreamOf(caller) is { IsPlaying: true, Joined: null });
+
+    private protected void AssertWaiting(params PhoneCall[] callers)
+    {
+        Office.Pass(0);
+        Assert.Equal(callers.Select(caller => (caller.CallId, CallStatus.Waiting)), Office.Calls().Select(call => (call.CallId, call.Status)));
+        Array.ForEach(callers, AssertMusic);
+    }
+}
