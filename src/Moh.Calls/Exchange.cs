@@ -12,6 +12,7 @@ namespace Moh.Calls;
 /// <summary>What all calls share.</summary>
 internal sealed class Exchange
 {
+    private readonly Queue<Task> _cancelling = [];
     private long _arrivals;
 
     public Exchange(SipStack sip, IMediaEngine media, ICallJournal journal, CallOptions options, CallLog log)
@@ -46,5 +47,15 @@ internal sealed class Exchange
 
     public DateTimeOffset Now => Sip.Loop.Time.GetUtcNow();
 
+    /// <summary>Ends when every phone that Moh has given up on has stopped ringing.</summary>
+    public Task Cancelled => Task.WhenAll(_cancelling);
+
     public Rank NextRank() => new(Elapsed, ++_arrivals);
+
+    public void Cancelling(Task closed)
+    {
+        while (_cancelling.TryPeek(out var oldest) && oldest.IsCompleted)
+            _cancelling.Dequeue();
+        _cancelling.Enqueue(closed);
+    }
 }

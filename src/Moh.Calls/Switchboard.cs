@@ -115,7 +115,7 @@ internal sealed class Switchboard
         var legs = _exchange.Legs.ToList();
         _exchange.Queues.All.SelectMany(queue => queue.Calls).ToList().ForEach(call => call.Finish(Outcome.Dropped));
         legs.ForEach(leg => leg.Session.Hangup());
-        return Task.WhenAll(legs.Select(leg => leg.Session.Closed));
+        return Task.WhenAll(legs.Select(leg => leg.Session.Closed).Append(_exchange.Cancelled));
     }
 
     private static IEnumerable<Call> Listed(CallQueue queue) =>

@@ -127,6 +127,7 @@ internal sealed class Dialling
         public void Abandon()
         {
             _invite.Cancel();
+            _dialling.Exchange.Cancelling(_invite.Closed);
             Close();
         }
 
@@ -151,7 +152,7 @@ internal sealed class Dialling
         public void Ended(SessionEnd reason)
         {
             Leg.Ended(reason);
-            Close();
+            _dialling.Exchange.Log.Unfollow(_callId);
         }
 
         private void Close()

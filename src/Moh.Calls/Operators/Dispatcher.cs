@@ -53,9 +53,9 @@ internal sealed class Dispatcher
 
         while (heads.TryDequeue(out var queue, out _))
         {
-            if (Roster.Choose(queue.Name, queue.Settings.Get(Setting.Strategy), now) is not [_, ..] chosen)
-                continue;
             var call = queue.Line.Next!.Caller;
+            if (Roster.Choose(queue.Name, queue.Settings.Get(Setting.Strategy), now, call.Stay!.Tried) is not [_, ..] chosen)
+                continue;
             _exchange.Sip.Loop.WorkingFor = call.Leg.Session;
             call.Begin(new Handover(call, new Ringing(call, [.. chosen.Select(one => Engagement.Dispatched(call, one))])));
             Consider(queue);

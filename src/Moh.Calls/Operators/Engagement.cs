@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Media.Streams;
 using Moh.Queues.Operators;
 using Moh.Queues.Settings;
 using Moh.Sip.Messages;
@@ -8,6 +9,10 @@ namespace Moh.Calls.Operators;
 /// <summary>One phone's part in one call. Where the phone is a stored operator's, this keeps that operator from other callers.</summary>
 internal sealed class Engagement
 {
+    /// <summary>How long a caller whom a phone cannot take is passed over, so as not to block the line.</summary>
+    public static readonly TimeSpan MisfitRest = TimeSpan.FromSeconds(30);
+
+    private readonly Call _call;
     private readonly Exchange _exchange;
     private readonly QueueSettings _settings;
     private Operator? _operator;
@@ -15,7 +20,7 @@ internal sealed class Engagement
 
     private Engagement(Call call, string uri, Operator? stored, bool automatic)
     {
-        (_exchange, _settings, _operator) = (call.Exchange, call.Settings, stored);
+        (_call, _exchange, _settings, _operator) = (call, call.Exchange, call.Settings, stored);
         (Uri, Name, IsAutomatic) = (uri, stored?.Definition.Name ?? uri, automatic);
         stored?.Engage();
     }
@@ -31,8 +36,9 @@ internal sealed class Engagement
 
     public static Engagement Dispatched(Call call, Operator chosen) => new(call, chosen.Definition.Uri, chosen, automatic: true);
 
-    /// <summary>Refusals that another caller would not have met.</summary>
-    public static bool IsCallersFault(SipResponse response) => response.Status is 433 or 483 or 488 or 606 or 607;
+    /// <summary>Refusals that another caller would not have met. A phone that was offered every transcoded codec would refuse anyone.</summary>
+    public bool IsCallersFault(SipResponse response) =>
+        response.Status is 433 or 483 or 607 || (response.Status is 488 or 606 && !Relaying.Transcoded.Contains(_call.Leg.Route!.Codec));
 
     public void Answered()
     {

@@ -35,7 +35,11 @@ internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActiv
         if (exchange.Ports.Open(invite, codecs, away ? null : call.Leg.Stream) is not { } media)
             return new(503, "No RTP port is free");
         if (Leg.Accept(exchange, invite, media, isCaller: false) is not { } leg)
+        {
+            if (codecs is [var only])
+                call.Return($"a phone that picked up lacks {only}", Engagement.MisfitRest);
             return new(488, $"The offer has no audio in {string.Join(", ", codecs)}");
+        }
 
         var pickup = new Pickup(call, leg, Engagement.At(call, invite.Request.From.Uri, user));
         leg.Owner = pickup;

@@ -1,4 +1,5 @@
 using Moh.Calls.Announcements;
+using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
 using Moh.Sip.Runtime;
@@ -25,6 +26,9 @@ internal sealed class Stay
     }
 
     public Announcer Announcer { get; }
+
+    /// <summary>The operators who have been rung for this caller.</summary>
+    public HashSet<Operator> Tried { get; } = [];
 
     private TimeSpan Now => _call.Exchange.Elapsed;
 

@@ -4,6 +4,7 @@ using Moh.Media.Streams;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
 using Moh.Queues.Speech;
+using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
@@ -27,7 +28,6 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
     public void Start()
     {
         leg.Owner = this;
-        engagement.Answered();
         call.Leg.Media.Negotiation.Only = Relaying.PartnersOf(leg.Route!.Codec);
         leg.Media.Negotiation.Only = Relaying.PartnersOf(call.Leg.Route!.Codec);
         if (!Relaying.PartnersOf(leg.Route.Codec).Contains(call.Leg.Route.Codec))
@@ -89,6 +89,9 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
 
     void ILegOwner.Ended(SessionEnd reason)
     {
+        // To hang up during the whisper is to decline.
+        if (_talkingSince is null)
+            engagement.Refused(new SipResponse(603, "Ended Before The Talk"));
         engagement.End();
         if (_onward is not null)
             return;
@@ -114,7 +117,7 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
     /// <summary>The operator is gone without having ended the talk, so the caller goes back to the old place.</summary>
     private void Lost(string cause)
     {
-        if (!call.IsInLine && call.Tally.Verdict is null)
+        if (!call.IsInLine && call.Tally.Verdict is not (Outcome.Closed or Outcome.Full))
             call.Approach(call.Queue, returning: true);
         if (call.Target is null)
             call.Exchange.Log.Returned(call, call.Tally.LastFailure = cause);
@@ -128,6 +131,7 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         leg.Hush();
         call.Leg.Hush();
         _talkingSince = call.Exchange.Elapsed;
+        engagement.Answered();
         call.Connected(Target);
         Steer();
     }

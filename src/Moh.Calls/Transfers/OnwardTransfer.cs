@@ -2,6 +2,7 @@ using Moh.Calls.Legs;
 using Moh.Calls.Operators;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
+using Moh.Queues.Settings;
 using Moh.Sip.Messages;
 using Moh.Sip.Transactions;
 using Moh.Sip.Transfers;
@@ -37,11 +38,11 @@ internal sealed class OnwardTransfer
             .Where(header => header is [var name, _] && name.Equals("Replaces", StringComparison.OrdinalIgnoreCase))
             .Select(header => Uri.UnescapeDataString(header[1])).FirstOrDefault();
         var queue = parsed is null || replaces is not null ? null : call.Exchange.Queues.For(parsed);
-        var uri = target is null ? null : call.Exchange.Dispatcher.Roster.At(target)?.Definition.Uri ?? call.Exchange.Options.Allowed.Admit(target);
+        var uri = target is null ? null : OperatorAt(call, target) ?? call.Exchange.Options.Allowed.Admit(target);
 
         var refusal = target is null || replaces?.Any(char.IsControl) == true ? refer.Response(400).Because("Refer-To is missing or malformed")
             : queue is null && uri is null ? refer.Response(403).Because("The target is no queue or operator, and is not in Dial:Allowed")
-            : queue is not null && (queue.Music is null || (queue != call.Queue && Door.RuleFor(queue) is not null)) ? refer.Response(480).Because("That queue takes no callers now")
+            : queue is not null && (queue.Music is null || queue.Settings.Get(Setting.MusicOnly) || (queue != call.Queue && Door.RuleFor(queue) is not null)) ? refer.Response(480).Because("That queue takes no callers now")
             : null;
         transaction.Respond(refusal ?? refer.Response(202).With("Contact", leg.Session.Dialog.State.LocalContact));
         return refusal is null ? new OnwardTransfer(call, leg, refer, failed, queue, uri, replaces) : null;
@@ -67,6 +68,15 @@ internal sealed class OnwardTransfer
         _hunt?.Stop();
         _progress.Report(new SipResponse(_status));
         return _progress.Delivered;
+    }
+
+    /// <summary>A phone adds a port, parameters and Replaces as it likes. What is dialled is the stored URI.</summary>
+    private static string? OperatorAt(Call call, string target)
+    {
+        var wanted = AddressOf(target);
+        return call.Exchange.Dispatcher.Roster.All.Select(one => one.Definition.Uri).FirstOrDefault(uri => uri == target || (wanted is not null && AddressOf(uri) == wanted));
+
+        static QueueDirectory.Address? AddressOf(string uri) => SipUri.Parse(uri) is { } parsed ? QueueDirectory.Address.Of(parsed) : null;
     }
 
     private void Answered(Leg leg, Engagement engagement)

@@ -6,9 +6,6 @@ namespace Moh.Calls.Transfers;
 /// <summary>The caller hears the queue as before while Moh rings for an operator.</summary>
 internal sealed class Ringing(Call call, IReadOnlyList<Engagement> operators) : IActivity
 {
-    /// <summary>How long a caller whose codec the operators lack is passed over, so as not to block the line.</summary>
-    private static readonly TimeSpan MisfitRest = TimeSpan.FromSeconds(30);
-
     private readonly Hunt _hunt = new(call, operators);
 
     public string Target { get; } = string.Join(", ", operators.Select(one => one.Name));
@@ -20,5 +17,5 @@ internal sealed class Ringing(Call call, IReadOnlyList<Engagement> operators) : 
     public void Stop() => _hunt.Stop();
 
     private void Failed(SipResponse response) =>
-        call.Return($"{Target} answered {response}", operators[0].IsAutomatic && Engagement.IsCallersFault(response) ? MisfitRest : default);
+        call.Return($"{Target} answered {response}", operators[0].IsAutomatic && operators[0].IsCallersFault(response) ? Engagement.MisfitRest : default);
 }

@@ -18,6 +18,7 @@ internal sealed class Roster
 
     private readonly Dictionary<string, int> _lastChosen = new(Names);
     private List<Operator> _all = [];
+    private List<Operator> _removedInCall = [];
     private ILookup<string, Operator> _byQueue = Array.Empty<Operator>().ToLookup(_ => "");
 
     public IReadOnlyList<Operator> All => _all;
@@ -28,7 +29,7 @@ internal sealed class Roster
     /// <summary>Takes new definitions. The live presence is newer than the stored one, unless that has itself changed.</summary>
     public void Update(IReadOnlyList<OperatorDefinition> definitions, TimeSpan now)
     {
-        var known = _all.DistinctBy(one => one.Definition.Name, Names).ToDictionary(one => one.Definition.Name, Names);
+        var known = _all.Concat(_removedInCall).DistinctBy(one => one.Definition.Name, Names).ToDictionary(one => one.Definition.Name, Names);
         _all = [.. definitions.OrderBy(definition => (definition.Tier, definition.Id)).Select(definition =>
         {
             if (!known.Remove(definition.Name, out var one))
@@ -38,6 +39,7 @@ internal sealed class Roster
             one.Definition = definition;
             return one;
         })];
+        _removedInCall = [.. known.Values.Where(one => one.ActivityAt(now) is OperatorActivity.Ringing or OperatorActivity.Talking)];
         _byQueue = _all.SelectMany(one => one.Definition.Queues.Distinct(Names).Select(queue => (queue, one))).ToLookup(pair => pair.queue, pair => pair.one, Names);
     }
 
@@ -48,14 +50,32 @@ internal sealed class Roster
     /// <summary>Whether anyone is logged in to the queue and not paused, however busy.</summary>
     public bool IsStaffed(string queue) => _byQueue[queue].Any(one => one.Presence == Presence.LoggedIn);
 
-    /// <summary>Whom to ring for one caller: from the lowest tier in which anyone is free.</summary>
-    public IReadOnlyList<Operator> Choose(string queue, Strategy strategy, TimeSpan now)
+    /// <summary>
+    /// Whom to ring for one caller, from the lowest tier that has anyone. Those already <paramref name="tried"/> for this caller are passed over
+    /// until everyone free has been, so that a few deserted phones cannot keep a caller from the rest.
+    /// </summary>
+    public IReadOnlyList<Operator> Choose(string queue, Strategy strategy, TimeSpan now, HashSet<Operator> tried)
     {
-        if (_byQueue[queue].Where(one => one.IsFreeAt(now)).GroupBy(one => one.Definition.Tier).FirstOrDefault() is not { } free)
+        var all = _byQueue[queue].Where(one => one.IsFreeAt(now)).ToList();
+        if (all.Count == 0)
             return [];
-        if (strategy == Strategy.RingAll)
-            return [.. free.OrderBy(one => one.IdleSince).Take(MaxRinging)];
+        if (all.TrueForAll(tried.Contains))
+            tried.ExceptWith(all);
 
+        var tier = all.First(one => !tried.Contains(one)).Definition.Tier;
+        var free = all.Where(one => one.Definition.Tier == tier);
+        IReadOnlyList<Operator> chosen = strategy == Strategy.RingAll
+            ? [.. free.OrderBy(one => (tried.Contains(one), one.IdleSince)).Take(MaxRinging)]
+            : [One(queue, strategy, free.Where(one => !tried.Contains(one)))];
+        tried.UnionWith(chosen);
+        return chosen;
+    }
+
+    /// <summary>When the next wrap-up or back-off ends.</summary>
+    public TimeSpan? NextFree(TimeSpan now) => _all.Where(one => one.RestsUntil > now).Min(one => (TimeSpan?)one.RestsUntil);
+
+    private Operator One(string queue, Strategy strategy, IEnumerable<Operator> free)
+    {
         var chosen = strategy switch
         {
             Strategy.LongestIdle => free.MinBy(one => one.IdleSince)!,
@@ -63,9 +83,6 @@ internal sealed class Roster
             _ => free.First(),
         };
         _lastChosen[queue] = chosen.Definition.Id;
-        return [chosen];
+        return chosen;
     }
-
-    /// <summary>When the next wrap-up or back-off ends.</summary>
-    public TimeSpan? NextFree(TimeSpan now) => _all.Where(one => one.RestsUntil > now).Min(one => (TimeSpan?)one.RestsUntil);
 }

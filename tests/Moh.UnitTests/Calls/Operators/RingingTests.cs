@@ -197,6 +197,30 @@ public sealed class RingingTests : Floor
     }
 
     [Fact]
+    public void A_forward_that_leads_back_to_the_queue_runs_out_of_hops_and_unwinds()
+    {
+        Set($"on_no_operators=forward {Ann.Uri}");
+        var caller = Office.Dial(Office.Main, "Max-Forwards: 3");
+        var loop = new List<(PhoneCall Out, PhoneCall Back)>();
+        for (var hops = 2; hops >= 0; hops--)
+        {
+            var desk = Answers(Ann);
+            Assert.Equal($"{hops}", desk.First["Max-Forwards"]);
+            loop.Add((desk, Office.Dial(Office.Main, $"Max-Forwards: {hops}")));
+        }
+
+        AssertQuiet(Ann);
+        caller.HangUp();
+        foreach (var (desk, back) in loop)
+        {
+            desk.Accept("BYE");
+            back.HangUp();
+        }
+
+        Office.AssertNothingLeft();
+    }
+
+    [Fact]
     public void Three_redirects_are_followed_without_what_could_steer_them()
     {
         var caller = Office.Dial();
