@@ -55,11 +55,14 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
     /// <summary>For the start-up log: the path that runs, and why if it is not the one wanted.</summary>
     public string Description { get; }
 
+    /// <summary>No more are opened, so that bridges cannot take the descriptors that the rest of the server needs.</summary>
+    public int MaxStreams { get; init; } = int.MaxValue;
+
     public MediaCounters Counters => pacers.Aggregate(default(MediaCounters), (sum, pacer) => sum + pacer.Counters);
 
     public IMediaStream? Open(IPAddress local, IMediaStream? partner = null)
     {
-        if (disposed)
+        if (disposed || pacers.Sum(pacer => pacer.Streams) >= MaxStreams)
             return null;
 
         try

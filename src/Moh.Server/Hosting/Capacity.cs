@@ -3,31 +3,36 @@ using Moh.Server.Settings;
 
 namespace Moh.Server.Hosting;
 
-/// <summary>How many calls and SIP connections fit into the port range and the file limit, with a warning for each shortfall.</summary>
-internal sealed record Capacity(int Calls, int Connections, IReadOnlyList<string> Warnings)
+/// <summary>
+/// How many calls, RTP streams and SIP connections fit into the port range and the file limit, with a warning for each shortfall.
+/// There are more streams than calls, so that a full server can still bridge its callers to operators.
+/// </summary>
+internal sealed record Capacity(int Calls, int Streams, int Connections, IReadOnlyList<string> Warnings)
 {
     /// <summary>Descriptors kept for the runtime's libraries, the database, audio files and control connections.</summary>
     public const int Reserved = 256 + HttpFront.MaxConnections;
+
+    private const int CallsPerOperatorLeg = 10;
 
     public static Capacity Of(MohSettings settings, long fileLimit)
     {
         var warnings = new List<string>();
         var (calls, connections) = (settings.MaxCalls, settings.Sip.MaxConnections);
 
-        if (settings.Rtp.PortPairs is > 0 and var pairs && pairs < calls)
+        if (settings.Rtp.PortPairs is > 0 and var pairs && CallsIn(pairs) < calls)
         {
             warnings.Add($"The ports from Rtp:PortMin {settings.Rtp.Media.PortMin} to Rtp:PortMax {settings.Rtp.Media.PortMax} "
-                + $"hold only {pairs} calls, fewer than MaxCalls {calls}. Each call takes two ports.");
-            calls = pairs;
+                + $"hold only {CallsIn(pairs)} calls, fewer than MaxCalls {calls}. Each call takes two ports, and one in {CallsPerOperatorLeg} two more for an operator.");
+            calls = CallsIn(pairs);
         }
 
-        var needed = Reserved + (2L * calls) + connections;
+        var free = Math.Max(fileLimit - Reserved, 8);
+        var needed = Reserved + (2 * StreamsFor(calls)) + connections;
         if (needed > fileLimit)
         {
             // Calls come first, but they leave connections an eighth, so that callers over TCP can still get in.
-            var free = Math.Max(fileLimit - Reserved, 8);
-            connections = (int)Math.Min(connections, Math.Max(free / 8, free - (2L * calls)));
-            var fitting = (int)Math.Min(calls, (free - connections) / 2);
+            connections = (int)Math.Min(connections, Math.Max(free / 8, free - (2 * StreamsFor(calls))));
+            var fitting = Math.Min(calls, CallsIn((free - connections) / 2));
 
             // Losing only connections that no caller would need is not worth an alarm.
             if (fitting < calls || connections < calls)
@@ -39,6 +44,11 @@ internal sealed record Capacity(int Calls, int Connections, IReadOnlyList<string
             calls = fitting;
         }
 
-        return new(calls, connections, warnings);
+        return new(calls, (int)Math.Min(int.MaxValue, (free - connections) / 2), connections, warnings);
     }
+
+    private static long StreamsFor(long calls) => calls + ((calls + CallsPerOperatorLeg - 1) / CallsPerOperatorLeg);
+
+    // With room for only one stream, holding a caller is still worth more than nothing.
+    private static int CallsIn(long streams) => (int)Math.Clamp(streams * CallsPerOperatorLeg / (CallsPerOperatorLeg + 1), 1, int.MaxValue);
 }

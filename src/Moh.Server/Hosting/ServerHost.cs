@@ -67,7 +67,7 @@ internal static class ServerHost
         using var webFiles = new WebFiles(settings.Announcements.AllowedHosts, TimeProvider.System);
         var folders = new PromptFolders(settings.Folder, settings.MohDir, settings.SoundFolders, Path.Combine(AppContext.BaseDirectory, "media"));
         var announcements = new AnnouncementSource(folders, webFiles, library.Branch(), TimeProvider.System, logs.CreateLogger<AnnouncementSource>());
-        using var media = new MediaEngine(settings.Rtp.Media, logs);
+        using var media = new MediaEngine(settings.Rtp.Media, logs) { MaxStreams = capacity.Streams };
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings), logs);
         var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity), logs);

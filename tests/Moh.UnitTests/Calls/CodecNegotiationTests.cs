@@ -1,6 +1,7 @@
 using System.Net;
 using Moh.Audio.Codecs;
 using Moh.Calls.Legs;
+using Moh.Media.Streams;
 using Moh.Sip.Sdp;
 using Moh.Testing.Phone;
 
@@ -47,6 +48,30 @@ public sealed class CodecNegotiationTests
         Assert.True(media.Accept(Parsed(Sdp.Of("13", "0"))));
 
         Assert.Equal(Codec.Pcmu, media.Route!.Codec);
+    }
+
+    [Theory]
+    [InlineData("PCMA", new[] { 8, 9, 0, 96 })]
+    [InlineData("opus", new[] { 96, 9, 0, 8 })]
+    [InlineData("GSM", new[] { 3 })]
+    [InlineData("G729", new[] { 18 })]
+    public void An_operator_is_offered_the_callers_codec_first_and_then_what_can_be_transcoded(string callers, int[] numbers)
+    {
+        var offer = new SdpText($"{Serving(Relaying.PartnersOf(Codec.All.Single(codec => codec.Name == callers))).Offer()}");
+
+        Assert.Equal(numbers, offer.PayloadTypes.Where(number => !offer.RtpMap(number)!.StartsWith("telephone-event", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void A_peer_may_send_any_codec_of_our_offer_or_of_its_answer()
+    {
+        var media = Serving(Relaying.PartnersOf(Codec.Opus));
+        media.Offer();
+
+        Assert.True(media.Accept(Parsed(Sdp.Of("111 opus/48000/2", Sdp.Dtmf))));
+
+        Assert.Equal([Codec.Opus, Codec.Opus, Codec.Pcma, null], [media.Route!.CodecOf(96), media.Route.CodecOf(111), media.Route.CodecOf(8), media.Route.CodecOf(3)]);
+        Assert.Equal(8000, media.Route.DtmfClockRate);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
 using Moh.Audio.Clips;
@@ -86,6 +87,41 @@ public sealed class AllocationTests
 
         Assert.Equal(0, AllocatedInMinute(1));
         Assert.InRange(wire.Sent, 6015, 6030);
+    }
+
+    [Theory]
+    [InlineData(0, 0, 20)]
+    [InlineData(9, 9, 30)]
+    [InlineData(0, 8, 20)]
+    [InlineData(9, 8, 10)]
+    [InlineData(0, 9, 20)]
+    public void Relaying_allocates_nothing(byte from, int to, int packetMs)
+    {
+        var (schedule, wire, talk) = (new Schedule(), new CountingWire(), Packets.Rtp(0, payloadType: from));
+        var source = SimulatedStream.At(SimulatedStream.Signalled);
+        RtpSession talker = new(RtpOrigin.Random(), new CountingWire(), schedule), listener = new(RtpOrigin.Random(), wire, schedule);
+        talker.Route(SimulatedBridge.Speaking(Codec.ByPayloadType(from)), 0);
+        listener.Route(SimulatedBridge.Speaking(Codec.ByPayloadType(to), packetMs), 0);
+        talker.Join(listener, 0);
+
+        long AllocatedInTalk(int start)
+        {
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            for (var now = start; now < start + 3000; now += 20, talk[3]++)
+            {
+                BinaryPrimitives.WriteInt32BigEndian(talk.AsSpan(4), now * 8);
+                schedule.RunUntil(now);
+                talker.Receive(StreamPort.Rtp, talk, source, now);
+            }
+
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+
+        AllocatedInTalk(0);
+        GC.Collect();
+
+        Assert.Equal(0, AllocatedInTalk(3000));
+        Assert.InRange(wire.Sent - (6000 / packetMs), 1, 2);
     }
 
     [Fact]

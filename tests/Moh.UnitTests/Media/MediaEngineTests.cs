@@ -143,6 +143,30 @@ public sealed class MediaEngineTests : IDisposable
         Until(() => keys == "7#");
     }
 
+    [Fact]
+    public void Partners_share_a_thread_and_no_stream_is_opened_beyond_the_limit()
+    {
+        var options = new MediaOptions { PortMin = block.First, PortMax = block.Last, Threads = 2 };
+        using var engine = new MediaEngine(options, NullLoggerFactory.Instance) { MaxStreams = 3 };
+        using LoopbackPeer caller = new(), agent = new();
+        using var first = engine.Open(IPAddress.Loopback);
+        using var partner = engine.Open(IPAddress.Loopback, first);
+        using var elsewhere = engine.Open(IPAddress.Loopback);
+        first.Route(caller.Route);
+        partner.Route(agent.Route);
+
+        first.Join(partner);
+
+        Until(() =>
+        {
+            caller.Talk(first.Port, 1);
+            return engine.Counters.PacketsSent >= 5;
+        });
+        Assert.Equal(160, agent.Listen(1)[0].Payload.Length);
+        Assert.Throws<ArgumentException>(() => first.Join(elsewhere));
+        Assert.Null(engine.Open(IPAddress.Loopback));
+    }
+
     [Theory]
     [MemberData(nameof(Paths))]
     public void Calls_that_come_and_go_give_back_every_port(string path)

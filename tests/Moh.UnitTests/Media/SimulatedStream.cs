@@ -1,4 +1,5 @@
 using System.Net;
+using System.Runtime.CompilerServices;
 using Moh.Audio.Codecs;
 using Moh.Media.Pacing;
 using Moh.Media.Rtp;
@@ -9,22 +10,31 @@ namespace Moh.UnitTests.Media;
 
 internal sealed record SentPacket(byte[] Bytes, long Time, StreamPort From, UdpAddress To) : Packet(Bytes);
 
-/// <summary>A session on simulated time, with no socket under it.</summary>
+/// <summary>A session on simulated time, with no socket under it. Partners share their schedule and their time.</summary>
 internal sealed class SimulatedStream : IStreamWire
 {
     public const string Signalled = "192.168.1.5:4000";
 
     private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
     private readonly Dictionary<string, int> sequences = [];
+    private readonly StrongBox<long> now;
 
     // The sequence number and the timestamp both wrap within the first second.
-    public SimulatedStream() => Session = new RtpSession(new RtpOrigin(0xCAFE, 65_530, uint.MaxValue - 1000, "name"), this, Schedule);
+    public SimulatedStream(SimulatedStream partner = null)
+    {
+        (Schedule, now) = (partner?.Schedule ?? new(), partner?.now ?? new());
+        Session = new RtpSession(new RtpOrigin(0xCAFE, 65_530, uint.MaxValue - 1000, "name"), this, Schedule);
+    }
 
-    public Schedule Schedule { get; } = new();
+    public Schedule Schedule { get; }
 
     public RtpSession Session { get; }
 
-    public long Now { get; private set; }
+    public long Now
+    {
+        get => now.Value;
+        private set => now.Value = value;
+    }
 
     public List<SentPacket> Rtp { get; } = [];
 

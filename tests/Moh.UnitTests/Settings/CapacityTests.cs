@@ -10,7 +10,7 @@ public sealed class CapacityTests : IDisposable
 
     [Theory]
     [InlineData(65536, 10000)]
-    [InlineData(15384, 5000)]
+    [InlineData(16384, 5000)]
     public void There_is_no_warning_while_every_call_fits_with_a_connection_of_its_own(int limit, int connections)
     {
         var capacity = Capacity.Of(folder.Valid(), limit);
@@ -20,9 +20,11 @@ public sealed class CapacityTests : IDisposable
     }
 
     [Theory]
-    [InlineData(40000, 40009, 5)]
-    [InlineData(40000, 40010, 5)]
-    [InlineData(40001, 40009, 4)]
+    [InlineData(40000, 40009, 4)]
+    [InlineData(40000, 40010, 4)]
+    [InlineData(40001, 40009, 3)]
+    [InlineData(40000, 40001, 1)]
+    [InlineData(40000, 40219, 100)]
     public void Too_few_ports_hold_fewer_calls(int first, int last, int calls)
     {
         var capacity = Capacity.Of(folder.Valid(null, ("Rtp:PortMin", $"{first}"), ("Rtp:PortMax", $"{last}")), long.MaxValue);
@@ -40,7 +42,8 @@ public sealed class CapacityTests : IDisposable
     {
         var capacity = Capacity.Of(folder.Valid(), limit);
 
-        Assert.InRange(Capacity.Reserved + (2 * capacity.Calls) + capacity.Connections, limit - 1, limit);
+        Assert.InRange(Capacity.Reserved + (2 * capacity.Streams) + capacity.Connections, limit - 1, limit);
+        Assert.InRange(capacity.Streams - capacity.Calls, capacity.Calls / 10.0, (capacity.Calls / 10.0) + 2);
         Assert.InRange(capacity.Connections, 1, capacity.Calls);
         Assert.Contains("ulimit -n", Assert.Single(capacity.Warnings));
     }
