@@ -1,14 +1,16 @@
+using System.Data.Common;
 using System.Diagnostics;
 using System.Threading.Channels;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Moh.Queues.Records;
 using Moh.Storage.Calls;
+using Moh.Storage.History;
 using Moh.Storage.Model;
 
 namespace Moh.Storage;
 
-/// <summary>Writes live calls to the database behind their backs: in batches, and later if the database fails.</summary>
+/// <summary>Writes live and ended calls to the database behind their backs: in batches, and later if the database fails.</summary>
 internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 {
     /// <summary>Bounds the time for which one transaction keeps other writers out.</summary>
@@ -20,6 +22,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     private static readonly TimeSpan WarningInterval = TimeSpan.FromMinutes(1);
 
     private readonly Backlog backlog = new();
+    private readonly HistoryBacklog ended = new();
     private readonly Channel<bool> bell = Channel.CreateBounded<bool>(1);
     private readonly DatabaseThread thread;
     private readonly TableNames tables;
@@ -38,7 +41,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     }
 
     /// <summary>The number of calls whose latest change is not in the database yet.</summary>
-    public int Pending => backlog.Count;
+    public int Pending => backlog.Count + ended.Count;
 
     /// <summary>Why the last write failed, or null if it did not.</summary>
     public string? Failure => failure;
@@ -47,6 +50,9 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     public void Ended(EndedCall call)
     {
+        if (ended.Add(call) == 1)
+            LogHistoryFull(HistoryBacklog.MostBytes >> 20);
+        bell.Writer.TryWrite(true);
     }
 
     public void SavePresence(string name, Moh.Queues.Operators.Presence presence)
@@ -63,6 +69,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         await running.WaitAsync(ClosingTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (Pending is > 0 and var unwritten)
             LogUnwritten(unwritten);
+        ReportLost();
     }
 
     private void Add(CallChange change)
@@ -77,7 +84,13 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         {
             await Task.Delay(Gathering);
             bell.Reader.TryRead(out _);
-            if (await TryFlushAsync())
+
+            // A round takes one batch of history, so that live calls do not wait behind all that an outage has left.
+            bool more, written;
+            do
+                (more, written) = (ended.Count > BatchSize, await TryFlushAsync());
+            while (more && written);
+            if (written)
                 continue;
             if (closing)
                 return;
@@ -89,10 +102,13 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     private async Task<bool> TryFlushAsync()
     {
         var changes = backlog.Take();
+        var history = ended.Peek(BatchSize);
         try
         {
             foreach (var batch in changes.Chunk(BatchSize))
-                await WriteAsync(batch);
+                await WriteAsync(batch, (connection, rows) => CallWriter.Write(connection, tables, rows), backlog.Settle);
+            if (history.Length > 0)
+                await WriteAsync(history, HistoryWriter.Write, rows => ended.Settle(rows.Length));
         }
         catch (StorageException error)
         {
@@ -103,26 +119,29 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
             return false;
         }
 
-        if (failure is not null && changes.Length > 0)
+        if (failure is not null && changes.Length + history.Length > 0)
         {
             failure = null;
             LogCaughtUp();
         }
 
+        if (ended.Count < BatchSize)
+            ReportLost();
         return true;
     }
 
     // A user's trigger or constraint may refuse one row. Halving the batch finds it and lets the others through.
-    private async Task WriteAsync(CallChange[] batch)
+    private async Task WriteAsync<T>(T[] batch, Action<DbConnection, T[]> write, Action<T[]> settle)
     {
         try
         {
-            await thread.RunAsync(context => CallWriter.Write(context.Database.GetDbConnection(), tables, batch));
+            await thread.RunAsync(context => write(context.Database.GetDbConnection(), batch));
         }
         catch (StorageException error) when (error.IsRefusal && batch.Length > 1)
         {
-            await WriteAsync(batch[..(batch.Length / 2)]);
-            await WriteAsync(batch[(batch.Length / 2)..]);
+            await WriteAsync(batch[..(batch.Length / 2)], write, settle);
+            await WriteAsync(batch[(batch.Length / 2)..], write, settle);
+            return;
         }
         catch (StorageException error) when (error.IsRefusal)
         {
@@ -133,8 +152,20 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
             }
         }
 
-        backlog.Settle(batch);
+        settle(batch);
     }
+
+    private void ReportLost()
+    {
+        if (ended.TakeLost() is > 0 and var lost)
+            LogHistoryLost(lost);
+    }
+
+    [LoggerMessage(LogLevel.Error, "{Megabytes} MB of history waits for the database. Calls that end now get no row.")]
+    private partial void LogHistoryFull(int megabytes);
+
+    [LoggerMessage(LogLevel.Error, "The history lacks {Count} calls that ended while the database could not be written.")]
+    private partial void LogHistoryLost(int count);
 
     [LoggerMessage(LogLevel.Warning, "{Reason} Calls go on, and the call tables will catch up.")]
     private partial void LogFailing(string reason);
@@ -142,7 +173,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     [LoggerMessage(LogLevel.Information, "The database works again, and the call tables have caught up.")]
     private partial void LogCaughtUp();
 
-    [LoggerMessage(LogLevel.Warning, "A call's row was not written; the call goes on. This is logged once a minute at most. {Reason}")]
+    [LoggerMessage(LogLevel.Warning, "A call's row was not written. No call is harmed. This is logged once a minute at most. {Reason}")]
     private partial void LogRefused(string reason);
 
     [LoggerMessage(LogLevel.Warning, "The database was closed with {Count} changes to calls unwritten.")]

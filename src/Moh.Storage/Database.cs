@@ -14,6 +14,7 @@ internal sealed class Database : IAsyncDisposable
         this.thread = thread;
         Created = created;
         Queues = new QueueStore(thread);
+        History = new HistoryStore(thread);
         Journal = new CallJournal(thread, tables, loggers.CreateLogger<CallJournal>());
     }
 
@@ -26,6 +27,8 @@ internal sealed class Database : IAsyncDisposable
     public QueueStore Queues { get; }
 
     public CallJournal Journal { get; }
+
+    public HistoryStore History { get; }
 
     /// <summary>Opens or creates the database, brings Moh's own tables up to date and clears the calls of an earlier run.</summary>
     /// <exception cref="StorageException">The database cannot be used. Its contents are as they were.</exception>
@@ -58,5 +61,6 @@ internal sealed class Database : IAsyncDisposable
     {
         await Journal.DisposeAsync();
         await thread.DisposeAsync();
+        History.Dispose();
     }
 }

@@ -89,5 +89,5 @@ internal static class CallCommands
     private static void ShowDropped(Screen screen, string? queue, string? callId) =>
         screen.Line($"Dropped {(callId == "*" ? "every call" : callId)} from {queue}.");
 
-    private static string Caller(CallReply call) => string.IsNullOrEmpty(call.Name) ? call.From : $"{call.Name} <{call.From}>";
+    private static string Caller(CallReply call) => Screen.Caller(call.Name, call.From);
 }

@@ -19,6 +19,8 @@ internal static class CommandLine
             ServeCommand.Create(),
             .. CallCommands.Create(),
             .. QueueCommands.Create(),
+            ReportCommand.Create(),
+            HistoryCommand.Create(),
             AudioCommands.Create(),
             .. TestCallCommands.Create(),
         ];

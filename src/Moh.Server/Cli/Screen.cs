@@ -9,6 +9,8 @@ internal sealed class Screen(TextWriter output)
     public static string Duration(int seconds) =>
         seconds < 3600 ? $"{seconds / 60}:{seconds % 60:00}" : $"{seconds / 3600}:{seconds / 60 % 60:00}:{seconds % 60:00}";
 
+    public static string Caller(string? name, string uri) => string.IsNullOrEmpty(name) ? uri : $"{name} <{uri}>";
+
     public void Line(string text) => output.WriteLine(Printable.Line(text));
 
     public void Table<T>(IEnumerable<T> rows, params (string Title, Func<T, object?> Cell)[] columns)

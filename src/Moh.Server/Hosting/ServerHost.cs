@@ -2,6 +2,7 @@ using System.Net;
 using Moh.Audio.Library;
 using Moh.Calls;
 using Moh.Media;
+using Moh.Server.History;
 using Moh.Server.Http;
 using Moh.Server.Logging;
 using Moh.Server.Operations;
@@ -92,11 +93,15 @@ internal static class ServerHost
         var loading = loader.RunAsync(stop);
 
         using var queueOperations = new QueueOperations(database.Queues, loader, loop, switchboard);
-        var operations = new OperationTable([.. new CallOperations(loop, switchboard).All, .. queueOperations.All]);
+        var history = new HistoryOperations(
+            database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System);
+        var operations = new OperationTable([.. new CallOperations(loop, switchboard).All, .. queueOperations.All, .. history.All]);
         await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control.Token, operations, logs);
         await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
 
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));
+        var pruning = new Retention(database.History, settings.RetentionDays, calendar, TimeProvider.System, logs.CreateLogger<Retention>())
+            .StartAsync(stop);
         await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         log.Stopping();
@@ -105,6 +110,7 @@ internal static class ServerHost
         await Task.WhenAll(
             Task.WhenAny(byes, Task.Delay(ByeGrace, CancellationToken.None)),
             web?.StopAsync(patience.Token) ?? Task.CompletedTask,
+            pruning,
             loading)
             .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
     }

@@ -41,6 +41,9 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     public DialSettings Dial { get; } = new(read);
 
+    /// <summary>0 keeps every call.</summary>
+    public int RetentionDays { get; } = read.One("History:RetentionDays", 90, Scalars.Integer(0, 36_500));
+
     public ControlSettings Control { get; } = new(read);
 
     public LogSettings Log { get; } = new(read);

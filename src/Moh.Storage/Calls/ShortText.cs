@@ -15,7 +15,7 @@ internal static class ShortText
     /// <summary>As much of the text as fits before a tilde and the tag.</summary>
     public static string Tagged(string text, string tag) => $"{Start(text, CallRow.TextLength - 1 - tag.Length)}~{tag}";
 
-    private static ReadOnlySpan<char> Start(string text, int characters)
+    public static ReadOnlySpan<char> Start(string text, int characters)
     {
         var end = 0;
         for (; end < text.Length && characters > 0; characters--)

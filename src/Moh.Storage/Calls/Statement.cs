@@ -19,6 +19,15 @@ internal sealed class Statement : IDisposable
     /// <returns>The first value of the first row, or null if there is no row.</returns>
     public object? Read(params ReadOnlySpan<object?> values) => Bind(values).ExecuteScalar();
 
+    public List<T> Rows<T>(Func<DbDataReader, T> read, params ReadOnlySpan<object?> values)
+    {
+        using var reader = Bind(values).ExecuteReader();
+        List<T> rows = [];
+        while (reader.Read())
+            rows.Add(read(reader));
+        return rows;
+    }
+
     public void Dispose() => command.Dispose();
 
     private DbCommand Bind(ReadOnlySpan<object?> values)

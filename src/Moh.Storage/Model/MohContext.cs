@@ -12,7 +12,7 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public const string SettingTable = "moh_queue_settings";
     public const string OperatorTable = "moh_operators";
 
-    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable, SettingTable, OperatorTable];
+    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table];
 
     public TableNames Tables { get; } = tables;
 
@@ -65,6 +65,8 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         person.Property(row => row.Queues).HasColumnName("queues");
         person.Property(row => row.Tier).HasColumnName("tier").HasDefaultValue(1);
         person.Property(row => row.Presence).HasColumnName("presence").HasDefaultValue("logged_out");
+
+        HistoryRow.Map(modelBuilder.Entity<HistoryRow>());
     }
 
     /// <summary>EF keeps one model for each context type unless it is told that the table names are part of it.</summary>

@@ -1,0 +1,57 @@
+using Moh.Queues.Records;
+
+namespace Moh.Queues.Reports;
+
+/// <summary>One line of a report, as scripts see it and as docs/history.md defines it. A figure over no calls is null.</summary>
+internal sealed record Figures(
+    string? Queue,
+    long Calls,
+    long Answered,
+    long Abandoned,
+    long Other,
+    double? AverageWaitSeconds,
+    double? LongestWaitSeconds,
+    double? AverageTalkSeconds,
+    double? ServiceLevelPercent,
+    IReadOnlyDictionary<string, long> Outcomes)
+{
+    private static readonly string[] Answers =
+        Texts(Outcome.Transferred, Outcome.TransferredUnconfirmed, Outcome.Bridged, Outcome.CalledBack);
+
+    /// <summary>Nobody was meant to answer the first, and the second caller is counted with the later call.</summary>
+    private static readonly string[] NotOwedAnAnswer = Texts(Outcome.Closed, Outcome.Redialled);
+
+    /// <summary>Calls that were turned away at once would make a bad day's average wait look good.</summary>
+    private static readonly string[] NoRealWait = [.. NotOwedAnAnswer, .. Texts(Outcome.Full, Outcome.NoOperators, Outcome.Failed)];
+
+    /// <summary>The outcomes that are neither answered nor abandoned.</summary>
+    public static IEnumerable<string> OtherEndings => Texts(Enum.GetValues<Outcome>()).Except([.. Answers, Outcome.Abandoned.Text()]);
+
+    public static Figures Of(string? queue, IReadOnlyCollection<OutcomeTotals> totals)
+    {
+        var outcomes = Enum.GetValues<Outcome>().ToDictionary(outcome => outcome.Text(), _ => 0L);
+        foreach (var total in totals)
+            outcomes[total.Outcome] = outcomes.GetValueOrDefault(total.Outcome) + total.Calls;
+
+        var (calls, answered, abandoned) = (outcomes.Values.Sum(), Answers.Sum(text => outcomes[text]), outcomes[Outcome.Abandoned.Text()]);
+        var waits = totals.Where(total => !NoRealWait.Contains(total.Outcome)).ToList();
+        var owed = calls - NotOwedAnAnswer.Sum(text => outcomes[text]);
+        var inTime = totals.Where(total => Answers.Contains(total.Outcome)).Sum(total => total.InTime);
+        return new(
+            queue,
+            calls,
+            answered,
+            abandoned,
+            calls - answered - abandoned,
+            AverageSeconds(waits.Sum(total => total.Wait), waits.Sum(total => total.Calls)),
+            waits.Max(total => (long?)total.LongestWait) / 1000.0,
+            AverageSeconds(totals.Sum(total => total.Talk), totals.Sum(total => total.Talks)),
+            // Rounded down, so that a target that was missed never shows as met.
+            owed == 0 ? null : inTime * 1000 / owed / 10.0,
+            outcomes);
+    }
+
+    private static double? AverageSeconds(long milliseconds, long count) => count == 0 ? null : Math.Round((double)milliseconds / count) / 1000;
+
+    private static string[] Texts(params Outcome[] outcomes) => [.. outcomes.Select(outcome => outcome.Text())];
+}

@@ -1,0 +1,65 @@
+using System.Globalization;
+using Moh.Queues.Hours;
+using Moh.Queues.Settings;
+
+namespace Moh.Queues.Reports;
+
+/// <summary>The time from <paramref name="From"/> up to, but without, <paramref name="To"/>.</summary>
+internal readonly record struct Interval(DateTimeOffset From, DateTimeOffset To)
+{
+    private const int MostDays = 9999;
+
+    private static readonly string[] LocalFormats = ["yyyy-MM-dd HH:mm", "yyyy-MM-dd HH:mm:ss.FFFFFFF"];
+    private static readonly string[] OffsetFormats = [.. LocalFormats.Select(format => format + "zzz")];
+
+    public static Interval Always { get; } = new(DateTimeOffset.UnixEpoch, new DateTimeOffset(3000, 1, 1, 0, 0, 0, TimeSpan.Zero));
+
+    /// <summary>From the start of what one text names to the end of what the other names. A missing text leaves that end open.</summary>
+    public static Parsed<Interval> Between(string? from, string? to, TimeProvider clock)
+    {
+        var (first, last) = (from is null ? Always : Named(from, clock), to is null ? Always : Named(to, clock));
+        if ((first.Problem ?? last.Problem) is { } problem)
+            return new Rejected(problem);
+        return first.Value.From < last.Value.To
+            ? new Interval(first.Value.From, last.Value.To)
+            : new Rejected($"The period from \"{from}\" to \"{to}\" is empty. It must start before it ends.");
+    }
+
+    private static Parsed<Interval> Named(string text, TimeProvider clock) =>
+        Read(text.Trim().ToUpperInvariant(), clock.GetLocalNow().Date, clock.LocalTimeZone) is { } interval
+            ? interval
+            : new Rejected(
+                $"\"{text}\" is not a day or a time. Write today, yesterday, 7d, 2027-03, 2027-03-28, 2027-03-28T09:30 "
+                + "or 2027-03-28T09:30+02:00, with a year from 1970 to 2999.");
+
+    private static Interval? Read(string text, DateTime today, TimeZoneInfo zone)
+    {
+        if (text == "TODAY")
+            return Local(today, today.AddDays(1));
+        if (text == "YESTERDAY")
+            return Local(today.AddDays(-1), today);
+        if (text.EndsWith('D') && Scalars.Integer(1, MostDays)(text[..^1]) is { Problem: null, Value: var days })
+            return Local(today.AddDays(1 - days), today.AddDays(1));
+
+        text = text.Replace('T', ' ').Replace("Z", "+00:00", StringComparison.Ordinal);
+        if (Clock("yyyy-MM") is { } month)
+            return Local(month, month.AddMonths(1));
+        if (Clock("yyyy-MM-dd") is { } day)
+            return Local(day, day.AddDays(1));
+        if (Clock(LocalFormats) is { } time)
+            return Local(time, time);
+        return DateTimeOffset.TryParseExact(text, OffsetFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out var moment)
+            && moment.Year >= Always.From.Year && moment.Year < Always.To.Year
+            ? new Interval(moment, moment)
+            : null;
+
+        // Each end is looked up by itself, since a day may have 23 or 25 hours.
+        Interval Local(DateTime from, DateTime to) => new(zone.FirstReaches(from), zone.FirstReaches(to));
+
+        DateTime? Clock(params string[] formats) =>
+            DateTime.TryParseExact(text, formats, CultureInfo.InvariantCulture, DateTimeStyles.None, out var local)
+            && local.Year >= Always.From.Year && local.Year < Always.To.Year
+                ? local
+                : null;
+    }
+}

@@ -1,0 +1,53 @@
+using Moh.Queues.Hours;
+using Moh.Server.Hosting;
+using Moh.Storage;
+
+namespace Moh.Server.History;
+
+/// <summary>Prunes the history at start, and then every night.</summary>
+internal sealed partial class Retention(HistoryStore history, int days, Calendar calendar, TimeProvider time, ILogger<Retention> log)
+{
+    /// <summary>The first booking starts Quartz, which should not compete with the first callers.</summary>
+    public static readonly TimeSpan Settling = TimeSpan.FromMinutes(1);
+
+    private static readonly TimeSpan Night = new(3, 30, 0);
+
+    public async Task StartAsync(CancellationToken stop)
+    {
+        if (days == 0)
+            return;
+        await Task.WhenAll(PruneAsync(stop), Task.Delay(Settling, time, stop)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Book(stop);
+    }
+
+    private void Book(CancellationToken stop)
+    {
+        if (stop.IsCancellationRequested)
+            return;
+        var tonight = time.LocalTimeZone.FirstReaches((time.GetLocalNow().DateTime - Night).Date.AddDays(1) + Night);
+        calendar.Set("pruning the history", tonight, async () =>
+        {
+            await PruneAsync(stop);
+            Book(stop);
+        });
+    }
+
+    private async Task PruneAsync(CancellationToken stop)
+    {
+        try
+        {
+            if (await history.PruneAsync(time.GetUtcNow().AddDays(-days), stop) is > 0 and var count)
+                LogPruned(count, days);
+        }
+        catch (StorageException error)
+        {
+            LogFailed(error.Message);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Deleted {Count} calls older than {Days} days from the history.")]
+    private partial void LogPruned(long count, int days);
+
+    [LoggerMessage(LogLevel.Warning, "The history was not pruned, and will be next night. {Reason}")]
+    private partial void LogFailed(string reason);
+}

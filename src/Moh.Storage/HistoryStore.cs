@@ -1,0 +1,129 @@
+using System.Data.Common;
+using Microsoft.EntityFrameworkCore;
+using Moh.Queues.Reports;
+using Moh.Storage.Calls;
+using Moh.Storage.History;
+using Moh.Storage.Model;
+
+namespace Moh.Storage;
+
+/// <summary>
+/// Reads and prunes the history in short steps, one at a time, between which the journal has its turn.
+/// A second connection would not do: in a file without a write-ahead log, one long read locks every writer out.
+/// </summary>
+internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
+{
+    public const int RowsSummedAtOnce = 5000;
+    public const int RowsPrunedAtOnce = 500;
+
+    private const string Table = HistoryRow.Table;
+
+    /// <summary>Lets other programs have the write lock.</summary>
+    private static readonly TimeSpan PruningPause = TimeSpan.FromMilliseconds(20);
+
+    private readonly SemaphoreSlim oneStep = new(1);
+
+    public Task<bool> KnowsAsync(string queue) => StepAsync(connection =>
+    {
+        using var any = new Statement(connection, $"SELECT 1 FROM {Table} WHERE queue = @p0 LIMIT 1");
+        return any.Read(queue) is not null;
+    });
+
+    /// <summary>Sums up the calls that arrived in a period, in one queue or in all.</summary>
+    public async Task<IReadOnlyCollection<OutcomeTotals>> SumAsync(Interval period, string? queue, TimeSpan threshold)
+    {
+        Dictionary<(string, string), OutcomeTotals> sums = [];
+        for (var (from, to) = (period.From.UtcDateTime, period.To.UtcDateTime); from < to;)
+        {
+            (var slice, from) = await StepAsync(connection => SumSlice(connection, queue, from, to, (long)threshold.TotalMilliseconds));
+            foreach (var totals in slice)
+                sums[(totals.Queue, totals.Outcome)] = sums.GetValueOrDefault((totals.Queue, totals.Outcome))?.Plus(totals) ?? totals;
+        }
+
+        return sums.Values;
+    }
+
+    public Task<HistoryPage> PageAsync(Interval period, string? queue, int limit, Bookmark? before) => StepAsync(connection =>
+    {
+        var end = before?.ArrivedAt < period.To.UtcDateTime ? before : new Bookmark(period.To.UtcDateTime, long.MinValue);
+        using var page = new Statement(connection, $"""
+            SELECT id, {HistoryWriter.Columns} {Since(queue)} AND arrived_at <= @p2 AND (arrived_at < @p2 OR id < @p3)
+            ORDER BY arrived_at DESC, id DESC LIMIT @p4
+            """);
+        var calls = page.Rows(CallOf, queue, period.From.UtcDateTime, end.ArrivedAt, end.Id, limit + 1);
+        return calls.Count > limit
+            ? new HistoryPage(calls[..limit], new Bookmark(calls[limit - 1].ArrivedAt, calls[limit - 1].Id).ToString())
+            : new HistoryPage(calls, null);
+    });
+
+    /// <returns>The number of rows deleted.</returns>
+    public async Task<long> PruneAsync(DateTimeOffset arrivedBefore, CancellationToken stop)
+    {
+        long pruned = 0;
+        while (!stop.IsCancellationRequested && await StepAsync(connection => PruneSome(connection, arrivedBefore.UtcDateTime)) is > 0 and var count)
+        {
+            pruned += count;
+            await Task.Delay(PruningPause, CancellationToken.None);
+        }
+
+        return pruned;
+    }
+
+    public void Dispose() => oneStep.Dispose();
+
+    private static string Since(string? queue) => $"FROM {Table} WHERE {(queue is null ? "" : "queue = @p0 AND ")}arrived_at >= @p1";
+
+    private static (List<OutcomeTotals> Totals, DateTime End) SumSlice(DbConnection connection, string? queue, DateTime from, DateTime to, long threshold)
+    {
+        var rows = $"{Since(queue)} AND arrived_at < @p2";
+        using var edge = new Statement(connection, $"SELECT arrived_at {rows} ORDER BY arrived_at LIMIT 1 OFFSET {RowsSummedAtOnce}");
+
+        // The slice ends just after that row, so it moves on however many calls came in one instant.
+        var end = edge.Rows(row => row.GetDateTime(0), queue, from, to) is [var last] && last >= from && last < to ? last.AddTicks(1) : to;
+
+        // The plus keeps SQLite from walking the whole index of queues to save itself a sort.
+        using var sum = new Statement(connection, $"""
+            SELECT queue, outcome, count(*), count(CASE WHEN wait_ms <= @p3 THEN 1 END), sum(wait_ms), max(wait_ms),
+                count(talk_ms), coalesce(sum(talk_ms), 0)
+            {rows} GROUP BY +queue, outcome
+            """);
+        return (sum.Rows(TotalsOf, queue, from, end, threshold), end);
+    }
+
+    private static int PruneSome(DbConnection connection, DateTime before)
+    {
+        using var old = new Statement(connection, $"SELECT 1 FROM {Table} WHERE arrived_at < @p0 LIMIT 1");
+        using var delete = new Statement(
+            connection, $"DELETE FROM {Table} WHERE id IN (SELECT id FROM {Table} WHERE arrived_at < @p0 LIMIT {RowsPrunedAtOnce})");
+
+        // Looking first needs no write lock.
+        return old.Read(before) is null ? 0 : delete.Run(before);
+    }
+
+    private static OutcomeTotals TotalsOf(DbDataReader row) => new(
+        row.GetString(0), row.GetString(1), row.GetInt64(2), row.GetInt64(3), row.GetInt64(4), row.GetInt64(5), row.GetInt64(6), row.GetInt64(7));
+
+    private static PastCall CallOf(DbDataReader row)
+    {
+        return new(
+            row.GetInt64(0), row.GetString(1), row.GetString(2), row.GetString(3), Text(4), Time(5), row.IsDBNull(6) ? null : Time(6), Time(7),
+            row.GetInt64(8) / 1000.0, row.IsDBNull(9) ? null : row.GetInt64(9) / 1000.0, Text(10), row.GetString(11));
+
+        string? Text(int column) => row.IsDBNull(column) ? null : row.GetString(column);
+
+        DateTime Time(int column) => DateTime.SpecifyKind(row.GetDateTime(column), DateTimeKind.Utc);
+    }
+
+    private async Task<T> StepAsync<T>(Func<DbConnection, T> step)
+    {
+        await oneStep.WaitAsync();
+        try
+        {
+            return await thread.RunAsync(context => step(context.Database.GetDbConnection()));
+        }
+        finally
+        {
+            oneStep.Release();
+        }
+    }
+}
