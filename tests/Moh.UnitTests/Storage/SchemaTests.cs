@@ -54,7 +54,7 @@ public sealed class SchemaTests : IDisposable
             file.Run(File.ReadAllText(Outside.Installed($"/usr/share/kamailio/db_sqlite/{script}-create.sql")));
         file.Run("INSERT INTO mohqueues VALUES (7, 'sales', 'sip:sales@*', NULL, 'music', 0)");
         List<string> Kamailios() => file.Column("""
-            SELECT name || ifnull(sql, '') FROM sqlite_master WHERE tbl_name NOT GLOB 'moh_*'
+            SELECT name || ifnull(sql, '') FROM sqlite_master WHERE tbl_name NOT GLOB 'moh_*' AND name != 'sqlite_sequence'
             UNION ALL SELECT table_name || table_version FROM version
             UNION ALL SELECT id || name || uri || quote(mohdir) || mohfile || debug FROM mohqueues
             UNION ALL SELECT call_id FROM mohqcalls
