@@ -10,7 +10,7 @@ using Moh.UnitTests.Calls.Rig;
 namespace Moh.UnitTests.Calls.Operators;
 
 /// <summary>An office with three operators' phones, of which only Cy's may be dialled on a phone's word. Every test must leave nothing behind.</summary>
-public abstract class Floor : IDisposable
+public abstract class Floor : IAsyncDisposable
 {
     private protected Floor(CallOptions? options = null)
     {
@@ -31,11 +31,11 @@ public abstract class Floor : IDisposable
 
     private protected EndedCall Row => Assert.Single(Office.Journal.History);
 
-    public void Dispose()
+    public async ValueTask DisposeAsync()
     {
         var closed = Office.Board.CloseAsync();
         Office.AssertNothingLeft();
-        Assert.True(closed.Wait(TimeSpan.FromSeconds(20)));
+        await closed.WaitAsync(TimeSpan.FromSeconds(20));
         Assert.Distinct(Office.Journal.History.Select(row => row.Id));
         Assert.All(Office.Board.Operators(), one => Assert.False(one.Activity is OperatorActivity.Ringing or OperatorActivity.Talking));
         Office.Dispose();
