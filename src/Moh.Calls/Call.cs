@@ -16,6 +16,7 @@ internal sealed class Call : ILegOwner
 {
     private IActivity? _activity;
     private Stay? _stay;
+    private CallQueue? _lastLine;
     private Action<RetrieveResult>? _watcher;
 
     public Call(Exchange exchange, string callId, Party caller, CallQueue queue, Rank rank)
@@ -47,7 +48,7 @@ internal sealed class Call : ILegOwner
 
     public Callback? Callback { get; set; }
 
-    public int Priority { get; private set; }
+    public int Priority => Place.Rank.Priority;
 
     /// <summary>The queues that rules have led the caller through, to which no rule may lead again.</summary>
     public HashSet<CallQueue> Visited { get; } = [];
@@ -79,14 +80,15 @@ internal sealed class Call : ILegOwner
         Visited.Add(queue);
         Exchange.Log.Entered(this);
         var rule = returning ? null : Door.RuleFor(queue);
+        var notice = rule?.Action is { Kind: ActionKind.Stay } action ? action.Prompt : null;
         if (rule?.KeepsPlace != false)
         {
             Queue.Line.Enter(Place);
-            _stay = new Stay(this);
+            (_stay, _lastLine) = (new Stay(this, notice), queue);
             Mark(CallStatus.Entering);
         }
 
-        if (rule is not null)
+        if (rule is not null && notice is null)
             Begin(new Diversion(this, rule));
         else if (Leg.IsStarted)
             Wait();
@@ -125,7 +127,7 @@ internal sealed class Call : ILegOwner
     /// <summary>Passes on to <paramref name="next"/> without stopping the activity that prepared it.</summary>
     public void Continue(IActivity next) => (_activity = next).Start();
 
-    /// <summary>The activity is over and the caller waits on, in a place that was never given up. One who has no place is hung up on.</summary>
+    /// <summary>The activity is over and the caller waits on, in the old place. One who never had a place is hung up on.</summary>
     public void Return(string? failure, TimeSpan rest = default)
     {
         StopActivity();
@@ -135,12 +137,17 @@ internal sealed class Call : ILegOwner
         {
             Tally.Verdict = null;
             Wait(rest);
-            Tell(new(Connected: false, Outcome: null, failure));
+        }
+        else if (_lastLine is not null && !Leg.Session.IsEnded)
+        {
+            Approach(_lastLine, returning: true);
         }
         else
         {
             Finish(Outcome.Failed);
         }
+
+        Tell(new(Connected: false, Outcome: null, failure));
     }
 
     /// <summary>The caller and an operator are talking through us.</summary>
@@ -153,12 +160,7 @@ internal sealed class Call : ILegOwner
         Tell(new(Connected: true, Callback is null ? Outcome.Bridged : Outcome.CalledBack, null));
     }
 
-    public void SetPriority(int priority)
-    {
-        var gain = (priority - Priority) * Settings.Get(Setting.PrioritySeconds);
-        Priority = priority;
-        Queue.Line.Move(Place, Place.Rank with { Since = Place.Rank.Since - gain });
-    }
+    public void SetPriority(int priority) => Queue.Line.Move(Place, Place.Rank.WithPriority(priority, Settings.Get(Setting.PrioritySeconds)));
 
     public void Ended(SessionEnd reason)
     {

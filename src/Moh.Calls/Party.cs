@@ -17,7 +17,7 @@ internal sealed record Party(NameAddress From, string Dialled, string? AssertedI
             var uri = SipUri.Parse(From.Uri);
             var user = (uri is not null ? uri.User : SipUri.SchemeOf(From.Uri) == "tel" ? From.Uri[4..] : null)?.Split(';')[0];
             var hidden = user is null || From.Uri.Length > MaxIdentityLength || user.All(digit => digit is '0' or '+') || NoNames.Contains(user, StringComparer.OrdinalIgnoreCase)
-                || uri?.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase) == true;
+                || string.Equals(From.DisplayName, "anonymous", StringComparison.OrdinalIgnoreCase) || uri?.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase) == true;
             return hidden ? null : user;
         }
     }

@@ -88,17 +88,23 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
                 else
                     call.Approach(queue);
                 break;
-            default:
-                call.Return(null);
-                break;
         }
     }
 
-    private Parsed<CallQueue> Destination() => call.Exchange.Queues.Named(Target!) switch
+    private Parsed<CallQueue> Destination() => Destination(Target!, call.Visited);
+
+    private Parsed<CallQueue> Destination(string name, IEnumerable<CallQueue> visited) => call.Exchange.Queues.Named(name) switch
     {
-        not { Music: not null } => new Rejected($"there is no active queue {Target}"),
-        var queue when call.Visited.Contains(queue) => new Rejected($"the caller has already been in queue {Target}"),
-        var queue when call.IsInLine && Door.RuleFor(queue)?.Action.Kind == ActionKind.Hangup => new Rejected($"queue {Target} would hang up"),
+        not { Music: not null } => new Rejected($"there is no active queue {name}"),
+        var queue when visited.Contains(queue) => new Rejected($"the caller has already been in queue {name}"),
+        var queue when call.IsInLine && WouldHangUp(queue, visited) => new Rejected($"queue {name} would hang up"),
         var queue => queue,
+    };
+
+    /// <summary>By itself, or by passing the caller on to a dead end, as when two queues overflow into each other.</summary>
+    private bool WouldHangUp(CallQueue queue, IEnumerable<CallQueue> visited) => Door.RuleFor(queue) switch
+    {
+        { KeepsPlace: false, Action: { Kind: ActionKind.Queue, Target: { } next } } => Destination(next, visited.Append(queue)).Problem is not null,
+        var met => met?.Action.Kind == ActionKind.Hangup,
     };
 }

@@ -26,11 +26,10 @@ internal static class Door
 
         var caller = Party.Of(invite.Request);
         var kept = OldPlace(exchange, queue, caller);
-        var call = new Call(exchange, invite.Request.CallId, caller, queue, exchange.NextRank());
+        var call = new Call(exchange, invite.Request.CallId, caller, queue, kept ?? exchange.NextRank());
         call.Attach(leg);
-        call.SetPriority(PriorityOf(invite, queue.Settings));
-        if (kept?.CompareTo(call.Place.Rank) < 0)
-            call.Place.Rank = kept.Value;
+        if (PriorityOf(invite, queue.Settings) is var priority && priority > call.Priority)
+            call.SetPriority(priority);
 
         var rule = kept is null ? RuleFor(queue) : null;
         call.Approach(queue, returning: rule is null);

@@ -12,12 +12,14 @@ internal sealed class Stay
     private readonly Call _call;
     private readonly Alarm _rule;
     private readonly Alarm _rest;
+    private string? _notice;
     private TimeSpan _waitCounts;
     private TimeSpan _unstaffedCounts;
 
-    public Stay(Call call)
+    /// <summary><paramref name="notice"/> is a prompt that goes before all others.</summary>
+    public Stay(Call call, string? notice)
     {
-        (_call, Announcer) = (call, new Announcer(call));
+        (_call, _notice, Announcer) = (call, notice, new Announcer(call));
         _waitCounts = _unstaffedCounts = Now;
         _rule = call.Leg.Session.NewAlarm(Review);
         _rest = call.Leg.Session.NewAlarm(() => call.Return(null));
@@ -41,6 +43,9 @@ internal sealed class Stay
             _rest.Set(rest);
         if (!IsListening)
             return;
+        if (_notice is not null)
+            Announcer.Interject([_notice]);
+        _notice = null;
         Announcer.Start();
 
         // A rule that fell due while a phone rang goes before the next operator.
@@ -60,14 +65,8 @@ internal sealed class Stay
     {
         if (!Setting.OnKey.TryGetValue(key, out var setting) || _call.Settings.Get(setting) is not { } action || !_call.IsInterruptible)
             return;
-        if (action.Kind == ActionKind.Stay)
-        {
-            Announcer.Interject([action.Prompt!]);
-            return;
-        }
-
         _call.Visited.RemoveWhere(queue => queue != _call.Queue);
-        _call.Begin(new Diversion(_call, new Rule(action, null)));
+        Apply(new Rule(action, null));
     }
 
     /// <summary>The caller has answered a callback. The time away was no wait on the line.</summary>
@@ -102,7 +101,17 @@ internal sealed class Stay
             _waitCounts = Now;
         else
             _unstaffedCounts = Now;
-        _call.Begin(new Diversion(_call, rule));
+        _rule.Set(TimeSpan.Zero);
+        Apply(rule);
+    }
+
+    /// <summary>A prompt alone leaves the caller in the running, so that nobody is served ahead meanwhile.</summary>
+    private void Apply(Rule rule)
+    {
+        if (rule.Action.Kind == ActionKind.Stay)
+            Announcer.Interject([rule.Action.Prompt!]);
+        else
+            _call.Begin(new Diversion(_call, rule));
     }
 
     private (Rule Rule, TimeSpan Due)? NextRule()

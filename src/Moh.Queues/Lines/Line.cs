@@ -3,11 +3,18 @@ using Moh.Queues.Records;
 namespace Moh.Queues.Lines;
 
 /// <summary>What orders callers, in one line or across several.</summary>
-/// <param name="Since">When the caller came, less any head start. A head start is fixed, so everyone who waits is first in the end.</param>
+/// <param name="Since">When the caller came.</param>
 /// <param name="Arrival">A counter, since many callers arrive within one tick of any clock.</param>
 internal readonly record struct Rank(TimeSpan Since, long Arrival) : IComparable<Rank>
 {
-    public int CompareTo(Rank other) => (Since, Arrival).CompareTo((other.Since, other.Arrival));
+    public int Priority { get; private init; }
+
+    /// <summary>It is fixed, so everyone who waits is first in the end.</summary>
+    private TimeSpan HeadStart { get; init; }
+
+    public Rank WithPriority(int priority, TimeSpan perLevel) => this with { Priority = priority, HeadStart = priority * perLevel };
+
+    public int CompareTo(Rank other) => (Since - HeadStart, Arrival).CompareTo((other.Since - other.HeadStart, other.Arrival));
 }
 
 /// <summary>A caller's place. It is kept through a retrieve, so that a failed one costs the caller nothing. Change it through its <see cref="Line{T}"/>.</summary>

@@ -47,8 +47,10 @@ internal sealed partial record QueueAction(string? Prompt, ActionKind Kind, stri
 
     [GeneratedRegex(
         """
-        ^( (play\ +(?<prompt>.+?)\ +then\ +)?
-           ( (?<step>hang\ ?up|call\ ?back) | (?<step>forward)\ +(?<target>(sips?|tel):[^\s<>"*]+) | (?<step>queue)\ +(?<target>((?!\ then\ ).)+) )
+        ^( (play\ +(?<prompt>((?!\ then\ ).)+?),?\ +then\ +)?
+           ( (?<step>hang[-\ ]?up|call[-\ ]?back)
+           | (?<step>forward)\ +(to\ +)?(?<target>sips?:([^\s<>"@]+@)?[^\s<>"@*]+|tel:[^\s<>"]+)
+           | (?<step>queue)\ +(?<target>((?!\ then\b).)+) )
          | play\ +(?<prompt>((?!\ then\b).)+) )$
         """,
         RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture | RegexOptions.IgnorePatternWhitespace)]
