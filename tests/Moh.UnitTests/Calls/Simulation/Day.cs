@@ -1,0 +1,157 @@
+using Moh.Queues.Operators;
+using Moh.Queues.Records;
+using Moh.Testing.Phone;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls.Simulation;
+
+/// <summary>One seeded run: calls come in rushes and lulls, commands are given, and the model is checked after every step.</summary>
+internal sealed class Day : IDisposable
+{
+    private const int LongestDrain = 3600;
+
+    private readonly Office office = Setup.Open();
+    private readonly List<(Caller Caller, Offer Offer)> offers = [];
+    private readonly HashSet<Offer> talks = [];
+    private readonly Wire wire;
+    private readonly Phones phones;
+    private int arrivals;
+
+    public Day(int seed, int arrivals)
+    {
+        (wire, this.arrivals) = (new Wire(office, seed), arrivals);
+        Model = new Model(office, wire);
+        phones = new Phones(wire, Model);
+    }
+
+    public Model Model { get; }
+
+    public void Run()
+    {
+        Arrive();
+        Command();
+        EndPrompts();
+        while (arrivals > 0)
+            Step();
+        var (end, quiet) = (wire.Now + LongestDrain, wire.Now);
+        while (wire.Now < quiet + 60 && wire.Now < end)
+        {
+            Step();
+            quiet = Model.Live.Count > 0 ? wire.Now : quiet;
+        }
+
+        Assert.Empty(Model.Live);
+        Assert.Equal(Model.Callers.Count, office.Journal.History.Count);
+        Assert.All(Model.Callers.Values, caller => Assert.True(caller.Line.IsOver, $"{caller} was left on the line"));
+        Assert.All(office.Board.Operators(), one => Assert.Equal(OperatorActivity.Idle, one.Activity));
+        office.AssertNothingLeft();
+    }
+
+    public void Dispose() => office.Dispose();
+
+    private static string UserOf(string uri) => uri.Split(':', '@')[1];
+
+    private void Arrive()
+    {
+        phones.Call(wire.OneOf("sales", "sales", "sales", "support", "support", "spare"));
+        if (--arrivals > 0)
+            wire.Within(arrivals / 100 % 2 == 0 ? 3 : 9, Arrive);
+    }
+
+    private void EndPrompts()
+    {
+        foreach (var stream in office.Media.Live.Values.Where(stream => stream.Prompt is not null).ToList())
+            stream.EndPrompt();
+        wire.After(1, EndPrompts);
+    }
+
+    private void Command()
+    {
+        wire.Within(5, Command);
+        var (queue, name) = (wire.OneOf(Setup.Queues), wire.OneOf([.. Setup.Operators.Keys]));
+        var someone = Model.Live.FindAll(caller => caller.IsInLine) is [_, ..] line ? wire.OneOf(line) : null;
+        switch (arrivals == 0 ? "presence" : wire.OneOf("retrieve", "retrieve", "retrieve", "pickup", "presence", "presence", "priority", "name", "drop"))
+        {
+            case "retrieve" when office.Board.Retrieve(queue, Setup.UriOf("manual")).Fault is not null:
+                Model.Refused(queue);
+                break;
+            case "pickup":
+                PickUp(queue);
+                break;
+            case "presence":
+                var presence = arrivals == 0 || wire.Chance(0.6) ? Presence.LoggedIn : wire.OneOf(Presence.Paused, Presence.LoggedOut);
+                _ = presence == Presence.LoggedIn ? Model.LoggedIn.Add(name) : Model.LoggedIn.Remove(name);
+                Assert.Null(office.Board.SetPresence(name, presence).Fault);
+                break;
+            case "priority" when someone is not null:
+                Assert.Null(office.Board.SetPriority(someone.Queue!, someone.Name, someone.Priority = wire.OneOf(0, 1, 5, 9)).Fault);
+                break;
+            case "name" when someone is not null:
+                someone.HasTurn = office.Board.Retrieve(someone.Queue!, Setup.UriOf("manual"), someone.Name).Fault is null;
+                break;
+            case "drop" when someone is not null && wire.Chance(0.2):
+                someone.Due = Outcome.Dropped;
+                Assert.Equal(1, office.Board.Drop(someone.Queue!, someone.Name).Value);
+                break;
+        }
+    }
+
+    private void PickUp(string queue)
+    {
+        var user = $"picker{wire.NextId()}";
+        var line = phones.PickUp(queue, user);
+        if (office.Calls(queue).SingleOrDefault(call => call.Target == Setup.UriOf(user)) is { } taken)
+            offers.Add((Model.Callers[taken.CallId], new Offer(OfferKind.Pickup, line, user, double.MaxValue)));
+        else
+            Model.Refused(queue);
+    }
+
+    private void Step()
+    {
+        wire.Step();
+        foreach (var message in wire.Sent())
+        {
+            var line = phones.Lines.GetValueOrDefault(message.CallId!) ?? (phones.Lines[message.CallId!] = Line.Called(wire, message));
+            var first = line.IsNews(message);
+            if (first)
+                Tap(line, message);
+            line.Receive(message, first);
+        }
+
+        Model.Observe();
+        foreach (var group in offers.GroupBy(entry => entry.Caller, entry => entry.Offer))
+            Model.Offered(group.Key, [.. group]);
+        offers.Clear();
+        Model.EndStep();
+        foreach (var caller in Model.Live.Where(caller => caller.Talk is not null && talks.Add(caller.Talk)))
+            phones.Talk(caller, caller.Talk!);
+    }
+
+    /// <summary>The model sees a message as Moh sends it, even if the phone never does.</summary>
+    private void Tap(Line line, SipText message)
+    {
+        if (message.Method == "INVITE" && message.Body.Length > 0)
+            line.Stream = office.Media.Live.GetValueOrDefault(message.Sdp.Port);
+        line.IsOver |= message is { IsRequest: true, Method: "BYE" } or { Method: "INVITE", Status: >= 300 };
+        if (!message.IsRequest)
+            return;
+
+        if (message.Method == "REFER")
+        {
+            offers.Add((Model.Callers[line.CallId], new Offer(OfferKind.Refer, line, UserOf(message["Refer-To"]!), wire.Now + Setup.ReferSeconds)));
+        }
+        else if (message.Method == "OPTIONS" && Model.Callers.GetValueOrDefault(line.CallId) is { } probed && probed.Offers is [{ Kind: OfferKind.Refer } refer] && refer.Until == wire.Now)
+        {
+            // A REFER without an outcome is over once the caller has shown to be there.
+            line.Probes[message.Branch!] = () => Model.Close(probed, refer);
+        }
+        else if (message.Method == "INVITE")
+        {
+            var user = UserOf(message.RequestUri);
+            var offer = new Offer(user[0] == '+' ? OfferKind.Callback : OfferKind.Ring, line, user, wire.Now + Setup.RingSeconds);
+            var caller = offer.Kind == OfferKind.Callback ? phones.Owner(user) : Model.Callers[message["From"]!.Split('<')[0].Trim('"', ' ')];
+            offers.Add((caller, offer));
+            phones.Ring(caller, offer, message);
+        }
+    }
+}

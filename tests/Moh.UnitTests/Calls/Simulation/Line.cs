@@ -1,0 +1,93 @@
+using Moh.Testing.Phone;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls.Simulation;
+
+/// <summary>A phone's end of one dialog. Each <c>arriving</c> runs just before its message reaches Moh.</summary>
+internal sealed class Line(Wire wire, string host, string callId, string local, string remote, string target)
+{
+    private static readonly string Audio = Office.Offer;
+
+    private readonly HashSet<(string?, string, int)> seen = [];
+    private readonly Dictionary<(string?, string), SipText?> replies = [];
+    private int sequence;
+
+    public string CallId => callId;
+
+    /// <summary>The phone has lost power, and neither hears nor sends.</summary>
+    public bool IsDead { get; set; }
+
+    /// <summary>A BYE or a refusal has passed, either way.</summary>
+    public bool IsOver { get; set; }
+
+    /// <summary>Moh's stream toward this phone.</summary>
+    public FakeStream? Stream { get; set; }
+
+    /// <summary>Gets each request once, and each 200 to the INVITE.</summary>
+    public Action<SipText> Heard { get; set; } = _ => { };
+
+    /// <summary>What runs as the answer to an OPTIONS reaches Moh, by its branch.</summary>
+    public Dictionary<string, Action> Probes { get; } = [];
+
+    public static Line Called(Wire wire, SipText invite) =>
+        new(wire, Wire.Host, invite.CallId!, $"{invite["To"]};tag=phone", invite["From"]!, SipText.UriOf(invite["Contact"]!));
+
+    /// <summary>False for a retransmission.</summary>
+    public bool IsNews(SipText message) => seen.Add((message.Branch, message.Method, message.Status));
+
+    public void Receive(SipText message, bool first)
+    {
+        if (IsDead || message.Method == "ACK" || (first && wire.Chance(0.08)))
+            return;
+        if (message is { Method: "INVITE", Status: 200 })
+        {
+            (remote, target) = (message["To"]!, SipText.UriOf(message["Contact"]!));
+            Heard(message);
+        }
+        else if (message.IsRequest && !replies.TryAdd((message.Branch, message.Method), null))
+        {
+            if (replies[(message.Branch, message.Method)] is { } again)
+                wire.Carry(() => wire.Deliver(host, again));
+        }
+        else if (message.IsRequest)
+        {
+            if (message.Method is not ("INVITE" or "REFER"))
+                Reply(message, 200, Probes.GetValueOrDefault(message.Branch!));
+            Heard(message);
+        }
+    }
+
+    public void Invite(params string[] headers) => wire.Deliver(host, Request("INVITE", Audio, headers));
+
+    public void Send(string method, Action arriving, string? body = null, params string[] headers) => wire.Carry(() =>
+    {
+        if (IsDead || (IsOver && method != "ACK"))
+            return;
+        IsOver |= method == "BYE";
+        arriving();
+        wire.Deliver(host, Request(method, body, headers));
+    });
+
+    public void Reply(SipText request, int status, Action? arriving = null) => wire.Carry(() =>
+    {
+        if (IsDead || replies[(request.Branch, request.Method)]?.Status >= 200)
+            return;
+        string[] headers =
+        [
+            $"Via: {request["Via"]}", $"From: {request["From"]}", $"To: {local}", $"Call-ID: {callId}", $"CSeq: {request["CSeq"]}", $"Contact: <sip:phone@{host}>",
+        ];
+        var reply = SipText.Build($"SIP/2.0 {status} Simulated", headers, request.Method == "INVITE" && status == 200 ? Audio : null, []);
+        replies[(request.Branch, request.Method)] = reply;
+        arriving?.Invoke();
+        wire.Deliver(host, reply);
+    });
+
+    private SipText Request(string method, string? body, string[] headers) => SipText.Build(
+        $"{method} {target} SIP/2.0",
+        [
+            $"Via: SIP/2.0/UDP {host}:5060;branch=z9hG4bK{wire.NextId()}", "Max-Forwards: 70", $"From: {local}", $"To: {remote}", $"Call-ID: {callId}",
+            $"CSeq: {(method == "ACK" ? 1 : ++sequence)} {method}", $"Contact: <sip:phone@{host}>",
+        ],
+        body,
+        headers);
+}

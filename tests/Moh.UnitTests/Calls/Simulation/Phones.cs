@@ -1,0 +1,162 @@
+using Moh.Queues.Records;
+using Moh.Testing.Phone;
+
+namespace Moh.UnitTests.Calls.Simulation;
+
+/// <summary>How callers and operators behave, well and badly.</summary>
+internal sealed class Phones(Wire wire, Model model)
+{
+    private readonly Dictionary<string, Caller> byNumber = [];
+
+    public Dictionary<string, Line> Lines { get; } = [];
+
+    public Caller Owner(string number) => byNumber[number];
+
+    public void Call(string queue, Caller? earlier = null)
+    {
+        var id = model.Callers.Count;
+        var number = earlier?.Number ?? (wire.Chance(0.1) ? null : wire.Chance(0.1) ? $"+900{id}" : $"+44{id}");
+        var (name, host, priority) = ($"c{id}c", wire.Chance(0.2) ? Wire.TrustedHost : Wire.Host, wire.OneOf(0, 0, 1, 3, 9));
+        var line = Dial(host, name, number is null ? "sip:anonymous@anonymous.invalid" : Setup.UriOf(number), queue);
+        var caller = new Caller(name, number, line) { Priority = host == Wire.TrustedHost ? priority : 0 };
+        byNumber[number ?? ""] = caller;
+        model.Arrive(caller, queue, earlier);
+        line.IsDead = wire.Chance(0.01);
+        line.Heard = message =>
+        {
+            if (message.Method == "REFER")
+                Referred(caller, message);
+            else if (message.IsResponse)
+                line.Send("ACK", () => Connected(caller));
+        };
+        line.Invite($"X-Moh-Priority: {priority}", wire.Chance(0.2) ? "Allow: INVITE, ACK, BYE, CANCEL" : "-Allow");
+    }
+
+    public Line PickUp(string queue, string user)
+    {
+        var line = Dial(Wire.TrustedHost, user, Setup.UriOf(user), $"pickup-{queue}");
+        line.Heard = message =>
+        {
+            if (message.IsResponse)
+                line.Send("ACK", () => { });
+        };
+        line.Invite();
+        return line;
+    }
+
+    /// <summary>Moh is calling an operator, or calling back.</summary>
+    public void Ring(Caller caller, Offer offer, SipText invite)
+    {
+        var line = offer.Line;
+        line.IsDead = wire.Chance(0.04);
+        line.Heard = message =>
+        {
+            if (message.Method == "CANCEL")
+            {
+                line.Reply(invite, 487);
+                return;
+            }
+
+            if (message.Method != "INVITE")
+                return;
+            line.Reply(invite, 180);
+            if (wire.Chance(offer.Kind == OfferKind.Callback ? 0.3 : 0.15))
+                wire.Within(2, () => line.Reply(invite, wire.OneOf(486, 603, 480, 500), () => model.Close(caller, offer)));
+            else if (wire.Chance(0.9))
+                wire.Within(wire.Chance(0.8) ? 3 : Setup.RingSeconds + 1, () => line.Reply(invite, 200, () => Answered(caller, offer)));
+        };
+    }
+
+    public void Talk(Caller caller, Offer talk) => wire.Within(20, () =>
+    {
+        if (wire.Chance(0.04))
+            talk.Line.IsDead = true;
+        else if (wire.Chance(0.5))
+            talk.Line.Send("BYE", () => caller.Due = caller.Talk == talk ? Outcome.Bridged : caller.Due);
+        else
+            HangUp(caller);
+    });
+
+    private Line Dial(string host, string name, string from, string user) =>
+        Lines[name] = new Line(wire, host, name, $"\"{name}\" <{from}>;tag=phone", $"<sip:{user}@10.0.0.1>", $"sip:{user}@10.0.0.1");
+
+    private void Answered(Caller caller, Offer offer)
+    {
+        if (offer.Kind != OfferKind.Callback || !caller.Offers.Contains(offer))
+            return;
+        model.Close(caller, offer, failed: false);
+        (caller.Line, caller.OwedSince, caller.EnteredAt) = (offer.Line, null, wire.Now);
+        (caller.WasCalledBack, caller.HasTurn, caller.IsConfirmed) = (true, true, false);
+        Connected(caller);
+    }
+
+    private void Connected(Caller caller)
+    {
+        if (caller.IsConfirmed)
+            return;
+        caller.IsConfirmed = true;
+        var line = caller.Line;
+        if (wire.Chance(0.3))
+            wire.Within(60, () => HangUp(caller));
+        if (wire.Chance(0.04))
+            wire.Within(40, () => line.IsDead = true);
+        while (wire.Chance(0.35))
+            wire.Within(30, () => Press(caller, wire.OneOf('0', '1', '1', '1', '2')));
+    }
+
+    private void Press(Caller caller, char key)
+    {
+        caller.Line.Send("INFO", Arriving, $"Signal={key}\r\n", "Content-Type: application/dtmf-relay");
+        if (key == '1' && wire.Chance(0.3))
+            wire.Within(1, () => HangUp(caller));
+        if (key == '1' && wire.Chance(0.2))
+            wire.Within(40, () => Redial(caller));
+
+        void Arriving()
+        {
+            (caller.Pressed[key], caller.ExcusedUntil) = (wire.Now, Math.Max(caller.ExcusedUntil, wire.Now + 3));
+            caller.Offers.RemoveAll(offer => Setup.Operators.ContainsKey(offer.Target));
+        }
+    }
+
+    private void HangUp(Caller caller) => caller.Line.Send("BYE", () =>
+    {
+        (caller.LeftAt, caller.LeftDuringRefer) = (wire.Now, caller.Offers.Exists(offer => offer.Kind == OfferKind.Refer));
+        if (caller.IsInLine && wire.Chance(0.5))
+            wire.Within(Setup.RedialSeconds + 10, () => Redial(caller));
+    });
+
+    private void Redial(Caller caller)
+    {
+        var away = caller.Outcome is null ? caller.OwedSince is not null : caller is { Outcome: Outcome.Abandoned, LeftDuringRefer: false };
+        if (away && caller.Number is not null && byNumber[caller.Number] == caller)
+            Call(caller.Queue!, caller);
+    }
+
+    private void Referred(Caller caller, SipText refer)
+    {
+        var offer = caller.Offers.Find(one => one.Kind == OfferKind.Refer);
+        if (offer is null)
+            return;
+        if (wire.Chance(0.2))
+        {
+            caller.Line.Reply(refer, wire.OneOf(403, 405, 501, 603), () => caller.HasTurn = caller.Offers.Remove(offer));
+            return;
+        }
+
+        caller.Line.Reply(refer, 202);
+        var status = wire.OneOf(200, 200, 200, 200, 486, 486, 503, 180);
+        if (wire.Chance(0.1))
+            wire.Within(5, () => HangUp(caller));
+        else
+            wire.Within(8, () => caller.Line.Send("NOTIFY", Reported, $"SIP/2.0 {status} Simulated\r\n", "Event: refer", "Content-Type: message/sipfrag"));
+
+        void Reported()
+        {
+            if (status == 200)
+                caller.Due = Outcome.Transferred;
+            else if (status > 200)
+                model.Close(caller, offer);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using System.Globalization;
+
+namespace Moh.UnitTests.Calls.Simulation;
+
+public sealed class SimulationTests(ITestOutputHelper output)
+{
+    private const int Arrivals = 1000;
+
+    private static readonly string[] Expected =
+    [
+        "Refer", "Ring", "Dispatch", "Pickup", "Callback", "moved", "place given back",
+        "Transferred", "Bridged", "CalledBack", "Abandoned", "Vanished",
+    ];
+
+    /// <summary>MOH_SEEDS is one seed, or a range such as 1-300.</summary>
+    public static TheoryData<int> Seeds()
+    {
+        var range = (Environment.GetEnvironmentVariable("MOH_SEEDS") ?? "1-3").Split('-').Select(text => int.Parse(text, CultureInfo.InvariantCulture)).ToList();
+        return [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)];
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void No_caller_is_lost_or_served_twice_or_served_out_of_order(int seed)
+    {
+        using var day = new Day(seed, Arrivals);
+
+        day.Run();
+
+        output.WriteLine($"{day.Model.Callers.Count} calls: {string.Join(", ", day.Model.Seen.Select(entry => $"{entry.Key} {entry.Value}"))}");
+        Assert.Empty(Expected.Except(day.Model.Seen.Keys));
+    }
+}
