@@ -140,6 +140,7 @@ internal sealed class Call : ILegOwner
         }
         else if (_lastLine is not null && !Leg.Session.IsEnded)
         {
+            Visited.Remove(Queue);
             Approach(_lastLine, returning: true);
         }
         else

@@ -41,21 +41,18 @@ internal sealed class Callback
         return call.Exchange.Options.Allowed.Admit(wanted) is { } uri ? new Callback(call, uri) : new Rejected($"no callback: {wanted} is not in Dial:Allowed");
     }
 
-    /// <summary>Hangs up on the caller, and keeps the place.</summary>
-    public void Promise()
+    /// <summary>Hangs up on the caller, and keeps the place. False if another call from the same number has got there first.</summary>
+    public bool Promise()
     {
         if (!_queue.Callbacks.TryAdd(Identity, _call))
-        {
-            // Another call from the same number has asked meanwhile.
-            _call.Finish(Outcome.Redialled);
-            return;
-        }
+            return false;
 
         (_call.Callback, IsOwed) = (this, true);
         _expiry.Set(_call.Settings.Get(Setting.CallbackMaxSeconds));
         _call.Leg.Dismiss();
         _call.Exchange.Log.CallbackPromised(_call, _uri);
         _call.Return(null);
+        return true;
     }
 
     public Dialling Dial(IMediaStream? partner, Action reached)

@@ -34,12 +34,17 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
     }
 
     /// <summary>Whoever has asked for a callback need not listen to the end.</summary>
-    public bool Survives(SessionEnd reason)
+    public bool Survives(SessionEnd reason) => reason is not (SessionEnd.Local or SessionEnd.Aborted) && _callback?.Promise() == true;
+
+    /// <summary>Found before the prompt, so that the caller is promised nothing that will not happen.</summary>
+    public string? Obstacle()
     {
-        if (_callback is null || reason is SessionEnd.Local or SessionEnd.Aborted)
-            return false;
-        _callback.Promise();
-        return true;
+        if (rule.Action.Kind == ActionKind.Queue && call.IsInLine)
+            return Destination().Problem;
+        if (rule.Action.Kind != ActionKind.Callback)
+            return null;
+        (_callback, var problem) = Callback.For(call);
+        return problem;
     }
 
     private void Speak()
@@ -56,17 +61,6 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
             call.Leg.Say(call.Queue.Setup.Prompts.Phrase([prompt]), () => _step.Set(Playback.Tail));
     }
 
-    /// <summary>Found before the prompt, so that the caller is promised nothing that will not happen.</summary>
-    private string? Obstacle()
-    {
-        if (rule.Action.Kind == ActionKind.Queue && call.IsInLine)
-            return Destination().Problem;
-        if (rule.Action.Kind != ActionKind.Callback)
-            return null;
-        (_callback, var problem) = Callback.For(call);
-        return problem;
-    }
-
     private void Step()
     {
         switch (rule.Action.Kind)
@@ -80,7 +74,8 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
                 Handover.Start(call, Target!);
                 break;
             case ActionKind.Callback:
-                _callback!.Promise();
+                if (!_callback!.Promise())
+                    call.Return("no callback: another call from this number has just been promised one");
                 break;
             case ActionKind.Queue when Destination() is var (queue, problem):
                 if (queue is null)

@@ -105,13 +105,16 @@ internal sealed class Stay
         Apply(rule);
     }
 
-    /// <summary>A prompt alone leaves the caller in the running, so that nobody is served ahead meanwhile.</summary>
+    /// <summary>A prompt alone, or a step that cannot be taken, leaves the caller in the running, so that nobody is served ahead meanwhile.</summary>
     private void Apply(Rule rule)
     {
+        var diversion = new Diversion(_call, rule);
         if (rule.Action.Kind == ActionKind.Stay)
             Announcer.Interject([rule.Action.Prompt!]);
+        else if (diversion.Obstacle() is { } cause)
+            _call.Exchange.Log.Returned(_call, _call.Tally.LastFailure = cause);
         else
-            _call.Begin(new Diversion(_call, rule));
+            _call.Begin(diversion);
     }
 
     private (Rule Rule, TimeSpan Due)? NextRule()

@@ -109,13 +109,14 @@ internal sealed class Day : IDisposable
     private void Step()
     {
         wire.Step();
+        List<Action> deliveries = [];
         foreach (var message in wire.Sent())
         {
             var line = phones.Lines.GetValueOrDefault(message.CallId!) ?? (phones.Lines[message.CallId!] = Line.Called(wire, message));
             var first = line.IsNews(message);
             if (first)
                 Tap(line, message);
-            line.Receive(message, first);
+            deliveries.Add(() => line.Receive(message, first));
         }
 
         Model.Observe();
@@ -123,6 +124,7 @@ internal sealed class Day : IDisposable
             Model.Offered(group.Key, [.. group]);
         offers.Clear();
         Model.EndStep();
+        deliveries.ForEach(deliver => deliver());
         foreach (var caller in Model.Live.Where(caller => caller.Talk is not null && talks.Add(caller.Talk)))
             phones.Talk(caller, caller.Talk!);
     }

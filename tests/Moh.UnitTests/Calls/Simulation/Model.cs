@@ -141,6 +141,9 @@ internal sealed class Model(Office office, Wire wire)
             caller.Offers.Clear();
         }
 
+        // A key may stop an operator's phone ringing. No CANCEL shows that until the phone has responded.
+        if (caller.Pressed.ContainsValue(wire.Now))
+            caller.Offers.RemoveAll(offer => Setup.Operators.ContainsKey(offer.Target) && offer.Line.Stream?.IsDisposed != false);
         foreach (var offer in caller.Offers.FindAll(offer => offer.Kind == OfferKind.Pickup ? offer.Line.IsOver : offer.Kind != OfferKind.Refer && wire.Now >= offer.Until))
             Close(caller, offer);
     }

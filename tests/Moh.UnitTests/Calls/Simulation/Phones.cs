@@ -112,11 +112,7 @@ internal sealed class Phones(Wire wire, Model model)
         if (key == '1' && wire.Chance(0.2))
             wire.Within(40, () => Redial(caller));
 
-        void Arriving()
-        {
-            (caller.Pressed[key], caller.ExcusedUntil) = (wire.Now, Math.Max(caller.ExcusedUntil, wire.Now + 3));
-            caller.Offers.RemoveAll(offer => Setup.Operators.ContainsKey(offer.Target));
-        }
+        void Arriving() => (caller.Pressed[key], caller.ExcusedUntil) = (wire.Now, Math.Max(caller.ExcusedUntil, wire.Now + 3));
     }
 
     private void HangUp(Caller caller) => caller.Line.Send("BYE", () =>

@@ -9,7 +9,7 @@ public sealed class SimulationTests(ITestOutputHelper output)
     private static readonly string[] Expected =
     [
         "Refer", "Ring", "Dispatch", "Pickup", "Callback", "moved", "place given back",
-        "Transferred", "Bridged", "CalledBack", "Abandoned", "Vanished",
+        "Transferred", "Bridged", "CalledBack", "Abandoned", "TimedOut", "Full",
     ];
 
     /// <summary>MOH_SEEDS is one seed, or a range such as 1-300.</summary>
@@ -28,6 +28,6 @@ public sealed class SimulationTests(ITestOutputHelper output)
         day.Run();
 
         output.WriteLine($"{day.Model.Callers.Count} calls: {string.Join(", ", day.Model.Seen.Select(entry => $"{entry.Key} {entry.Value}"))}");
-        Assert.Empty(Expected.Except(day.Model.Seen.Keys));
+        Assert.DoesNotContain(Expected, what => day.Model.Seen.GetValueOrDefault(what) < 10);
     }
 }

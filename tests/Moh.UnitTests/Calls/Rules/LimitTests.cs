@@ -1,0 +1,232 @@
+using Moh.Queues.Operators;
+using Moh.Queues.Records;
+using Moh.Testing.Phone;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls.Rules;
+
+public sealed class LimitTests : RuleTests
+{
+    private const string Forward = $"forward {Office.Operator}";
+
+    private static readonly Dictionary<string, Outcome> Verdicts = new() { ["on_full"] = Outcome.Full, ["on_max_wait"] = Outcome.TimedOut, ["on_no_operators"] = Outcome.NoOperators };
+
+    public static TheoryData<string> WithPlace { get; } = ["on_max_wait", "on_no_operators", "on_key_star"];
+
+    [Theory]
+    [InlineData("on_full")]
+    [MemberData(nameof(WithPlace))]
+    public void A_rule_hangs_up_after_its_prompt(string rule)
+    {
+        var call = Meet(rule, "play sorry then hangup");
+        call.AssertNoRequest("BYE");
+
+        Hears(call, "sorry");
+
+        call.Accept("BYE");
+        Assert.Equal(Verdicts.GetValueOrDefault(rule, Outcome.Abandoned), Office.OutcomeOf(call));
+    }
+
+    [Theory]
+    [InlineData("on_full")]
+    [MemberData(nameof(WithPlace))]
+    public void A_rule_forwards(string rule)
+    {
+        var call = Meet(rule, Forward);
+
+        Assert.Equal($"<{Office.Operator}>", call.Accept("REFER", 202)["Refer-To"]);
+        call.Notify(200);
+
+        Assert.Equal(Verdicts.GetValueOrDefault(rule, Outcome.Transferred), Office.OutcomeOf(call));
+    }
+
+    [Theory]
+    [InlineData("on_full")]
+    [MemberData(nameof(WithPlace))]
+    public void A_rule_moves_the_caller_to_a_place_by_first_arrival(string rule)
+    {
+        var call = Meet(rule, "play moving then queue other");
+        var later = DialOther();
+
+        Hears(call, "moving");
+
+        AssertLine("other", call, later);
+        Assert.Equal(2, Office.Count("other"));
+    }
+
+    [Theory]
+    [MemberData(nameof(WithPlace))]
+    public void A_rule_promises_a_callback(string rule)
+    {
+        var call = Meet(rule, "callback");
+
+        Hears(call, "callback-confirmed");
+
+        call.Accept("BYE");
+        Office.Pass(300);
+        Assert.True(Assert.Single(Office.Calls()).Callback);
+    }
+
+    [Theory]
+    [MemberData(nameof(WithPlace))]
+    public void A_prompt_alone_does_not_cost_the_turn(string rule)
+    {
+        var call = Meet(rule, "play sorry");
+        Office.Dial();
+
+        Assert.Equal("sorry", Office.Saying(call));
+        Assert.Equal(call.CallId, Office.Retrieve().CallId);
+    }
+
+    [Theory]
+    [MemberData(nameof(WithPlace))]
+    public void A_forward_that_fails_leaves_the_caller_in_place(string rule)
+    {
+        var call = Meet(rule, Forward);
+
+        call.Accept("REFER", 202);
+        call.Notify(486);
+
+        Assert.Equal(1, Office.Count());
+        call.HangUp();
+        Assert.Equal(Outcome.Abandoned, Office.OutcomeOf(call));
+    }
+
+    [Fact]
+    public void A_full_queue_whose_forward_fails_hangs_up()
+    {
+        var call = Meet("on_full", Forward);
+
+        call.Accept("REFER", 403);
+        Answer(Ann, 486);
+
+        call.Accept("BYE");
+        Assert.Equal(Outcome.Full, Office.OutcomeOf(call));
+    }
+
+    [Fact]
+    public void Without_a_prompt_a_full_queue_refuses_until_there_is_room()
+    {
+        Office.Set("max_length=1", "on_full=hangup");
+        var first = Office.Dial();
+        var refused = Office.Phone().Invite(Office.Main, Office.Offer);
+        refused.Expect(480);
+        Assert.Equal(Outcome.Full, Office.OutcomeOf(refused));
+
+        first.HangUp();
+
+        AssertLine(Office.Dial());
+    }
+
+    [Theory]
+    [InlineData("hangup")]
+    [InlineData("queue main")]
+    [InlineData("queue other")]
+    [InlineData("queue nowhere")]
+    [InlineData(Forward)]
+    public void Overflow_into_a_dead_end_keeps_the_place_and_is_tried_again(string onFull)
+    {
+        SetBoth(["max_wait_seconds=10", "on_max_wait=queue other"], "max_length=1", $"on_full={onFull}");
+        var (blocker, call) = (DialOther(), Office.Dial());
+
+        Office.Talk(10);
+        if (onFull == Forward)
+        {
+            call.Accept("REFER", 202);
+            call.Notify(486);
+        }
+
+        AssertLine(call);
+        blocker.HangUp();
+        Office.Talk(10);
+        AssertLine("other", call);
+    }
+
+    [Fact]
+    public void Rules_do_not_lead_back_but_keys_do()
+    {
+        SetBoth(["max_wait_seconds=10", "on_max_wait=queue other"], "max_wait_seconds=10", "on_max_wait=queue main", "on_key_1=queue main");
+        var call = Office.Dial();
+
+        Office.Talk(45);
+        AssertLine("other", call);
+        Press(call, '1');
+
+        AssertLine(call);
+    }
+
+    [Fact]
+    public void Full_queues_that_overflow_into_each_other_end_a_new_call()
+    {
+        SetBoth(["max_length=1", "on_full=queue other"], "max_length=1", "on_full=queue main");
+        _ = (Office.Dial(), DialOther());
+
+        var call = Office.Dial();
+
+        call.Accept("BYE");
+        Assert.Equal(Outcome.Full, Office.OutcomeOf(call));
+    }
+
+    [Fact]
+    public void A_ringing_phone_rings_out_before_the_longest_wait_ends_the_call()
+    {
+        Office.Set("max_wait_seconds=10", "ring_seconds=20");
+        Staff(Presence.LoggedIn);
+        var call = Office.Dial();
+        Answer(Ann, 180);
+
+        Office.Talk(19);
+        Assert.Null(Office.Saying(call));
+        Office.Talk(1);
+
+        Hears(call, "goodbye");
+        Assert.Equal(Outcome.TimedOut, Office.OutcomeOf(call));
+    }
+
+    [Fact]
+    public void Those_in_line_get_the_full_grace_each_time_the_last_operator_leaves()
+    {
+        Office.Set("on_no_operators=hangup", "no_operators_seconds=20", "back_off_seconds=600");
+        Staff(Presence.LoggedIn);
+        var call = Office.Dial();
+        Answer(Ann, 486);
+        Office.Board.SetPresence("ann", Presence.Paused);
+        Office.Talk(15);
+        Office.Board.SetPresence("ann", Presence.LoggedIn);
+        Answer(Ann, 486);
+        Office.Board.SetPresence("ann", Presence.LoggedOut);
+
+        Office.Talk(19);
+        AssertLine(call);
+        Office.Talk(1);
+
+        Assert.Equal(Outcome.NoOperators, Office.OutcomeOf(call));
+    }
+
+    [Fact]
+    public void A_key_that_cannot_be_obeyed_lets_the_operators_phone_ring_on()
+    {
+        Office.Set("on_key_1=callback", "on_key_2=queue nowhere");
+        Staff(Presence.LoggedIn);
+        var call = Office.Dial();
+        var ringing = Answer(Ann, 180);
+
+        Press(call, '1');
+        Press(call, '2');
+
+        ringing.AssertNoRequest("CANCEL");
+        Assert.Contains(Office.Log.Lines, line => line.Contains("no active queue nowhere", StringComparison.Ordinal));
+    }
+
+    private PhoneCall Meet(string rule, string action)
+    {
+        SetBoth([$"{rule}={action}", rule == "on_full" ? "max_length=1" : rule == "on_max_wait" ? "max_wait_seconds=10" : "max_length=0"]);
+        if (rule == "on_full")
+            Office.Dial();
+        var call = From(Number);
+        if (rule == "on_key_star")
+            Press(call, '*');
+        Office.Talk(rule == "on_max_wait" ? 10 : 0);
+        return call;
+    }
+}
