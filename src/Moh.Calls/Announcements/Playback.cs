@@ -11,6 +11,8 @@ internal sealed class Playback : ILegOwner
     /// <summary>The least time from one start to the next, so that a prompt that cannot be played does not spin.</summary>
     private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(100);
 
+    private static readonly TimeSpan LongestConversion = TimeSpan.FromMinutes(2);
+
     /// <summary>Lets the end of the audio out of the phone's jitter buffer.</summary>
     public static readonly TimeSpan Tail = TimeSpan.FromMilliseconds(250);
 
@@ -22,6 +24,7 @@ internal sealed class Playback : ILegOwner
     private Alarm _pause = null!;
     private Alarm _limit = null!;
     private int _played;
+    private bool _begun;
 
     private Playback(Exchange exchange, AnnouncementRequest request, Sound sound, Action ended) =>
         (_exchange, _request, _sound, _ended) = (exchange, request, sound, ended);
@@ -34,7 +37,7 @@ internal sealed class Playback : ILegOwner
             return false;
 
         leg.Owner = playback;
-        (playback._leg, playback._pause, playback._limit) = (leg, leg.Session.NewAlarm(playback.Play), leg.Session.NewAlarm(playback.End));
+        (playback._leg, playback._pause, playback._limit) = (leg, leg.Session.NewAlarm(playback.Resume), leg.Session.NewAlarm(playback.End));
         if (!request.Early || !leg.Session.Progress())
             leg.Session.Answer();
         return true;
@@ -42,6 +45,30 @@ internal sealed class Playback : ILegOwner
 
     public void Started()
     {
+        _limit.Set(LongestConversion);
+        Begin();
+    }
+
+    public void Ended(SessionEnd reason)
+    {
+        _pause.Cancel();
+        _limit.Cancel();
+        _ended();
+    }
+
+    // The first call in a codec waits for its conversion, which must not use up the duration.
+    private void Begin()
+    {
+        if (_leg.Route?.Codec is { } codec && _sound.Tracks[0] is var first && first.Serves(codec) && first.In(codec) is null)
+        {
+            first.Prepare(codec);
+            _pause.Set(ShortestRound);
+            return;
+        }
+
+        _begun = true;
+        _limit.Cancel();
+
         // Nothing shows that an unanswered caller is still there, so early music has the limit too.
         var most = _exchange.Options.LongestAnnouncement;
         if ((_request is { IsMusic: true, Early: false } ? _request.Duration : _request.Duration < most ? _request.Duration : most) is { } limit)
@@ -52,11 +79,12 @@ internal sealed class Playback : ILegOwner
             Play();
     }
 
-    public void Ended(SessionEnd reason)
+    private void Resume()
     {
-        _pause.Cancel();
-        _limit.Cancel();
-        _ended();
+        if (_begun)
+            Play();
+        else
+            Begin();
     }
 
     private void Play()

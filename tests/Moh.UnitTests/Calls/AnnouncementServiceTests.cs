@@ -1,3 +1,5 @@
+using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Calls;
 using Moh.Calls.Announcements;
 using Moh.Testing.Phone;
@@ -59,6 +61,23 @@ public sealed class AnnouncementServiceTests : IDisposable
 
         call.Accept("BYE");
         office.AssertNothingLeft();
+    }
+
+    [Fact]
+    public void The_duration_starts_when_the_audio_is_ready_in_the_caller_s_codec()
+    {
+        var track = new SlowTrack();
+        office.Lookup = Task.FromResult(new FoundAnnouncement(new Sound([track], [Codec.Pcmu])));
+        var call = office.Dial($"{Annc};play=hello;duration=1000");
+        office.Pass(5);
+        Assert.True(track.IsAskedFor);
+
+        track.Clip = Office.Music.In(Codec.Pcmu);
+        office.Pass(0.9);
+        Assert.NotNull(office.StreamOf(call).Prompt);
+
+        office.Pass(0.3);
+        call.Accept("BYE");
     }
 
     [Fact]
@@ -147,5 +166,18 @@ public sealed class AnnouncementServiceTests : IDisposable
         office.Dial($"{Annc};play=hello");
 
         Assert.Equal(1, office.Count());
+    }
+
+    private sealed class SlowTrack : Track
+    {
+        public Clip? Clip { get; set; }
+
+        public bool IsAskedFor { get; private set; }
+
+        public override bool Serves(Codec codec) => true;
+
+        public override Clip? In(Codec codec) => Clip;
+
+        public override void Prepare(Codec codec) => IsAskedFor = true;
     }
 }
