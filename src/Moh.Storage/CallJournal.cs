@@ -3,10 +3,12 @@ using System.Diagnostics;
 using System.Threading.Channels;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
+using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Storage.Calls;
 using Moh.Storage.History;
 using Moh.Storage.Model;
+using Moh.Storage.Operators;
 
 namespace Moh.Storage;
 
@@ -37,11 +39,14 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         this.thread = thread;
         this.tables = tables;
         this.logger = logger;
+        Presences = new PresenceLedger(thread, logger);
         running = Task.Run(RunAsync);
     }
 
-    /// <summary>The number of calls whose latest change is not in the database yet.</summary>
-    public int Pending => backlog.Count + ended.Count;
+    public PresenceLedger Presences { get; }
+
+    /// <summary>The number of calls and operators whose latest change is not in the database yet.</summary>
+    public int Pending => backlog.Count + ended.Count + Presences.Pending;
 
     /// <summary>Why the last write failed, or null if it did not.</summary>
     public string? Failure => failure;
@@ -55,8 +60,10 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         bell.Writer.TryWrite(true);
     }
 
-    public void SavePresence(string name, Moh.Queues.Operators.Presence presence)
+    public void SavePresence(string name, Presence presence)
     {
+        Presences.Add(name, presence);
+        bell.Writer.TryWrite(true);
     }
 
     public void Remove(Guid id) => Add(new CallChange(id, null));
@@ -101,12 +108,14 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     private async Task<bool> TryFlushAsync()
     {
+        var hadWork = Pending > 0;
         var changes = backlog.Take();
         var history = ended.Peek(BatchSize);
         try
         {
             foreach (var batch in changes.Chunk(BatchSize))
                 await WriteAsync(batch, (connection, rows) => CallWriter.Write(connection, tables, rows), backlog.Settle);
+            await Presences.WriteAsync();
             if (history.Length > 0)
                 await WriteAsync(history, HistoryWriter.Write, rows => ended.Settle(rows.Length));
         }
@@ -119,7 +128,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
             return false;
         }
 
-        if (failure is not null && changes.Length + history.Length > 0)
+        if (failure is not null && hadWork)
         {
             failure = null;
             LogCaughtUp();
@@ -176,6 +185,6 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     [LoggerMessage(LogLevel.Warning, "A call's row was not written. No call is harmed. This is logged once a minute at most. {Reason}")]
     private partial void LogRefused(string reason);
 
-    [LoggerMessage(LogLevel.Warning, "The database was closed with {Count} changes to calls unwritten.")]
+    [LoggerMessage(LogLevel.Warning, "The database was closed with {Count} changes unwritten.")]
     private partial void LogUnwritten(int count);
 }

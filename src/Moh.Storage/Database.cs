@@ -13,9 +13,9 @@ internal sealed class Database : IAsyncDisposable
     {
         this.thread = thread;
         Created = created;
-        Queues = new QueueStore(thread);
         History = new HistoryStore(thread);
         Journal = new CallJournal(thread, tables, loggers.CreateLogger<CallJournal>());
+        Queues = new QueueStore(thread, Journal.Presences);
     }
 
     /// <summary>True only if this start created the database.</summary>

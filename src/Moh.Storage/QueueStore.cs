@@ -2,21 +2,26 @@ using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Definitions;
 using Moh.Storage.Definitions;
 using Moh.Storage.Model;
+using Moh.Storage.Operators;
 using Moh.Storage.Sqlite;
 
 namespace Moh.Storage;
 
 /// <summary>The usable queues in the order of their ids, and a sentence for each row that was left out.</summary>
-internal sealed record QueueRows(IReadOnlyList<QueueDefinition> Queues, IReadOnlyList<string> Problems);
+internal sealed record QueueRows(IReadOnlyList<QueueDefinition> Queues, IReadOnlyList<string> Problems)
+{
+    /// <summary>Read at the same moment, so that a queue and its operators change names together.</summary>
+    public OperatorRows Operators { get; init; } = OperatorRows.None;
+}
 
-/// <summary>Reads and changes Kamailio's queue table and the queues' settings. Every failure is a <see cref="StorageException"/>.</summary>
-internal sealed class QueueStore(DatabaseThread thread)
+/// <summary>Reads and changes Kamailio's queue table, the queues' settings and their operators. Every failure is a <see cref="StorageException"/>.</summary>
+internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences)
 {
     // Both belong to the database's thread.
     private QueueRows rows = new([], []);
     private string? versionRead;
 
-    /// <summary>Cheap enough to poll, and returns the same instance for as long as the queues are the same.</summary>
+    /// <summary>Cheap enough to poll, and returns the same instance for as long as the queues and operators are the same.</summary>
     public Task<QueueRows> ReadAsync() => thread.RunAsync(context =>
     {
         // This number moves when another connection commits. The journal shares ours, so calls do not move it.
@@ -25,13 +30,13 @@ internal sealed class QueueStore(DatabaseThread thread)
             return rows;
 
         var fresh = ReadWithSettings(context);
-        if (SettingRows.Renames(rows.Queues, fresh.Queues) is [_, ..] renames)
+        if (Renames(fresh) is [_, ..] renames)
         {
-            Change(context, _ => renames.ForEach(rename => SettingRows.Move(context, rename.From, rename.To)));
+            Change(context, _ => renames.ForEach(rename => Move(context, rename.From, rename.To)));
             fresh = ReadWithSettings(context);
         }
 
-        if (!fresh.Queues.SequenceEqual(rows.Queues) || !fresh.Problems.SequenceEqual(rows.Problems))
+        if (!fresh.Queues.SequenceEqual(rows.Queues) || !fresh.Problems.SequenceEqual(rows.Problems) || !fresh.Operators.IsSameAs(rows.Operators))
             rows = fresh;
         versionRead = version;
         return rows;
@@ -61,7 +66,8 @@ internal sealed class QueueStore(DatabaseThread thread)
         if (NameOf(context, queue.Id) is { } oldName && oldName != queue.Name)
         {
             SettingRows.Remove(context, queue.Name);
-            SettingRows.Move(context, oldName, queue.Name);
+            if (!Move(context, oldName, queue.Name))
+                throw Refusal("A queue that has operators cannot have a comma in its name.");
         }
 
         if (changes is not null)
@@ -84,6 +90,36 @@ internal sealed class QueueStore(DatabaseThread thread)
         ExpectOne(id, Row(context, id).ExecuteDelete());
     });
 
+    public Task AddOperatorAsync(string name, string uri, string queues, int tier) =>
+        ChangeAsync(context => OperatorTable.Add(context, name, uri, queues, tier));
+
+    /// <summary>A null leaves its column as it is.</summary>
+    public Task UpdateOperatorAsync(long id, string? uri, string? queues, int? tier) =>
+        ChangeAsync(context => OperatorTable.Update(context, id, uri, queues, tier));
+
+    public Task RemoveOperatorAsync(long id) => ChangeAsync(context => OperatorTable.Remove(context, id));
+
+    /// <summary>
+    /// The queues that have a new name, and whose settings or operators are left under an old one that no other queue has taken.
+    /// SQLite gives a deleted row's id to the next new one, so the id alone does not show that it is the same queue.
+    /// </summary>
+    private List<(string From, string To)> Renames(QueueRows now)
+    {
+        var names = now.Queues.Select(queue => queue.Name).ToHashSet();
+        var staffed = now.Operators.Rows.SelectMany(row => row.QueueNames);
+        return [.. rows.Queues
+            .Where(queue => !names.Contains(queue.Name))
+            .Where(queue => queue.Settings.Stored.Count > 0 || staffed.Contains(queue.Name, StringComparer.OrdinalIgnoreCase))
+            .Join(now.Queues, queue => (queue.Id, queue.Uri), queue => (queue.Id, queue.Uri), (old, renamed) => (old.Name, renamed.Name))];
+    }
+
+    /// <returns>False if the operators could not follow.</returns>
+    private static bool Move(MohContext context, string from, string to)
+    {
+        SettingRows.Move(context, from, to);
+        return OperatorTable.Move(context, from, to);
+    }
+
     private Task ChangeAsync(Action<MohContext> change) => thread.RunAsync(context => Change(context, change));
 
     private void Change(MohContext context, Action<MohContext> change)
@@ -100,14 +136,14 @@ internal sealed class QueueStore(DatabaseThread thread)
         context.Database.GetDbConnection().Execute("PRAGMA wal_checkpoint(PASSIVE)");
     }
 
-    // One snapshot of both tables, or a script's transaction could be seen half done. A savepoint takes no write lock.
+    // One snapshot of all the tables, or a script's transaction could be seen half done. A savepoint takes no write lock.
     private QueueRows ReadWithSettings(MohContext context)
     {
         var connection = context.Database.GetDbConnection();
         connection.Execute("SAVEPOINT reading");
         try
         {
-            return SettingRows.Attach(context, ReadAll(context), rows.Queues);
+            return SettingRows.Attach(context, ReadAll(context), rows.Queues) with { Operators = new(OperatorTable.Read(context), presences.Writes) };
         }
         finally
         {

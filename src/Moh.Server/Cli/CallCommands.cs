@@ -11,25 +11,31 @@ internal static class CallCommands
     private static readonly Argument<string> Queue = QueueCommands.Queue;
     private static readonly Argument<string> AnyQueue =
         QueueCommands.QueueArgument("The queue's name. All, if left out.", ArgumentArity.ZeroOrOne);
-    private static readonly Argument<string> Target = new("URI") { Description = "The operator's SIP URI." };
+    private static readonly Argument<string> Target = new("URI") { Description = "A SIP URI, or a stored operator's name." };
     private static readonly Argument<string> CallId =
         new("CALL_ID") { Description = "A Call-ID from \"moh calls\", or '*' for every call." };
+    private static readonly Argument<string> OneCall = new("CALL_ID") { Description = "A Call-ID from \"moh calls\"." };
+    private static readonly Argument<string> Priority = new("PRIORITY") { Description = "From 0, which is normal, to 9." };
+    private static readonly Option<string> Chosen = new("--call") { Description = "This call, in place of the first.", HelpName = "CALL_ID" };
+    private static readonly Option<bool> Wait = new("--wait") { Description = "Wait for the outcome, and exit with 8 if the caller was not connected." };
 
     public static IEnumerable<Command> Create() =>
     [
-        new ClientCommand("calls", "List the calls, oldest first.", "moh calls main", ListAsync, ShowCalls) { AnyQueue },
+        new ClientCommand("calls", "List the calls, in the order of the line.", "moh calls main", ListAsync, ShowCalls) { AnyQueue },
         new ClientCommand(
             "count",
             "Print how many callers wait in a queue.",
             "moh count main",
             (server, line) => server.CallAsync("mohqueue.count", ("queue", line.GetValue(Queue))),
             (screen, count, _) => screen.Line($"{count}")) { Queue },
+        Retrieve(),
         new ClientCommand(
-            "retrieve",
-            "Transfer the caller who has waited longest to an operator.",
-            "moh retrieve main sip:alice@192.0.2.10",
-            (server, line) => server.CallAsync("mohqueue.retrieve", ("queue", line.GetValue(Queue)), ("uri", line.GetValue(Target))),
-            ShowRetrieved) { Queue, Target },
+            "priority",
+            "Move a caller up the line, or back.",
+            "moh priority main 4f2a@192.0.2.7 5",
+            (server, line) => server.CallAsync(
+                "mohqueue.set_priority", ("queue", line.GetValue(Queue)), ("call_id", line.GetValue(OneCall)), ("priority", line.GetValue(Priority))),
+            (screen, call, _) => ShowPriority(screen, call.Deserialize<CallReply>(Replies.Json)!)) { Queue, OneCall, Priority },
         new ClientCommand(
             "drop",
             "Hang up on one caller, or on all in a queue.",
@@ -38,6 +44,41 @@ internal static class CallCommands
             (screen, _, line) => ShowDropped(screen, line.GetValue(Queue), line.GetValue(CallId))) { Queue, CallId },
     ];
 
+    private static ClientCommand Retrieve()
+    {
+        var command = new ClientCommand(
+            "retrieve",
+            "Transfer the first caller in line to an operator.",
+            "moh retrieve main sip:alice@192.0.2.10",
+            RetrieveAsync,
+            ShowRetrieved) { Queue, Target, Chosen, Wait };
+        command.Check = (result, line) =>
+        {
+            if (Awaited(result, line) is { Connected: false } failed)
+            {
+                var fate = failed.Outcome is { } outcome ? $" ({outcome})." : ". The caller is still with Moh.";
+                throw new CommandException(ExitCode.NotConnected, $"{Caller(failed.Call)} was not connected: {failed.Failure}{fate}");
+            }
+        };
+        return command;
+    }
+
+    private static Task<JsonNode?> RetrieveAsync(RpcClient server, ParseResult line)
+    {
+        var waits = line.GetValue(Wait);
+        if (waits)
+            server.WaitWithoutLimit();
+        return server.CallAsync(
+            "mohqueue.retrieve",
+            ("queue", line.GetValue(Queue)),
+            ("uri", line.GetValue(Target)),
+            ("call_id", line.GetValue(Chosen)),
+            ("wait", waits ? "1" : null));
+    }
+
+    private static RetrieveReply? Awaited(JsonNode? result, ParseResult line) =>
+        line.GetValue(Wait) ? result.Deserialize<RetrieveReply>(Replies.Json) : null;
+
     private static async Task<JsonNode?> ListAsync(RpcClient server, ParseResult line)
     {
         if (line.GetValue(AnyQueue) is { } name)
@@ -45,7 +86,7 @@ internal static class CallCommands
 
         var all = new JsonArray();
         var queues = (await server.CallAsync("mohqueue.list")).Deserialize<QueueReply[]>(Replies.Json)!;
-        foreach (var queue in queues.Where(queue => queue.Calls > 0))
+        foreach (var queue in queues.Where(queue => queue.Calls + queue.Talking > 0))
         {
             foreach (var call in (await server.CallAsync("mohqueue.calls", ("queue", queue.Name)))!.AsArray())
                 all.Add(call!.DeepClone());
@@ -67,24 +108,35 @@ internal static class CallCommands
             calls,
             ("QUEUE", call => call.Queue),
             ("#", call => call.Position),
-            ("STATUS", call => call.OnHold ? $"{call.Status},held" : call.Status),
+            ("STATUS", call => call.Status + (call.OnHold ? ",held" : "") + (call.Callback ? ",callback" : "")),
+            ("PRIORITY", call => call.Priority),
             ("WAIT", call => Screen.Duration(call.WaitSeconds)),
             ("CODEC", call => call.Codec),
             ("CALL-ID", call => call.CallId),
             ("CALLER", Caller));
         foreach (var call in calls.Where(call => call.Target is not null || call.LastFailure is not null))
         {
-            var news = call.Target is null ? $"came back: {call.LastFailure}" : $"is going to {call.Target}";
-            screen.Line($"{call.Queue} #{call.Position} {news}");
+            screen.Line(call switch
+            {
+                { Position: null } => $"{call.Queue} {call.CallId} is talking to {call.Target}",
+                { Target: null } => $"{call.Queue} #{call.Position} came back: {call.LastFailure}",
+                _ => $"{call.Queue} #{call.Position} is going to {call.Target}",
+            });
         }
     }
 
     private static void ShowRetrieved(Screen screen, JsonNode? result, ParseResult line)
     {
-        var call = result.Deserialize<CallReply>(Replies.Json)!;
-        screen.Line(
-            $"Transferring {Caller(call)} to {line.GetValue(Target)} after {Screen.Duration(call.WaitSeconds)} (Call-ID {call.CallId}).");
+        var awaited = Awaited(result, line);
+        if (awaited is { Connected: false })
+            return;
+        var call = awaited?.Call ?? result.Deserialize<CallReply>(Replies.Json)!;
+        var what = $"{Caller(call)} to {line.GetValue(Target)} after {Screen.Duration(call.WaitSeconds)} (Call-ID {call.CallId})";
+        screen.Line(awaited is null ? $"Transferring {what}." : $"Connected {what}: {awaited.Outcome}.");
     }
+
+    private static void ShowPriority(Screen screen, CallReply call) =>
+        screen.Line($"{Caller(call)} has priority {call.Priority} and is number {call.Position} in {call.Queue}.");
 
     private static void ShowDropped(Screen screen, string? queue, string? callId) =>
         screen.Line($"Dropped {(callId == "*" ? "every call" : callId)} from {queue}.");

@@ -43,6 +43,7 @@ internal sealed class ClientCommand : MohCommand
                     await output.WriteLineAsync(result?.ToJsonString(Indented) ?? "null");
                 else
                     show(new Screen(output), result, line);
+                Check?.Invoke(result, line);
                 return (int)ExitCode.Done;
             }
             catch (CommandException error)
@@ -52,6 +53,9 @@ internal sealed class ClientCommand : MohCommand
             }
         });
     }
+
+    /// <summary>Looks at a result that has been printed, and throws <see cref="CommandException"/> if it tells of a failure.</summary>
+    public Action<JsonNode?, ParseResult>? Check { get; set; }
 
     private static RpcClient Connect(ParseResult line, CancellationToken cancel)
     {

@@ -19,6 +19,7 @@ internal static class CommandLine
             ServeCommand.Create(),
             .. CallCommands.Create(),
             .. QueueCommands.Create(),
+            .. OperatorCommands.Create(),
             ReportCommand.Create(),
             HistoryCommand.Create(),
             AudioCommands.Create(),

@@ -11,6 +11,8 @@ internal enum ExitCode
     NoServer = 5,
     NotAllowed = 6,
     NoAudio = 7,
+    NotConnected = 8,
+    NoSuchOperator = 9,
 }
 
 /// <summary>Ends a command with a message for the user.</summary>

@@ -63,10 +63,12 @@ internal static class QueueCommands
             (screen, _, _) => screen.Line("Reloaded.")),
     ];
 
-    /// <summary>The parser takes any word that it does not know for an argument, so a mistyped option would name a queue.</summary>
-    public static Argument<string> QueueArgument(string description, ArgumentArity arity)
+    public static Argument<string> QueueArgument(string description, ArgumentArity arity) =>
+        NoOption(new("QUEUE") { Description = description, Arity = arity });
+
+    /// <summary>The parser takes any word that it does not know for an argument, so a mistyped option would become a name.</summary>
+    public static Argument<string> NoOption(Argument<string> argument)
     {
-        var argument = new Argument<string>("QUEUE") { Description = description, Arity = arity };
         argument.Validators.Add(result =>
         {
             if (result.Tokens is [{ Value: ['-', '-', ..] word }])
@@ -109,6 +111,7 @@ internal static class QueueCommands
             ("URI", queue => queue.Uri),
             ("STATE", queue => (!queue.Active ? "inactive" : queue.Closed ? "closed" : "active") + (queue.Debug ? ",debug" : "")),
             ("WAITING", queue => queue.Waiting),
+            ("TALKING", queue => queue.Talking),
             ("LONGEST", queue => queue.Calls == 0 ? null : Screen.Duration(queue.LongestWaitSeconds)),
             ("AUDIO", queue => Path.Join(queue.Mohdir, queue.Mohfile)),
             ("CODECS", queue => queue.Codecs.Count == 0 ? null : string.Join(',', queue.Codecs)));

@@ -13,7 +13,8 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
     private const int TimeoutSeconds = 30;
 
     // The token goes to the server that was named, and not to a proxy from the environment.
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
+    private readonly HttpClient _http = new(
+        new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(TimeoutSeconds) })
     {
         Timeout = TimeSpan.FromSeconds(TimeoutSeconds),
     };
@@ -41,12 +42,16 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
                 ExitCode.NoServer, $"What answers at {Name} (HTTP {(int)status}) is not Moh. Check Control:Http or --url.");
     }
 
+    /// <summary>Lifts the time limit on the answer. Comes before the first call.</summary>
+    public void WaitWithoutLimit() => _http.Timeout = Timeout.InfiniteTimeSpan;
+
     public void Dispose() => _http.Dispose();
 
     private static ExitCode ExitCodeOf(int fault) => (FaultCode)fault switch
     {
         FaultCode.BadParameter => ExitCode.BadUsage,
         FaultCode.NoSuchQueue => ExitCode.NoSuchQueue,
+        FaultCode.NoSuchOperator => ExitCode.NoSuchOperator,
         FaultCode.NoSuchCall => ExitCode.NoSuchCall,
         _ => ExitCode.Failed,
     };

@@ -6,6 +6,7 @@ using Moh.Server.History;
 using Moh.Server.Http;
 using Moh.Server.Logging;
 using Moh.Server.Operations;
+using Moh.Server.Operators;
 using Moh.Server.Prompts;
 using Moh.Server.Queues;
 using Moh.Server.Settings;
@@ -74,7 +75,7 @@ internal static class ServerHost
         var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity), logs);
         loop.Start();
 
-        // The queues are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
+        // Queues and operators are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
         var audio = new QueueAudio(library, settings.MohDir, settings.Folder, folders.Bundled);
         var calendar = new Calendar(TimeProvider.System, logs.CreateLogger<Calendar>());
         using var loader = new QueueLoader(
@@ -83,7 +84,9 @@ internal static class ServerHost
             new QueuePrompts(folders, library.Branch(), TimeProvider.System),
             new QueueHours(TimeProvider.System, calendar),
             new SettingsCheck(hasPickupUsers: false, mayDial: settings.Dial.Allowed.Count > 0),
-            queues => OnLoop(loop, () => switchboard.SetQueues(queues)),
+            new OperatorLoader(database.Journal.Presences, switchboard.SetOperators, logs.CreateLogger<OperatorLoader>()),
+            switchboard.SetQueues,
+            work => OnLoop(loop, work),
             logs.CreateLogger<QueueLoader>());
 
         // The calendar calls the loader, so it must end first.
@@ -92,10 +95,12 @@ internal static class ServerHost
         await OnLoop(loop, switchboard.Start);
         var loading = loader.RunAsync(stop);
 
-        using var queueOperations = new QueueOperations(database.Queues, loader, loop, switchboard);
+        using var edits = new Edits(database.Queues, loader);
+        var queueOperations = new QueueOperations(database.Queues, loader, edits, loop, switchboard);
+        var operatorOperations = new OperatorOperations(database.Queues, edits, loop, switchboard, logs.CreateLogger<OperatorOperations>());
         var history = new HistoryOperations(
             database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System);
-        var operations = new OperationTable([.. new CallOperations(loop, switchboard).All, .. queueOperations.All, .. history.All]);
+        var operations = new OperationTable([.. new CallOperations(loop, switchboard).All, .. queueOperations.All, .. operatorOperations.All, .. history.All]);
         await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control.Token, operations, logs);
         await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
 

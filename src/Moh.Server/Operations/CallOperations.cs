@@ -1,5 +1,6 @@
 using Moh.Calls;
 using Moh.Calls.Operations;
+using Moh.Calls.Rules;
 using Moh.Sip.Runtime;
 
 namespace Moh.Server.Operations;
@@ -10,11 +11,15 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
     private static readonly Parameter<string> Queue = Parameter.Text("queue");
     private static readonly Parameter<string> Uri = Parameter.Text("uri");
     private static readonly Parameter<string> CallId = Parameter.Text("call_id");
+    private static readonly Parameter<bool?> Wait = Parameter.Switch("wait", required: false);
+    private static readonly Parameter<int?> Priority = Parameter.Integer("priority", 0, Door.HighestPriority);
+
+    private readonly Retrieval _retrieval = new(loop, switchboard);
 
     public IEnumerable<Operation> All =>
     [
         Operation.Returning("mohqueue.list", "Lists the queues with their state.", [], _ => ListAsync()),
-        Operation.Returning("mohqueue.calls", "Lists a queue's calls, oldest first.", [Queue], given => CallsAsync(given.Get(Queue))),
+        Operation.Returning("mohqueue.calls", "Lists a queue's calls: those in line, in order, then those who are talking.", [Queue], given => CallsAsync(given.Get(Queue))),
         Operation.Returning(
             "mohqueue.count",
             "Counts the callers waiting in a queue.",
@@ -22,9 +27,12 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
             given => loop.InvokeAsync(() => switchboard.Count(given.Get(Queue)))),
         Operation.Returning(
             "mohqueue.retrieve",
-            "Starts to transfer the oldest caller to a URI.",
-            [Queue, Uri],
-            given => RetrieveAsync(given.Get(Queue), given.Get(Uri))),
+            "Transfers the first caller, or the one named, to a URI or an operator.",
+            [Queue, Uri, CallId with { Required = false }, Wait],
+            given => given.Get(Wait) is true
+                ? _retrieval.AwaitAsync(given.Get(Queue), given.Get(Uri), given.Get(CallId), given.Gone)
+                : _retrieval.StartAsync(given.Get(Queue), given.Get(Uri), given.Get(CallId))),
+        Operation.Returning("mohqueue.set_priority", "Changes the priority of a call in line.", [Queue, CallId, Priority], SetPriorityAsync),
         Operation.Doing(
             "mohqueue.drop_call",
             "Hangs up on one call, or on all of a queue's with *.",
@@ -40,9 +48,9 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
         return new(calls.Value?.Select(CallReply.Of).ToArray(), calls.Fault);
     }
 
-    private async Task<Result<CallReply>> RetrieveAsync(string queue, string uri)
+    private async Task<Result<CallReply>> SetPriorityAsync(Arguments given)
     {
-        var call = await loop.InvokeAsync(() => switchboard.Retrieve(queue, uri));
+        var call = await loop.InvokeAsync(() => switchboard.SetPriority(given.Get(Queue), given.Get(CallId), given.Get(Priority)!.Value));
         return call.Fault is null ? CallReply.Of(call.Value!) : call.Fault;
     }
 }

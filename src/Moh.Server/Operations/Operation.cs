@@ -7,8 +7,11 @@ namespace Moh.Server.Operations;
 internal readonly record struct RawArgument(string? Name, string? Text);
 
 /// <summary>The checked values of one request.</summary>
-internal sealed class Arguments(IReadOnlyDictionary<string, object> values, IReadOnlyList<(string Name, string Value)> further)
+internal sealed class Arguments(IReadOnlyDictionary<string, object> values, IReadOnlyList<(string Name, string Value)> further, CancellationToken gone)
 {
+    /// <summary>Set when the client has gone away.</summary>
+    public CancellationToken Gone => gone;
+
     /// <summary>The named values that are no parameter, where the operation takes such.</summary>
     public IReadOnlyList<(string Name, string Value)> Further => further;
 
@@ -37,15 +40,15 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
     public static Operation Doing(string name, string help, Parameter[] parameters, Func<Arguments, Task<Fault?>> run) =>
         new(name, help, parameters, async arguments => new(null, await run(arguments)));
 
-    public async Task<Result<object?>> InvokeAsync(IReadOnlyList<RawArgument> raw)
+    public async Task<Result<object?>> InvokeAsync(IReadOnlyList<RawArgument> raw, CancellationToken gone)
     {
-        var arguments = Bind(raw);
+        var arguments = Bind(raw, gone);
         return arguments.Value is null
             ? new(null, new Fault(FaultCode.BadParameter, $"{arguments.Problem}. Usage: {Signature}."))
             : await Run(arguments.Value);
     }
 
-    private Parsed<Arguments> Bind(IReadOnlyList<RawArgument> raw)
+    private Parsed<Arguments> Bind(IReadOnlyList<RawArgument> raw, CancellationToken gone)
     {
         var values = new Dictionary<string, object>();
         List<(string, string)> further = [];
@@ -73,6 +76,6 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
 
         return Parameters.FirstOrDefault(parameter => parameter.Required && !values.ContainsKey(parameter.Name)) is { } missing
             ? new Rejected($"The parameter {missing.Name} is missing")
-            : new Arguments(values, further);
+            : new Arguments(values, further, gone);
     }
 }

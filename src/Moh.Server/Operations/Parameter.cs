@@ -15,6 +15,11 @@ internal abstract record Parameter(string Name, bool Required)
     /// <summary>As in Kamailio, 0 is off and any other integer is on.</summary>
     public static Parameter<bool?> Switch(string name, bool required = true) => new(name, required, ReadSwitch);
 
+    public static Parameter<int?> Integer(string name, int min, int max, bool required = true) => new(name, required, text =>
+        Scalars.Integer(min, max)(text.Trim()) is { Problem: null } number
+            ? new Parsed<int?>(number.Value, null)
+            : new Rejected($"must be a whole number from {min} to {max}"));
+
     private static Parsed<bool?> ReadSwitch(string text) => text.Trim().ToUpperInvariant() switch
     {
         "TRUE" or "ON" => true,

@@ -9,7 +9,7 @@ using Moh.Storage;
 namespace Moh.Server.Operations;
 
 /// <summary>The operations that change queues. Each writes the database, as plain SQL would, and returns once the change is live.</summary>
-internal sealed class QueueOperations(QueueStore store, QueueLoader loader, SignallingLoop loop, Switchboard switchboard) : IDisposable
+internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Edits edits, SignallingLoop loop, Switchboard switchboard)
 {
     private static readonly Parameter<string> Queue = Parameter.Text("queue");
     private static readonly Parameter<bool?> State = Parameter.Switch("state");
@@ -19,9 +19,6 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
     private static readonly Parameter<string> Name = Parameter.Text("name", required: false);
     private static readonly Parameter<string> SettingName = Parameter.Text("name");
     private static readonly Parameter<string> SettingValue = Parameter.Text("value");
-
-    // A change reads a row and writes it back, so two at once could undo each other.
-    private readonly SemaphoreSlim _oneChange = new(1);
 
     public IEnumerable<Operation> All =>
     [
@@ -46,8 +43,6 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
         Operation.Doing(
             "mohqueue.remove_queue", "Removes a queue.", [Queue], given => WriteAsync(given, queue => store.RemoveAsync(queue.Id))),
     ];
-
-    public void Dispose() => _oneChange.Dispose();
 
     private static QueueDefinition? Find(IReadOnlyList<QueueDefinition> queues, string name) =>
         queues.FirstOrDefault(queue => queue.Name == name) ?? queues.FirstOrDefault(queue => IsNamed(queue, name));
@@ -114,24 +109,8 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Sign
         return queue;
     })).Fault;
 
-    private async Task<Result<QueueDefinition>> ChangeAsync(Func<IReadOnlyList<QueueDefinition>, Task<Result<QueueDefinition>>> change)
-    {
-        await _oneChange.WaitAsync();
-        try
-        {
-            var result = await change((await store.ReadAsync()).Queues);
-            await loader.RefreshAsync();
-            return result;
-        }
-        catch (StorageException error)
-        {
-            return new Fault(error.IsRefusal ? FaultCode.BadParameter : FaultCode.Failed, error.Message);
-        }
-        finally
-        {
-            _oneChange.Release();
-        }
-    }
+    private Task<Result<QueueDefinition>> ChangeAsync(Func<IReadOnlyList<QueueDefinition>, Task<Result<QueueDefinition>>> change) =>
+        edits.RunAsync(rows => change(rows.Queues));
 
     private async Task<Result<QueueReply>> DescribeAsync(Result<QueueDefinition> stored)
     {

@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Moh.Calls.Operations;
+using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
 
@@ -15,6 +16,8 @@ internal static class Replies
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
     };
+
+    public static string Word(Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 }
 
 internal sealed record QueueReply(
@@ -31,6 +34,7 @@ internal sealed record QueueReply(
     IReadOnlyList<string> Codecs,
     int Waiting,
     int Calls,
+    int Talking,
     int LongestWaitSeconds)
 {
     public static QueueReply Of(QueueView view) => new(
@@ -47,6 +51,7 @@ internal sealed record QueueReply(
         view.Codecs,
         view.Waiting,
         view.Calls,
+        view.Talking,
         (int)view.LongestWait.TotalSeconds);
 }
 
@@ -68,7 +73,7 @@ internal sealed record SettingReply(string Name, string Value, string Default, s
 internal sealed record CallReply(
     string CallId,
     string Queue,
-    int Position,
+    int? Position,
     string Status,
     string From,
     string? Name,
@@ -78,13 +83,15 @@ internal sealed record CallReply(
     string? Codec,
     bool OnHold,
     string? Target,
-    string? LastFailure)
+    string? LastFailure,
+    int Priority,
+    bool Callback)
 {
     public static CallReply Of(CallView view) => new(
         view.CallId,
         view.Queue,
-        view.Position,
-        view.Status switch { CallStatus.Entering => "entering", CallStatus.Waiting => "waiting", _ => "leaving" },
+        view.Status == CallStatus.Talking ? null : view.Position,
+        Replies.Word(view.Status),
         view.From,
         view.Name,
         view.Contact,
@@ -93,5 +100,29 @@ internal sealed record CallReply(
         view.Codec,
         view.OnHold,
         view.Target,
-        view.LastFailure);
+        view.LastFailure,
+        view.Priority,
+        view.Callback);
+}
+
+/// <summary>How a retrieve ended. <paramref name="Call"/> is the call as it was chosen.</summary>
+internal sealed record RetrieveReply(bool Connected, string? Outcome, string? Failure, CallReply Call)
+{
+    public static RetrieveReply Of(CallView call, RetrieveResult result) =>
+        new(result.Connected, result.Outcome is { } outcome ? Replies.Word(outcome) : null, result.Failure, CallReply.Of(call));
+}
+
+internal sealed record OperatorReply(
+    int Id, string Name, string Uri, IReadOnlyList<string> Queues, int Tier, string Presence, string Activity, int? IdleSeconds, int Missed)
+{
+    public static OperatorReply Of(OperatorView view) => new(
+        view.Definition.Id,
+        view.Definition.Name,
+        view.Definition.Uri,
+        view.Definition.Queues,
+        view.Definition.Tier,
+        Replies.Word(view.Presence),
+        Replies.Word(view.Activity),
+        view is { Presence: Moh.Queues.Operators.Presence.LoggedIn, Activity: not OperatorActivity.Talking } ? (int)view.Idle.TotalSeconds : null,
+        view.Missed);
 }

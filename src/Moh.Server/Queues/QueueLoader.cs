@@ -2,15 +2,16 @@ using Moh.Calls;
 using Moh.Calls.Routing;
 using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
+using Moh.Server.Operators;
 using Moh.Server.Prompts;
 using Moh.Storage;
 
 namespace Moh.Server.Queues;
 
-/// <summary>Keeps the running queues in step with the database and the audio files, away from the signalling loop.</summary>
+/// <summary>Keeps the running queues and operators in step with the database and the audio files, away from the signalling loop.</summary>
 internal sealed partial class QueueLoader(
     Func<Task<QueueRows>> read, QueueAudio audio, QueuePrompts prompts, QueueHours hours, SettingsCheck check,
-    Func<IReadOnlyList<QueueSetup>, Task> apply, ILogger<QueueLoader> log) : IDisposable
+    OperatorLoader operators, Action<IReadOnlyList<QueueSetup>> apply, Func<Action, Task> onLoop, ILogger<QueueLoader> log) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
@@ -52,9 +53,13 @@ internal sealed partial class QueueLoader(
             await ReadRowsAsync();
             prompts.BeginRound(lookNow: !isRoutine);
             var setups = await Task.Run(LoadAudio);
-            if (!setups.SequenceEqual(_applied))
+            var changed = !setups.SequenceEqual(_applied);
+
+            // In one turn of the loop, or a renamed queue would be without operators for a moment, and might turn its callers away.
+            if ((changed ? () => apply(setups) : default(Action)) + operators.Prepare(_rows) is { } steps)
+                await onLoop(steps);
+            if (changed)
             {
-                await apply(setups);
                 LogChanges(setups);
                 _applied = setups;
             }

@@ -17,19 +17,19 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
     private const int InternalError = -32603;
 
     /// <summary>The reply, or null where the body held only notifications.</summary>
-    public async Task<JsonNode?> AnswerAsync(ReadOnlyMemory<byte> body)
+    public async Task<JsonNode?> AnswerAsync(ReadOnlyMemory<byte> body, CancellationToken gone)
     {
         if (Parse(body.Span) is not { } root)
             return Error(null, ParseError, "The request is not valid JSON in UTF-8.");
         if (root.ValueKind != JsonValueKind.Array)
-            return await AnswerOneAsync(root);
+            return await AnswerOneAsync(root, gone);
         if (root.GetArrayLength() is 0 or > MaxBatch)
             return Error(null, InvalidRequest, $"A batch holds from 1 to {MaxBatch} requests.");
 
         var replies = new JsonArray();
         foreach (var request in root.EnumerateArray())
         {
-            if (await AnswerOneAsync(request) is { } reply)
+            if (await AnswerOneAsync(request, gone) is { } reply)
                 replies.Add((JsonNode)reply);
         }
 
@@ -60,7 +60,7 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
         }
     }
 
-    private async Task<JsonObject?> AnswerOneAsync(JsonElement request)
+    private async Task<JsonObject?> AnswerOneAsync(JsonElement request, CancellationToken gone)
     {
         if (request.ValueKind != JsonValueKind.Object)
             return Error(null, InvalidRequest, "A request is an object with jsonrpc, method, params and id.");
@@ -80,11 +80,11 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
             return Error(id, InvalidRequest, "The params must be an array or an object.");
         }
 
-        var reply = await CallAsync(id, method, values);
+        var reply = await CallAsync(id, method, values, gone);
         return wantsReply ? reply : null;
     }
 
-    private async Task<JsonObject> CallAsync(JsonNode? id, string method, JsonElement values)
+    private async Task<JsonObject> CallAsync(JsonNode? id, string method, JsonElement values, CancellationToken gone)
     {
         if (operations.Find(method) is not { } operation)
             return Error(id, MethodNotFound, $"No such method. Try {string.Join(", ", operations.All.Select(known => known.Name))}.");
@@ -101,7 +101,7 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
         try
         {
             var result = await operation.InvokeAsync(
-                [.. given.Select(argument => new RawArgument(argument.Name, TextOf(argument.Value)))]);
+                [.. given.Select(argument => new RawArgument(argument.Name, TextOf(argument.Value)))], gone);
             return result.Fault is { } fault
                 ? Error(id, (int)fault.Code, fault.Message)
                 : Reply(id, "result", JsonSerializer.SerializeToNode(result.Value, Replies.Json));

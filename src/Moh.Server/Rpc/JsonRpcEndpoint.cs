@@ -22,7 +22,7 @@ internal sealed class JsonRpcEndpoint(JsonRpc rpc)
             return;
         }
 
-        if (await rpc.AnswerAsync(body.ToArray()) is { } reply)
+        if (await rpc.AnswerAsync(body.ToArray(), context.RequestAborted) is { } reply)
             await WriteAsync(context, reply);
         else
             context.Response.StatusCode = StatusCodes.Status204NoContent;

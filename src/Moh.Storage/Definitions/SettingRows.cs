@@ -27,18 +27,6 @@ internal static class SettingRows
         return new QueueRows(queues, [.. rows.Problems, .. strays]);
     }
 
-    /// <summary>
-    /// The queues that have a new name, and whose settings are left under an old one that no other queue has taken.
-    /// SQLite gives a deleted row's id to the next new one, so the id alone does not show that it is the same queue.
-    /// </summary>
-    public static List<(string From, string To)> Renames(IReadOnlyList<QueueDefinition> before, IReadOnlyList<QueueDefinition> now)
-    {
-        var names = now.Select(queue => queue.Name).ToHashSet();
-        return [.. before
-            .Where(queue => queue.Settings.Stored.Count > 0 && !names.Contains(queue.Name))
-            .Join(now, queue => (queue.Id, queue.Uri), queue => (queue.Id, queue.Uri), (old, renamed) => (old.Name, renamed.Name))];
-    }
-
     /// <summary>A setting that is stored under the new name already stays as it is.</summary>
     public static void Move(MohContext context, string from, string to)
     {

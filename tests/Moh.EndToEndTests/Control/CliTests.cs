@@ -15,8 +15,8 @@ public sealed class CliTests(ControlServer server) : IClassFixture<ControlServer
         moh.Cli("debug", "sales", "on").Succeeded();
 
         var table = moh.Cli("queues").Succeeded();
-        Assert.Matches(@"\AQUEUE +URI +STATE +WAITING +LONGEST +AUDIO +CODECS\n", table);
-        Assert.Matches(@"\nsales +sip:4000@\* +inactive,debug +0 +- +absent +-\n", table);
+        Assert.Matches(@"\AQUEUE +URI +STATE +WAITING +TALKING +LONGEST +AUDIO +CODECS\n", table);
+        Assert.Matches(@"\nsales +sip:4000@\* +inactive,debug +0 +0 +- +absent +-\n", table);
         Assert.Matches(@"\nsales: .*absent", table);
 
         moh.Cli("queue", "remove", "sales").Succeeded();
@@ -33,7 +33,7 @@ public sealed class CliTests(ControlServer server) : IClassFixture<ControlServer
 
         Assert.Equal("1\n", moh.Cli("count", "odd").Succeeded());
         var table = moh.Cli("calls").Succeeded();
-        Assert.Matches(@"\nodd +1 +waiting +\d+:\d\d +PCMU +-@odd ", table);
+        Assert.Matches(@"\nodd +1 +waiting +0 +\d+:\d\d +PCMU +-@odd ", table);
         Assert.Contains(@"[red]Zoë\u009b2J\u202e{0} <sip:+15550100@127.0.0.1>", table);
 
         var json = moh.Cli("retrieve", "odd", "sip:operator@127.0.0.1", "--json").Succeeded();

@@ -109,5 +109,5 @@ public sealed class JsonRpcTests
     private static string Note(string parameters, string id = "1") =>
         $$"""{"jsonrpc": "2.0", "method": "note", "params": {{parameters}}, "id": {{id}} }""";
 
-    private Task<JsonNode?> Ask(string request) => rpc.AnswerAsync(Encoding.UTF8.GetBytes(request));
+    private Task<JsonNode?> Ask(string request) => rpc.AnswerAsync(Encoding.UTF8.GetBytes(request), CancellationToken.None);
 }

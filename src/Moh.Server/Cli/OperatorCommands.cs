@@ -1,0 +1,93 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Moh.Server.Operations;
+
+namespace Moh.Server.Cli;
+
+/// <summary>The commands about operators.</summary>
+internal static class OperatorCommands
+{
+    private static readonly Argument<string> Name = QueueCommands.NoOption(new("NAME") { Description = "The operator's name." });
+    private static readonly Argument<string> Uri = new("URI") { Description = "Where the operator's phone is called." };
+    private static readonly Option<string> NewUri = new("--uri") { Description = Uri.Description, HelpName = "URI" };
+    private static readonly Option<string> Queues =
+        new("--queues") { Description = "All the queues that the operator serves, with commas between. '' means none.", HelpName = "QUEUES" };
+    private static readonly Option<string> Tier =
+        new("--tier") { Description = "From 0 to 99. A lower tier is rung first. A new operator gets 1.", HelpName = "N" };
+
+    public static IEnumerable<Command> Create() =>
+    [
+        new ClientCommand("operators", "List the operators.", "moh operators", (server, _) => server.CallAsync("mohqueue.operators"), ShowAll),
+        new MohCommand("operator", "Add, change or remove an operator, or log one in or out.", "moh operator login ann")
+        {
+            new ClientCommand(
+                "add",
+                "Add an operator, logged out.",
+                "moh operator add ann sip:ann@pbx.example.com --queues sales,support",
+                (server, line) => server.CallAsync("mohqueue.add_operator", Fields(line, line.GetValue(Uri))),
+                (screen, one, _) => ShowChanged(screen, one, "Added")) { Name, Uri, Queues, Tier },
+            new ClientCommand(
+                "set",
+                "Change an operator.",
+                "moh operator set ann --queues sales --tier 2",
+                SetAsync,
+                (screen, one, _) => ShowChanged(screen, one, "Changed")) { Name, NewUri, Queues, Tier },
+            new ClientCommand(
+                "remove",
+                "Remove an operator. A talk goes on.",
+                "moh operator remove ann",
+                (server, line) => server.CallAsync("mohqueue.remove_operator", ("operator", line.GetValue(Name))),
+                (screen, _, line) => screen.Line($"Removed operator {line.GetValue(Name)}.")) { Name },
+            Presenting("login", "Send an operator calls, ending any pause or rest."),
+            Presenting("logout", "Log an operator out. A talk goes on."),
+            Presenting("pause", "Send an operator no calls until the next login."),
+        },
+    ];
+
+    private static ClientCommand Presenting(string verb, string description) => new(
+        verb,
+        description,
+        $"moh operator {verb} ann",
+        (server, line) => server.CallAsync($"mohqueue.{verb}", ("operator", line.GetValue(Name))),
+        (screen, result, _) => ShowPresence(screen, result.Deserialize<OperatorReply>(Replies.Json)!)) { Name };
+
+    private static Task<JsonNode?> SetAsync(RpcClient server, ParseResult line) =>
+        Fields(line, line.GetValue(NewUri)) is var fields && fields.Count(field => field.Value is not null) > 1
+            ? server.CallAsync("mohqueue.set_operator", fields)
+            : throw new CommandException(ExitCode.BadUsage, "Nothing to change. Give --uri, --queues or --tier.");
+
+    private static (string Name, string? Value)[] Fields(ParseResult line, string? uri) =>
+        [("operator", line.GetValue(Name)), ("uri", uri), ("queues", line.GetValue(Queues)), ("tier", line.GetValue(Tier))];
+
+    private static void ShowAll(Screen screen, JsonNode? result, ParseResult line)
+    {
+        var operators = result.Deserialize<OperatorReply[]>(Replies.Json)!;
+        if (operators.Length == 0)
+        {
+            screen.Line("No operators. Add one with: moh operator add ann sip:ann@pbx.example.com --queues main");
+            return;
+        }
+
+        screen.Table(
+            operators,
+            ("OPERATOR", one => one.Name),
+            ("PRESENCE", one => one.Presence),
+            ("ACTIVITY", one => one.Activity),
+            ("IDLE", one => one.IdleSeconds is { } idle ? Screen.Duration(idle) : null),
+            ("MISSED", one => one.Missed),
+            ("TIER", one => one.Tier),
+            ("QUEUES", one => one.Queues.Count == 0 ? null : string.Join(',', one.Queues)),
+            ("URI", one => one.Uri));
+    }
+
+    private static void ShowChanged(Screen screen, JsonNode? result, string verb)
+    {
+        var one = result.Deserialize<OperatorReply>(Replies.Json)!;
+        screen.Line($"{verb} operator {one.Name} at {one.Uri}.");
+        ShowPresence(screen, one);
+    }
+
+    private static void ShowPresence(Screen screen, OperatorReply one) =>
+        screen.Line($"{one.Name} is {one.Presence.Replace('_', ' ')}. Queues: {string.Join(", ", one.Queues.DefaultIfEmpty("none"))}.");
+}

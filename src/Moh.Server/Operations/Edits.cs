@@ -1,0 +1,33 @@
+using Moh.Calls.Operations;
+using Moh.Server.Queues;
+using Moh.Storage;
+
+namespace Moh.Server.Operations;
+
+/// <summary>Runs changes to queues and operators in turn: each reads rows and writes them back, so two at once could undo each other.</summary>
+internal sealed class Edits(QueueStore store, QueueLoader loader) : IDisposable
+{
+    private readonly SemaphoreSlim _oneChange = new(1);
+
+    /// <summary>Returns once the change is live.</summary>
+    public async Task<Result<T>> RunAsync<T>(Func<QueueRows, Task<Result<T>>> change)
+    {
+        await _oneChange.WaitAsync();
+        try
+        {
+            var result = await change(await store.ReadAsync());
+            await loader.RefreshAsync();
+            return result;
+        }
+        catch (StorageException error)
+        {
+            return new Fault(error.IsRefusal ? FaultCode.BadParameter : FaultCode.Failed, error.Message);
+        }
+        finally
+        {
+            _oneChange.Release();
+        }
+    }
+
+    public void Dispose() => _oneChange.Dispose();
+}

@@ -1,0 +1,105 @@
+using Moh.Calls;
+using Moh.Calls.Operations;
+using Moh.Queues.Operators;
+using Moh.Server.Operators;
+using Moh.Sip.Runtime;
+using Moh.Storage;
+using Moh.Storage.Operators;
+
+namespace Moh.Server.Operations;
+
+/// <summary>The operations on operators. Changes to who they are go through the database; changes of presence never wait for it.</summary>
+internal sealed partial class OperatorOperations(
+    QueueStore store, Edits edits, SignallingLoop loop, Switchboard switchboard, ILogger<OperatorOperations> log)
+{
+    private static readonly Parameter<string> Name = Parameter.Text("operator");
+    private static readonly Parameter<string> Uri = Parameter.Text("uri", required: false);
+    private static readonly Parameter<string> Queues = Parameter.Text("queues", required: false);
+    private static readonly Parameter<int?> Tier = Parameter.Integer("tier", 0, OperatorRules.MaxTier, required: false);
+
+    public IEnumerable<Operation> All =>
+    [
+        Operation.Returning("mohqueue.operators", "Lists the operators with their state.", [], _ => ListAsync()),
+        Operation.Returning("mohqueue.add_operator", "Adds an operator, logged out.", [Name, Uri with { Required = true }, Queues, Tier], AddAsync),
+        Operation.Returning("mohqueue.set_operator", "Changes the given fields of an operator.", [Name, Uri, Queues, Tier], SetAsync),
+        Operation.Doing("mohqueue.remove_operator", "Removes an operator. A talk goes on.", [Name], RemoveAsync),
+        Presenting("mohqueue.login", "Makes an operator available, ending any pause or rest.", Presence.LoggedIn),
+        Presenting("mohqueue.logout", "Logs an operator out. A talk goes on.", Presence.LoggedOut),
+        Presenting("mohqueue.pause", "Sends an operator no calls until the next login.", Presence.Paused),
+    ];
+
+    private static string NameIn(Arguments given) => given.Get(Name).Trim();
+
+    private static string? QueuesIn(Arguments given) => given.Get(Queues)?.Trim();
+
+    // Rows that are ignored are found too, so that a command can mend or remove them.
+    private static StoredOperator? Find(QueueRows rows, string name) =>
+        rows.Operators.Rows.Where(row => OperatorRules.Names.Equals(row.Name, name)).OrderBy(row => row.Name != name).FirstOrDefault();
+
+    private static Fault NoSuchOperator(Arguments given) => new(FaultCode.NoSuchOperator, $"There is no operator {NameIn(given)}");
+
+    private static Fault? Check(StoredOperator old, Arguments given, QueueRows rows)
+    {
+        var row = old with { Uri = given.Get(Uri) ?? old.Uri, Queues = QueuesIn(given) ?? old.Queues, Tier = given.Get(Tier) is { } tier ? $"{tier}" : old.Tier };
+        if (OperatorRules.Read(row).Problem is { } problem)
+            return new Fault(FaultCode.BadParameter, $"The operator cannot be stored: {problem}");
+        return row.QueueNames.Except(old.QueueNames.Concat(rows.Queues.Select(queue => queue.Name)), OperatorRules.Names).FirstOrDefault() is { } unknown
+            ? new Fault(FaultCode.NoSuchQueue, $"There is no queue named {unknown}.")
+            : null;
+    }
+
+    private Operation Presenting(string method, string help, Presence presence) => Operation.Returning<OperatorReply>(method, help, [Name], async given =>
+    {
+        var changed = await loop.InvokeAsync(() => switchboard.SetPresence(NameIn(given), presence));
+        if (changed.Fault is not null)
+            return changed.Fault;
+        var reply = OperatorReply.Of(changed.Value!);
+        LogPresence(reply.Name, reply.Presence);
+        return reply;
+    });
+
+    private async Task<Result<OperatorReply[]>> ListAsync() => (await loop.InvokeAsync(switchboard.Operators)).Select(OperatorReply.Of).ToArray();
+
+    private async Task<Result<OperatorReply>> AddAsync(Arguments given) => await DescribeAsync(await edits.RunAsync<string>(async rows =>
+    {
+        var name = NameIn(given);
+        if (Find(rows, name) is { } twin)
+            return new Fault(FaultCode.BadParameter, $"An operator named {twin.Name} exists already.");
+        if (rows.Operators.Rows.Count >= OperatorRules.MaxOperators)
+            return new Fault(FaultCode.BadParameter, $"Moh holds at most {OperatorRules.MaxOperators} operators.");
+        if (Check(new StoredOperator(0, name, "", "", "", ""), given, rows) is { } fault)
+            return fault;
+        await store.AddOperatorAsync(name, given.Get(Uri).Trim(), QueuesIn(given) ?? "", given.Get(Tier) ?? OperatorRules.DefaultTier);
+        return name;
+    }));
+
+    private async Task<Result<OperatorReply>> SetAsync(Arguments given) => await DescribeAsync(await edits.RunAsync<string>(async rows =>
+    {
+        if (Find(rows, NameIn(given)) is not { } old)
+            return NoSuchOperator(given);
+        if (Check(old, given, rows) is { } fault)
+            return fault;
+        await store.UpdateOperatorAsync(old.Id, given.Get(Uri)?.Trim(), QueuesIn(given), given.Get(Tier));
+        return old.Name;
+    }));
+
+    private async Task<Fault?> RemoveAsync(Arguments given) => (await edits.RunAsync<string>(async rows =>
+    {
+        if (Find(rows, NameIn(given)) is not { } old)
+            return NoSuchOperator(given);
+        await store.RemoveOperatorAsync(old.Id);
+        return old.Name;
+    })).Fault;
+
+    private async Task<Result<OperatorReply>> DescribeAsync(Result<string> stored)
+    {
+        if (stored.Fault is not null)
+            return stored.Fault;
+        return (await loop.InvokeAsync(switchboard.Operators)).FirstOrDefault(view => view.Definition.Name == stored.Value) is { } live
+            ? OperatorReply.Of(live)
+            : new Fault(FaultCode.Failed, "The operator was stored, but is not in use. The server's log says why.");
+    }
+
+    [LoggerMessage(LogLevel.Information, "Operator {Operator} is {Presence}")]
+    private partial void LogPresence(string @operator, string presence);
+}

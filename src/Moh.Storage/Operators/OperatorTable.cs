@@ -1,0 +1,57 @@
+using Microsoft.EntityFrameworkCore;
+using Moh.Storage.Model;
+
+namespace Moh.Storage.Operators;
+
+/// <summary>The statements on <c>moh_operators</c>. They run on the database's thread.</summary>
+internal static class OperatorTable
+{
+    // Not through the model, where one value of the wrong type would fail every row.
+    public static List<StoredOperator> Read(MohContext context)
+    {
+        using var command = context.Database.GetDbConnection().CreateCommand();
+        command.CommandText = $"SELECT id, name, uri, queues, tier, presence FROM {MohContext.OperatorTable} ORDER BY id";
+        using var reader = command.ExecuteReader();
+        List<StoredOperator> rows = [];
+        while (reader.Read())
+            rows.Add(new(reader.GetInt64(0), Text(1), Text(2), Text(3), Text(4), Text(5)));
+        return rows;
+
+        // A blob would read as text and then never equal it in a query, so it is marked as text that is not UTF-8 is.
+        string Text(int column) => reader.IsDBNull(column) ? "" : reader.GetFieldType(column) == typeof(byte[]) ? "\uFFFD" : reader.GetString(column);
+    }
+
+    public static void Add(MohContext context, string name, string uri, string queues, int tier)
+    {
+        context.Add(new OperatorRow { Name = name, Uri = uri, Queues = queues, Tier = tier });
+        context.SaveChanges();
+    }
+
+    /// <summary>Touches only the columns that are given.</summary>
+    public static void Update(MohContext context, long id, string? uri = null, string? queues = null, int? tier = null) =>
+        Row(context, id).ExecuteUpdate(set => set
+            .SetProperty(row => row.Uri, row => uri ?? row.Uri)
+            .SetProperty(row => row.Queues, row => queues ?? row.Queues)
+            .SetProperty(row => row.Tier, row => tier ?? row.Tier));
+
+    public static void Remove(MohContext context, long id) => Row(context, id).ExecuteDelete();
+
+    public static void SetPresence(MohContext context, string name, string presence) =>
+        context.Set<OperatorRow>().Where(row => row.Name == name).ExecuteUpdate(set => set.SetProperty(row => row.Presence, presence));
+
+    /// <summary>Follows a queue's new name. False, with nothing changed, if the queue has operators and no list could hold that name.</summary>
+    public static bool Move(MohContext context, string from, string to)
+    {
+        var others = context.Set<QueueRow>().Select(queue => queue.Name).AsEnumerable().Where(name => name != from).ToHashSet();
+        var members = Read(context).Where(row => row.QueueNames.Any(IsMoved)).ToList();
+        if (members.Count > 0 && to.Contains(',', StringComparison.Ordinal))
+            return false;
+        foreach (var row in members)
+            Update(context, row.Id, queues: string.Join(',', row.QueueNames.Select(name => IsMoved(name) ? to : name).Distinct()));
+        return true;
+
+        bool IsMoved(string name) => name.Equals(from, StringComparison.OrdinalIgnoreCase) && !others.Contains(name);
+    }
+
+    private static IQueryable<OperatorRow> Row(MohContext context, long id) => context.Set<OperatorRow>().Where(row => row.Id == id);
+}

@@ -1,0 +1,27 @@
+using Moh.Queues.Operators;
+
+namespace Moh.Storage.Operators;
+
+/// <summary>A row of the operators' table, unchecked and as text, since SQLite lets any column hold anything. Null is read as empty.</summary>
+internal sealed record StoredOperator(long Id, string Name, string Uri, string Queues, string Tier, string Presence)
+{
+    public IReadOnlyList<string> QueueNames => Queues.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>What the <c>presence</c> column may hold.</summary>
+    public static (string Name, Presence Value)[] Presences { get; } =
+    [
+        ("logged_out", Moh.Queues.Operators.Presence.LoggedOut),
+        ("logged_in", Moh.Queues.Operators.Presence.LoggedIn),
+        ("paused", Moh.Queues.Operators.Presence.Paused),
+    ];
+
+    public static string NameOf(Presence presence) => Presences.First(known => known.Value == presence).Name;
+}
+
+/// <summary>The operators' table in the order of its ids, as it was after so many <paramref name="PresenceWrites"/>.</summary>
+internal sealed record OperatorRows(IReadOnlyList<StoredOperator> Rows, long PresenceWrites)
+{
+    public static OperatorRows None { get; } = new([], 0);
+
+    public bool IsSameAs(OperatorRows other) => PresenceWrites == other.PresenceWrites && Rows.SequenceEqual(other.Rows);
+}
