@@ -26,7 +26,7 @@ internal sealed class Roster
     /// <summary>The names of the queues that have operators.</summary>
     public IEnumerable<string> Queues => _byQueue.Select(group => group.Key);
 
-    /// <summary>Takes new definitions. The live presence is newer than the stored one, unless that has itself changed.</summary>
+    /// <summary>Takes new definitions, with their presence, so that must include every live change.</summary>
     public void Update(IReadOnlyList<OperatorDefinition> definitions, TimeSpan now)
     {
         var known = _all.Concat(_removedInCall).DistinctBy(one => one.Definition.Name, Names).ToDictionary(one => one.Definition.Name, Names);
@@ -34,7 +34,7 @@ internal sealed class Roster
         {
             if (!known.Remove(definition.Name, out var one))
                 return new Operator(definition, now);
-            if (definition.Presence != one.Definition.Presence && definition.Presence != one.Presence)
+            if (definition.Presence != one.Presence)
                 one.SetPresence(definition.Presence, now);
             one.Definition = definition;
             return one;
