@@ -51,6 +51,10 @@ internal sealed class Baresip : RealPhone
 
     public override void HangUp() => Process.Type("/hangup");
 
+    public override void Press(char key) => Process.Type($"/sndcode {key}");
+
+    public override void WaitForKey(char key) => WaitForLog("received", $"'{key}'", "end=1");
+
     public override IEnumerable<Recording> Recordings() =>
         Directory.GetFiles(Folder.Path, "dump-*-dec.wav").Order().Select(path => Recording.Read(path));
 }

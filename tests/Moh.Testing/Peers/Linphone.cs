@@ -52,6 +52,10 @@ internal sealed class Linphone : RealPhone
 
     public override void HangUp() => Command("terminate all");
 
+    public override void Press(char key) => Command($"{key}");
+
+    public override void WaitForKey(char key) => WaitForLog($"Receiving tone {key}");
+
     public override IEnumerable<Recording> Recordings() =>
         Directory.GetFiles(Folder.Path, "heard.wav").Select(path => Recording.Read(path, Rate));
 

@@ -24,6 +24,10 @@ internal abstract class RealPhone(PrivateNetwork network) : IDisposable
 
     public abstract void HangUp();
 
+    public abstract void Press(char key);
+
+    public abstract void WaitForKey(char key);
+
     public abstract IEnumerable<Recording> Recordings();
 
     public string WaitForLog(params string[] texts) => Process.WaitForLog(texts);
