@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Calls.Legs;
+using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 
@@ -23,6 +24,9 @@ internal sealed record CallOptions
 
     /// <summary>The first hop of every call that Moh makes.</summary>
     public SipUri? OutboundProxy { get; init; }
+
+    /// <summary>What those calls answer challenges with.</summary>
+    public DigestLogin? Login { get; init; }
 
     public AllowList Allowed { get; init; } = AllowList.Empty;
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using Moh.Audio.Codecs;
 using Moh.Media.Streams;
 using Moh.Queues.Settings;
+using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
@@ -14,6 +15,9 @@ namespace Moh.Calls.Legs;
 internal sealed record DialOrder(string Uri, NameAddress From, IReadOnlyList<Codec> Codecs, IMediaStream? Partner)
 {
     public IReadOnlyList<(string Name, string? Value)> Headers { get; init; } = [];
+
+    /// <summary>The URI is from a command or a setting, and not on a phone's word.</summary>
+    public bool IsVouchedFor { get; init; }
 }
 
 /// <summary>A call that Moh makes, until it is answered: the outbound proxy, redirects and the ring time. Neither callback runs from the constructor.</summary>
@@ -72,9 +76,15 @@ internal sealed class Dialling
             else if (Exchange.Ports.Open(flows[0], _call.MediaAddress, _order.Codecs, _order.Partner) is not { } media)
                 Fail(new SipResponse(NoPort, "No RTP Port Is Free"));
             else
-                _attempt = new Attempt(this, InviteTo(uri), flows, media);
+                _attempt = new Attempt(this, InviteTo(uri), flows, media, LoginFor(uri, flows));
         });
     }
+
+    // Whoever gets an answer to a challenge can guess at the password, so a phone must not be able to choose who that is.
+    private DigestLogin? LoginFor(string uri, IReadOnlyList<Flow> flows) =>
+        Exchange.Options.Login is { } login && !(_order.IsVouchedFor && uri == _order.Uri)
+            ? login with { Hops = Exchange.Options.OutboundProxy is null ? [] : [.. flows.Select(flow => flow.Remote)] }
+            : Exchange.Options.Login;
 
     private SipRequest InviteTo(string uri)
     {
@@ -115,11 +125,11 @@ internal sealed class Dialling
         private readonly string _callId;
         private Leg? _leg;
 
-        public Attempt(Dialling dialling, SipRequest invite, IReadOnlyList<Flow> flows, LegMedia media)
+        public Attempt(Dialling dialling, SipRequest invite, IReadOnlyList<Flow> flows, LegMedia media, DigestLogin? login)
         {
             (_dialling, _media, _callId) = (dialling, media, invite.CallId);
             dialling.Exchange.Log.Follow(_callId, dialling._call.Queue);
-            _invite = new OutgoingInvite(dialling.Exchange.Sip, invite, flows, media.Negotiation, this);
+            _invite = new OutgoingInvite(dialling.Exchange.Sip, invite, flows, media.Negotiation, this, login);
         }
 
         private ISessionObserver Leg => _leg!;

@@ -4,6 +4,7 @@ using Moh.Calls.Routing;
 using Moh.Media.Streams;
 using Moh.Queues.Records;
 using Moh.Sip;
+using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
@@ -92,7 +93,7 @@ internal sealed partial class CallLog
     {
         if (!_followed.TryGetValue(callId, out var followed) || !followed.Queue.Definition.Debug)
             return;
-        var text = Encoding.UTF8.GetString(message);
+        var text = DigestText.WithoutSecrets(Encoding.UTF8.GetString(message));
         LogMessage(_debug, followed.Queue.Name, callId, sent ? "sent to" : "received from", flow, text);
     }
 

@@ -10,6 +10,9 @@ internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
 {
     private readonly Dictionary<Engagement, Dialling?> _ringing = operators.ToDictionary(one => one, _ => (Dialling?)null);
 
+    /// <summary>The targets are on a phone's word.</summary>
+    public bool IsReferred { get; init; }
+
     /// <summary><paramref name="failed"/> gets the last refusal.</summary>
     public void Start(Action<Leg, Engagement> answered, Action<SipResponse> failed, params (string, string?)[] headers)
     {
@@ -20,6 +23,7 @@ internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
             var order = new DialOrder(one.Uri, caller.From, codecs, call.Leg.Stream)
             {
                 Headers = [("P-Asserted-Identity", caller.AssertedIdentity), ("Privacy", caller.Privacy), .. headers],
+                IsVouchedFor = !IsReferred || call.Exchange.Dispatcher.Roster.At(one.Uri) is not null,
             };
             _ringing[one] = new Dialling(call, order, Answered, Refused);
 

@@ -24,7 +24,7 @@ internal sealed class OnwardTransfer
     {
         (_call, _failed, _queue) = (call, failed, queue);
         _progress = new ReferProgress(leg.Session.Dialog, refer.CSeq.Number);
-        _hunt = queue is null ? new Hunt(call, [Engagement.At(call, uri!)]) : null;
+        _hunt = queue is null ? new Hunt(call, [Engagement.At(call, uri!)]) { IsReferred = true } : null;
         _headers = [("Replaces", replaces), ("Referred-By", NameAddress.Parse(refer.Headers["Referred-By"]) is { } by ? $"<{by.Uri}>" : null)];
     }
 

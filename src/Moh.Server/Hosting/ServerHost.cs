@@ -11,6 +11,7 @@ using Moh.Server.Prompts;
 using Moh.Server.Queues;
 using Moh.Server.Settings;
 using Moh.Sip;
+using Moh.Sip.Digest;
 using Moh.Sip.Runtime;
 using Moh.Sip.Transports;
 using Moh.Storage;
@@ -72,7 +73,7 @@ internal static class ServerHost
         using var media = new MediaEngine(settings.Rtp.Media, logs) { MaxStreams = capacity.Streams };
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings), logs);
-        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity), logs);
+        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, logs), logs);
         loop.Start();
 
         // Queues and operators are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
@@ -83,7 +84,7 @@ internal static class ServerHost
             audio,
             new QueuePrompts(folders, library.Branch(), TimeProvider.System),
             new QueueHours(TimeProvider.System, calendar),
-            new SettingsCheck(hasPickupUsers: false, mayDial: settings.Dial.Allowed.Count > 0),
+            new SettingsCheck(hasPickupUsers: settings.Pickup.Users.Count > 0, mayDial: settings.Dial.Allowed.Count > 0),
             new OperatorLoader(database.Journal.Presences, switchboard.SetOperators, logs.CreateLogger<OperatorLoader>()),
             switchboard.SetQueues,
             work => OnLoop(loop, work),
@@ -133,7 +134,7 @@ internal static class ServerHost
         Product = $"Moh/{HostLog.Version}",
     };
 
-    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity) => new()
+    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity, ILoggerFactory logs) => new()
     {
         MaxCalls = capacity.Calls,
         RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
@@ -143,6 +144,10 @@ internal static class ServerHost
         SilenceTimeout = settings.Rtp.SilenceTimeout,
         OutboundProxy = settings.Dial.OutboundProxy,
         Allowed = new(settings.Dial.Allowed),
+        Login = settings.Dial.Login,
+        PickupGate = settings.Pickup.Users.Count == 0
+            ? null
+            : new DigestGate(settings.Pickup.Users, settings.Pickup.Algorithms, TimeProvider.System, logs.CreateLogger<DigestGate>()),
     };
 
     private static Task<bool> OnLoop(SignallingLoop loop, Action work) => loop.InvokeAsync(() =>

@@ -1,5 +1,6 @@
 using Moh.Calls.Legs;
 using Moh.Queues.Settings;
+using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 
 namespace Moh.Server.Settings;
@@ -10,11 +11,21 @@ internal sealed class DialSettings
     {
         OutboundProxy = read.Optional("Dial:OutboundProxy", ParseProxy);
         Allowed = read.List("Dial:Allowed", [], AllowList.Pattern);
+
+        var (user, password, realm) = (read.Optional("Dial:User", ParseLine), read.Optional("Dial:Password", ParseLine), read.Optional("Dial:Realm", ParseLine));
+        if (user is not null && password is not null)
+            Login = new(new(user, password), realm);
+        else if ((user ?? password ?? realm) is not null && !read.HasProblem("Dial:User") && !read.HasProblem("Dial:Password"))
+            read.Report("Dial:User", $"Dial:{(user is null ? "User" : "Password")} is missing: a challenge is answered with both Dial:User and Dial:Password.");
     }
 
     public SipUri? OutboundProxy { get; }
 
     public IReadOnlyList<string> Allowed { get; }
+
+    public DigestLogin? Login { get; }
+
+    private static Parsed<string> ParseLine(string text) => text.Any(char.IsControl) ? new Rejected("it has a control character. In JSON, write a backslash as \\\\.") : text;
 
     // The text is not repeated, because a URI with a user may have a password too.
     private static Parsed<SipUri> ParseProxy(string text) =>

@@ -44,6 +44,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
     /// <summary>0 keeps every call.</summary>
     public int RetentionDays { get; } = read.One("History:RetentionDays", 90, Scalars.Integer(0, 36_500));
 
+    public PickupSettings Pickup { get; } = new(read);
+
     public ControlSettings Control { get; } = new(read);
 
     public LogSettings Log { get; } = new(read);

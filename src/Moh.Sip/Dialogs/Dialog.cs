@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Transactions;
 using Moh.Sip.Transports;
@@ -26,6 +27,7 @@ internal sealed class Dialog
     private Flow? _shortcut;
     private Flow? _lastWorked;
     private IDisposable? _connection;
+    private (uint Sequence, IReadOnlyList<(string, string)> Lines)? _inviteCredentials;
     private TimeSpan _windowEnd;
     private int _requestsInWindow;
 
@@ -39,6 +41,9 @@ internal sealed class Dialog
     public SipStack Stack { get; }
 
     public DialogState State { get; }
+
+    /// <summary>What challenges are answered with. A dialog that the peer made has none.</summary>
+    public DigestLogin? Login { get; set; }
 
     public void Add(IDialogUsage usage)
     {
@@ -95,21 +100,11 @@ internal sealed class Dialog
         HoldConnection();
     }
 
-    /// <summary>Sends the next request. <paramref name="fill"/> adds its headers and body.</summary>
-    public OutgoingRequest Send(string method, Action<SipRequest>? fill, Action<SipResponse> user)
-    {
-        var (request, nextHop) = State.Request(method, ++State.LocalSequence);
-        fill?.Invoke(request);
-        OutgoingRequest? outgoing = null;
-        outgoing = Stack.Prepare(request, response =>
-        {
-            if (!response.IsLocal)
-                _lastWorked = outgoing!.Transaction!.Flow;
-            user(response);
-        });
-        Locate(nextHop, outgoing.Start);
-        return outgoing;
-    }
+    /// <summary>Sends the next request. <paramref name="fill"/> adds its headers and body, and does so again after a challenge.</summary>
+    public void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user) => Send(method, fill, user, new DigestClient(Login));
+
+    /// <summary>Notes the credentials of an INVITE of ours, which its ACK must repeat (RFC 3261 section 13.2.2.4).</summary>
+    public void Invited(SipRequest invite) => _inviteCredentials = (invite.CSeq.Number, DigestClient.CredentialsOf(invite));
 
     /// <summary>Acknowledges a 2xx, which is no transaction: it is sent again for each copy of the 2xx.</summary>
     public void SendAck(uint sequence, Action<SipRequest>? fill = null)
@@ -118,14 +113,41 @@ internal sealed class Dialog
         fill?.Invoke(ack);
         Locate(nextHop, flows =>
         {
-            if (flows is [var flow, ..])
-                Stack.Wire.Send(ack.CallId, Stack.Wire.Encode(Stack.Wire.WithVia(ack, flow)), flow);
+            if (flows is not [var flow, ..])
+                return;
+            if (_inviteCredentials is { } sent && sent.Sequence == sequence && Login?.Trusts(flow) == true)
+                ack.Headers.AddRange(sent.Lines);
+            Stack.Wire.Send(ack.CallId, Stack.Wire.Encode(Stack.Wire.WithVia(ack, flow)), flow);
         });
     }
 
     private static HostPort? AddressOf(string uri) => SipUri.Parse(uri) is { } parsed ? new HostPort(parsed.Host, parsed.Port ?? HostPort.DefaultPort) : null;
 
     private static bool IsPrivate(IPAddress address) => PrivateNetworks.Any(network => network.Contains(address));
+
+    private void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user, DigestClient digest)
+    {
+        var (request, nextHop) = State.Request(method, ++State.LocalSequence);
+        fill?.Invoke(request);
+        digest.Sign(request);
+        if (method == "INVITE")
+            Invited(request);
+
+        OutgoingRequest? outgoing = null;
+        outgoing = Stack.Prepare(request, response =>
+        {
+            var transaction = outgoing!.Transaction;
+            if (!response.IsLocal)
+                _lastWorked = transaction!.Flow;
+            if (method == "INVITE" && !response.IsFinal)
+                transaction!.ExpectFinalResponse();
+            if (Login is not null && digest.Accept(response, transaction?.Flow))
+                Send(method, fill, user, digest);
+            else
+                user(response);
+        });
+        Locate(nextHop, outgoing.Start);
+    }
 
     // Among the servers of a name, the one that worked last goes first: an ACK has no transaction that could fail over.
     private void Locate(SipUri? nextHop, Action<IReadOnlyList<Flow>> located)

@@ -118,18 +118,12 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     });
 
     /// <summary>Sends a request in the dialog. <paramref name="user"/> hears only of final responses.</summary>
-    public void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user)
+    public void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user) => Dialog.Send(method, fill, response =>
     {
-        OutgoingRequest? outgoing = null;
-        outgoing = Dialog.Send(method, fill, response =>
-        {
-            Blame();
-            if (response.IsFinal)
-                user(response);
-            else if (method == "INVITE")
-                outgoing?.Transaction?.ExpectFinalResponse();
-        });
-    }
+        Blame();
+        if (response.IsFinal)
+            user(response);
+    });
 
     public bool TryHandle(ServerTransaction transaction)
     {

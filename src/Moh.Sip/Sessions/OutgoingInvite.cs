@@ -1,4 +1,6 @@
+using System.Diagnostics.CodeAnalysis;
 using Moh.Sip.Dialogs;
+using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Transactions;
 using Moh.Sip.Transports;
@@ -18,26 +20,32 @@ internal interface IInviteObserver : ISessionObserver
     void Failed(SipResponse response);
 }
 
-/// <summary>An INVITE of ours that starts a call (RFC 3261 section 13.2), always with an offer.</summary>
+/// <summary>An INVITE of ours that starts a call (RFC 3261 section 13.2), always with an offer. It is sent again after a challenge or a 422.</summary>
 internal sealed class OutgoingInvite
 {
     // A forking proxy makes a dialog for each phone that rings.
     private const int MaxDialogs = 32;
+    private const int MaxIntervalRetries = 3;
 
     private readonly SipStack _stack;
     private readonly ISessionMedia _media;
     private readonly IInviteObserver _observer;
-    private readonly OutgoingRequest _request;
+    private readonly SipRequest _invite;
+    private readonly IReadOnlyList<Flow> _flows;
+    private readonly DigestLogin? _login;
+    private readonly DigestClient _digest;
     private readonly Dictionary<string, Fork> _forks = [];
     private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private OutgoingRequest _request;
+    private int _intervalRetries;
     private bool _settled;
 
     /// <summary>Sends <paramref name="invite"/>, made by <see cref="Create"/>, on flows from <see cref="SipStack.Locate"/>.</summary>
-    public OutgoingInvite(SipStack stack, SipRequest invite, IReadOnlyList<Flow> flows, ISessionMedia media, IInviteObserver observer)
+    public OutgoingInvite(SipStack stack, SipRequest invite, IReadOnlyList<Flow> flows, ISessionMedia media, IInviteObserver observer, DigestLogin? login = null)
     {
-        (_stack, _media, _observer) = (stack, media, observer);
-        _request = stack.Prepare(Capabilities.Advertise(invite).WithSdp(media.Offer()), Receive);
-        _request.Start(flows);
+        (_stack, _flows, _media, _observer, _login, _digest) = (stack, flows, media, observer, login, new(login));
+        _invite = Capabilities.Advertise(invite).WithSdp(media.Offer());
+        Send(invite.CSeq.Number, flows);
     }
 
     /// <summary>Completes when an INVITE that made no call needs nothing more from us.</summary>
@@ -53,15 +61,32 @@ internal sealed class OutgoingInvite
         _request.Cancel();
     }
 
-    private void Receive(SipResponse response)
+    [MemberNotNull(nameof(_request))]
+    private void Send(uint sequence, IReadOnlyList<Flow> flows)
+    {
+        var attempt = _invite.Copy();
+        attempt.Headers["CSeq"] = $"{sequence} INVITE";
+        OutgoingRequest? request = null;
+        _request = request = _stack.Prepare(_digest.Sign(attempt), response => Receive(request!.Transaction, response));
+        request.Start(flows);
+    }
+
+    private void Receive(ClientTransaction? sent, SipResponse response)
     {
         if (response.IsSuccess)
         {
-            Answered(response);
+            Answered(sent!, response);
         }
         else if (!response.IsFinal)
         {
-            Progressed(response);
+            Progressed(sent!, response);
+        }
+        else if (!_settled && (_digest.Accept(response, sent?.Flow) || (SessionTimer.Lengthen(_invite, response) && ++_intervalRetries <= MaxIntervalRetries)))
+        {
+            // The early dialogs have ended, but a phone may use its tag again. The server whose nonce we hold goes first.
+            var last = _forks.Values.Select(fork => fork.Dialog.State.LocalSequence).Append(sent!.Request.CSeq.Number).Max();
+            _forks.Clear();
+            Send(last + 1, [.. _flows.OrderBy(flow => flow != sent.Flow)]);
         }
         else
         {
@@ -73,9 +98,9 @@ internal sealed class OutgoingInvite
         }
     }
 
-    private void Progressed(SipResponse response)
+    private void Progressed(ClientTransaction sent, SipResponse response)
     {
-        if (response.To.Tag is not null && ForkOf(response) is { } fork)
+        if (response.To.Tag is not null && ForkOf(sent, response) is { } fork)
         {
             if (response.Headers.Lists("Require", "100rel") && HeaderText.Number(response.Headers["RSeq"]) is { } rseq)
             {
@@ -97,15 +122,17 @@ internal sealed class OutgoingInvite
             _observer.Progressed(response);
     }
 
-    private void Answered(SipResponse response)
+    private void Answered(ClientTransaction sent, SipResponse response)
     {
-        if (ForkOf(response) is not { } fork)
+        if (ForkOf(sent, response) is not { } fork)
             return;
         var repeated = fork.IsAnswered;
         if (!repeated)
         {
             // The 2xx sets the route and the target anew (RFC 3261 section 13.2.2.4).
-            fork.Dialog = NewDialog(response, fork.Dialog.State.LocalSequence);
+            // The early dialog must number no more requests, as it would for a PRACK that is challenged late.
+            fork.Dialog.Login = null;
+            fork.Dialog = NewDialog(sent, response, fork.Dialog.State.LocalSequence);
             fork.IsAnswered = true;
         }
 
@@ -115,6 +142,8 @@ internal sealed class OutgoingInvite
 
         var wanted = !_settled;
         _settled = true;
+        if (sent != _request.Transaction)
+            _request.Cancel();
         if (wanted && (SdpBody.Of(response) ?? fork.EarlyAnswer) is { } answer && _media.Accept(answer))
         {
             _observer.Answered(InviteSession.AsCaller(fork.Dialog, _media, _observer, response));
@@ -127,18 +156,19 @@ internal sealed class OutgoingInvite
             _observer.Failed(new SipResponse(488, "No Usable Answer"));
     }
 
-    private Fork? ForkOf(SipResponse response)
+    private Fork? ForkOf(ClientTransaction sent, SipResponse response)
     {
         var tag = response.To.Tag ?? "";
         if (!_forks.TryGetValue(tag, out var fork) && _forks.Count < (response.IsFinal ? 2 * MaxDialogs : MaxDialogs))
-            _forks[tag] = fork = new Fork(NewDialog(response, response.CSeq.Number));
+            _forks[tag] = fork = new Fork(NewDialog(sent, response, response.CSeq.Number));
         return fork;
     }
 
-    private Dialog NewDialog(SipResponse response, uint sequence)
+    private Dialog NewDialog(ClientTransaction sent, SipResponse response, uint sequence)
     {
-        var invite = _request.Transaction!;
-        return new Dialog(_stack, DialogState.AsCaller(invite.Request, response) with { LocalSequence = sequence }, response, invite.Flow);
+        var dialog = new Dialog(_stack, DialogState.AsCaller(sent.Request, response) with { LocalSequence = sequence }, response, sent.Flow) { Login = _login };
+        dialog.Invited(sent.Request);
+        return dialog;
     }
 
     private sealed class Fork(Dialog dialog)

@@ -31,6 +31,15 @@ internal sealed class SessionTimer
         ? request.Response(422).With("Min-SE", MinSeconds.ToString(CultureInfo.InvariantCulture))
         : null;
 
+    /// <summary>Gives an INVITE of ours the interval that a 422 asks for (section 7.3). False if that would change nothing.</summary>
+    public static bool Lengthen(SipRequest invite, SipResponse response)
+    {
+        if (response.Status != 422 || MinSe(response) <= MinSe(invite))
+            return false;
+        invite.Headers["Session-Expires"] = invite.Headers["Min-SE"] = Math.Max(MinSe(response), MinSeconds).ToString(CultureInfo.InvariantCulture);
+        return true;
+    }
+
     /// <summary>Completes our 2xx to the peer's INVITE or UPDATE, and restarts the timer (section 9).</summary>
     public void Answering(SipRequest request, SipResponse response)
     {

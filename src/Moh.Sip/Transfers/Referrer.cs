@@ -34,14 +34,14 @@ internal sealed class Referrer : IDialogUsage, IDisposable
 
     public void Refer(string target, string referredBy, IReferObserver observer)
     {
-        if (_refers.Count == RefersRemembered)
-            _refers.RemoveAt(0);
         _session.Send("REFER", Fill, observer.Responded);
 
         void Fill(SipRequest refer)
         {
             refer.Headers.Add("Refer-To", $"<{target}>");
             refer.Headers.Add("Referred-By", $"<{referredBy}>");
+            if (_refers.Count == RefersRemembered)
+                _refers.RemoveAt(0);
             _refers.Add((refer.CSeq.Number, observer));
         }
     }

@@ -1,0 +1,19 @@
+using System.Net;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Digest;
+
+/// <summary>A name and its password.</summary>
+internal sealed record DigestUser(string Name, string Password)
+{
+    public override string ToString() => Name;
+}
+
+/// <summary>What a call of ours answers challenges with, and to whom. With a <paramref name="Realm"/>, that realm alone is answered.</summary>
+internal sealed record DigestLogin(DigestUser User, string? Realm = null)
+{
+    /// <summary>The only first hops whose challenges are answered, unless there is a realm to go by. Null stands for any.</summary>
+    public IReadOnlyList<IPEndPoint>? Hops { get; init; }
+
+    public bool Trusts(Flow flow) => Realm is not null || Hops?.Contains(flow.Remote) != false;
+}
