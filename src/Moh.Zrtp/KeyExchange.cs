@@ -1,0 +1,285 @@
+using System.Security.Cryptography;
+using Moh.Zrtp.Algorithms;
+using Moh.Zrtp.Keys;
+using Moh.Zrtp.Messages;
+
+namespace Moh.Zrtp;
+
+/// <summary>From Commit to Conf2ACK, in either role (RFC 6189 sections 4.2 to 4.7). Only the initiator repeats; the responder answers each repeat.</summary>
+internal sealed class KeyExchange(
+    ZrtpOptions options, IZrtpHost host, Outbox outbox, HashChain chain, Hello hello, Hello peerHello, ZrtpSession? session, Action<ZrtpError, TimeSpan> fail)
+{
+    private readonly HashChain _peerChain = new(peerHello);
+    private readonly RetainedSecrets? _retained = options.RetainFor == TimeSpan.Zero ? null : host.Recall(peerHello.Zid);
+    private State _state;
+    private Role _role;
+    private KeyPair? _keyPair;
+    private Commit _commit = null!;
+    private Message _ownPart = null!;
+    private KeySchedule _keys = null!;
+    private Confirm _peerConfirm = null!;
+    private Continuity _continuity;
+    private (Message Request, Message Response)? _answered;
+
+    private enum State
+    {
+        Idle,
+
+        /// <summary>Our key is being made for a Commit. The peer's may come first.</summary>
+        Preparing,
+        Committed,
+
+        /// <summary>Key arithmetic is under way.</summary>
+        Computing,
+        AwaitingDhPart2,
+        AwaitingConfirm,
+        AwaitingConf2Ack,
+        Secure,
+        Cleared,
+        Abandoned,
+    }
+
+    public Hello PeerHello => peerHello;
+
+    public bool HasBegun => _state != State.Idle;
+
+    public bool IsAgreed => _state is State.Secure or State.Cleared;
+
+    private Suite Suite => _commit.Suite;
+
+    private bool IsVerified => _continuity == Continuity.Matched && _retained?.Verified == true;
+
+    private uint RetainSeconds => options.RetainFor is { } time ? (uint)Math.Min(time.TotalSeconds, uint.MaxValue - 1) : uint.MaxValue;
+
+    public void Abandon() => _state = State.Abandoned;
+
+    public void Initiate(TimeSpan now)
+    {
+        if (_state != State.Idle)
+            return;
+        if (session is not null)
+        {
+            SendCommit(session.Suite with { KeyAgreement = Suite.Multistream }, RandomNumberGenerator.GetBytes(16), now);
+            return;
+        }
+
+        var suite = options.Algorithms.Choose(peerHello.Algorithms);
+        Compute(State.Preparing, () => KeyPair.Create(suite.KeyAgreement), now, (pair, then) =>
+        {
+            (_keyPair, _ownPart) = (pair, PartOf(suite, Role.Initiator, pair));
+            SendCommit(suite, Commitment(suite, _ownPart, peerHello), then);
+        });
+    }
+
+    public void Receive(Message message, TimeSpan now)
+    {
+        if (_state != State.Abandoned && _answered is var (request, response) && message.Repeats(request))
+        {
+            outbox.Send(response);
+            return;
+        }
+
+        switch (message.Type, _state)
+        {
+            case ("Commit", State.Idle or State.Preparing or State.Committed) when Commit.Read(message) is { } commit && _peerChain.Has(2, commit.H2):
+                ReceiveCommit(commit, now);
+                break;
+            case ("DHPart1", State.Committed) or ("DHPart2", State.AwaitingDhPart2) when !Suite.IsMultistream && DhPart.Read(message) is { } part && _peerChain.Has(1, part.H1):
+                ReceivePart(part, now);
+                break;
+            case ("Confirm1", State.Committed) when Suite.IsMultistream:
+            case ("Confirm1", State.AwaitingConfirm) when _role == Role.Initiator:
+            case ("Confirm2", State.AwaitingConfirm) when _role == Role.Responder:
+                ReceiveConfirm(message, now);
+                break;
+            case ("Conf2ACK", _):
+                Acknowledged();
+                break;
+            case ("GoClear", State.Secure) when _keys.IsPeersGoClear(message):
+                ReceiveGoClear(message);
+                break;
+        }
+    }
+
+    public void Acknowledged()
+    {
+        if (_state == State.AwaitingConf2Ack)
+            Succeed();
+    }
+
+    private static byte[] Commitment(Suite suite, Message part2, Hello responder) => suite.Digest([.. part2.Bytes, .. responder.Message.Bytes])[..32];
+
+    private void SendCommit(Suite suite, byte[] value, TimeSpan now)
+    {
+        (_commit, _role, _state) = (Commit.Create(chain[2], options.Zid, suite, value, chain[1]), Role.Initiator, State.Committed);
+        if (suite.IsMultistream)
+        {
+            session!.Nonces.Add(Convert.ToHexString(value));
+            _keys = KeySchedule.FromSession(suite, _role, Context([]), session.Key);
+        }
+
+        outbox.Repeat(_commit.Message, now);
+    }
+
+    private void ReceiveCommit(Commit commit, TimeSpan now)
+    {
+        // Of two Commits that cross, one with a key agreement beats one without, and otherwise the higher value wins (section 4.2).
+        if (_state == State.Committed && (Suite.IsMultistream != commit.Suite.IsMultistream ? commit.Suite.IsMultistream : commit.Value.AsSpan().SequenceCompareTo(_commit.Value) < 0))
+            return;
+
+        var problem = !_peerChain.Reveal(2, commit.H2, commit.Message) ? ZrtpError.BadMac
+            : !commit.Zid.SequenceEqual(peerHello.Zid) ? ZrtpError.Malformed
+            : options.Algorithms.Refusal(commit.Suite) ?? (commit.Suite.IsMultistream ? MultistreamProblem(commit) : null);
+        if (problem is not null)
+        {
+            fail(problem.Value, now);
+            return;
+        }
+
+        (_commit, _role) = (commit, Role.Responder);
+        outbox.Await(now);
+        if (Suite.IsMultistream)
+        {
+            _keys = KeySchedule.FromSession(Suite, _role, Context([]), session!.Key);
+            Answer(commit.Message, OwnConfirm(), State.AwaitingConfirm);
+            return;
+        }
+
+        var made = _keyPair;
+        Compute(State.Computing, () => made?.Name == commit.Suite.KeyAgreement ? made : KeyPair.Create(commit.Suite.KeyAgreement), now, (pair, _) =>
+        {
+            (_keyPair, _ownPart) = (pair, PartOf(Suite, _role, pair));
+            Answer(commit.Message, _ownPart, State.AwaitingDhPart2);
+        });
+    }
+
+    private ZrtpError? MultistreamProblem(Commit commit) =>
+        session is null ? ZrtpError.NoSharedSecret : session.Nonces.Add(Convert.ToHexString(commit.Value)) ? null : ZrtpError.NonceReused;
+
+    private void ReceivePart(DhPart part, TimeSpan now)
+    {
+        if (!_peerChain.Reveal(1, part.H1, part.Message))
+        {
+            fail(ZrtpError.BadMac, now);
+            return;
+        }
+
+        if (_role == Role.Responder && !Commitment(Suite, part.Message, hello).SequenceEqual(_commit.Value))
+        {
+            fail(ZrtpError.BadCommitment, now);
+            return;
+        }
+
+        var pair = _keyPair!;
+        outbox.Await(now);
+        Compute(State.Computing, () => pair.Agree(part.PublicValue), now, (result, then) => Agreed(part, result, then));
+    }
+
+    private void Agreed(DhPart part, byte[]? result, TimeSpan now)
+    {
+        if (result is null)
+        {
+            fail(ZrtpError.BadPublicValue, now);
+            return;
+        }
+
+        var s1 = SecretIds.Match(Suite, _role, _retained, part);
+        _continuity = s1 is not null ? Continuity.Matched : _retained is null ? Continuity.FirstMeeting : Continuity.Mismatch;
+        var context = Context(_role == Role.Initiator ? [.. part.Message.Bytes, .. _ownPart.Bytes] : [.. _ownPart.Bytes, .. part.Message.Bytes]);
+        (_keys, _keyPair) = (KeySchedule.FromResult(Suite, _role, context, result, s1 ?? []), null);
+        CryptographicOperations.ZeroMemory(result);
+        if (_role == Role.Responder)
+        {
+            Answer(part.Message, OwnConfirm(), State.AwaitingConfirm);
+            return;
+        }
+
+        _state = State.AwaitingConfirm;
+        outbox.Repeat(_ownPart, now);
+    }
+
+    private void ReceiveConfirm(Message message, TimeSpan now)
+    {
+        if (_keys.Open(message) is not { } confirm || !_peerChain.Has(0, confirm.H0) || !_peerChain.Reveal(0, confirm.H0, message))
+        {
+            fail(ZrtpError.BadMac, now);
+            return;
+        }
+
+        _peerConfirm = confirm;
+        host.Expect(_keys.Srtp);
+        if (_role == Role.Responder)
+        {
+            Answer(message, Message.Of("Conf2ACK"), State.Secure);
+            Succeed();
+            return;
+        }
+
+        _state = State.AwaitingConf2Ack;
+        outbox.Repeat(OwnConfirm(), now);
+    }
+
+    private void Succeed()
+    {
+        _state = State.Secure;
+        outbox.Stop();
+        var seconds = Math.Min(RetainSeconds, _peerConfirm.RetainSeconds);
+        var first = Suite.IsMultistream ? session! : new ZrtpSession(_keys.SessionKey, peerHello.Zid, Suite, _keys.Sas);
+        host.Secured(new()
+        {
+            Keys = _keys.Srtp,
+            PeerZid = peerHello.Zid,
+            PeerClient = peerHello.Client,
+            Sas = first.Sas,
+            Continuity = Suite.IsMultistream ? Continuity.Matched : _continuity,
+            Verified = IsVerified && _peerConfirm.Verified,
+            Retain = Suite.IsMultistream || seconds == 0 ? null : _keys.RetainedSecret,
+            RetainFor = seconds == uint.MaxValue ? null : TimeSpan.FromSeconds(seconds),
+            Session = first,
+        });
+    }
+
+    private void ReceiveGoClear(Message message)
+    {
+        if (!options.AllowClear || !_peerConfirm.AllowsClear)
+        {
+            outbox.Send(Message.Of("Error", Message.Word((uint)ZrtpError.GoClearRefused)));
+            return;
+        }
+
+        Answer(message, Message.Of("ClearACK"), State.Cleared);
+        host.Cleared();
+    }
+
+    private void Answer(Message request, Message response, State next)
+    {
+        (_answered, _state) = ((request, response), next);
+        outbox.Send(response);
+    }
+
+    private Message OwnConfirm() => _keys.Seal(new(chain[0], IsVerified, options.AllowClear, RetainSeconds));
+
+    private Message PartOf(Suite suite, Role role, KeyPair pair) =>
+        Message.Signed(role == Role.Responder ? "DHPart1" : "DHPart2", [.. chain[1], .. SecretIds.Write(suite, role, _retained), .. pair.PublicValue], chain[0]);
+
+    /// <summary>ZIDi, ZIDr and total_hash.</summary>
+    private byte[] Context(byte[] parts)
+    {
+        var (initiator, responder) = _role == Role.Initiator ? (hello, peerHello) : (peerHello, hello);
+        return [.. initiator.Zid, .. responder.Zid, .. Suite.Digest([.. responder.Message.Bytes, .. _commit.Message.Bytes, .. parts])];
+    }
+
+    /// <summary>The result is dropped if the state has moved on meanwhile.</summary>
+    private void Compute<T>(State meanwhile, Func<T> work, TimeSpan now, Action<T, TimeSpan> done)
+    {
+        _state = meanwhile;
+        T result = default!;
+        var queued = host.Compute(() => result = work(), then =>
+        {
+            if (_state == meanwhile)
+                done(result, then);
+        });
+        if (!queued)
+            fail(ZrtpError.Unavailable, now);
+    }
+}

@@ -1,0 +1,162 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using Moh.Zrtp.Keys;
+using Moh.Zrtp.Messages;
+
+namespace Moh.Zrtp;
+
+/// <summary>
+/// ZRTP for one stream (RFC 6189): packets and the time go in, and packets and keys come out through the host.
+/// This is discovery, Ping and Error; <see cref="KeyExchange"/> does the rest.
+/// </summary>
+internal sealed class ZrtpChannel
+{
+    private readonly ZrtpOptions _options;
+    private readonly IZrtpHost _host;
+    private readonly ZrtpSession? _session;
+    private readonly Outbox _outbox;
+    private readonly HashChain _chain = new();
+    private readonly Hello _hello;
+    private KeyExchange? _exchange;
+    private bool _started;
+    private bool _acknowledged;
+    private bool _failed;
+
+    /// <param name="options">Who we are and what we offer.</param>
+    /// <param name="host">The outside world.</param>
+    /// <param name="ssrc">The SSRC of our RTP stream.</param>
+    /// <param name="session">From a stream of the same call that is already secure, for Multistream mode.</param>
+    public ZrtpChannel(ZrtpOptions options, IZrtpHost host, uint ssrc, ZrtpSession? session = null)
+    {
+        (_options, _host, _session, _outbox) = (options, host, session, new Outbox(host, ssrc));
+        _hello = Hello.Create(options, _chain[3], _chain[2]);
+    }
+
+    /// <summary>The value of our <c>a=zrtp-hash</c> (section 8.1).</summary>
+    public string HelloHash => HashOf(_hello);
+
+    /// <summary>The values of the peer's <c>a=zrtp-hash</c> lines. If there are any, a Hello that matches none is ignored.</summary>
+    public IReadOnlyList<string> PeerHelloHashes { get; set; } = [];
+
+    /// <summary>Whether the Hello that was taken is one that the peer's SDP vouches for. SDP can come after it.</summary>
+    public bool PeerHelloMatches => _exchange is null || IsSignalled(_exchange.PeerHello);
+
+    /// <summary>When <see cref="Tick"/> is next due.</summary>
+    public TimeSpan? Deadline => _outbox.Deadline;
+
+    /// <summary>Sends Hello. Without this the channel stays silent until the peer's Hello comes.</summary>
+    public void Start(TimeSpan now)
+    {
+        if (_started)
+            return;
+        _started = true;
+        _outbox.RepeatHello(_hello.Message, now, PeerHelloHashes.Count > 0);
+    }
+
+    public void Receive(ReadOnlySpan<byte> packet, TimeSpan now)
+    {
+        if (Packet.Unwrap(packet) is not var (message, ssrc))
+            return;
+
+        switch (message.Type)
+        {
+            case "Ping" when message.Body.Length == 12:
+                _outbox.Send(Message.Of("PingACK", [.. Message.Ascii(Hello.OurVersion), .. SHA256.HashData(_options.Zid).AsSpan(0, 8), .. message.Body[4..], .. Message.Word(ssrc)]));
+                break;
+            case "Error" when message.Body.Length == 4:
+                _outbox.Send(Message.Of("ErrorACK"));
+                PeerFailed((ZrtpError)BinaryPrimitives.ReadInt32BigEndian(message.Body));
+                break;
+            case "ErrorACK" when _failed:
+                _outbox.Stop();
+                break;
+            case "Hello" when !_failed && Hello.Read(message) is { } hello && IsSignalled(hello):
+                ReceiveHello(hello, now);
+                break;
+            case "HelloACK" when !_failed && _started && !_acknowledged && _exchange is not { HasBegun: true }:
+                _acknowledged = true;
+                _outbox.Await(now);
+                Proceed(now);
+                break;
+            default:
+                _exchange?.Receive(message, now);
+                break;
+        }
+    }
+
+    /// <summary>A packet has passed SRTP's check, which stands for a lost Conf2ACK (section 4.6).</summary>
+    public void SrtpArrived() => _exchange?.Acknowledged();
+
+    public void Tick(TimeSpan now)
+    {
+        if (_outbox.Tick(now) || _failed)
+            return;
+
+        // A peer that has said nothing yet may still start later.
+        if (_exchange is null)
+            _host.Failed(ZrtpError.NoPeer, byPeer: true);
+        else
+            Fail(ZrtpError.Timeout, now);
+    }
+
+    private static string HashOf(Hello hello) => $"{hello.Version} {Convert.ToHexStringLower(SHA256.HashData(hello.Message.Bytes))}";
+
+    private bool IsSignalled(Hello hello) => PeerHelloHashes.Count == 0 || PeerHelloHashes.Contains(HashOf(hello), StringComparer.OrdinalIgnoreCase);
+
+    private void ReceiveHello(Hello hello, TimeSpan now)
+    {
+        if (_exchange is not null)
+        {
+            if (hello.Message.Repeats(_exchange.PeerHello.Message))
+                _outbox.Send(Message.Of("HelloACK"));
+            return;
+        }
+
+        // Only three characters of the version count. A peer with a later one comes down to ours (section 4.1.1).
+        var order = string.CompareOrdinal(hello.Version[..3], Hello.OurVersion[..3]);
+        if (order > 0)
+        {
+            Start(now);
+        }
+        else if (order < 0 || hello.Zid.SequenceEqual(_options.Zid))
+        {
+            Fail(order < 0 ? ZrtpError.UnsupportedVersion : ZrtpError.EqualZids, now);
+        }
+        else
+        {
+            _started = true;
+            _exchange = new KeyExchange(_options, _host, _outbox, _chain, _hello, hello, _session?.PeerZid.SequenceEqual(hello.Zid) == true ? _session : null, Fail);
+            _outbox.Send(Message.Of("HelloACK"));
+            if (_acknowledged)
+                _outbox.Await(now);
+            else
+                _outbox.RepeatHello(_hello.Message, now, peerIsCapable: true);
+            Proceed(now);
+        }
+    }
+
+    private void Proceed(TimeSpan now)
+    {
+        if (_acknowledged && !_options.Passive)
+            _exchange?.Initiate(now);
+    }
+
+    // Error has no MAC, so anyone could send it. It cannot undo a handshake that has succeeded.
+    private void PeerFailed(ZrtpError error)
+    {
+        if (_failed || !_started || _exchange is { IsAgreed: true })
+            return;
+        _failed = true;
+        _exchange?.Abandon();
+        _outbox.Stop();
+        _host.Failed(error, byPeer: true);
+    }
+
+    private void Fail(ZrtpError error, TimeSpan now)
+    {
+        _failed = true;
+        _exchange?.Abandon();
+        _outbox.Repeat(Message.Of("Error", Message.Word((uint)error)), now);
+        _host.Failed(error, byPeer: false);
+    }
+}

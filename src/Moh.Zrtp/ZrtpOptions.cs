@@ -1,0 +1,16 @@
+using Moh.Zrtp.Algorithms;
+
+namespace Moh.Zrtp;
+
+internal sealed record ZrtpOptions(byte[] Zid)
+{
+    public Offer Algorithms { get; init; } = Offer.Everything;
+
+    /// <summary>How long secrets may be retained. Null is for ever, and zero declares that there is no cache.</summary>
+    public TimeSpan? RetainFor { get; init; }
+
+    public bool AllowClear { get; init; }
+
+    /// <summary>Never sends Commit, and so is always the responder.</summary>
+    public bool Passive { get; init; }
+}
