@@ -1,4 +1,5 @@
 using Moh.Audio.Codecs;
+using Moh.Media.Streams;
 using Moh.Sip.Sdp;
 
 namespace Moh.Calls.Legs;
@@ -28,8 +29,8 @@ internal sealed class PeerFormats
     public IEnumerable<Codec> Codecs => _codecs.Select(format => format.Codec);
 
     /// <summary>These formats by number, and those of <paramref name="other"/> whose numbers are still free.</summary>
-    public Dictionary<int, Codec> With(PeerFormats? other) =>
-        _codecs.Concat(other?._codecs ?? []).DistinctBy(format => format.Number).ToDictionary();
+    public PayloadTable With(PeerFormats? other) =>
+        new(_codecs.Concat(other?._codecs ?? []).DistinctBy(format => format.Number).ToDictionary());
 
     public bool Has(Codec codec) => Codecs.Contains(codec);
 
