@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Calls.Legs;
+using Moh.Calls.Legs.Security;
 using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
@@ -29,6 +30,9 @@ internal sealed record CallOptions
     public DigestLogin? Login { get; init; }
 
     public AllowList Allowed { get; init; } = AllowList.Empty;
+
+    /// <summary>Null turns ZRTP off.</summary>
+    public ZrtpSetup? Zrtp { get; init; }
 
     /// <summary>Checks the password of an operator who picks up. Null where none is configured.</summary>
     public IInviteGate? PickupGate { get; init; }

@@ -1,0 +1,16 @@
+using Moh.Zrtp;
+
+namespace Moh.Calls.Legs.Security;
+
+/// <summary>What ZRTP keeps from one call to the next (RFC 6189 section 4.9). Called on the signalling loop, so no member may block.</summary>
+internal interface IZrtpCache
+{
+    /// <summary>This server's own identifier.</summary>
+    byte[] Zid { get; }
+
+    /// <summary>Null for a peer that is unknown or whose secrets have expired.</summary>
+    RetainedSecrets? Recall(byte[] zid);
+
+    /// <summary>Takes the result of every handshake, whether or not it has a secret to retain.</summary>
+    void Remember(Agreement agreement, string peerUri);
+}

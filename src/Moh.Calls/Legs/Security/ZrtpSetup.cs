@@ -1,0 +1,10 @@
+using Moh.Zrtp;
+
+namespace Moh.Calls.Legs.Security;
+
+/// <summary>What all of a server's ZRTP handshakes share.</summary>
+internal sealed record ZrtpSetup(IZrtpCache Cache, ZrtpOptions Options)
+{
+    /// <summary>How long a call that must be encrypted waits for its keys.</summary>
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(15);
+}
