@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Audio.Clips;
+using Moh.Media.Srtp;
 
 namespace Moh.Media.Streams;
 
@@ -25,6 +26,24 @@ internal interface IMediaStream : IDisposable
 
     /// <summary>Runs on the pacing thread, once for each key that the peer presses: 0 to 9, *, # or A to D.</summary>
     Action<char>? KeyPressed { get; set; }
+
+    /// <summary>The SSRC of all that the stream sends.</summary>
+    uint Ssrc { get; }
+
+    /// <summary>Runs on the pacing thread with each ZRTP packet from a source that could be the peer, up to a limited rate.</summary>
+    Action<byte[]>? ZrtpReceived { get; set; }
+
+    /// <summary>Runs on the pacing thread when the first packet authenticates under a new receive key.</summary>
+    Action? Authenticated { get; set; }
+
+    /// <summary>
+    /// Sets the keys, in order with <see cref="Route"/>: call it first, so that no packet leaves in the clear.
+    /// An unchanged key keeps its context and counters. A new key gets a new context, for that direction only.
+    /// </summary>
+    void Protect(Protection protection);
+
+    /// <summary>Sends a whole ZRTP packet from the RTP port, in hold too. The stream keeps the array.</summary>
+    void SendZrtp(byte[] packet);
 
     /// <summary>
     /// Applies the result of an offer and answer. Nothing at all is sent before the first call.

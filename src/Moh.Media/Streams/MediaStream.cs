@@ -1,6 +1,7 @@
 using Moh.Audio.Clips;
 using Moh.Media.Pacing;
 using Moh.Media.Rtp;
+using Moh.Media.Srtp;
 using Moh.Media.Transport;
 using Moh.Media.Transport.Linux;
 
@@ -22,7 +23,9 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
         this.pacer = pacer;
         this.filtering = filtering;
         rtp = new Outlet(ports.Rtp);
-        session = new RtpSession(RtpOrigin.Random(), this, pacer.Schedule);
+        var origin = RtpOrigin.Random();
+        Ssrc = origin.Ssrc;
+        session = new RtpSession(origin, this, pacer.Schedule);
         ports.Rtp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtp, packet, source, now);
         ports.Rtcp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtcp, packet, source, now);
         pacer.Attach(ports);
@@ -40,6 +43,12 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
         set => session.KeyPressed = value;
     }
 
+    public uint Ssrc { get; }
+
+    public Action<byte[]>? ZrtpReceived { get; set; }
+
+    public Action? Authenticated { get; set; }
+
     Span<byte> IStreamWire.Buffer => pacer.Sender.Buffer;
 
     DateTime IStreamWire.UtcNow => DateTime.UtcNow;
@@ -50,6 +59,14 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)route.PayloadType, 127u);
         Post(now => session.Route(route, now));
     }
+
+    public void Protect(Protection protection)
+    {
+        if (protection != Protection.Clear)
+            throw new NotSupportedException("Streams cannot be protected yet.");
+    }
+
+    public void SendZrtp(byte[] packet) => throw new NotSupportedException("Streams cannot send ZRTP yet.");
 
     public void Play(Sound music) => Post(now => session.Play(music, now));
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Audio.Clips;
+using Moh.Media.Srtp;
 using Moh.Media.Streams;
 
 namespace Moh.UnitTests.Calls.Rig;
@@ -45,7 +46,25 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
     public bool IsDisposed { get; private set; }
 
     /// <summary>Whether a real stream would be sending audio now.</summary>
-    public bool IsPlaying => !IsDisposed && (Played.Count > 0 || Prompt is not null) && Routes is [.., { Sending: true, Rtp: not null }];
+    public bool IsPlaying => !IsDisposed && (Played.Count > 0 || Prompt is not null) && Routes is [.., { Sending: true, Rtp: not null }]
+        && Protection is { Send: not null } or { AllowClear: true };
+
+    public uint Ssrc => 0x4D000000u + (uint)port;
+
+    public Action<byte[]>? ZrtpReceived { get; set; }
+
+    public Action? Authenticated { get; set; }
+
+    public List<Protection> Protections { get; } = [];
+
+    /// <summary>What is in force.</summary>
+    public Protection Protection => Protections.LastOrDefault() ?? Protection.Clear;
+
+    public List<byte[]> ZrtpSent { get; } = [];
+
+    public void Protect(Protection protection) => Protections.Add(protection);
+
+    public void SendZrtp(byte[] packet) => ZrtpSent.Add(packet);
 
     public void Route(StreamRoute route) => Routes.Add(route);
 

@@ -1,0 +1,58 @@
+using System.Security.Cryptography;
+
+namespace Moh.Media.Srtp;
+
+/// <summary>The master key and salt for one direction. Two are equal when suite, key, salt and MKI are. It prints only its suite.</summary>
+internal sealed class SrtpKey : IEquatable<SrtpKey>
+{
+    /// <summary>RFC 4568 section 6.1.</summary>
+    public const int MaxMkiLength = 128;
+
+    /// <summary>RFC 3711 section 9.2.</summary>
+    public const long MaxLifetime = 1L << 48;
+
+    private readonly byte[] key, salt, mki;
+
+    /// <param name="suite">What the key is for.</param>
+    /// <param name="key">Of the suite's length.</param>
+    /// <param name="salt">Of the suite's length.</param>
+    /// <param name="mki">The identifier that each packet carries, if any, as it is on the wire.</param>
+    public SrtpKey(SrtpSuite suite, byte[] key, byte[] salt, byte[]? mki = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(key.Length, suite.KeyLength);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(salt.Length, suite.SaltLength);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(mki?.Length ?? 0, MaxMkiLength);
+        (Suite, this.key, this.salt, this.mki) = (suite, [.. key], [.. salt], [.. mki ?? []]);
+    }
+
+    public SrtpSuite Suite { get; }
+
+    public ReadOnlySpan<byte> Key => key;
+
+    public ReadOnlySpan<byte> Salt => salt;
+
+    /// <summary>Empty if packets carry none.</summary>
+    public ReadOnlySpan<byte> Mki => mki;
+
+    /// <summary>How many SRTP packets, and how many SRTCP packets, may be sent under the key.</summary>
+    public long Lifetime { get; init; } = MaxLifetime;
+
+    public static bool operator ==(SrtpKey? left, SrtpKey? right) => Equals(left, right);
+
+    public static bool operator !=(SrtpKey? left, SrtpKey? right) => !Equals(left, right);
+
+    public static SrtpKey Random(SrtpSuite suite) =>
+        new(suite, RandomNumberGenerator.GetBytes(suite.KeyLength), RandomNumberGenerator.GetBytes(suite.SaltLength));
+
+    /// <summary>Whether both give the same key stream, whatever their tags and identifiers.</summary>
+    public bool HasSecretOf(SrtpKey other) =>
+        CryptographicOperations.FixedTimeEquals(key, other.key) && CryptographicOperations.FixedTimeEquals(salt, other.salt);
+
+    public bool Equals(SrtpKey? other) => other is not null && Suite == other.Suite && HasSecretOf(other) && Mki.SequenceEqual(other.Mki);
+
+    public override bool Equals(object? obj) => Equals(obj as SrtpKey);
+
+    public override int GetHashCode() => HashCode.Combine(Suite, BitConverter.ToInt32(salt));
+
+    public override string ToString() => Suite.Name;
+}
