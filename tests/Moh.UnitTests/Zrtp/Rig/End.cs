@@ -1,0 +1,106 @@
+using System.Security.Cryptography;
+using Moh.Zrtp;
+using Moh.Zrtp.Algorithms;
+
+namespace Moh.UnitTests.Zrtp.Rig;
+
+/// <summary>One of our channels, and a host that notes what it is told. Key arithmetic ends at the next tick.</summary>
+internal sealed class End : IEnd, IZrtpHost
+{
+    private readonly Queue<(Action Work, Action<TimeSpan> Done)> _jobs = new();
+
+    public End(ZrtpOptions options = null, ZrtpSession session = null)
+    {
+        Options = options ?? Offering();
+        Channel = new(Options, this, 0x4D6F68, session);
+    }
+
+    public ZrtpOptions Options { get; }
+
+    public ZrtpChannel Channel { get; }
+
+    public Queue<byte[]> Outgoing { get; } = new();
+
+    public RetainedSecrets Retained { get; init; }
+
+    /// <summary>How many more jobs the compute queue takes.</summary>
+    public int Room { get; set; } = int.MaxValue;
+
+    public bool HoldsJobs { get; set; }
+
+    public SrtpSecrets Expected { get; private set; }
+
+    public Agreement Agreement { get; private set; }
+
+    public List<(ZrtpError Error, bool ByPeer)> Failures { get; } = [];
+
+    public int Clearings { get; private set; }
+
+    public bool IsDone => Agreement is not null || Failures.Count > 0;
+
+    public static ZrtpOptions Offering(params string[] keyAgreements) => new(RandomNumberGenerator.GetBytes(12))
+    {
+        Algorithms = keyAgreements is [] ? Offer.Everything : Offer.Everything with { KeyAgreements = keyAgreements },
+    };
+
+    public static End Responder(params string[] keyAgreements) => new(Offering(keyAgreements) with { Passive = true });
+
+    public void AssertAgreesWith(End peer)
+    {
+        Assert.NotNull(Agreement);
+        Assert.NotNull(peer.Agreement);
+        var (ours, theirs) = (Agreement.Keys, peer.Agreement.Keys);
+        Assert.Equal(ours.Suite, theirs.Suite);
+        Assert.Equal(Agreement.Sas, peer.Agreement.Sas);
+        Assert.Equal([ours.SendKey, ours.SendSalt, ours.ReceiveKey, ours.ReceiveSalt], new[] { theirs.ReceiveKey, theirs.ReceiveSalt, theirs.SendKey, theirs.SendSalt });
+        Assert.NotEqual(ours.SendKey, ours.ReceiveKey);
+        Assert.Equal(ours.ReceiveKey, Expected.ReceiveKey);
+        Assert.Equal(peer.Options.Zid, Agreement.PeerZid);
+    }
+
+    public void AssertFailed(ZrtpError error, bool byPeer = false)
+    {
+        Assert.Equal([(error, byPeer)], Failures);
+        Assert.Null(Agreement);
+    }
+
+    public void Start(TimeSpan now) => Channel.Start(now);
+
+    public void Receive(byte[] packet, TimeSpan now) => Channel.Receive(packet, now);
+
+    public void Tick(TimeSpan now)
+    {
+        while (!HoldsJobs && _jobs.TryDequeue(out var job))
+        {
+            job.Work();
+            job.Done(now);
+        }
+
+        if (now >= Channel.Deadline)
+            Channel.Tick(now);
+    }
+
+    void IZrtpHost.Send(byte[] packet) => Outgoing.Enqueue(packet);
+
+    bool IZrtpHost.Compute(Action work, Action<TimeSpan> done)
+    {
+        if (Room-- <= 0)
+            return false;
+        _jobs.Enqueue((work, done));
+        return true;
+    }
+
+    RetainedSecrets IZrtpHost.Recall(byte[] zid) => Retained;
+
+    void IZrtpHost.Expect(SrtpSecrets keys) => Expected = keys;
+
+    void IZrtpHost.Secured(Agreement agreement)
+    {
+        Assert.Null(Agreement);
+        Agreement = agreement;
+    }
+
+    void IZrtpHost.Failed(ZrtpError error, bool byPeer) => Failures.Add((error, byPeer));
+
+    void IZrtpHost.Cleared() => Clearings++;
+}
