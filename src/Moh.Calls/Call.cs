@@ -57,6 +57,8 @@ internal sealed class Call : ILegOwner
 
     public string? Target => _activity?.Target;
 
+    public Leg? OperatorLeg => _activity?.OperatorLeg;
+
     public bool IsInLine => Queue.Line.Holds(Place);
 
     /// <summary>Whether the caller is only waiting, perhaps while a phone rings.</summary>
@@ -70,6 +72,9 @@ internal sealed class Call : ILegOwner
         (Leg, leg.Owner) = (leg, this);
     }
 
+    /// <summary>Whether moving there would bring clear audio into a queue that requires encryption.</summary>
+    public bool IsTooClearFor(CallQueue queue) => queue != Queue && queue.RequiresEncryption && !Leg.Session.IsEnded && Leg.Media.Security.IsClear;
+
     /// <summary>Comes to a queue's door, and goes in unless a rule turns the caller away.</summary>
     public void Approach(CallQueue queue, bool returning = false)
     {
@@ -78,6 +83,8 @@ internal sealed class Call : ILegOwner
         (Queue, Tally.Verdict) = (queue, null);
         Queue.Calls.Add(this);
         Visited.Add(queue);
+        if (queue.RequiresEncryption && !Leg.Media.Security.IsClear)
+            Leg.Media.Security.Require();
         Exchange.Log.Entered(this);
         var rule = returning ? null : Door.RuleFor(queue);
         var notice = rule?.Action is { Kind: ActionKind.Stay } action ? action.Prompt : null;

@@ -1,3 +1,4 @@
+using Moh.Calls.Legs;
 using Moh.Media.Streams;
 using Moh.Sip.Sessions;
 
@@ -8,6 +9,9 @@ internal interface IActivity
 {
     /// <summary>The operator or URI that the caller is going to.</summary>
     string? Target { get; }
+
+    /// <summary>The leg of an operator who has answered.</summary>
+    Leg? OperatorLeg => null;
 
     /// <summary>A stream that the caller's will be joined to.</summary>
     IMediaStream? Partner => null;

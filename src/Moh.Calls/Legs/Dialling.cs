@@ -60,7 +60,7 @@ internal sealed class Dialling
         _attempt = null;
     }
 
-    private void Try(string uri)
+    private void Try(string uri, bool otherProfile = false)
     {
         _tried.Add(uri);
         Exchange.Sip.Locate(Exchange.Options.OutboundProxy ?? SipUri.Parse(uri), flows =>
@@ -73,10 +73,10 @@ internal sealed class Dialling
                 Fail(new SipResponse(483, "Too Many Hops"));
             else if (flows.Count == 0)
                 Fail(SipResponse.Unreachable());
-            else if (Exchange.Ports.Open(flows[0], _call.MediaAddress, _order.Codecs, _order.Partner) is not { } media)
+            else if (Exchange.Ports.Open(flows[0], _call.MediaAddress, _order.Codecs, _call.Settings.Get(Setting.Encryption), _order.Partner) is not { } media)
                 Fail(new SipResponse(NoPort, "No RTP Port Is Free"));
             else
-                _attempt = new Attempt(this, InviteTo(uri), flows, media, LoginFor(uri, flows));
+                _attempt = new Attempt(this, uri, flows, media, otherProfile);
         });
     }
 
@@ -99,7 +99,6 @@ internal sealed class Dialling
 
     private void Refused(SipResponse response)
     {
-        _attempt = null;
         var next = response.Status is >= 300 and <= 302 && _tried.Count <= MaxRedirects
             ? response.Headers.Values("Contact").Select(NameAddress.Parse).Select(contact => contact is null ? null : Exchange.Options.Allowed.Admit(contact.Uri))
                 .FirstOrDefault(uri => uri is not null && !_tried.Contains(uri))
@@ -123,13 +122,18 @@ internal sealed class Dialling
         private readonly LegMedia _media;
         private readonly OutgoingInvite _invite;
         private readonly string _callId;
+        private readonly string _uri;
+        private readonly bool _mayRetry;
         private Leg? _leg;
 
-        public Attempt(Dialling dialling, SipRequest invite, IReadOnlyList<Flow> flows, LegMedia media, DigestLogin? login)
+        public Attempt(Dialling dialling, string uri, IReadOnlyList<Flow> flows, LegMedia media, bool otherProfile)
         {
-            (_dialling, _media, _callId) = (dialling, media, invite.CallId);
+            var invite = dialling.InviteTo(uri);
+            (_dialling, _media, _callId, _uri, _mayRetry) = (dialling, media, invite.CallId, uri, !otherProfile && media.Security.HasOtherProfile);
+            if (otherProfile)
+                media.Security.UseOtherProfile();
             dialling.Exchange.Log.Follow(_callId, dialling._call.Queue);
-            _invite = new OutgoingInvite(dialling.Exchange.Sip, invite, flows, media.Negotiation, this, login);
+            _invite = new OutgoingInvite(dialling.Exchange.Sip, invite, flows, media.Negotiation, this, dialling.LoginFor(uri, flows));
         }
 
         private ISessionObserver Leg => _leg!;
@@ -154,7 +158,13 @@ internal sealed class Dialling
         public void Failed(SipResponse response)
         {
             Close();
-            _dialling.Refused(response);
+            _dialling._attempt = null;
+
+            // A phone that takes only SRTP refuses RTP/AVP, and one with only ZRTP refuses RTP/SAVP. One that was picked up is not rung again.
+            if (_mayRetry && response.Status is 488 or 606 && !_invite.WasAnswered)
+                _dialling.Try(_uri, otherProfile: true);
+            else
+                _dialling.Refused(response);
         }
 
         public bool TryHandle(ServerTransaction transaction) => Leg.TryHandle(transaction);

@@ -1,6 +1,8 @@
 using System.Net;
 using Moh.Audio.Codecs;
+using Moh.Calls.Legs.Security;
 using Moh.Media.Streams;
+using Moh.Queues.Settings;
 
 namespace Moh.Calls.Legs;
 
@@ -9,10 +11,10 @@ internal sealed class LegMedia : IDisposable
 {
     private bool _started;
 
-    public LegMedia(IMediaStream stream, IPAddress local, IPAddress advertised, IPAddress signallingPeer, IReadOnlyList<Codec> codecs)
+    public LegMedia(IMediaStream stream, IPAddress local, IPAddress advertised, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Encryption encryption)
     {
-        (Stream, Local) = (stream, local);
-        Negotiation = new Negotiation(new IPEndPoint(advertised, stream.Port), signallingPeer, codecs, Agreed);
+        (Stream, Local, Security) = (stream, local, new LegSecurity(encryption, stream.Protect));
+        Negotiation = new Negotiation(new IPEndPoint(advertised, stream.Port), signallingPeer, codecs, Agreed, Security);
     }
 
     public IMediaStream Stream { get; }
@@ -20,6 +22,8 @@ internal sealed class LegMedia : IDisposable
     public IPAddress Local { get; }
 
     public Negotiation Negotiation { get; }
+
+    public LegSecurity Security { get; }
 
     /// <summary>Hears of each agreement that takes effect.</summary>
     public Action<StreamRoute>? Routed { get; set; }
@@ -37,6 +41,7 @@ internal sealed class LegMedia : IDisposable
     public void Dispose()
     {
         _started = false;
+        Security.Dispose();
         Stream.Dispose();
     }
 
@@ -45,6 +50,7 @@ internal sealed class LegMedia : IDisposable
         if (!_started)
             return;
         Stream.Route(route);
+        Security.Routed();
         Routed?.Invoke(route);
     }
 }

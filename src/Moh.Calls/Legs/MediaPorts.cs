@@ -1,6 +1,7 @@
 using System.Net;
 using Moh.Audio.Codecs;
 using Moh.Media.Streams;
+using Moh.Queues.Settings;
 using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transports;
@@ -11,7 +12,7 @@ namespace Moh.Calls.Legs;
 internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, IPAddress? advertised)
 {
     /// <summary>Null when the ports have run out.</summary>
-    public LegMedia? Open(IncomingInvite invite, IReadOnlyList<Codec> codecs, IMediaStream? partner = null)
+    public LegMedia? Open(IncomingInvite invite, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner = null)
     {
         var (flow, caller) = (invite.Flow, CallerAddress(invite));
         var own = flow.Local.Address;
@@ -23,15 +24,15 @@ internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, I
         if (elsewhere && transport.SourceToward(caller!) is { } source)
             own = source;
 
-        return OpenOn(own, flow, codecs, partner);
+        return OpenOn(own, flow, codecs, encryption, partner);
     }
 
     /// <summary>For a call of ours. Behind a proxy on loopback, the address that serves the caller is the best guess.</summary>
-    public LegMedia? Open(Flow flow, IPAddress servesCaller, IReadOnlyList<Codec> codecs, IMediaStream? partner) =>
-        OpenOn(IPAddress.IsLoopback(flow.Local.Address) && !IPAddress.IsLoopback(servesCaller) ? servesCaller : flow.Local.Address, flow, codecs, partner);
+    public LegMedia? Open(Flow flow, IPAddress servesCaller, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) =>
+        OpenOn(IPAddress.IsLoopback(flow.Local.Address) && !IPAddress.IsLoopback(servesCaller) ? servesCaller : flow.Local.Address, flow, codecs, encryption, partner);
 
-    private LegMedia? OpenOn(IPAddress own, Flow flow, IReadOnlyList<Codec> codecs, IMediaStream? partner) => engine.Open(own, partner) is { } stream
-        ? new LegMedia(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs)
+    private LegMedia? OpenOn(IPAddress own, Flow flow, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) => engine.Open(own, partner) is { } stream
+        ? new LegMedia(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs, encryption)
         : null;
 
     private static IPAddress? CallerAddress(IncomingInvite invite)

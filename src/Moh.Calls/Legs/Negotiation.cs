@@ -1,7 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
 using Moh.Audio.Codecs;
+using Moh.Calls.Legs.Security;
 using Moh.Media.Streams;
+using Moh.Queues.Settings;
 using Moh.Sip.Sdp;
 using Moh.Sip.Sessions;
 
@@ -12,11 +14,10 @@ namespace Moh.Calls.Legs;
 /// <param name="signallingPeer">Where the peer's SIP came from, which stands in for a media address that cannot be used.</param>
 /// <param name="codecs">What we can send, most preferred first.</param>
 /// <param name="agreed">Hears the result of each exchange.</param>
-internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Action<StreamRoute> agreed) : ISessionMedia
+/// <param name="security">Without it, only plain RTP is agreed.</param>
+internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Action<StreamRoute> agreed, LegSecurity? security = null) : ISessionMedia
 {
-    private const string Avp = "RTP/AVP";
-    private const string Avpf = "RTP/AVPF";
-
+    private readonly LegSecurity _security = security ?? new(Encryption.Off, _ => { });
     private readonly int _sessionId = Random.Shared.Next(1, int.MaxValue);
     private readonly PayloadNumbers _numbers = new();
     private SessionDescription? _current;
@@ -24,6 +25,8 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
     private int _audioIndex;
 
     public SessionDescription Current => _current ?? Offer();
+
+    public string? Objection { get; private set; }
 
     /// <summary>The latest agreement.</summary>
     public StreamRoute? Route { get; private set; }
@@ -37,23 +40,31 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
     {
         var listed = CodecChoice.ForOffer(Usable, Route?.Codec);
         var packetMs = Route?.PacketMs ?? (listed is [var only] ? only.PacketMs(null, null) : 20);
-        var audio = Audio(_current?.Media[_audioIndex].Protocol ?? Avp, _numbers.ForOffer(listed), Direction.SendRecv, Route?.RtcpMux ?? true, packetMs);
+        _security.Offer();
+        var audio = Audio(_numbers.ForOffer(listed), Direction.SendRecv, Route?.RtcpMux ?? true, packetMs);
         return Publish(_current is null ? [audio] : [.. _current.Media.Select((media, i) => i == _audioIndex ? audio : media)], _current?.Timing);
     }
 
     public SessionDescription? Answer(SessionDescription offer)
     {
-        foreach (var index in Enumerable.Range(0, offer.Media.Count).OrderBy(i => i != _audioIndex))
+        Objection = null;
+        var choices = offer.Media.Select((media, index) => (Media: media, Index: index, Terms: _security.Consider(offer, media, isAnswer: false)));
+        foreach (var (media, index, terms) in choices.OrderBy(one => one.Terms.Line is null).ThenBy(one => one.Index != _audioIndex))
         {
-            var media = offer.Media[index];
             var formats = new PeerFormats(media);
             var codec = CodecChoice.Ranked(Usable.Where(formats.Has), Route?.Codec).FirstOrDefault();
             if (codec is null || RouteTo(offer, media, formats, codec) is not { } route)
                 continue;
+            if (terms.Problem is not null)
+            {
+                Objection ??= terms.Problem;
+                continue;
+            }
 
+            _security.Take(offer, media, terms, route.Rtp, isAnswer: false);
             var maps = _numbers.Adopt(route, formats.DtmfFor(codec));
             var direction = (route.Sending ? Direction.SendOnly : 0) | (offer.DirectionOf(media).HasFlag(Direction.SendOnly) ? Direction.RecvOnly : 0);
-            var audio = Audio(media.Protocol, maps, direction, route.RtcpMux, route.PacketMs, media.Attributes["mid"]);
+            var audio = Audio(maps, direction, route.RtcpMux, route.PacketMs, media.Attributes["mid"]);
             _audioIndex = index;
             Agree(route);
             return Publish([.. offer.Media.Select((other, i) => i == index ? audio : other.Rejected())], offer.Timing);
@@ -69,9 +80,11 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
         var formats = new PeerFormats(media);
         var offered = new PeerFormats(Current.Media[_audioIndex]);
         var codec = CodecChoice.Ranked(formats.Codecs.Where(offered.Has), inUse: null).FirstOrDefault();
-        if (codec is null || RouteTo(answer, media, formats, codec) is not { } route)
+        var terms = _security.Consider(answer, media, isAnswer: true);
+        if (codec is null || terms.Problem is not null || RouteTo(answer, media, formats, codec) is not { } route)
             return false;
 
+        _security.Take(answer, media, terms, route.Rtp, isAnswer: true);
         var ours = Current.Media[_audioIndex].Attributes;
         var sending = route.Sending && ours.Direction is Direction.SendRecv or Direction.SendOnly;
 
@@ -97,11 +110,8 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
 
     private StreamRoute? RouteTo(SessionDescription description, MediaDescription media, PeerFormats formats, Codec codec)
     {
-        if (!media.Type.Equals("audio", StringComparison.OrdinalIgnoreCase) || media.Port == 0 || media.Protocol.ToUpperInvariant() is not (Avp or Avpf)
-            || description.AddressOf(media) is not { } connection)
-        {
+        if (!media.Type.Equals("audio", StringComparison.OrdinalIgnoreCase) || media.Port == 0 || description.AddressOf(media) is not { } connection)
             return null;
-        }
 
         var held = connection.Address is { } any && (any.Equals(IPAddress.Any) || any.Equals(IPAddress.IPv6Any));
         var address = held ? null : Reachable(connection);
@@ -139,7 +149,7 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
         return unicast && address.AddressFamily == local.AddressFamily ? address : null;
     }
 
-    private MediaDescription Audio(string protocol, IReadOnlyList<RtpMap> maps, Direction direction, bool mux, int packetMs, string? mid = null)
+    private MediaDescription Audio(IReadOnlyList<RtpMap> maps, Direction direction, bool mux, int packetMs, string? mid = null)
     {
         mid ??= _current?.Media[_audioIndex].Attributes["mid"];
         string?[] attributes =
@@ -150,9 +160,10 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             maps[0].Name == Codec.Mpa.Name ? null : $"ptime:{packetMs}",
             mux ? "rtcp-mux" : null,
             mid is null ? null : $"mid:{mid}",
+            .. _security.Attributes,
             SdpAttributes.NameOf(direction),
         ];
-        return new("audio", local.Port, protocol, [.. maps.Select(map => $"{map.PayloadType}")], null, new([.. attributes.OfType<string>()]));
+        return new("audio", local.Port, _security.Protocol, [.. maps.Select(map => $"{map.PayloadType}")], null, new([.. attributes.OfType<string>()]));
     }
 
     private static string? ParametersOf(RtpMap map) => map.Name == PeerFormats.Dtmf ? "0-15" : Codec.ByName(map.Name, map.ClockRate, map.Channels)?.Parameters;

@@ -1,3 +1,4 @@
+using Moh.Calls.Legs.Security;
 using Moh.Queues.Definitions;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
@@ -50,6 +51,12 @@ internal sealed record CallView(
     int Priority,
     bool Callback)
 {
+    /// <summary>Of the caller's leg. Null while it has no keys.</summary>
+    public EncryptionView? Encryption { get; init; }
+
+    /// <summary>Of a bridged operator's leg.</summary>
+    public EncryptionView? OperatorEncryption { get; init; }
+
     public static CallView Of(Call call) => new(
         call.CallId,
         call.Queue.Name,
@@ -65,7 +72,11 @@ internal sealed record CallView(
         call.Target,
         call.Tally.LastFailure,
         call.Priority,
-        Callback: call.Callback is { IsOwed: true });
+        Callback: call.Callback is { IsOwed: true })
+    {
+        Encryption = call.Leg.Media.Security.Description,
+        OperatorEncryption = call.OperatorLeg?.Media.Security.Description,
+    };
 }
 
 /// <summary>An operator at one moment. <paramref name="Idle"/> is the time since the last talk, or since logging in.</summary>

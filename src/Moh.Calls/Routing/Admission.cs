@@ -45,9 +45,10 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
         // Not 503, which would make a proxy stop using this server for the queues that work.
         if (queue.Music is not { } music)
             return new(480, "The queue is inactive");
+        var encryption = queue.Settings.Get(Setting.Encryption);
         if (queue.Settings.Get(Setting.MusicOnly))
-            return Connect(invite, music, media => Playback.Start(exchange, invite, media, EndlessMusic, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
-        return Connect(invite, music, media => Door.Enter(exchange, invite, queue, media));
+            return Connect(invite, music, encryption, media => Playback.Start(exchange, invite, media, EndlessMusic, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
+        return Connect(invite, music, encryption, media => Door.Enter(exchange, invite, queue, media));
     }
 
     private Refusal? Announce(IncomingInvite invite, SipUri uri)
@@ -73,18 +74,18 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
         if (found?.Sound is not { } sound)
             return new(found?.Status ?? 500, found?.Cause ?? "The lookup failed");
         exchange.Log.Announcing(invite, request.Name);
-        return Connect(invite, sound, media => Playback.Start(exchange, invite, media, request, sound, () => { }));
+        return Connect(invite, sound, Encryption.Optional, media => Playback.Start(exchange, invite, media, request, sound, () => { }));
     }
 
-    private Refusal? Connect(IncomingInvite invite, Sound sound, Func<LegMedia, bool> accept)
+    private Refusal? Connect(IncomingInvite invite, Sound sound, Encryption encryption, Func<LegMedia, bool> accept)
     {
         if (!IsAvailable)
             return new(503, "The server is stopping");
         if (exchange.Callers >= exchange.Options.MaxCalls)
             return new(503, "The server holds as many calls as it may");
-        if (exchange.Ports.Open(invite, sound.Codecs) is not { } media)
+        if (exchange.Ports.Open(invite, sound.Codecs, encryption) is not { } media)
             return new(503, "No RTP port is free");
-        return accept(media) ? null : new(488, $"The offer has no plain RTP audio in {string.Join(", ", sound.Codecs)}");
+        return accept(media) ? null : new(488, media.Negotiation.Objection ?? $"The offer has no RTP audio in {string.Join(", ", sound.Codecs)}");
     }
 
     private bool Refused(IncomingInvite invite, CallQueue? queue, Refusal? refusal)

@@ -36,6 +36,8 @@ internal sealed class CallQueue(QueueSetup setup)
 
     public QueueSettings Settings => Definition.Settings;
 
+    public bool RequiresEncryption => Settings.Get(Setting.Encryption) == Encryption.Required;
+
     public QueueDefinition Definition => Setup.Definition;
 
     public string Name => Definition.Name;

@@ -92,6 +92,7 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
     {
         not { Music: not null } => new Rejected($"there is no active queue {name}"),
         var queue when visited.Contains(queue) => new Rejected($"the caller has already been in queue {name}"),
+        var queue when call.IsTooClearFor(queue) => new Rejected($"queue {name} requires encryption, and the call has none"),
         var queue when call.IsInLine && WouldHangUp(queue, visited) => new Rejected($"queue {name} would hang up"),
         var queue => queue,
     };

@@ -25,6 +25,8 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
 
     public string Target => engagement.Name;
 
+    public Leg OperatorLeg => leg;
+
     public void Start()
     {
         leg.Owner = this;

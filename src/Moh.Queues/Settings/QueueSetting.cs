@@ -3,6 +3,9 @@ namespace Moh.Queues.Settings;
 /// <summary>Something that can be set for each queue, beyond Kamailio's columns. It is stored as text.</summary>
 internal abstract record QueueSetting(string Name, string Default, string Help)
 {
+    /// <summary>What stands in for a value that cannot be read, where the default would be unsafe.</summary>
+    public string? FailSafe { get; init; }
+
     public abstract Parsed<object> Read(string text);
 }
 

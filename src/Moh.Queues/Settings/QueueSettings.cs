@@ -1,6 +1,6 @@
 namespace Moh.Queues.Settings;
 
-/// <summary>One queue's settings. A value that cannot be read leaves the default in force, and is named in <see cref="Problems"/>.</summary>
+/// <summary>One queue's settings. A value that cannot be read leaves the default or a fail-safe in force, and is named in <see cref="Problems"/>.</summary>
 internal sealed class QueueSettings : IEquatable<QueueSettings>
 {
     public const string CallbackGreeting = "callback-greeting";
@@ -16,6 +16,12 @@ internal sealed class QueueSettings : IEquatable<QueueSettings>
         foreach (var (name, text) in _stored)
         {
             var parsed = Read(name, text);
+            if (parsed.Problem is not null && Setting.Named(name)?.FailSafe is { } safe)
+            {
+                problems.Add($"the setting {name} is taken as {safe}: {parsed.Problem}");
+                parsed = Read(name, safe);
+            }
+
             if (parsed.Problem is not null)
                 problems.Add($"the setting {name} is ignored: {parsed.Problem}");
             else if (parsed.Value is not null)

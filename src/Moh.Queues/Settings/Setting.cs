@@ -14,6 +14,13 @@ internal static class Setting
     public static readonly QueueSetting<int> Gain = Declare("gain", "0", "Decibels to add to converted audio.", Scalars.Integer(-30, 12));
     public static readonly QueueSetting<bool> MusicOnly = Declare("music_only", "off", "Play music to callers without putting them in line.", Scalars.Switch);
 
+    public static readonly QueueSetting<Encryption> Encryption = Declare(
+        "encryption",
+        "optional",
+        "Whether audio is encrypted: off, optional or required.",
+        Scalars.Choice(("off", Settings.Encryption.Off), ("optional", Settings.Encryption.Optional), ("required", Settings.Encryption.Required)),
+        failSafe: "required");
+
     public static readonly QueueSetting<Language> Language = Declare("language", "en", "The language of prompts and numbers, such as en, es_MX or fr-CA.", Speech.Language.Parse);
     public static readonly QueueSetting<string?> Greeting = Declare<string?>("greeting", "", "A prompt for each new caller.", Scalars.Text!);
     public static readonly QueueSetting<IReadOnlyList<string>?> Messages = Declare<IReadOnlyList<string>?>("messages", "", "Prompts to play in turn, with commas between.", Scalars.Names!);
@@ -74,9 +81,9 @@ internal static class Setting
 
     public static QueueSetting? Named(string name) => Declared.Find(setting => setting.Name == name);
 
-    private static QueueSetting<T> Declare<T>(string name, string fallback, string help, Func<string, Parsed<T>> parse)
+    private static QueueSetting<T> Declare<T>(string name, string fallback, string help, Func<string, Parsed<T>> parse, string? failSafe = null)
     {
-        var setting = new QueueSetting<T>(name, fallback, help, parse);
+        var setting = new QueueSetting<T>(name, fallback, help, parse) { FailSafe = failSafe };
         Declared.Add(setting);
         return setting;
     }

@@ -8,6 +8,9 @@ internal interface ISessionMedia
     /// <summary>The description that we sent last, unchanged, for a request that only refreshes the session.</summary>
     SessionDescription Current { get; }
 
+    /// <summary>Why the last offer was refused, if there is more to say than that nothing in it fits.</summary>
+    string? Objection => null;
+
     /// <summary>A fresh offer of everything that we can do.</summary>
     SessionDescription Offer();
 

@@ -71,7 +71,7 @@ internal sealed class IncomingInvite
         var description = Sdp is null ? media.Offer() : media.Answer(Sdp);
         if (description is null)
         {
-            Refuse(SdpBody.NotAcceptable(Request));
+            Refuse(SdpBody.NotAcceptable(Request, media));
             return null;
         }
 

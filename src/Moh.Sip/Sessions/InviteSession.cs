@@ -211,7 +211,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
         var description = refusal is not null ? null : offer is not null ? Media.Answer(offer) : invite is not null ? Media.Offer() : null;
         if (refusal is not null || (offer is not null && description is null))
         {
-            transaction.Respond(refusal ?? SdpBody.NotAcceptable(request));
+            transaction.Respond(refusal ?? SdpBody.NotAcceptable(request, Media));
             return;
         }
 

@@ -51,6 +51,8 @@ internal sealed class OutgoingInvite
     /// <summary>Completes when an INVITE that made no call needs nothing more from us.</summary>
     public Task Closed => _closed.Task;
 
+    public bool WasAnswered => _forks.Values.Any(fork => fork.IsAnswered);
+
     public static SipRequest Create(string uri, NameAddress from) =>
         SipRequest.Create("INVITE", uri, from.WithTag(HeaderText.RandomToken()).ToString(), $"<{uri}>", HeaderText.RandomToken(), 1);
 

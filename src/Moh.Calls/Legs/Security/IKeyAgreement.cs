@@ -1,0 +1,22 @@
+using Moh.Sip.Sdp;
+
+namespace Moh.Calls.Legs.Security;
+
+/// <summary>
+/// A way to agree keys in the media path, which it reports through <see cref="LegSecurity.Keyed"/>.
+/// It is disposed of when the leg ends, or when SDES keys the leg instead.
+/// </summary>
+internal interface IKeyAgreement : IDisposable
+{
+    /// <summary>The line that shows it in our SDP, without <c>a=</c>.</summary>
+    string Attribute { get; }
+
+    /// <summary>Whether this SDP shows that the peer can do it, which is enough for a leg that must be encrypted. Changes nothing.</summary>
+    bool IsShownBy(SessionDescription peer, MediaDescription media);
+
+    /// <summary>The peer's offer or answer has been taken. The stream gets its route after this, and not before the leg starts.</summary>
+    void Described(SessionDescription peer, MediaDescription media);
+
+    /// <summary>The stream has a new route, so packets can flow.</summary>
+    void Routed();
+}
