@@ -107,6 +107,8 @@ internal sealed class Call : ILegOwner
             Wait();
     }
 
+    public void Secured() => _stay?.Announcer.Review();
+
     public void Routed(StreamRoute route)
     {
         Exchange.Log.Routed(this, route);

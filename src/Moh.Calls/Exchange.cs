@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Calls.Legs.Security;
 using Moh.Calls.Logging;
 using Moh.Calls.Operators;
 using Moh.Calls.Routing;
@@ -18,7 +19,7 @@ internal sealed class Exchange
     public Exchange(SipStack sip, IMediaEngine media, ICallJournal journal, CallOptions options, CallLog log)
     {
         (Sip, Journal, Options, Log) = (sip, journal, options, log);
-        Ports = new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress);
+        Ports = new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress, options.Zrtp is { } zrtp ? new ZrtpService(zrtp, sip.Loop, log.Usual) : null);
         Dispatcher = new Dispatcher(this);
     }
 

@@ -55,9 +55,9 @@ internal sealed class KeyExchange(
 
     public void Initiate(TimeSpan now)
     {
-        if (_state != State.Idle)
+        if (_state != State.Idle || (session is not null && options.LeavesMultistreamToPeer && !peerHello.IsPassive))
             return;
-        if (session is not null)
+        if (session is not null && !options.LeavesMultistreamToPeer)
         {
             SendCommit(session.Suite with { KeyAgreement = Suite.Multistream }, RandomNumberGenerator.GetBytes(16), now);
             return;

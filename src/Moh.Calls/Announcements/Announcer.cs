@@ -12,6 +12,7 @@ internal sealed class Announcer
     private readonly AnnouncementPlan _plan;
     private readonly Alarm _alarm;
     private Topic? _topic;
+    private string? _toldSas;
     private bool _speaking;
     private bool _running;
 
@@ -52,7 +53,18 @@ internal sealed class Announcer
     public void Review()
     {
         _alarm.Cancel();
-        if (!_running || _speaking || _plan.Next(Settings) is not var (topic, due))
+        if (!_running || _speaking)
+            return;
+
+        // The code waits for the greeting, which may be mandatory.
+        var next = _plan.Next(Settings);
+        if (next is not (Topic.Greeting, _) && Settings.Get(Setting.SaySas) && _call.Leg.Media.Security.Description?.Zrtp?.Sas is { } sas && sas != _toldSas)
+        {
+            Say([[QueueSettings.SecurityCode, .. Phrasebook.Spell(_toldSas = sas)]]);
+            return;
+        }
+
+        if (next is not var (topic, due))
             return;
         if (due > Now)
             _alarm.Set(due - Now);

@@ -140,6 +140,12 @@ internal sealed class Dialling
 
         public void Abandon()
         {
+            if (_leg is not null)
+            {
+                _leg.Dismiss();
+                return;
+            }
+
             _invite.Cancel();
             _dialling.Exchange.Cancelling(_invite.Closed);
             Close();
@@ -147,12 +153,17 @@ internal sealed class Dialling
 
         public void Answered(InviteSession session) => _leg = Legs.Leg.Dialled(_dialling.Exchange, session, _media);
 
+        // Where the leg must be encrypted, it counts as answered only once it has keys.
         public void Confirmed()
         {
-            _dialling._attempt = null;
-            _dialling.Cancel();
+            _dialling._ringTime.Cancel();
             Leg.Confirmed();
-            _dialling._answered(_leg!);
+            _leg!.WhenStarted(() =>
+            {
+                _dialling._attempt = null;
+                _dialling.Cancel();
+                _dialling._answered(_leg);
+            });
         }
 
         public void Failed(SipResponse response)
@@ -173,6 +184,10 @@ internal sealed class Dialling
         {
             Leg.Ended(reason);
             _dialling.Exchange.Log.Unfollow(_callId);
+            if (_dialling._over)
+                return;
+            _dialling._attempt = null;
+            _dialling.Fail(new SipResponse(488, "Ended Before Keys Were Agreed"));
         }
 
         private void Close()

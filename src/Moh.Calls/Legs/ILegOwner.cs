@@ -7,8 +7,13 @@ namespace Moh.Calls.Legs;
 /// <summary>Whoever uses a leg.</summary>
 internal interface ILegOwner
 {
-    /// <summary>Audio flows from now on, early or after the ACK. Runs once.</summary>
+    /// <summary>Audio flows from now on, early or after the ACK, and with keys where they are required. Runs once.</summary>
     void Started()
+    {
+    }
+
+    /// <summary>ZRTP has agreed keys, perhaps not for the first time.</summary>
+    void Secured()
     {
     }
 

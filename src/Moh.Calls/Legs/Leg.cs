@@ -19,12 +19,13 @@ internal sealed class Leg : ISessionObserver
     private Action? _afterPrompt;
     private Action? _afterStart;
     private Action? _afterAck;
+    private bool _heldForKeys;
 
     private Leg(Exchange exchange, LegMedia media, bool isCaller)
     {
         (_exchange, Media, _isCaller) = (exchange, media, isCaller);
         _keys = new KeyPresses(exchange.Sip.Loop.Scheduler, key => Owner?.Pressed(key));
-        media.Routed = route => Owner?.Routed(route);
+        media.Routed = Routed;
         media.Stream.KeyPressed = key => Post(() => _keys.FromRtp(key));
     }
 
@@ -59,10 +60,10 @@ internal sealed class Leg : ISessionObserver
 
     public static Leg Dialled(Exchange exchange, InviteSession session, LegMedia media) => new Leg(exchange, media, isCaller: false).Open(session);
 
-    /// <summary>Plays as early media for that long, where the caller can take it.</summary>
+    /// <summary>Plays as early media for that long, where the caller can take it. Not every phone runs ZRTP before the answer.</summary>
     public void AnswerAfter(TimeSpan early)
     {
-        if (early > TimeSpan.Zero && Session.Progress())
+        if (early > TimeSpan.Zero && !(Route is not null && Media.Security.AwaitsKeys) && Session.Progress())
             (_answer = Session.NewAlarm(Session.Answer)).Set(early);
         else
             Session.Answer();
@@ -76,10 +77,10 @@ internal sealed class Leg : ISessionObserver
             _afterStart = work;
     }
 
-    /// <summary>Answers the call if it is still early, and runs <paramref name="work"/> once that is acknowledged.</summary>
+    /// <summary>Answers the call if it is still early, and runs <paramref name="work"/> once that is acknowledged and audio flows.</summary>
     public void WhenConfirmed(Action work)
     {
-        if (Session.IsConfirmed)
+        if (Session.IsConfirmed && IsStarted)
         {
             work();
             return;
@@ -139,7 +140,6 @@ internal sealed class Leg : ISessionObserver
     {
         _silence = new SilenceWatch(Session, Stream, _exchange.Options.SilenceTimeout);
         Start();
-        RunOnce(ref _afterAck);
     }
 
     bool ISessionObserver.TryHandle(ServerTransaction transaction) =>
@@ -164,6 +164,7 @@ internal sealed class Leg : ISessionObserver
     private Leg Open(InviteSession session)
     {
         Session = session;
+        Media.Security.InBand?.Serve(session, () => Post(Secured));
         _exchange.Legs.Add(this);
         _exchange.Callers += _isCaller ? 1 : 0;
         return this;
@@ -171,12 +172,34 @@ internal sealed class Leg : ISessionObserver
 
     private void Start()
     {
-        if (IsStarted)
-            return;
-        IsStarted = true;
         Media.Start();
-        Owner?.Started();
-        RunOnce(ref _afterStart);
+        _heldForKeys = !IsStarted && Media.Security.AwaitsKeys;
+        if (_heldForKeys)
+            return;
+        if (!IsStarted)
+        {
+            IsStarted = true;
+            Owner?.Started();
+            RunOnce(ref _afterStart);
+        }
+
+        if (Session.IsConfirmed)
+            RunOnce(ref _afterAck);
+    }
+
+    private void Routed(StreamRoute route)
+    {
+        Owner?.Routed(route);
+
+        // The new offer may have brought SDES keys.
+        if (_heldForKeys)
+            Post(Start);
+    }
+
+    private void Secured()
+    {
+        Start();
+        Owner?.Secured();
     }
 
     /// <summary>Brings news from a pacing thread to the signalling loop.</summary>

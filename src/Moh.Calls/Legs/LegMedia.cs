@@ -11,10 +11,12 @@ internal sealed class LegMedia : IDisposable
 {
     private bool _started;
 
-    public LegMedia(IMediaStream stream, IPAddress local, IPAddress advertised, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Encryption encryption)
+    public LegMedia(IMediaStream stream, IPAddress local, IPAddress advertised, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Encryption encryption, ZrtpService? zrtp)
     {
         (Stream, Local, Security) = (stream, local, new LegSecurity(encryption, stream.Protect));
         Negotiation = new Negotiation(new IPEndPoint(advertised, stream.Port), signallingPeer, codecs, Agreed, Security);
+        if (zrtp is not null && encryption != Encryption.Off)
+            Security.InBand = new ZrtpLeg(zrtp, this);
     }
 
     public IMediaStream Stream { get; }

@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Audio.Codecs;
+using Moh.Calls.Legs.Security;
 using Moh.Media.Streams;
 using Moh.Queues.Settings;
 using Moh.Sip.Messages;
@@ -9,7 +10,7 @@ using Moh.Sip.Transports;
 namespace Moh.Calls.Legs;
 
 /// <summary>Opens a leg's stream on a local address that its peer can reach.</summary>
-internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, IPAddress? advertised)
+internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, IPAddress? advertised, ZrtpService? zrtp)
 {
     /// <summary>Null when the ports have run out.</summary>
     public LegMedia? Open(IncomingInvite invite, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner = null)
@@ -32,7 +33,7 @@ internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, I
         OpenOn(IPAddress.IsLoopback(flow.Local.Address) && !IPAddress.IsLoopback(servesCaller) ? servesCaller : flow.Local.Address, flow, codecs, encryption, partner);
 
     private LegMedia? OpenOn(IPAddress own, Flow flow, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) => engine.Open(own, partner) is { } stream
-        ? new LegMedia(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs, encryption)
+        ? new LegMedia(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs, encryption, zrtp)
         : null;
 
     private static IPAddress? CallerAddress(IncomingInvite invite)

@@ -29,6 +29,8 @@ internal sealed partial class CallLog
         sip.Wire.Tap = Tapped;
     }
 
+    public ILogger Usual => _usual;
+
     /// <summary>Ties a Call-ID to its queue from the INVITE on, until <see cref="Unfollow"/>.</summary>
     public void Follow(IncomingInvite invite, CallQueue queue)
     {

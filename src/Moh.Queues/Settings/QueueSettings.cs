@@ -5,6 +5,7 @@ internal sealed class QueueSettings : IEquatable<QueueSettings>
 {
     public const string CallbackGreeting = "callback-greeting";
     public const string CallerWaited = "caller-waited";
+    public const string SecurityCode = "security-code";
 
     private readonly SortedDictionary<string, string> _stored;
     private readonly Dictionary<string, object> _values = [];
@@ -51,6 +52,7 @@ internal sealed class QueueSettings : IEquatable<QueueSettings>
         Actions.SelectMany(rule => new[] { rule.Action.Prompt, rule.Action.Kind == ActionKind.Callback ? CallbackGreeting : null })
             .Concat([Get(Setting.Greeting), .. Get(Setting.Messages) ?? []])
             .Concat(Get(Setting.Whisper) ? [Get(Setting.WhisperPrompt), CallerWaited] : [])
+            .Append(Get(Setting.SaySas) ? SecurityCode : null)
             .OfType<string>()
             .Distinct();
 

@@ -27,6 +27,7 @@ internal static class Setting
     public static readonly QueueSetting<TimeSpan> MessageSeconds = Declare("message_seconds", "60", "The time from one message's end to the next.", Scalars.Seconds(1, 86_400));
     public static readonly QueueSetting<bool> SayPosition = Declare("say_position", "off", "Tell callers their place in line.", Scalars.Switch);
     public static readonly QueueSetting<bool> SayWait = Declare("say_wait", "off", "Tell callers the estimated wait.", Scalars.Switch);
+    public static readonly QueueSetting<bool> SaySas = Declare("say_sas", "off", "Read the ZRTP security code to callers.", Scalars.Switch);
     public static readonly QueueSetting<TimeSpan> SaySeconds = Declare("say_seconds", "60", "How often the place and the wait are told.", Scalars.Seconds(1, 86_400));
     public static readonly QueueSetting<TimeSpan> EarlyMediaSeconds = Declare("early_media_seconds", "0", "How long to play before answering.", Scalars.Seconds(0, 3600));
 

@@ -22,7 +22,8 @@ internal static class PromptNeeds
         When(settings.Get(Setting.SayPosition), Words.PositionAndWait)
         | When(settings.Get(Setting.SayWait), Words.PositionAndWait)
         | When(settings.Get(Setting.Whisper), Words.Duration)
-        | When(settings.Get(Setting.Whisper) && settings.Get(Setting.WhisperPrompt) is null, Words.Spelling);
+        | When(settings.Get(Setting.Whisper) && settings.Get(Setting.WhisperPrompt) is null, Words.Spelling)
+        | When(settings.Get(Setting.SaySas), Words.Spelling);
 
     public static string[] Vocabulary(Words words, Phrasebook book) =>
     [

@@ -10,6 +10,8 @@ internal sealed record Hello(Message Message, string Version, string Client, byt
 
     private const int ListsAt = 68;
 
+    public bool IsPassive => (Message.Body[ListsAt - 4] & 0x10) != 0;
+
     public static Hello Create(ZrtpOptions options, byte[] h3, byte[] h2)
     {
         var lists = options.Algorithms.Lists;

@@ -1,4 +1,5 @@
 using Moh.Sip.Sdp;
+using Moh.Sip.Sessions;
 
 namespace Moh.Calls.Legs.Security;
 
@@ -8,8 +9,14 @@ namespace Moh.Calls.Legs.Security;
 /// </summary>
 internal interface IKeyAgreement : IDisposable
 {
-    /// <summary>The line that shows it in our SDP, without <c>a=</c>.</summary>
-    string Attribute { get; }
+    /// <summary>The line that shows it in our SDP, without <c>a=</c>. Null in an answer to a peer that showed none.</summary>
+    string? Attribute { get; }
+
+    /// <summary>The leg has a session, which is ended if keys are needed and do not come. <paramref name="secured"/> hears of each agreement.</summary>
+    void Serve(InviteSession session, Action secured);
+
+    /// <summary>The next <see cref="Attribute"/> is for an offer.</summary>
+    void Offering();
 
     /// <summary>Whether this SDP shows that the peer can do it, which is enough for a leg that must be encrypted. Changes nothing.</summary>
     bool IsShownBy(SessionDescription peer, MediaDescription media);

@@ -42,11 +42,14 @@ internal sealed class LegSecurity : IDisposable
     /// <summary>The policy or the peer's profile rules out clear audio, so without keys the leg is silent.</summary>
     public bool MustEncrypt => Policy == Encryption.Required || _peerWantsSrtp;
 
+    /// <summary>Whether the leg is silent until <see cref="InBand"/> has agreed keys.</summary>
+    public bool AwaitsKeys => MustEncrypt && Description is null;
+
     /// <summary>Whether audio may be flowing unencrypted.</summary>
     public bool IsClear => _applied.AllowClear;
 
     /// <summary>The lines for our m-line.</summary>
-    public IEnumerable<string> Attributes => _sdes.Lines.Select(line => line.Attribute()).Concat(InBand is null || _sdes.Own is not null ? [] : [InBand.Attribute]);
+    public IEnumerable<string> Attributes => _sdes.Lines.Select(line => line.Attribute()).Concat(_sdes.Own is null && InBand?.Attribute is { } own ? [own] : []);
 
     /// <summary>Whether a phone that refuses our first offer might take it in the other profile.</summary>
     public bool HasOtherProfile => Policy == Encryption.Optional || (Policy == Encryption.Required && InBand is not null);
@@ -74,6 +77,7 @@ internal sealed class LegSecurity : IDisposable
     /// <summary>Prepares <see cref="Attributes"/> for an offer. A peer that has declined SDES is not asked again.</summary>
     public void Offer()
     {
+        InBand?.Offering();
         if (_sdes.Own is not null || (Policy != Encryption.Off && !_settled))
             _sdes.Offer(everySuite: Protocol == Savp);
         else
