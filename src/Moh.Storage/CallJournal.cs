@@ -9,6 +9,7 @@ using Moh.Storage.Calls;
 using Moh.Storage.History;
 using Moh.Storage.Model;
 using Moh.Storage.Operators;
+using Moh.Storage.Zrtp;
 
 namespace Moh.Storage;
 
@@ -40,13 +41,16 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         this.tables = tables;
         this.logger = logger;
         Presences = new PresenceLedger(thread, logger);
+        Zrtp = new ZrtpStore(thread, () => bell.Writer.TryWrite(true));
         running = Task.Run(RunAsync);
     }
 
     public PresenceLedger Presences { get; }
 
-    /// <summary>The number of calls and operators whose latest change is not in the database yet.</summary>
-    public int Pending => backlog.Count + ended.Count + Presences.Pending;
+    public ZrtpStore Zrtp { get; }
+
+    /// <summary>The number of calls, operators and ZRTP peers whose latest change is not in the database yet.</summary>
+    public int Pending => backlog.Count + ended.Count + Presences.Pending + Zrtp.Pending;
 
     /// <summary>Why the last write failed, or null if it did not.</summary>
     public string? Failure => failure;
@@ -92,10 +96,10 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
             await Task.Delay(Gathering);
             bell.Reader.TryRead(out _);
 
-            // A round takes one batch of history, so that live calls do not wait behind all that an outage has left.
+            // A round takes one batch of history and one of peers, so that live calls do not wait behind all that an outage has left.
             bool more, written;
             do
-                (more, written) = (ended.Count > BatchSize, await TryFlushAsync());
+                (more, written) = (ended.Count > BatchSize || Zrtp.Pending > BatchSize, await TryFlushAsync());
             while (more && written);
             if (written)
                 continue;
@@ -116,6 +120,8 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
             foreach (var batch in changes.Chunk(BatchSize))
                 await WriteAsync(batch, (connection, rows) => CallWriter.Write(connection, tables, rows), backlog.Settle);
             await Presences.WriteAsync();
+            if (Zrtp.Peek(BatchSize) is { Length: > 0 } peers)
+                await WriteAsync(peers, ZrtpTables.Write, Zrtp.Settle);
             if (history.Length > 0)
                 await WriteAsync(history, HistoryWriter.Write, rows => ended.Settle(rows.Length));
         }
@@ -182,7 +188,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     [LoggerMessage(LogLevel.Information, "The database works again, and the call tables have caught up.")]
     private partial void LogCaughtUp();
 
-    [LoggerMessage(LogLevel.Warning, "A call's row was not written. No call is harmed. This is logged once a minute at most. {Reason}")]
+    [LoggerMessage(LogLevel.Warning, "The row of a call or a ZRTP peer was not written. No call is harmed. This is logged once a minute at most. {Reason}")]
     private partial void LogRefused(string reason);
 
     [LoggerMessage(LogLevel.Warning, "The database was closed with {Count} changes unwritten.")]

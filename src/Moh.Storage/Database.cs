@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Moh.Storage.Model;
 using Moh.Storage.Sqlite;
+using Moh.Storage.Zrtp;
 
 namespace Moh.Storage;
 
@@ -30,6 +31,11 @@ internal sealed class Database : IAsyncDisposable
 
     public HistoryStore History { get; }
 
+    public ZrtpStore Zrtp => Journal.Zrtp;
+
+    /// <summary>Those of its files that every user of the machine may read.</summary>
+    public IReadOnlyList<string> WorldReadable => FilePrivacy.WorldReadable(Location);
+
     /// <summary>Opens or creates the database, brings Moh's own tables up to date and clears the calls of an earlier run.</summary>
     /// <exception cref="StorageException">The database cannot be used. Its contents are as they were.</exception>
     public static async Task<Database> OpenAsync(DatabaseOptions options, ILoggerFactory loggers)
@@ -43,6 +49,7 @@ internal sealed class Database : IAsyncDisposable
         if (Path.GetDirectoryName(path) is var folder && !Directory.Exists(folder))
             throw new StorageException($"The database {path} cannot be opened: the folder {folder} does not exist.");
 
+        FilePrivacy.CreateIfMissing(path);
         var tables = new TableNames(options.QueueTable, options.CallTable);
         var thread = new DatabaseThread(path, tables);
         try

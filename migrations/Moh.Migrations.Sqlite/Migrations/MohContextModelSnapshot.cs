@@ -269,6 +269,79 @@ namespace Moh.Migrations.Sqlite.Migrations
 
                     b.ToTable("moh_calls", (string)null);
                 });
+
+            modelBuilder.Entity("Moh.Storage.Model.ZrtpIdentityRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Zid")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("zid");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("moh_zrtp_identity", (string)null);
+                });
+
+            modelBuilder.Entity("Moh.Storage.Model.ZrtpPeerRow", b =>
+                {
+                    b.Property<string>("Zid")
+                        .HasMaxLength(24)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("zid");
+
+                    b.Property<string>("Client")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("client");
+
+                    b.Property<DateTime>("ExpiresAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("expires_at");
+
+                    b.Property<byte[]>("Pending")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("pending");
+
+                    b.Property<DateTime?>("PendingExpiresAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pending_expires_at");
+
+                    b.Property<byte[]>("Rs1")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("rs1");
+
+                    b.Property<byte[]>("Rs2")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("rs2");
+
+                    b.Property<string>("Sas")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sas");
+
+                    b.Property<DateTime>("SeenAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("seen_at");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.Property<string>("Uri")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("uri");
+
+                    b.HasKey("Zid");
+
+                    b.ToTable("moh_zrtp_peers", (string)null);
+                });
 #pragma warning restore 612, 618
         }
     }

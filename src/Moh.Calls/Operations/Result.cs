@@ -7,6 +7,7 @@ internal enum FaultCode
     NoSuchQueue = 401,
     NoSuchOperator = 402,
     NoSuchCall = 404,
+    NoSuchPeer = 405,
     Failed = 500,
 }
 

@@ -20,6 +20,7 @@ internal static class CommandLine
             .. CallCommands.Create(),
             .. QueueCommands.Create(),
             .. OperatorCommands.Create(),
+            ZrtpCommand.Create(),
             ReportCommand.Create(),
             HistoryCommand.Create(),
             AudioCommands.Create(),

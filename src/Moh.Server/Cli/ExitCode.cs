@@ -13,6 +13,7 @@ internal enum ExitCode
     NoAudio = 7,
     NotConnected = 8,
     NoSuchOperator = 9,
+    NoSuchPeer = 10,
 }
 
 /// <summary>Ends a command with a message for the user.</summary>

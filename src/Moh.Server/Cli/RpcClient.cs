@@ -53,6 +53,7 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
         FaultCode.NoSuchQueue => ExitCode.NoSuchQueue,
         FaultCode.NoSuchOperator => ExitCode.NoSuchOperator,
         FaultCode.NoSuchCall => ExitCode.NoSuchCall,
+        FaultCode.NoSuchPeer => ExitCode.NoSuchPeer,
         _ => ExitCode.Failed,
     };
 

@@ -9,8 +9,12 @@ internal sealed partial class HostLog(ILogger<HostLog> log)
 {
     public static string Version { get; } = typeof(HostLog).Assembly.GetName().Version!.ToString(3);
 
-    public void Starting(string? settingsFile, Database database) =>
+    public void Starting(string? settingsFile, Database database)
+    {
         LogStarting(Version, settingsFile ?? "the built-in defaults", database.Location, database.Created ? " (new)" : "");
+        if (database.WorldReadable is { Count: > 0 } files)
+            Warn($"Every user of this machine may read the database, which holds ZRTP secrets. Run chmod o-rw on {string.Join(" and ", files)}.");
+    }
 
     public void Ready(LoadedSettings loaded, Capacity capacity, Ports ports, string mediaPath, IReadOnlyList<QueueView> queues)
     {

@@ -10,6 +10,7 @@ using Moh.Server.Operators;
 using Moh.Server.Prompts;
 using Moh.Server.Queues;
 using Moh.Server.Settings;
+using Moh.Server.Zrtp;
 using Moh.Sip;
 using Moh.Sip.Digest;
 using Moh.Sip.Runtime;
@@ -71,9 +72,10 @@ internal static class ServerHost
         var folders = new PromptFolders(settings.Folder, settings.MohDir, settings.SoundFolders, Path.Combine(AppContext.BaseDirectory, "media"));
         var announcements = new AnnouncementSource(folders, webFiles, library.Branch(), TimeProvider.System, logs.CreateLogger<AnnouncementSource>());
         using var media = new MediaEngine(settings.Rtp.Media, logs) { MaxStreams = capacity.Streams };
+        using var zrtp = await ZrtpCache.OpenAsync(database.Zrtp, settings.Zrtp.RetainFor, TimeProvider.System, logs.CreateLogger<ZrtpCache>());
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings), logs);
-        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, logs), logs);
+        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs), logs);
         loop.Start();
 
         // Queues and operators are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
@@ -101,7 +103,8 @@ internal static class ServerHost
         var operatorOperations = new OperatorOperations(database.Queues, edits, loop, switchboard, logs.CreateLogger<OperatorOperations>());
         var history = new HistoryOperations(
             database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System);
-        var operations = new OperationTable([.. new CallOperations(loop, switchboard).All, .. queueOperations.All, .. operatorOperations.All, .. history.All]);
+        var operations = new OperationTable(
+            [.. new CallOperations(loop, switchboard).All, .. queueOperations.All, .. operatorOperations.All, .. history.All, .. new ZrtpOperations(zrtp).All]);
         await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control.Token, operations, logs);
         await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
 
@@ -134,7 +137,7 @@ internal static class ServerHost
         Product = $"Moh/{HostLog.Version}",
     };
 
-    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity, ILoggerFactory logs) => new()
+    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs) => new()
     {
         MaxCalls = capacity.Calls,
         RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
@@ -145,6 +148,7 @@ internal static class ServerHost
         OutboundProxy = settings.Dial.OutboundProxy,
         Allowed = new(settings.Dial.Allowed),
         Login = settings.Dial.Login,
+        Zrtp = new(zrtp, new(zrtp.Zid) { RetainFor = zrtp.RetainFor, AllowClear = settings.Zrtp.AllowClear }) { Timeout = settings.Zrtp.Timeout },
         PickupGate = settings.Pickup.Users.Count == 0
             ? null
             : new DigestGate(settings.Pickup.Users, settings.Pickup.Algorithms, TimeProvider.System, logs.CreateLogger<DigestGate>()),

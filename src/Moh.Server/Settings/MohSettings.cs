@@ -37,6 +37,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     public RtpSettings Rtp { get; } = new(read);
 
+    public ZrtpSettings Zrtp { get; } = new(read);
+
     public TimeSpan TransferTimeout { get; } = read.One("Transfer:TimeoutSeconds", TimeSpan.FromSeconds(120), Scalars.Seconds(1, 3600));
 
     public DialSettings Dial { get; } = new(read);

@@ -12,7 +12,8 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public const string SettingTable = "moh_queue_settings";
     public const string OperatorTable = "moh_operators";
 
-    public static IReadOnlyList<string> OwnTables { get; } = [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table];
+    public static IReadOnlyList<string> OwnTables { get; } =
+        [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table];
 
     public TableNames Tables { get; } = tables;
 
@@ -67,6 +68,8 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         person.Property(row => row.Presence).HasColumnName("presence").HasDefaultValue("logged_out");
 
         HistoryRow.Map(modelBuilder.Entity<HistoryRow>());
+        ZrtpIdentityRow.Map(modelBuilder);
+        ZrtpPeerRow.Map(modelBuilder);
     }
 
     /// <summary>EF keeps one model for each context type unless it is told that the table names are part of it.</summary>

@@ -25,7 +25,7 @@ public sealed class SchemaTests : IDisposable
             database.Journal.Save(Call);
         }
 
-        Assert.Equal(["group", "moh_calls", "moh_history", "moh_migrations", "moh_operators", "moh_queue_settings", "order"], file.Column(Tables));
+        Assert.Equal(["group", "moh_calls", "moh_history", "moh_migrations", "moh_operators", "moh_queue_settings", "moh_zrtp_identity", "moh_zrtp_peers", "order"], file.Column(Tables));
         Assert.Equal(["sales a"], file.Column("SELECT name || ' ' || call_id FROM [order] q JOIN [group] c ON c.mohq_id = q.id"));
     }
 
@@ -72,7 +72,7 @@ public sealed class SchemaTests : IDisposable
         }
 
         Assert.Equal(before, Kamailios());
-        Assert.Equal(["moh_calls", "moh_history", "moh_migrations", "moh_operators", "moh_queue_settings", "mohqcalls", "mohqueues", "version"], file.Column(Tables));
+        Assert.Equal(["moh_calls", "moh_history", "moh_migrations", "moh_operators", "moh_queue_settings", "moh_zrtp_identity", "moh_zrtp_peers", "mohqcalls", "mohqueues", "version"], file.Column(Tables));
     }
 
     [Fact]

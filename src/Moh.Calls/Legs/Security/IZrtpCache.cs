@@ -12,5 +12,6 @@ internal interface IZrtpCache
     RetainedSecrets? Recall(byte[] zid);
 
     /// <summary>Takes the result of every handshake, whether or not it has a secret to retain.</summary>
-    void Remember(Agreement agreement, string peerUri);
+    /// <returns>What to tell users: the first of two calls at once can make the second look like a mismatch.</returns>
+    Continuity Remember(Agreement agreement, string peerUri);
 }

@@ -1,0 +1,27 @@
+namespace Moh.Storage.Sqlite;
+
+/// <summary>Keeps the machine's other users out of a database, which holds secrets.</summary>
+internal static class FilePrivacy
+{
+    /// <summary>Makes a missing file before SQLite can. SQLite gives its log and journal the mode of this file.</summary>
+    public static void CreateIfMissing(string path)
+    {
+        if (OperatingSystem.IsWindows() || File.Exists(path))
+            return;
+        try
+        {
+            const UnixFileMode OwnerAndGroup = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.GroupRead | UnixFileMode.GroupWrite;
+            File.Open(path, new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = OwnerAndGroup }).Dispose();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // SQLite meets the same obstacle next, and that failure is explained to the user.
+        }
+    }
+
+    /// <summary>Those of the database's files that every user may read.</summary>
+    public static IReadOnlyList<string> WorldReadable(string path) => [.. new[] { path, $"{path}-wal" }.Where(IsWorldReadable)];
+
+    private static bool IsWorldReadable(string path) =>
+        !OperatingSystem.IsWindows() && new FileInfo(path) is { Exists: true } file && file.UnixFileMode.HasFlag(UnixFileMode.OtherRead);
+}

@@ -1,0 +1,78 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace Moh.Storage.Zrtp;
+
+/// <summary>A null peer is one to delete.</summary>
+internal sealed record PeerChange(string Zid, ZrtpPeer? Peer);
+
+/// <summary>Reads the ZRTP tables once, and then holds each peer's latest change until the journal has written it.</summary>
+internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
+{
+    private readonly Lock gate = new();
+    private readonly Dictionary<string, PeerChange> unwritten = [];
+
+    /// <summary>The ZIDs that may have a row. Only they need deleting, so peers that come and go during an outage leave no backlog.</summary>
+    private readonly HashSet<string> stored = [];
+
+    public int Pending
+    {
+        get
+        {
+            lock (gate)
+                return unwritten.Count;
+        }
+    }
+
+    /// <exception cref="StorageException">The database failed.</exception>
+    public async Task<StoredZrtp> ReadAsync()
+    {
+        var read = await thread.RunAsync(context => ZrtpTables.Read(context.Database.GetDbConnection()));
+        lock (gate)
+            stored.UnionWith(read.Peers.Select(peer => peer.Zid));
+        return read;
+    }
+
+    public void Save(ZrtpPeer peer)
+    {
+        lock (gate)
+            unwritten[peer.Zid] = new(peer.Zid, peer);
+        changed();
+    }
+
+    public void Remove(string zid)
+    {
+        lock (gate)
+        {
+            if (stored.Contains(zid))
+                unwritten[zid] = new(zid, null);
+            else
+                unwritten.Remove(zid);
+        }
+
+        changed();
+    }
+
+    /// <summary>The next changes to write. They stay until they are settled.</summary>
+    public PeerChange[] Peek(int most)
+    {
+        lock (gate)
+        {
+            PeerChange[] batch = [.. unwritten.Values.OrderBy(change => change.Peer is not null).Take(most)];
+            stored.UnionWith(batch.Select(change => change.Zid));
+            return batch;
+        }
+    }
+
+    public void Settle(PeerChange[] written)
+    {
+        lock (gate)
+        {
+            foreach (var change in written.Where(change => ReferenceEquals(change, unwritten.GetValueOrDefault(change.Zid))))
+            {
+                unwritten.Remove(change.Zid);
+                if (change.Peer is null)
+                    stored.Remove(change.Zid);
+            }
+        }
+    }
+}

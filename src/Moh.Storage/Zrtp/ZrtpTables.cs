@@ -1,0 +1,100 @@
+using System.Data.Common;
+using System.Globalization;
+using System.Security.Cryptography;
+using Moh.Storage.Calls;
+using Moh.Storage.Model;
+using Moh.Storage.Sqlite;
+
+namespace Moh.Storage.Zrtp;
+
+/// <param name="Zid">Null if the stored one is damaged.</param>
+/// <param name="Damaged">The <c>rowid</c> of each row that was left out.</param>
+internal sealed record StoredZrtp(byte[]? Zid, IReadOnlyList<ZrtpPeer> Peers, IReadOnlyList<long> Damaged);
+
+/// <summary>The statements on the two ZRTP tables.</summary>
+internal static class ZrtpTables
+{
+    private const string Identity = ZrtpIdentityRow.Table;
+    private const string Peers = ZrtpPeerRow.Table;
+    private const string Columns = "zid, uri, client, sas, state, seen_at, expires_at, rs1, rs2, pending, pending_expires_at";
+
+    /// <summary>Makes the ZID if there is none.</summary>
+    public static StoredZrtp Read(DbConnection connection)
+    {
+        using var identity = new Statement(connection, $"SELECT zid FROM {Identity} ORDER BY id LIMIT 1");
+        var zid = identity.Read() ?? NewIdentity(connection);
+        using var select = new Statement(connection, $"SELECT rowid, {Columns} FROM {Peers}");
+        var rows = select.Rows(row => (Id: row.GetInt64(0), Peer: PeerOf(row)));
+        return new(
+            zid is string text && ZrtpPeer.IsZid(text) ? Convert.FromHexString(text) : null,
+            [.. rows.Select(row => row.Peer).OfType<ZrtpPeer>()],
+            [.. rows.Where(row => row.Peer is null).Select(row => row.Id)]);
+    }
+
+    public static void Write(DbConnection connection, PeerChange[] changes)
+    {
+        using var transaction = connection.BeginTransaction();
+        using var replace = new Statement(connection, $"REPLACE INTO {Peers} ({Columns}) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10)");
+        using var delete = new Statement(connection, $"DELETE FROM {Peers} WHERE zid = @p0");
+        foreach (var (zid, peer) in changes)
+        {
+            if (peer is null)
+                delete.Run(zid);
+            else
+                replace.Run(zid, peer.Uri, peer.Client, peer.Sas, NameOf(peer.State), peer.SeenAt, peer.ExpiresAt, peer.Rs1, peer.Rs2, peer.Pending, peer.PendingExpiresAt);
+        }
+
+        transaction.Commit();
+    }
+
+    // Phones file their secrets under our ZID. Under a new one, every secret kept here would be a mismatch.
+    private static string NewIdentity(DbConnection connection)
+    {
+        var zid = RandomNumberGenerator.GetHexString(2 * ZrtpPeer.ZidBytes, lowercase: true);
+        using var transaction = connection.BeginTransaction();
+        connection.Execute($"DELETE FROM {Peers}; INSERT INTO {Identity} (id, zid) VALUES (1, '{zid}')");
+        transaction.Commit();
+        return zid;
+    }
+
+    // SQLite lets any column hold anything.
+    private static ZrtpPeer? PeerOf(DbDataReader row)
+    {
+        if (row["zid"] is not string zid || !ZrtpPeer.IsZid(zid)
+            || StateOf(row["state"]) is not { } state
+            || TimeOf(row["seen_at"]) is not { } seen
+            || TimeOf(row["expires_at"]) is not { } expires
+            || SecretOf(row["rs1"]) is not { } rs1
+            || (row["pending_expires_at"] is not DBNull && TimeOf(row["pending_expires_at"]) is null))
+        {
+            return null;
+        }
+
+        return new()
+        {
+            Zid = zid,
+            Uri = TextOf(row["uri"]),
+            Client = TextOf(row["client"]),
+            Sas = TextOf(row["sas"]),
+            State = state,
+            SeenAt = seen,
+            ExpiresAt = expires,
+            Rs1 = rs1,
+            Rs2 = SecretOf(row["rs2"]),
+            Pending = SecretOf(row["pending"]),
+            PendingExpiresAt = TimeOf(row["pending_expires_at"]),
+        };
+    }
+
+    private static string NameOf(PeerState state) => state.ToString().ToLowerInvariant();
+
+    private static PeerState? StateOf(object value) =>
+        Enum.GetValues<PeerState>().Where(state => NameOf(state).Equals(value)).Cast<PeerState?>().FirstOrDefault();
+
+    private static string TextOf(object value) => value is string text ? ZrtpPeer.Shorten(text) : "";
+
+    private static byte[]? SecretOf(object value) => value is byte[] { Length: ZrtpPeer.SecretBytes } secret ? secret : null;
+
+    private static DateTime? TimeOf(object value) =>
+        DateTime.TryParse(value as string, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal, out var time) ? time : null;
+}
