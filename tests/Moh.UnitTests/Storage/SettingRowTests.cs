@@ -29,7 +29,7 @@ public sealed class SettingRowTests : IDisposable
     public async Task A_database_from_before_the_settings_gains_their_table()
     {
         await (await file.OpenAsync()).DisposeAsync();
-        file.Run("DROP TABLE moh_queue_settings; DROP TABLE moh_operators; DROP TABLE moh_history; DELETE FROM moh_migrations WHERE MigrationId NOT LIKE '%_Calls'");
+        file.Run("DROP TABLE moh_queue_settings; DROP TABLE moh_operators; DROP TABLE moh_history; DROP TABLE moh_zrtp_identity; DROP TABLE moh_zrtp_peers; DELETE FROM moh_migrations WHERE MigrationId NOT LIKE '%_Calls'");
 
         await using var database = await file.OpenAsync();
 
