@@ -237,6 +237,7 @@ internal sealed class KeyExchange(
             RetainFor = seconds == uint.MaxValue ? null : TimeSpan.FromSeconds(seconds),
             Session = first,
         });
+        _keys.Erase();
     }
 
     private void ReceiveGoClear(Message message)

@@ -47,7 +47,7 @@ internal sealed class ZrtpChannel
     /// <summary>Sends Hello. Without this the channel stays silent until the peer's Hello comes.</summary>
     public void Start(TimeSpan now)
     {
-        if (_started)
+        if (_started || _failed)
             return;
         _started = true;
         _outbox.RepeatHello(_hello.Message, now, PeerHelloHashes.Count > 0);
@@ -149,7 +149,7 @@ internal sealed class ZrtpChannel
         _failed = true;
         _exchange?.Abandon();
         _outbox.Stop();
-        _host.Failed(error, byPeer: true);
+        _host.Failed(error == ZrtpError.NoPeer ? ZrtpError.Malformed : error, byPeer: true);
     }
 
     private void Fail(ZrtpError error, TimeSpan now)

@@ -22,6 +22,7 @@ internal sealed class KeySchedule
     private readonly byte[] _context;
     private readonly Role _own;
     private byte[] _s0;
+    private byte[]? _peersClearMac;
 
     private KeySchedule(Suite suite, Role own, byte[] context, byte[] s0) => (_suite, _own, _context, _s0) = (suite, own, context, s0);
 
@@ -80,7 +81,14 @@ internal sealed class KeySchedule
         return Confirm.Read(aes.DecryptCfb(wholeBlocks, body[Message.MacBytes..HiddenAt], PaddingMode.None, 128));
     }
 
-    public bool IsPeersGoClear(Message message) => CryptographicOperations.FixedTimeEquals(MacOf(Peer, "GoClear "u8), message.Body);
+    /// <summary>Wipes s0, which a call that waits for an hour has no more use for. After this, only <see cref="IsPeersGoClear"/> works.</summary>
+    public void Erase()
+    {
+        _peersClearMac = MacOf(Peer, "GoClear "u8);
+        CryptographicOperations.ZeroMemory(_s0);
+    }
+
+    public bool IsPeersGoClear(Message message) => _peersClearMac is not null && CryptographicOperations.FixedTimeEquals(_peersClearMac, message.Body);
 
     private Aes CipherOf(Role role)
     {
