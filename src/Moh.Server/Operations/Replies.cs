@@ -16,8 +16,6 @@ internal static class Replies
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
     };
-
-    public static string Word(Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 }
 
 internal sealed record QueueReply(
@@ -91,7 +89,7 @@ internal sealed record CallReply(
         view.CallId,
         view.Queue,
         view.Status == CallStatus.Talking ? null : view.Position,
-        Replies.Word(view.Status),
+        view.Status.Text(),
         view.From,
         view.Name,
         view.Contact,
@@ -109,7 +107,7 @@ internal sealed record CallReply(
 internal sealed record RetrieveReply(bool Connected, string? Outcome, string? Failure, CallReply Call)
 {
     public static RetrieveReply Of(CallView call, RetrieveResult result) =>
-        new(result.Connected, result.Outcome is { } outcome ? Replies.Word(outcome) : null, result.Failure, CallReply.Of(call));
+        new(result.Connected, result.Outcome?.Text(), result.Failure, CallReply.Of(call));
 }
 
 internal sealed record OperatorReply(
@@ -121,8 +119,8 @@ internal sealed record OperatorReply(
         view.Definition.Uri,
         view.Definition.Queues,
         view.Definition.Tier,
-        Replies.Word(view.Presence),
-        Replies.Word(view.Activity),
+        view.Presence.Text(),
+        view.Activity.Text(),
         view is { Presence: Moh.Queues.Operators.Presence.LoggedIn, Activity: not OperatorActivity.Talking } ? (int)view.Idle.TotalSeconds : null,
         view.Missed);
 }
