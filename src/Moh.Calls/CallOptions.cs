@@ -11,6 +11,9 @@ internal sealed record CallOptions
 {
     public int MaxCalls { get; init; } = 5000;
 
+    /// <summary>How many calls may be transcoded to or from G722 or Opus at once.</summary>
+    public int MaxTranscodedCalls { get; init; } = 80;
+
     /// <summary>The address to put in SDP, where it is not the one that the call came to.</summary>
     public IPAddress? RtpAdvertisedAddress { get; init; }
 

@@ -3,6 +3,7 @@ using Moh.Calls.Legs.Security;
 using Moh.Calls.Logging;
 using Moh.Calls.Operators;
 using Moh.Calls.Routing;
+using Moh.Calls.Transfers;
 using Moh.Media.Streams;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
@@ -21,6 +22,7 @@ internal sealed class Exchange
         (Sip, Journal, Options, Log) = (sip, journal, options, log);
         Ports = new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress, options.Zrtp is { } zrtp ? new ZrtpService(zrtp, sip.Loop, log.Usual) : null);
         Dispatcher = new Dispatcher(this);
+        Transcoding = new Transcoding(options.MaxTranscodedCalls);
     }
 
     public SipStack Sip { get; }
@@ -34,6 +36,8 @@ internal sealed class Exchange
     public MediaPorts Ports { get; }
 
     public Dispatcher Dispatcher { get; }
+
+    public Transcoding Transcoding { get; }
 
     public QueueDirectory Queues { get; } = new();
 

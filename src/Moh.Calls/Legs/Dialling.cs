@@ -52,11 +52,11 @@ internal sealed class Dialling
     private Exchange Exchange => _call.Exchange;
 
     /// <summary>An answer that crosses this is acknowledged and ended.</summary>
-    public void Cancel()
+    public void Cancel(string? reason = null)
     {
         _over = true;
         _ringTime.Cancel();
-        _attempt?.Abandon();
+        _attempt?.Abandon(reason);
         _attempt = null;
     }
 
@@ -138,7 +138,7 @@ internal sealed class Dialling
 
         private ISessionObserver Leg => _leg!;
 
-        public void Abandon()
+        public void Abandon(string? reason)
         {
             if (_leg is not null)
             {
@@ -146,7 +146,7 @@ internal sealed class Dialling
                 return;
             }
 
-            _invite.Cancel();
+            _invite.Cancel(reason);
             _dialling.Exchange.Cancelling(_invite.Closed);
             Close();
         }

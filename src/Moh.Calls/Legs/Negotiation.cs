@@ -32,9 +32,9 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
     public StreamRoute? Route { get; private set; }
 
     /// <summary>While the leg is being bridged, the codecs that it may change to.</summary>
-    public IReadOnlyList<Codec>? Only { get; set; }
+    public Func<IReadOnlyList<Codec>>? Only { get; set; }
 
-    private IReadOnlyList<Codec> Usable => Only is null ? codecs : [.. codecs.Where(codec => Only.Contains(codec) || codec == Route?.Codec)];
+    private IReadOnlyList<Codec> Usable => Only?.Invoke() is not { } only ? codecs : [.. codecs.Where(codec => only.Contains(codec) || codec == Route?.Codec)];
 
     public SessionDescription Offer()
     {

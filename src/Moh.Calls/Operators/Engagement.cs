@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Calls.Transfers;
 using Moh.Media.Streams;
 using Moh.Queues.Operators;
 using Moh.Queues.Settings;
@@ -31,6 +32,9 @@ internal sealed class Engagement
 
     public bool IsAutomatic { get; }
 
+    /// <summary>The phone was offered fewer codecs than usual, for want of room to transcode.</summary>
+    public bool LacksTranscoding { get; set; }
+
     public static Engagement At(Call call, string uri, string? name = null) =>
         new(call, uri, (name is null ? null : call.Exchange.Dispatcher.Roster.Named(name)) ?? call.Exchange.Dispatcher.Roster.At(uri), automatic: false);
 
@@ -38,7 +42,16 @@ internal sealed class Engagement
 
     /// <summary>Refusals that another caller would not have met. A phone that was offered every transcoded codec would refuse anyone.</summary>
     public bool IsCallersFault(SipResponse response) =>
-        response.Status is 433 or 483 or 607 || (response.Status is 488 or 606 && !Relaying.Transcoded.Contains(_call.Leg.Route!.Codec));
+        response.Status is 433 or 483 or 607 || (response.Status is 488 or 606 && (LacksTranscoding || !Relaying.Transcoded.Contains(_call.Leg.Route!.Codec)));
+
+    /// <summary>The refusal, with what Moh knows of its cause.</summary>
+    public string Explain(SipResponse response) => response.Status switch
+    {
+        Dialling.NoAnswer => $"did not answer ({response})",
+        488 or 606 when LacksTranscoding => $"answered {response}; {Transcoding.Spent}",
+        >= 300 and <= 302 => $"answered {response}; the new address is not in Dial:Allowed, or is one redirect too many",
+        _ => $"answered {response}",
+    };
 
     public void Answered()
     {

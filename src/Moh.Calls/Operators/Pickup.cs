@@ -31,14 +31,17 @@ internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActiv
         if (queue.Line.Next?.Caller is not { } call)
             return new(480, "No call is waiting");
         var away = call.Callback is { IsOwed: true };
-        var codecs = away ? Relaying.Transcoded : Relaying.PartnersOf(call.Leg.Route!.Codec);
+        var codecs = away ? Relaying.Transcoded : exchange.Transcoding.PartnersOf(call, call.Leg.Route!.Codec);
         if (exchange.Ports.Open(invite, codecs, queue.Settings.Get(Setting.Encryption), away ? null : call.Leg.Stream) is not { } media)
             return new(503, "No RTP port is free");
         if (Leg.Accept(exchange, invite, media, isCaller: false) is not { } leg)
         {
-            if (media.Negotiation.Objection is null && codecs is [var only])
-                call.Return($"a phone that picked up lacks {only}", Engagement.MisfitRest);
-            return new(488, media.Negotiation.Objection ?? $"The offer has no audio in {string.Join(", ", codecs)}");
+            if (media.Negotiation.Objection is { } objection)
+                return new(488, objection);
+            var cause = away || codecs.Count == Relaying.PartnersOf(call.Leg.Route!.Codec).Count ? "" : $"; {Transcoding.Spent}";
+            if (codecs.Count < Relaying.Transcoded.Count)
+                call.Return($"a phone that picked up lacks {codecs[0]}{cause}", Engagement.MisfitRest);
+            return new(488, $"The offer has no audio in {string.Join(", ", codecs)}{cause}");
         }
 
         var pickup = new Pickup(call, leg, Engagement.At(call, invite.Request.From.Uri, user));

@@ -18,9 +18,13 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
 
     private static readonly TimeSpan LongestWhisper = TimeSpan.FromSeconds(30);
 
+    // Some phones hang up by themselves when told that a transfer failed.
+    private static readonly TimeSpan Reflex = TimeSpan.FromSeconds(2);
+
     private Alarm? _whisper;
     private OnwardTransfer? _onward;
     private TimeSpan? _talkingSince;
+    private (TimeSpan At, string Cause)? _failedTransfer;
     private bool _joined;
 
     public string Target => engagement.Name;
@@ -30,9 +34,8 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
     public void Start()
     {
         leg.Owner = this;
-        call.Leg.Media.Negotiation.Only = Relaying.PartnersOf(leg.Route!.Codec);
-        leg.Media.Negotiation.Only = Relaying.PartnersOf(call.Leg.Route!.Codec);
-        if (!Relaying.PartnersOf(leg.Route.Codec).Contains(call.Leg.Route.Codec))
+        Pair();
+        if (!Relaying.PartnersOf(leg.Route!.Codec).Contains(call.Leg.Route!.Codec))
         {
             Lost($"{Target} speaks {leg.Route.Codec}, and the caller {call.Leg.Route.Codec}");
         }
@@ -56,6 +59,7 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         _talkingSince = null;
         Steer();
         call.Leg.Media.Negotiation.Only = null;
+        call.Exchange.Transcoding.Release(call);
         engagement.End();
         leg.Dismiss(farewell);
     }
@@ -85,6 +89,10 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
             Steer();
             onward.Start();
         }
+        else
+        {
+            _failedTransfer = (call.Exchange.Elapsed, "the operator's transfer was refused: its target is not in Dial:Allowed, or takes no callers");
+        }
 
         return true;
     }
@@ -97,10 +105,21 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         engagement.End();
         if (_onward is not null)
             return;
-        if (_talkingSince is not null && reason is SessionEnd.Bye or SessionEnd.Local)
+        if (_failedTransfer is var (at, cause) && call.Exchange.Elapsed - at < Reflex)
+            Lost(cause);
+        else if (_talkingSince is not null && reason is SessionEnd.Bye or SessionEnd.Local)
             call.Finish(Outcome.Bridged);
         else
             Lost(reason == SessionEnd.Bye ? $"{Target} hung up before the talk" : $"{Target} stopped answering");
+    }
+
+    /// <summary>Each side may change only to a codec that can be relayed to the other.</summary>
+    private void Pair()
+    {
+        var transcoding = call.Exchange.Transcoding;
+        transcoding.Bridged(call, leg);
+        call.Leg.Media.Negotiation.Only = () => transcoding.PartnersOf(call, leg.Route!.Codec);
+        leg.Media.Negotiation.Only = () => transcoding.PartnersOf(call, call.Leg.Route!.Codec);
     }
 
     private void OnwardFailed(string cause)
@@ -112,7 +131,8 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
             return;
         }
 
-        call.Leg.Media.Negotiation.Only = Relaying.PartnersOf(leg.Route!.Codec);
+        _failedTransfer = (call.Exchange.Elapsed, cause);
+        Pair();
         Steer();
     }
 

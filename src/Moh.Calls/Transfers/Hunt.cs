@@ -1,6 +1,5 @@
 using Moh.Calls.Legs;
 using Moh.Calls.Operators;
-using Moh.Media.Streams;
 using Moh.Sip.Messages;
 
 namespace Moh.Calls.Transfers;
@@ -8,6 +7,9 @@ namespace Moh.Calls.Transfers;
 /// <summary>Rings one or more phones in the caller's name. The first to answer wins.</summary>
 internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
 {
+    // A phone that is told this shows no missed call (RFC 3326 section 3.1).
+    private const string CompletedElsewhere = "SIP;cause=200;text=\"Call completed elsewhere\"";
+
     private readonly Dictionary<Engagement, Dialling?> _ringing = operators.ToDictionary(one => one, _ => (Dialling?)null);
 
     /// <summary>The targets are on a phone's word.</summary>
@@ -16,10 +18,12 @@ internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
     /// <summary><paramref name="failed"/> gets the last refusal.</summary>
     public void Start(Action<Leg, Engagement> answered, Action<SipResponse> failed, params (string, string?)[] headers)
     {
-        var (caller, codecs) = (call.Caller, Relaying.PartnersOf(call.Leg.Route!.Codec));
-        call.Leg.Media.Negotiation.Only = codecs;
+        var roomy = call.Exchange.Transcoding.Reserve(call);
+        var (caller, codecs) = (call.Caller, call.Exchange.Transcoding.PartnersOf(call, call.Leg.Route!.Codec));
+        call.Leg.Media.Negotiation.Only = () => codecs;
         foreach (var one in operators)
         {
+            one.LacksTranscoding = !roomy;
             var order = new DialOrder(one.Uri, caller.From, codecs, call.Leg.Stream)
             {
                 Headers = [("P-Asserted-Identity", caller.AssertedIdentity), ("Privacy", caller.Privacy), .. headers],
@@ -30,7 +34,7 @@ internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
             void Answered(Leg leg)
             {
                 _ringing.Remove(one);
-                Stop();
+                Stop(CompletedElsewhere);
                 answered(leg, one);
             }
 
@@ -44,12 +48,13 @@ internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
         }
     }
 
-    public void Stop()
+    public void Stop(string? reason = null)
     {
+        call.Exchange.Transcoding.Release(call);
         call.Leg.Media.Negotiation.Only = null;
         foreach (var (one, dialling) in _ringing)
         {
-            dialling?.Cancel();
+            dialling?.Cancel(reason);
             one.End();
         }
 

@@ -9,4 +9,11 @@ internal static class Relaying
 
     /// <summary>The codec itself comes first.</summary>
     public static IReadOnlyList<Codec> PartnersOf(Codec codec) => Transcoded.Contains(codec) ? [.. Transcoded.Prepend(codec).Distinct()] : [codec];
+
+    public static IReadOnlyList<Codec> CheapPartnersOf(Codec codec) => [.. PartnersOf(codec).Where(other => IsCheap(codec, other))];
+
+    /// <summary>Whether the relay needs no more than a table.</summary>
+    public static bool IsCheap(Codec one, Codec other) => one == other || (IsG711(one) && IsG711(other));
+
+    private static bool IsG711(Codec codec) => codec == Codec.Pcmu || codec == Codec.Pcma;
 }

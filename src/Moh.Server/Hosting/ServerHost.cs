@@ -140,6 +140,7 @@ internal static class ServerHost
     private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs) => new()
     {
         MaxCalls = capacity.Calls,
+        MaxTranscodedCalls = settings.Rtp.MaxTranscodedCalls,
         RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
             ?? (IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null),
         LongestAnnouncement = settings.Announcements.Longest,

@@ -22,6 +22,7 @@ internal sealed class RtpSettings
         };
         AdvertisedAddress = read.Optional("Rtp:AdvertisedAddress", Values.AdvertisedAddress);
         SilenceTimeout = read.One("Rtp:SilenceSeconds", TimeSpan.FromSeconds(30), Scalars.Seconds(1, 86_400));
+        MaxTranscodedCalls = read.One("Rtp:MaxTranscodedCalls", 80, Scalars.Integer(0, 100_000));
 
         if (PortPairs < 1 && !read.HasProblem("Rtp:PortMin") && !read.HasProblem("Rtp:PortMax"))
         {
@@ -37,6 +38,8 @@ internal sealed class RtpSettings
     public IPAddress? AdvertisedAddress { get; }
 
     public TimeSpan SilenceTimeout { get; }
+
+    public int MaxTranscodedCalls { get; }
 
     /// <summary>How many calls the port range can hold.</summary>
     public int PortPairs => ((Media.PortMax + 1) / 2) - ((Media.PortMin + 1) / 2);

@@ -57,10 +57,10 @@ internal sealed class OutgoingInvite
         SipRequest.Create("INVITE", uri, from.WithTag(HeaderText.RandomToken()).ToString(), $"<{uri}>", HeaderText.RandomToken(), 1);
 
     /// <summary>Gives up. The observer hears no more, and an answer that crosses the CANCEL is acknowledged and ended.</summary>
-    public void Cancel()
+    public void Cancel(string? reason = null)
     {
         _settled = true;
-        _request.Cancel();
+        _request.Cancel(reason);
     }
 
     [MemberNotNull(nameof(_request))]

@@ -8,6 +8,7 @@ internal sealed class OutgoingRequest(Wire wire, TransactionTable transactions, 
 {
     private Queue<Flow> _untried = [];
     private Cancellation _cancellation;
+    private string? _reason;
 
     private enum Cancellation
     {
@@ -27,17 +28,20 @@ internal sealed class OutgoingRequest(Wire wire, TransactionTable transactions, 
     }
 
     /// <summary>Cancels an INVITE as soon as that is allowed, which is after a provisional response (RFC 3261 section 9.1).</summary>
-    public void Cancel()
+    /// <param name="reason">The value of a Reason header (RFC 3326).</param>
+    public void Cancel(string? reason = null)
     {
         if (_cancellation == Cancellation.Sent)
             return;
-        _cancellation = Cancellation.Wanted;
+        (_cancellation, _reason) = (Cancellation.Wanted, reason);
         if (Transaction is not { IsProceeding: true } invite)
             return;
 
         _cancellation = Cancellation.Sent;
         invite.ExpectFinalResponse();
-        transactions.Send(invite.Request.Companion("CANCEL", invite.Request.Headers["To"]!), invite.Flow, _ => { });
+        var cancel = invite.Request.Companion("CANCEL", invite.Request.Headers["To"]!);
+        cancel.Headers["Reason"] = reason;
+        transactions.Send(cancel, invite.Flow, _ => { });
     }
 
     private bool TryNext()
@@ -56,7 +60,7 @@ internal sealed class OutgoingRequest(Wire wire, TransactionTable transactions, 
         if ((response.IsLocal || response.Status == 503) && TryNext())
             return;
         if (_cancellation == Cancellation.Wanted)
-            Cancel();
+            Cancel(_reason);
         user(response);
     }
 }

@@ -40,6 +40,7 @@ public sealed class DispatchTests : Floor
         AssertTalking(caller, Answer(bob));
         Answer(ann).Accept("BYE");
         Cancelled(cy);
+        Assert.StartsWith("SIP;cause=200", cy.Received.First(message => message.Method == "CANCEL")["Reason"], StringComparison.Ordinal);
 
         Refuses(Ann, 486);
         AssertTalking(later, Answers(Cy));

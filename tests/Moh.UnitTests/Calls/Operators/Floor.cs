@@ -68,7 +68,9 @@ public abstract class Floor : IAsyncDisposable
         var call = phone.ExpectCall();
         call.Reply(call.First, status, null, headers);
         call.ExpectRequest("ACK");
-        return call;
+
+        // A refused offer comes once more, as RTP/SAVP.
+        return status == 488 && call.First.Body.Contains(" RTP/AVP ", StringComparison.Ordinal) ? Refuses(phone, status, headers) : call;
     }
 
     private protected static void Cancelled(PhoneCall call)

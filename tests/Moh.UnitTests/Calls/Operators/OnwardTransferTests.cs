@@ -189,6 +189,40 @@ public sealed class OnwardTransferTests : Floor
         AssertTalking(caller, desk);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_phone_that_hangs_up_on_a_failed_transfer_does_not_lose_the_caller(bool allowed)
+    {
+        if (allowed)
+            FailTransfer();
+        else
+            desk.Expect(403, desk.Send("REFER", null, "Refer-To: <sip:900@10.0.0.202>"));
+
+        desk.HangUp();
+
+        AssertWaiting(caller);
+    }
+
+    [Fact]
+    public void A_talk_that_resumed_after_a_failed_transfer_ends_as_usual()
+    {
+        FailTransfer();
+        Office.Talk(2);
+
+        desk.HangUp();
+
+        caller.Accept("BYE");
+        Assert.Empty(Office.Calls());
+    }
+
+    private void FailTransfer()
+    {
+        Refer(Cy.Uri);
+        Refuses(Cy, 486);
+        Notified(486);
+    }
+
     private void OpenSales(params string[] settings) => Office.Board.SetQueues([Office.Queue("main"), Office.With(Office.Queue("sales", id: 2), settings)]);
 
     private void Refer(string target, params string[] headers)

@@ -10,6 +10,20 @@ public sealed class RingingTests : Floor
     private const string NoRefer = "Allow: INVITE, ACK, BYE, CANCEL";
 
     [Theory]
+    [InlineData(302, "not in Dial:Allowed")]
+    [InlineData(408, "did not answer")]
+    public void A_failure_names_its_cause(int status, string cause)
+    {
+        Office.Dial();
+        Retrieve(Ann);
+
+        Refuses(Ann, status, $"Contact: <{Bob.Uri}>");
+        Office.Pass(0);
+
+        Assert.Contains(cause, Assert.Single(Told).Failure, StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData("auto", NoRefer, false)]
     [InlineData("auto", "-Allow", true)]
     [InlineData("auto", "Allow: INVITE, REFER", true)]
