@@ -25,6 +25,7 @@ internal sealed class RtpLatch
     private long anyHostUntil;
     private long armedAt;
     private long heardAt;
+    private bool secure;
 
     /// <summary>The source that is believed to be the peer.</summary>
     public UdpAddress? Learned { get; private set; }
@@ -34,6 +35,8 @@ internal sealed class RtpLatch
 
     /// <summary>True once <see cref="Learned"/> has been chosen or confirmed since the last offer and answer.</summary>
     public bool Latched { get; private set; }
+
+    public UdpAddress? Signalled => signalled;
 
     public UdpAddress? Destination => Learned ?? signalled;
 
@@ -52,6 +55,21 @@ internal sealed class RtpLatch
 
         (signalled, sipSource, armedAt, heardAt, Latched) = (address, sip, now, now, false);
         probation.Reset();
+    }
+
+    /// <summary>
+    /// Says, before <see cref="Accept"/>, whether a packet authenticated. The first that does outweighs whatever plain RTP taught,
+    /// and may come from any host, since a handshake can outlast the time for that.
+    /// </summary>
+    public void Weigh(in UdpAddress source, bool authenticated, long now)
+    {
+        if (authenticated && !secure && source != Learned)
+        {
+            (Learned, Latched, anyHostUntil) = (null, false, now + OpenToAnyHostMs);
+            probation.Reset();
+        }
+
+        secure = authenticated;
     }
 
     /// <summary>Takes in a well-formed packet, and says whether it is the peer's.</summary>
@@ -85,6 +103,7 @@ internal sealed class RtpLatch
     public bool IsKnownHost(in UdpAddress source) =>
         source.SameHost(signalled) || source.SameHost(sipSource) || source.SameHost(Learned ?? formerHost);
 
-    private bool MayBePeer(in UdpAddress source, uint ssrc, long now) =>
+    /// <summary>Whether a source other than the signalled one could still be learned.</summary>
+    public bool MayBePeer(in UdpAddress source, uint ssrc, long now) =>
         !Latched && source != former && (IsKnownHost(source) || (Learned is null ? now < anyHostUntil : ssrc == Ssrc));
 }

@@ -12,16 +12,9 @@ internal readonly record struct RtpHeader(bool Marker, int PayloadType, ushort S
     {
         header = default;
         payload = default;
-        if (packet.Length < Size || packet[0] >> 6 != 2 || (packet[1] & 0x7F) is >= 64 and <= 95)
+        var start = LengthIn(packet);
+        if (start == 0 || (packet[1] & 0x7F) is >= 64 and <= 95)
             return false;
-
-        var start = Size + (4 * (packet[0] & 0x0F));
-        if ((packet[0] & 0x10) != 0)
-        {
-            if (packet.Length < start + 4)
-                return false;
-            start += 4 + (4 * BinaryPrimitives.ReadUInt16BigEndian(packet[(start + 2)..]));
-        }
 
         var end = packet.Length - ((packet[0] & 0x20) != 0 ? packet[^1] : 0);
         if (end < start)
@@ -35,6 +28,23 @@ internal readonly record struct RtpHeader(bool Marker, int PayloadType, ushort S
             BinaryPrimitives.ReadUInt32BigEndian(packet[4..]),
             BinaryPrimitives.ReadUInt32BigEndian(packet[8..]));
         return true;
+    }
+
+    /// <summary>The length of a packet's header with its CSRCs and extension, or zero if it has no whole one.</summary>
+    public static int LengthIn(ReadOnlySpan<byte> packet)
+    {
+        if (packet.Length < Size || packet[0] >> 6 != 2)
+            return 0;
+
+        var length = Size + (4 * (packet[0] & 0x0F));
+        if ((packet[0] & 0x10) != 0)
+        {
+            if (packet.Length < length + 4)
+                return 0;
+            length += 4 + (4 * BinaryPrimitives.ReadUInt16BigEndian(packet[(length + 2)..]));
+        }
+
+        return length <= packet.Length ? length : 0;
     }
 
     public void Write(Span<byte> packet)

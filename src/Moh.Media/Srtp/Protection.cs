@@ -11,4 +11,7 @@ internal sealed record Protection(SrtpKey? Send, SrtpKey? Receive, bool AllowCle
 
     /// <summary>Nothing is sent or received but ZRTP.</summary>
     public static Protection Silent { get; } = new(null, null, AllowClear: false);
+
+    /// <summary>Where a new <see cref="Send"/> key starts, if another stream has used it before. The sequence number must fit it.</summary>
+    public SrtpPosition SendFrom { get; init; }
 }

@@ -45,9 +45,17 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
 
     public uint Ssrc { get; }
 
-    public Action<byte[]>? ZrtpReceived { get; set; }
+    public Action<byte[]>? ZrtpReceived
+    {
+        get => session.ZrtpReceived;
+        set => session.ZrtpReceived = value;
+    }
 
-    public Action? Authenticated { get; set; }
+    public Action? Authenticated
+    {
+        get => session.Authenticated;
+        set => session.Authenticated = value;
+    }
 
     Span<byte> IStreamWire.Buffer => pacer.Sender.Buffer;
 
@@ -60,13 +68,13 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
         Post(now => session.Route(route, now));
     }
 
-    public void Protect(Protection protection)
-    {
-        if (protection != Protection.Clear)
-            throw new NotSupportedException("Streams cannot be protected yet.");
-    }
+    public void Protect(Protection protection) => Post(now => session.Protect(protection, now));
 
-    public void SendZrtp(byte[] packet) => throw new NotSupportedException("Streams cannot send ZRTP yet.");
+    public void SendZrtp(byte[] packet)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(packet.Length, UdpPort.MaxPacket);
+        Post(_ => session.SendZrtp(packet));
+    }
 
     public void Play(Sound music) => Post(now => session.Play(music, now));
 

@@ -5,6 +5,7 @@ using Moh.Media.Learning;
 using Moh.Media.Pacing;
 using Moh.Media.Relays;
 using Moh.Media.Rtp;
+using Moh.Media.Srtp;
 using Moh.Media.Transport;
 
 namespace Moh.Media.Streams;
@@ -12,8 +13,10 @@ namespace Moh.Media.Streams;
 /// <summary>
 /// One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.
 /// One thing feeds it at a time: a <see cref="KeySender"/> first, then a <see cref="Relay"/> while it is joined, and else the <see cref="Player"/>.
-/// All packets enter through <see cref="Receive"/>, and leave through <see cref="SendRtp"/> or <see cref="SendReport"/>.
+/// All packets enter through <see cref="Receive"/>, and leave through <see cref="SendRtp"/> or <see cref="SendReport"/>,
+/// where the <see cref="SrtpGate"/> stands once the stream has been protected. Only ZRTP goes round it.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "Close ends the gate, on the pacing thread.")]
 internal sealed class RtpSession : Paced, IAudioSink
 {
     /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>
@@ -26,6 +29,8 @@ internal sealed class RtpSession : Paced, IAudioSink
     private readonly RtpLatch rtp;
     private readonly RtcpLatch rtcp;
     private readonly Player player = new();
+    private SrtpGate? gate;
+    private ZrtpLatch? zrtp;
     private KeyDetector? keys;
     private KeySender? dialling;
     private RtpSession? partner;
@@ -55,10 +60,14 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     public Action<char>? KeyPressed { get; set; }
 
+    public Action<byte[]>? ZrtpReceived { get; set; }
+
+    public Action? Authenticated { get; set; }
+
     public Span<byte> Room => wire.Buffer.Slice(RtpHeader.Size, Codec.MaxPayload);
 
     [MemberNotNullWhen(true, nameof(route))]
-    private bool MaySend => route is { Sending: true, Rtp: not null };
+    private bool MaySend => route is { Sending: true, Rtp: not null } && gate is not { MaySend: false };
 
     // c=0.0.0.0 stops RTCP as well as RTP (RFC 3264 section 8.4).
     private UdpAddress? ReportDestination => route switch
@@ -72,7 +81,7 @@ internal sealed class RtpSession : Paced, IAudioSink
     {
         if (UdpAddress.From(next.Rtp) is { } address)
         {
-            var resumed = next.Sending && !MaySend;
+            var resumed = next.Sending && route is not { Sending: true, Rtp: not null };
             rtp.Arm(address, next.SipSource is { } host ? UdpAddress.From(host, 0) : null, resumed, now);
         }
 
@@ -86,12 +95,25 @@ internal sealed class RtpSession : Paced, IAudioSink
         player.Select(next.Codec);
         payloadType = next.PayloadType;
         packetTicks = next.PacketMs * next.Codec.ClockRate / 1000;
-        if (!MaySend)
-            relay?.Interrupt();
-        if (!MaySend || next.DtmfPayloadType is null)
-            dialling = null;
-        FollowLatch(renumbered);
-        StartOrStop(now);
+        Settle(renumbered, now);
+    }
+
+    public void Protect(Protection protection, long now)
+    {
+        if (gate is null && protection == Protection.Clear)
+            return;
+
+        (gate ??= new SrtpGate(timeline.Ssrc, () => Authenticated?.Invoke())).Apply(protection, now);
+        Settle(renumbered: false, now);
+    }
+
+    public void SendZrtp(ReadOnlySpan<byte> packet)
+    {
+        if (route?.Rtp is null || (zrtp ??= new(rtp)).Destination is not { } address)
+            return;
+
+        packet.CopyTo(wire.Buffer);
+        wire.Send(StreamPort.Rtp, address, packet.Length);
     }
 
     public void Play(Sound sound, long now)
@@ -154,21 +176,22 @@ internal sealed class RtpSession : Paced, IAudioSink
         if (route is null)
             return;
 
-        var fromPeer = false;
-        if (Rtcp.TryReadSender(packet, out var ssrc))
+        if (port == StreamPort.Rtp && ZrtpLatch.IsZrtp(packet))
         {
-            fromPeer = port == StreamPort.Rtp ? source == rtp.Destination : rtcp.Accept(source, ssrc);
+            if (ZrtpReceived is { } reader && (zrtp ??= new(rtp)).Accept(source, now))
+                reader(packet.ToArray());
         }
-        else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out var payload))
+        else if (gate is null)
         {
-            fromPeer = rtp.Accept(source, header, now);
-            if (fromPeer)
-                Hear(route, header, payload, source, now);
-            FollowLatch();
+            Take(route, port, packet, source, authenticated: false, now);
         }
-
-        if (fromPeer)
-            Volatile.Write(ref heard, heard + 1);
+        else if (Rtcp.TryReadSender(packet, out _) is var isRtcp && (isRtcp || port == StreamPort.Rtp) && packet.Length <= UdpPort.MaxPacket)
+        {
+            Span<byte> plain = stackalloc byte[packet.Length];
+            var length = gate.Open(packet, isRtcp, plain, now);
+            if (length > 0 || gate.TakesClear)
+                Take(route, port, length > 0 ? plain[..length] : packet, source, authenticated: length > 0, now);
+        }
     }
 
     public override void Run(long now)
@@ -189,6 +212,8 @@ internal sealed class RtpSession : Paced, IAudioSink
     public override void Prefetch()
     {
         CpuCache.Prefetch(wire);
+        if (gate is not null)
+            CpuCache.Prefetch(gate, lines: 4);
         CpuCache.Prefetch(timeline);
         CpuCache.Prefetch(reporter);
         CpuCache.Prefetch(player, lines: 3);
@@ -207,6 +232,7 @@ internal sealed class RtpSession : Paced, IAudioSink
         if (reporter.MaySayGoodbye)
             SendReport(now, goodbye: true);
         (route, playing, dialling) = (null, false, null);
+        gate?.Dispose();
     }
 
     private void Pair(RtpSession? other, long now)
@@ -216,6 +242,26 @@ internal sealed class RtpSession : Paced, IAudioSink
             player.Hush();
         FollowLatch();
         StartOrStop(now);
+    }
+
+    private void Take(StreamRoute agreed, StreamPort port, ReadOnlySpan<byte> packet, in UdpAddress source, bool authenticated, long now)
+    {
+        var fromPeer = false;
+        if (Rtcp.TryReadSender(packet, out var ssrc))
+        {
+            fromPeer = port == StreamPort.Rtp ? source == rtp.Destination : rtcp.Accept(source, ssrc);
+        }
+        else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out var payload))
+        {
+            rtp.Weigh(source, authenticated, now);
+            fromPeer = rtp.Accept(source, header, now);
+            if (fromPeer)
+                Hear(agreed, header, payload, source, now);
+        }
+
+        FollowLatch();
+        if (fromPeer)
+            Volatile.Write(ref heard, heard + 1);
     }
 
     private void Hear(StreamRoute agreed, in RtpHeader header, ReadOnlySpan<byte> payload, in UdpAddress source, long now)
@@ -229,6 +275,16 @@ internal sealed class RtpSession : Paced, IAudioSink
         {
             partner.relay!.Forward(codec, header, payload, partner.route, now);
         }
+    }
+
+    private void Settle(bool renumbered, long now)
+    {
+        if (!MaySend)
+            relay?.Interrupt();
+        if (!MaySend || route.DtmfPayloadType is null)
+            dialling = null;
+        FollowLatch(renumbered);
+        StartOrStop(now);
     }
 
     private void StartOrStop(long now)
@@ -285,18 +341,26 @@ internal sealed class RtpSession : Paced, IAudioSink
         StartOrStop(now);
     }
 
-    private void SendRtp(int length) => wire.Send(StreamPort.Rtp, destination, length);
+    private void SendRtp(int length) => Seal(StreamPort.Rtp, destination, length, isRtcp: false);
 
     private void SendReport(long now, bool goodbye)
     {
-        if (ReportDestination is { } address)
-            wire.Send(route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, reporter.Write(wire.Buffer, now, wire.UtcNow, goodbye));
+        if (ReportDestination is { } address && gate is not { MaySend: false })
+            Seal(route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, reporter.Write(wire.Buffer, now, wire.UtcNow, goodbye), isRtcp: true);
+    }
+
+    private void Seal(StreamPort port, in UdpAddress address, int length, bool isRtcp)
+    {
+        if ((gate?.Seal(wire.Buffer, length, isRtcp) ?? length) is > 0 and var sealedLength)
+            wire.Send(port, address, sealedLength);
     }
 
     private void FollowLatch(bool renumbered = false)
     {
         destination = rtp.Destination.GetValueOrDefault();
-        var source = rtp.Latched && partner is null ? rtp.Learned : null;
+
+        // The first packet under a new key is awaited, and must not be one of the 63 that are discarded.
+        var source = rtp.Latched && partner is null && gate is not { AwaitsProof: true } ? rtp.Learned : null;
         if (source != thinned || (renumbered && source is not null))
             wire.Thin(thinned = source, route?.DtmfPayloadType, route?.OwnDtmfPayloadType);
     }
