@@ -5,10 +5,12 @@ using Moh.Audio.Clips;
 using Moh.Audio.Codecs;
 using Moh.Media.Pacing;
 using Moh.Media.Rtp;
+using Moh.Media.Srtp;
 using Moh.Media.Streams;
 using Moh.Media.Transport;
 using Moh.Media.Transport.Linux;
 using Moh.Testing;
+using Moh.UnitTests.Media.Srtp;
 
 namespace Moh.UnitTests.Media;
 
@@ -122,6 +124,40 @@ public sealed class AllocationTests
 
         Assert.Equal(0, AllocatedInTalk(3000));
         Assert.InRange(wire.Sent - (6000 / packetMs), 1, 2);
+    }
+
+    [Theory]
+    [MemberData(nameof(SrtpContextTests.Suites), MemberType = typeof(SrtpContextTests))]
+    public void Protecting_checking_and_refusing_packets_allocate_nothing(string suite)
+    {
+        var (schedule, wire, caller) = (new Schedule(), new CountingWire(), SimulatedStream.At(SimulatedStream.Signalled));
+        using var peer = new SrtpSender(Keyed.Key(2, suite));
+        var talk = Enumerable.Range(0, 1000).Select(i => peer.Seal(i % 100 == 99 ? Packets.Report() : Packets.Rtp(i))).ToArray();
+        var forged = talk[^2].Flipped(20);
+        var session = new RtpSession(RtpOrigin.Random(), wire, schedule);
+        session.Protect(new(Keyed.Key(1, suite), Keyed.Key(2, suite), false), 0);
+        session.Play(Packets.Music(), 0);
+        session.Route(SimulatedStream.To(), 0);
+
+        long AllocatedFrom(int first)
+        {
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            for (var i = first; i < first + 500; i++)
+            {
+                schedule.RunUntil(i * 20);
+                session.Receive(StreamPort.Rtp, forged, caller, i * 20);
+                session.Receive(StreamPort.Rtp, talk[i], caller, i * 20);
+            }
+
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+
+        AllocatedFrom(0);
+        GC.Collect();
+
+        Assert.Equal(0, AllocatedFrom(500));
+        Assert.Equal(1000, session.Heard);
+        Assert.InRange(wire.Sent, 1000, 1006);
     }
 
     [Fact]

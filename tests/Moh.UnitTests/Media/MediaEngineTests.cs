@@ -7,6 +7,7 @@ using Moh.Media.Streams;
 using Moh.Media.Transport;
 using Moh.Media.Transport.Linux;
 using Moh.Testing;
+using Moh.UnitTests.Media.Srtp;
 using static Moh.UnitTests.Media.LoopbackPeer;
 
 namespace Moh.UnitTests.Media;
@@ -141,6 +142,41 @@ public sealed class MediaEngineTests : IDisposable
         peer.Send(stream.Port, [.. Packets.Rtp(5, payloadType: 101)[..12], 11, 10, 0, 160]);
 
         Until(() => keys == "7#");
+    }
+
+    [Theory]
+    [MemberData(nameof(Paths))]
+    public void ZRTP_and_then_SRTP_cross_real_ports_and_the_kernel_filter(string path)
+    {
+        using var listener = Keyed.Key(1).Lib(sending: false);
+        using var talker = Keyed.Key(2).Lib(sending: true);
+        using var engine = Start(path);
+        using var peer = new LoopbackPeer();
+        using var stream = engine.Open(IPAddress.Loopback);
+        var (keys, proven) = ("", false);
+        (stream.KeyPressed, stream.Authenticated) = (key => keys += key, () => proven = true);
+        byte[] hello = null;
+        stream.ZrtpReceived = packet => hello = packet;
+        stream.Protect(new(null, null, AllowClear: false));
+        stream.Route(peer.Route);
+        stream.Play(Packets.Music());
+
+        stream.SendZrtp(Packets.Zrtp);
+        peer.Send(stream.Port, peer.Receive(_ => true).Bytes);
+        Until(() => hello is not null);
+        stream.Protect(new(Keyed.Key(1), Keyed.Key(2), AllowClear: false));
+        var music = listener.Read(peer.Listen(5));
+        foreach (var sequence in Enumerable.Range(65_520, 3))
+            peer.Send(stream.Port, talker.Protect(Packets.Rtp(sequence)));
+        Until(() => stream.Heard == 3);
+        foreach (var sequence in Enumerable.Range(65_530, 10))
+            peer.Send(stream.Port, talker.Protect(Packets.Rtp(sequence)));
+        peer.Send(stream.Port, talker.Protect(Keyed.Press(4, 7)));
+
+        Until(() => keys == "7");
+        Assert.Equal(Packets.Zrtp, hello);
+        Assert.Equal(Packets.Music().Looped(Codec.Pcmu, 0, 800), music.Audio());
+        Assert.Equal((true, stream.Ssrc), (proven, music[0].Ssrc));
     }
 
     [Fact]
