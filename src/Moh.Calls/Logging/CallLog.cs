@@ -6,6 +6,7 @@ using Moh.Queues.Records;
 using Moh.Sip;
 using Moh.Sip.Digest;
 using Moh.Sip.Messages;
+using Moh.Sip.Sdp;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
 using Moh.Sip.Transports;
@@ -95,7 +96,7 @@ internal sealed partial class CallLog
     {
         if (!_followed.TryGetValue(callId, out var followed) || !followed.Queue.Definition.Debug)
             return;
-        var text = DigestText.WithoutSecrets(Encoding.UTF8.GetString(message));
+        var text = SdpSecrets.Hide(DigestText.WithoutSecrets(Encoding.UTF8.GetString(message)));
         LogMessage(_debug, followed.Queue.Name, callId, sent ? "sent to" : "received from", flow, text);
     }
 

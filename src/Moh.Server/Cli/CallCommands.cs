@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Moh.Calls.Legs.Security;
 using Moh.Server.Operations;
 
 namespace Moh.Server.Cli;
@@ -95,6 +96,8 @@ internal static class CallCommands
         return all;
     }
 
+    private static string Shown(EncryptionView? encryption) => encryption is null ? "none" : $"{encryption.Method} {encryption.Cipher}";
+
     private static void ShowCalls(Screen screen, JsonNode? result, ParseResult line)
     {
         var calls = result.Deserialize<CallReply[]>(Replies.Json)!;
@@ -112,13 +115,14 @@ internal static class CallCommands
             ("PRIORITY", call => call.Priority),
             ("WAIT", call => Screen.Duration(call.WaitSeconds)),
             ("CODEC", call => call.Codec),
+            ("ENCRYPTION", call => Shown(call.Encryption)),
             ("CALL-ID", call => call.CallId),
             ("CALLER", Caller));
         foreach (var call in calls.Where(call => call.Target is not null || call.LastFailure is not null))
         {
             screen.Line(call switch
             {
-                { Position: null } => $"{call.Queue} {call.CallId} is talking to {call.Target}",
+                { Position: null } => $"{call.Queue} {call.CallId} is talking to {call.Target} (encryption: {Shown(call.OperatorEncryption)})",
                 { Target: null } => $"{call.Queue} #{call.Position} came back: {call.LastFailure}",
                 _ => $"{call.Queue} #{call.Position} is going to {call.Target}",
             });

@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Moh.Calls.Legs.Security;
 using Moh.Calls.Operations;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
@@ -63,7 +64,7 @@ internal sealed record SettingReply(string Name, string Value, string Default, s
             var (setting, stored) = (Setting.Named(name), settings.Stored.GetValueOrDefault(name));
             var problem = stored is null ? null : QueueSettings.Read(name, stored).Problem;
             var fallback = setting?.Default ?? "";
-            return new SettingReply(name, problem is null ? stored ?? fallback : fallback, fallback, setting?.Help ?? "", problem);
+            return new SettingReply(name, problem is null ? stored ?? fallback : setting?.FailSafe ?? fallback, fallback, setting?.Help ?? "", problem);
         }),
     ];
 }
@@ -83,7 +84,9 @@ internal sealed record CallReply(
     string? Target,
     string? LastFailure,
     int Priority,
-    bool Callback)
+    bool Callback,
+    EncryptionView? Encryption,
+    EncryptionView? OperatorEncryption)
 {
     public static CallReply Of(CallView view) => new(
         view.CallId,
@@ -100,7 +103,9 @@ internal sealed record CallReply(
         view.Target,
         view.LastFailure,
         view.Priority,
-        view.Callback);
+        view.Callback,
+        view.Encryption,
+        view.OperatorEncryption);
 }
 
 /// <summary>How a retrieve ended. <paramref name="Call"/> is the call as it was chosen.</summary>
