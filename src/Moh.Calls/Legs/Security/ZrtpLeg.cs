@@ -121,12 +121,10 @@ internal sealed partial class ZrtpLeg : IKeyAgreement
         // Multistream proves nothing new about the peer, so it must not hide a mismatch.
         var peer = keys.Suite.IsMultistream && _keys.View?.Zrtp is { } known
             ? known
-            : new ZrtpView(agreement.Sas, agreement.Verified, agreement.Continuity, Convert.ToHexStringLower(agreement.PeerZid), keys.Suite.KeyAgreement);
+            : _service.Secured(CallId, NameAddress.Parse(Session.Dialog.State.Remote)?.Uri ?? Session.Dialog.State.RemoteTarget, agreement);
         (_earlier, _keysAreStale, _failure) = (agreement.Session, false, null);
         Use((send, KeyOf(keys, keys.ReceiveKey, keys.ReceiveSalt), new("zrtp", send.Suite.Name) { Zrtp = peer }));
         _patience.Cancel();
-        if (!keys.Suite.IsMultistream)
-            _service.Secured(CallId, NameAddress.Parse(Session.Dialog.State.Remote)?.Uri ?? Session.Dialog.State.RemoteTarget, agreement);
         _secured!();
     }
 
@@ -149,6 +147,7 @@ internal sealed partial class ZrtpLeg : IKeyAgreement
     {
         const string Cause = "the phone sent GoClear";
         _earlier = null;
+        _offered = null;
         Use(default);
         if (NeedsKeys)
             GiveUpSoon(Cause);

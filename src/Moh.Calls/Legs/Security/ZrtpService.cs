@@ -13,13 +13,14 @@ internal sealed partial class ZrtpService(ZrtpSetup setup, SignallingLoop loop, 
 
     public ZrtpWorker Worker { get; } = new(loop, setup.Offload);
 
-    public void Secured(string callId, string peer, Agreement agreement)
+    public ZrtpView Secured(string callId, string peer, Agreement agreement)
     {
         var zid = Convert.ToHexStringLower(agreement.PeerZid);
-        setup.Cache.Remember(agreement, peer);
-        LogSecured(log, callId, zid, agreement.Keys.Suite, agreement.Continuity);
-        if (agreement.Continuity == Continuity.Mismatch)
+        var continuity = setup.Cache.Remember(agreement, peer);
+        LogSecured(log, callId, zid, agreement.Keys.Suite, continuity);
+        if (continuity == Continuity.Mismatch)
             LogMismatch(log, callId, peer, zid);
+        return new(agreement.Sas, agreement.Verified, continuity, zid, agreement.Keys.Suite.KeyAgreement);
     }
 
     public void CarriesOn(string callId, string cause, bool clear) => LogCarriesOn(log, callId, clear ? "in the clear" : "with its old keys", cause);

@@ -1,0 +1,52 @@
+using System.Reflection;
+using Moh.UnitTests.Zrtp.Rig;
+using Moh.Zrtp.Keys;
+using Moh.Zrtp.Messages;
+
+namespace Moh.UnitTests.Calls.Zrtp;
+
+public sealed class GoClearTests
+{
+    [Theory]
+    [InlineData(false, "optional", "Error")]
+    [InlineData(true, "required", "Error")]
+    [InlineData(true, "optional", "ClearACK")]
+    public async Task GoClear_needs_the_setting_and_an_optional_queue(bool allowed, string mode, string reply)
+    {
+        await using var floor = new Scene(allowed);
+
+        floor.GoClear(mode, reply);
+    }
+
+    private sealed class Scene(bool allowed) : ZrtpFloor(allowed)
+    {
+        private const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.NonPublic;
+
+        public void GoClear(string mode, string reply)
+        {
+            Set($"encryption={mode}");
+            var phone = new End(End.Offering() with { AllowClear = true });
+            var call = DialSecure(phone);
+
+            Office.StreamOf(call).ZrtpReceived!(GoClearOf(phone));
+            Office.Pass(0);
+
+            Assert.Equal(reply, TypeOf(Assert.Single(Office.StreamOf(call).ZrtpSent)));
+            if (reply == "Error")
+                AssertSecure(call, phone);
+            else
+                AssertClear(call);
+            Assert.Equal(reply == "Error", Office.Calls()[0].Encryption is not null);
+        }
+
+        // A channel never sends GoClear, so the test signs one with the phone's key.
+        private static byte[] GoClearOf(End phone)
+        {
+            var keys = (KeySchedule)Field(Field(phone.Channel, "_exchange"), "_keys");
+            var sign = typeof(KeySchedule).GetMethod("MacOf", Hidden)!.CreateDelegate<Func<Role, ReadOnlySpan<byte>, byte[]>>(keys);
+            return Packet.Wrap(Message.Of("GoClear", sign((Role)Field(keys, "_own"), "GoClear "u8)), 9000, 1);
+        }
+
+        private static object Field(object owner, string name) => owner.GetType().GetField(name, Hidden)!.GetValue(owner)!;
+    }
+}
