@@ -36,7 +36,7 @@ public sealed class ZrtpTests
         var second = Secure(site, caller);
         Assert.Equal("matched", (string?)second["continuity"]);
         HearMore(caller, Site.PcmaHertz);
-        Assert.Contains($"{second["sas"]} matched", site.Moh.Cli("calls").Succeeded().Output);
+        Assert.Contains($"{second["sas"]} matched", site.Moh.Cli("calls").Succeeded());
     }
 
     [Fact]

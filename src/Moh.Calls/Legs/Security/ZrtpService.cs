@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Moh.Queues.Records;
 using Moh.Sip.Runtime;
 using Moh.Zrtp;
 
@@ -20,7 +21,7 @@ internal sealed partial class ZrtpService(ZrtpSetup setup, SignallingLoop loop, 
         LogSecured(log, callId, zid, agreement.Keys.Suite, continuity);
         if (continuity == Continuity.Mismatch)
             LogMismatch(log, callId, peer, zid);
-        return new(agreement.Sas, agreement.Verified, continuity, zid, agreement.Keys.Suite.KeyAgreement);
+        return new(agreement.Sas, agreement.Verified, continuity.Text(), zid, agreement.Keys.Suite.KeyAgreement);
     }
 
     public void CarriesOn(string callId, string cause, bool clear) => LogCarriesOn(log, callId, clear ? "in the clear" : "with its old keys", cause);

@@ -2,7 +2,6 @@ using Moh.Calls.Legs.Security;
 using Moh.Queues.Speech;
 using Moh.UnitTests.Calls.Rig;
 using Moh.UnitTests.Zrtp.Rig;
-using Moh.Zrtp;
 using Moh.Zrtp.Algorithms;
 
 namespace Moh.UnitTests.Calls.Zrtp;
@@ -25,7 +24,7 @@ public sealed class OptionalZrtpTests : ZrtpFloor
         Assert.NotNull(HashIn(call.Answer));
         Assert.All(Office.StreamOf(call).Protections, protection => Assert.True(protection.AllowClear || protection.Send is not null));
         Assert.Single(Office.StreamOf(call).Played);
-        Assert.Equal(new(phone.Agreement.Sas, false, Continuity.FirstMeeting, Convert.ToHexStringLower(phone.Options.Zid), agreements[0]), Shown);
+        Assert.Equal(new(phone.Agreement.Sas, false, "first_meeting", Convert.ToHexStringLower(phone.Options.Zid), agreements[0]), Shown);
         Assert.Equal([Office.Calls()[0].From], Server.Uris);
         Assert.Empty(Warnings);
     }
@@ -132,14 +131,14 @@ public sealed class OptionalZrtpTests : ZrtpFloor
         var first = new End();
         DialSecure(first);
         DialSecure(new End(first.Options) { Retained = new(first.Agreement.Retain!, null, false) });
-        Assert.Equal(Continuity.Matched, Shown.Continuity);
+        Assert.Equal("matched", Shown.Continuity);
         DialSecure(new End());
-        Assert.Equal(Continuity.FirstMeeting, Shown.Continuity);
+        Assert.Equal("first_meeting", Shown.Continuity);
         Assert.Empty(Warnings);
 
         DialSecure(new End(first.Options));
 
-        Assert.Equal(Continuity.Mismatch, Shown.Continuity);
+        Assert.Equal("mismatch", Shown.Continuity);
         Assert.Contains("cache mismatch", Assert.Single(Warnings));
     }
 

@@ -1,7 +1,6 @@
 using Moh.Testing.Phone;
 using Moh.UnitTests.Calls.Rig;
 using Moh.UnitTests.Zrtp.Rig;
-using Moh.Zrtp;
 
 namespace Moh.UnitTests.Calls.Zrtp;
 
@@ -75,7 +74,7 @@ public sealed class ZrtpChangeTests : ZrtpFloor
         Shake(call, next);
 
         AssertSecure(call, next);
-        Assert.Equal(Continuity.Mismatch, Shown.Continuity);
+        Assert.Equal("mismatch", Shown.Continuity);
     }
 
     [Theory]
