@@ -1,4 +1,5 @@
 using Moh.Calls.Operations;
+using Moh.Queues.Records;
 using Moh.Queues.Settings;
 using Moh.Server.Zrtp;
 using Moh.Storage.Zrtp;
@@ -8,7 +9,7 @@ namespace Moh.Server.Operations;
 /// <summary>What scripts see of a peer, so the names never change. It has no secret.</summary>
 internal sealed record ZrtpPeerReply(string Zid, string Uri, string Client, string Sas, string State, DateTime SeenAt, DateTime ExpiresAt)
 {
-    public static ZrtpPeerReply Of(ZrtpPeer peer) => new(peer.Zid, peer.Uri, peer.Client, peer.Sas, Replies.Word(peer.State), peer.SeenAt, peer.ExpiresAt);
+    public static ZrtpPeerReply Of(ZrtpPeer peer) => new(peer.Zid, peer.Uri, peer.Client, peer.Sas, peer.State.Text(), peer.SeenAt, peer.ExpiresAt);
 }
 
 /// <summary>The operations on ZRTP peers. None waits for the database.</summary>
