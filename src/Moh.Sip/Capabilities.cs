@@ -22,11 +22,14 @@ internal static class Capabilities
 
     public static SipResponse AnswerOptions(SipRequest request) => Advertise(request.Response(200)).With("Accept", SessionDescription.ContentType);
 
-    public static SipResponse? Refusal(SipRequest request)
+    public static SipResponse? Refusal(SipRequest request, bool isSecure)
     {
         if (!Methods.Contains(request.Method))
             return request.Response(OtherKnownMethods.Contains(request.Method) ? 405 : 501).With("Allow", Allow);
-        if (SipUri.SchemeOf(request.Uri) is not ("sip" or "tel"))
+        var scheme = SipUri.SchemeOf(request.Uri);
+        if (scheme == "sips" && !isSecure)
+            return request.Response(416).Because("A sips: URI is taken only over TLS");
+        if (scheme is not ("sip" or "sips" or "tel"))
             return request.Response(416);
         if (request.Headers.Values("Require").Except(Extensions, StringComparer.OrdinalIgnoreCase).ToList() is [_, ..] unsupported)
             return request.Response(420).With("Unsupported", string.Join(", ", unsupported));

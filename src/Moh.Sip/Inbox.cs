@@ -93,18 +93,29 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
 
     private bool Admits(SipRequest request, Flow flow)
     {
-        if (!stack.Options.TrustedNetworks.Any(network => network.Contains(flow.Remote.Address)))
+        var isTrusted = IsTrusted(flow);
+        var gate = !isTrusted && request is { Method: "INVITE", To.Tag: null } ? stack.Options.CallerGate : null;
+        if (!isTrusted && gate is null)
         {
             WarnOfStranger(flow);
             RefuseStatelessly(request, flow, 403, "The source is not a trusted network");
             return false;
         }
 
-        if (stack.Transactions.Count < SipLimits.MaxTransactions)
+        if (stack.Transactions.Count >= SipLimits.MaxTransactions)
+        {
+            RefuseStatelessly(request, flow, 503, "Too many transactions");
+            return false;
+        }
+
+        // Copies of an admitted INVITE find its transaction, and do not come here to be taken for replays.
+        if (gate?.Check(request, flow.Remote.Address, StatelessTag(request)).Refusal is not { } refusal)
             return true;
-        RefuseStatelessly(request, flow, 503, "Too many transactions");
+        SendStatelessly(request, flow, refusal);
         return false;
     }
+
+    private bool IsTrusted(Flow flow) => stack.Options.TrustedNetworks.Any(network => network.Contains(flow.Remote.Address));
 
     private void Dispatch(ServerTransaction transaction, Dialog? dialog, InviteServerTransaction? cancelled, byte[] bytes)
     {
@@ -114,7 +125,7 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
             transaction.Respond(request.Response(cancelled is null ? 481 : 200, cancelled?.Tag));
             cancelled?.Cancelled?.Invoke();
         }
-        else if (Capabilities.Refusal(request) is { } refusal)
+        else if (Capabilities.Refusal(request, transaction.Flow.IsSecure) is { } refusal)
         {
             transaction.Respond(refusal);
         }
@@ -124,7 +135,7 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
         }
         else if (request.To.Tag is null && transaction is InviteServerTransaction invite)
         {
-            IncomingInvite.Offer(stack, invite, bytes, application);
+            IncomingInvite.Offer(stack, invite, bytes, application, IsTrusted(invite.Flow));
         }
         else
         {
@@ -138,15 +149,20 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
         }
     }
 
-    // Keeps nothing, so junk costs no memory. The tag is the same for each copy of a request (RFC 3261 section 8.2.7).
+    // The same for each copy of a request (RFC 3261 section 8.2.7).
+    private static string StatelessTag(SipRequest request) => HashCode.Combine(request.Headers["Call-ID"], request.Via.Branch).ToString("x8", CultureInfo.InvariantCulture);
+
     private void RefuseStatelessly(SipRequest request, Flow flow, int status, string cause)
     {
-        var tag = HashCode.Combine(request.Headers["Call-ID"], request.Via.Branch).ToString("x8", CultureInfo.InvariantCulture);
-        var response = request.Response(status, tag).Because(cause);
+        var response = request.Response(status, StatelessTag(request)).Because(cause);
         if (status == 503)
             response.With("Retry-After", SipLimits.RetryAfter);
-        stack.Wire.Send(request.Headers["Call-ID"] ?? "", stack.Wire.Encode(response), stack.Wire.ReturnPath(request.Via, flow));
+        SendStatelessly(request, flow, response);
     }
+
+    // Keeps nothing, so junk costs no memory.
+    private void SendStatelessly(SipRequest request, Flow flow, SipResponse response) =>
+        stack.Wire.Send(request.Headers["Call-ID"] ?? "", stack.Wire.Encode(response), stack.Wire.ReturnPath(request.Via, flow));
 
     private void WarnOfStranger(Flow flow)
     {

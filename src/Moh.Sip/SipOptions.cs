@@ -1,4 +1,6 @@
 using System.Net;
+using Moh.Sip.Digest;
+using Moh.Sip.Messages;
 
 namespace Moh.Sip;
 
@@ -10,7 +12,13 @@ internal sealed record SipOptions
     /// <summary>The port to go with <see cref="AdvertisedHost"/>, where it is not the listener's own.</summary>
     public int? AdvertisedPort { get; init; }
 
-    /// <summary>Requests outside a dialog from anywhere else get 403.</summary>
+    /// <summary>What stands in Via and Contact on TLS. Without it, <see cref="AdvertisedHost"/> goes with the listener's own port.</summary>
+    public HostPort? AdvertisedForTls { get; init; }
+
+    /// <summary>Asks callers from outside <see cref="TrustedNetworks"/> for a password. Without it they are refused.</summary>
+    public DigestGate? CallerGate { get; init; }
+
+    /// <summary>Requests outside a dialog from anywhere else get 403, unless <see cref="CallerGate"/> admits them.</summary>
     public IReadOnlyList<IPNetwork> TrustedNetworks { get; init; } = [];
 
     /// <summary>The value of the Server and User-Agent headers.</summary>

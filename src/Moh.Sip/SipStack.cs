@@ -54,27 +54,30 @@ internal sealed class SipStack
     /// <summary>
     /// Finds the flows toward a URI, best first (RFC 3263). <paramref name="located"/> runs at once for an address,
     /// and later, on the loop, for a name. <paramref name="fallback"/> is the protocol for a URI that names none.
+    /// With <paramref name="tlsOnly"/>, as for a <c>sips:</c> URI, TCP means TLS and UDP leads nowhere.
     /// </summary>
-    public void Locate(SipUri? uri, Action<IReadOnlyList<Flow>> located, SipProtocol? fallback = null)
+    public void Locate(SipUri? uri, Action<IReadOnlyList<Flow>> located, SipProtocol? fallback = null, bool tlsOnly = false)
     {
         var transport = uri?.Parameters["transport"];
         var protocol = transport is null ? fallback : Enum.GetValues<SipProtocol>().Cast<SipProtocol?>()
             .FirstOrDefault(known => transport.Equals(known.ToString(), StringComparison.OrdinalIgnoreCase));
-        if (uri is not { Scheme: "sip" } || (transport is not null && protocol is null))
+        tlsOnly |= uri is { IsSips: true };
+        if (uri is null || (transport is not null && (protocol is null || (tlsOnly && protocol == SipProtocol.Udp))))
         {
             located([]);
             return;
         }
 
+        // The certificate must be for the host in the URI, wherever DNS or maddr leads (RFC 5922 section 7.3).
+        protocol = tlsOnly ? SipProtocol.Tls : protocol;
+        var name = protocol == SipProtocol.Tls ? uri.HostPort.CertificateName : null;
+        void Found(IEnumerable<Hop> hops) => located(
+            [.. hops.Where(hop => name is null || hop.Protocol == SipProtocol.Tls).Select(hop => Transport.FlowTo(hop with { PeerName = name })).OfType<Flow>()]);
+
         var host = HostPort.Parse(uri.Parameters["maddr"]) ?? uri.HostPort;
         if (host.Address is { } address)
-        {
-            located(FlowsTo([new Hop(protocol ?? SipProtocol.Udp, new IPEndPoint(address, uri.Port ?? HostPort.DefaultPort))]));
-            return;
-        }
-
-        Loop.After(_locator.LocateAsync(host.Host, uri.Port, protocol), hops => located(FlowsTo(hops ?? [])));
+            Found([new Hop(protocol ?? SipProtocol.Udp, new IPEndPoint(address, uri.Port ?? Listener.DefaultPortOf(protocol)))]);
+        else
+            Loop.After(_locator.LocateAsync(host.Host, uri.Port, protocol), hops => Found(hops ?? []));
     }
-
-    private List<Flow> FlowsTo(IEnumerable<Hop> hops) => [.. hops.Select(Transport.FlowTo).OfType<Flow>()];
 }

@@ -50,6 +50,12 @@ internal sealed class MohProcess : IDisposable
     /// <summary>Both UDP and TCP.</summary>
     public IPEndPoint Sip => new(IPAddress.Loopback, ports.First);
 
+    /// <summary>Open after <see cref="WithTls"/>.</summary>
+    public IPEndPoint Tls => new(IPAddress.Loopback, ports.First + 2);
+
+    /// <summary>What a peer must trust after <see cref="WithTls"/>.</summary>
+    public string CertificateFile => folder["moh.pem"];
+
     public string HttpUrl => $"http://127.0.0.1:{ports.First + 1}";
 
     public int RtpPortMin => ports.First + 10;
@@ -73,6 +79,16 @@ internal sealed class MohProcess : IDisposable
         var section = names[..^1].Aggregate((JsonNode)settings, (parent, name) => parent[name] ??= new JsonObject());
         section[names[^1]] = JsonSerializer.SerializeToNode(value);
         File.WriteAllText(SettingsFile, settings.ToJsonString());
+    }
+
+    /// <summary>Adds a TLS listener for the next start. Its self-signed certificate has 127.0.0.1 as the common name, which is where linphonec looks.</summary>
+    public MohProcess WithTls()
+    {
+        var (certificate, key) = new TestCertificate("127.0.0.1", rsa: true).Write(folder["moh"]);
+        Configure("Tls:Certificate", certificate);
+        Configure("Tls:Key", key);
+        Configure("Sip:Listen", new[] { $"udp:{Sip}", $"tcp:{Sip}", $"tls:{Tls}" });
+        return this;
     }
 
     /// <summary>Starts the server, also after Stop or Kill, and waits until it answers. If it does not, all is disposed.</summary>
@@ -109,6 +125,8 @@ internal sealed class MohProcess : IDisposable
 
     /// <summary>What to dial.</summary>
     public string Uri(string user) => $"sip:{user}@{Sip}";
+
+    public string TlsUri(string user) => $"sip:{user}@{Tls};transport=tls";
 
     /// <summary>Calls over UDP, and returns once the ACK is sent.</summary>
     public Caller Dial(string user, Func<Sdp, Sdp>? offer = null, params string[] headers)

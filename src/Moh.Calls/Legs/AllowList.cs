@@ -1,6 +1,7 @@
 using System.IO.Enumeration;
 using Moh.Queues.Settings;
 using Moh.Sip.Messages;
+using Moh.Sip.Transports;
 
 namespace Moh.Calls.Legs;
 
@@ -29,8 +30,9 @@ internal sealed class AllowList(IReadOnlyList<string> patterns)
         if (SipUri.Parse(uri) is not { Host: not "*", User: { } user } parsed || !IsPlain(user))
             return null;
 
-        var host = parsed.Port is null or HostPort.DefaultPort ? parsed.Host : $"{parsed.HostPort}";
-        var allowed = patterns.Select(pattern => (pattern.EndsWith(":5060", StringComparison.Ordinal) ? pattern[..^5] : pattern).Split('@'))
+        var usualPort = parsed.AsksForTls ? Listener.DefaultTlsPort : Listener.DefaultPort;
+        var host = (parsed.Port ?? usualPort) == usualPort ? parsed.Host : $"{parsed.HostPort}";
+        var allowed = patterns.Select(pattern => (pattern.EndsWith($":{usualPort}", StringComparison.Ordinal) ? pattern[..^5] : pattern).Split('@'))
             .Any(parts => parts is [var left, var right] && Matches(left, $"{parsed.Scheme}:{user}") && Matches(right, host));
         var kept = ((string[])["transport", "user"]).Where(name => HeaderText.IsToken(parsed.Parameters[name]))
             .Aggregate(Parameters.None, (parameters, name) => parameters.With(name, parsed.Parameters[name]));

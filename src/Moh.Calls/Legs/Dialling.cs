@@ -63,7 +63,8 @@ internal sealed class Dialling
     private void Try(string uri, bool otherProfile = false)
     {
         _tried.Add(uri);
-        Exchange.Sip.Locate(Exchange.Options.OutboundProxy ?? SipUri.Parse(uri), flows =>
+        var target = SipUri.Parse(uri);
+        Exchange.Sip.Locate(Exchange.Options.OutboundProxy ?? target, tlsOnly: target is { IsSips: true }, located: flows =>
         {
             if (_over)
                 return;
@@ -101,13 +102,21 @@ internal sealed class Dialling
     {
         var next = response.Status is >= 300 and <= 302 && _tried.Count <= MaxRedirects
             ? response.Headers.Values("Contact").Select(NameAddress.Parse).Select(contact => contact is null ? null : Exchange.Options.Allowed.Admit(contact.Uri))
-                .FirstOrDefault(uri => uri is not null && !_tried.Contains(uri))
+                .FirstOrDefault(uri => uri is not null && !_tried.Contains(uri) && KeepsTls(uri))
             : null;
         if (next is not null)
             Try(next);
         else
             Fail(response);
     }
+
+    // A redirect must not take a call that was to be private into the clear.
+    private bool KeepsTls(string redirected) => SipUri.Parse(_order.Uri) switch
+    {
+        { IsSips: true } => SipUri.Parse(redirected) is { IsSips: true },
+        { AsksForTls: true } => SipUri.Parse(redirected) is { AsksForTls: true },
+        _ => true,
+    };
 
     private void Fail(SipResponse response)
     {

@@ -1,5 +1,6 @@
 using Moh.Queues.Settings;
 using Moh.Sip.Messages;
+using Moh.Sip.Transports;
 
 namespace Moh.Calls.Routing;
 
@@ -59,7 +60,7 @@ internal sealed class QueueDirectory
     {
         var address = Address.Of(uri);
         return queues.GetValueOrDefault(address)
-            ?? queues.GetValueOrDefault(address with { Host = AnyHost, Port = uri.Port ?? HostPort.DefaultPort })
+            ?? queues.GetValueOrDefault(address with { Host = AnyHost, Port = address.Port ?? HostPort.DefaultPort })
             ?? queues.GetValueOrDefault(address with { Host = AnyHost, Port = null });
     }
 
@@ -67,12 +68,17 @@ internal sealed class QueueDirectory
 
     private CallQueue? Current(string name) => Named(name) is { IsRemoved: false } named ? named : null;
 
-    /// <summary>What counts when URIs are compared. A host of <c>*</c> without a port stands for any port too.</summary>
+    /// <summary>What counts when URIs are compared. A host of <c>*</c> without a port stands for any port too. The scheme does not count, and 5061 is 5060.</summary>
     internal readonly record struct Address(string User, string Host, int? Port)
     {
         public static Address Of(SipUri uri) => new(
             Uri.UnescapeDataString(uri.User?.Split(';')[0] ?? ""),
             uri.HostPort.Address?.ToString() ?? uri.Host.ToLowerInvariant(),
-            uri.Host == AnyHost ? uri.Port : uri.Port ?? HostPort.DefaultPort);
+            uri.Port switch
+            {
+                null when uri.Host == AnyHost => null,
+                null or Listener.DefaultTlsPort => HostPort.DefaultPort,
+                var port => port,
+            });
     }
 }

@@ -69,7 +69,8 @@ internal static class Door
     }
 
     private static int PriorityOf(IncomingInvite invite, QueueSettings settings) =>
-        settings.Get(Setting.PriorityFrom)?.Any(network => network.Contains(invite.Flow.Remote.Address)) == true
+        invite.IsTrusted
+        && settings.Get(Setting.PriorityFrom)?.Any(network => network.Contains(invite.Flow.Remote.Address)) == true
         && invite.Request.Headers.Values("X-Moh-Priority").ToList() is [var only]
             ? Scalars.Integer(0, HighestPriority)(only).Value
             : 0;

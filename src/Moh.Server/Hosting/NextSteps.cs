@@ -25,7 +25,7 @@ internal static class NextSteps
         var uri = SipUri.Parse(queue.Uri)!;
         string At(IPEndPoint address) =>
             (uri.Host == "*" ? $"sip:{uri.User ?? "queue"}@{address}" : $"sip:{address};queue={Uri.EscapeDataString(queue.Name)}")
-            + (listener.Protocol == SipProtocol.Udp ? "" : ";transport=tcp");
+            + (listener.Protocol == SipProtocol.Udp ? "" : $";transport={listener.Protocol.ToString().ToLowerInvariant()}");
 
         var local = HttpPort.Reachable(listener.Address);
         yield return $"Dial {At(listener.IsWildcard ? new(OwnAddress(local.Address), local.Port) : local)} from a phone";

@@ -12,7 +12,6 @@ using Moh.Server.Queues;
 using Moh.Server.Settings;
 using Moh.Server.Zrtp;
 using Moh.Sip;
-using Moh.Sip.Digest;
 using Moh.Sip.Runtime;
 using Moh.Sip.Transports;
 using Moh.Storage;
@@ -74,7 +73,7 @@ internal static class ServerHost
         using var media = new MediaEngine(settings.Rtp.Media, logs) { MaxStreams = capacity.Streams };
         using var zrtp = await ZrtpCache.OpenAsync(database.Zrtp, settings.Zrtp.RetainFor, TimeProvider.System, logs.CreateLogger<ZrtpCache>());
         using var loop = new SignallingLoop(TimeProvider.System, logs);
-        var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings), logs);
+        var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings, logs), logs);
         var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs), logs);
         loop.Start();
 
@@ -129,10 +128,12 @@ internal static class ServerHost
             ? database.Problems()
             : [$"The database {database.FilePath} cannot be opened: its folder does not exist."];
 
-    private static SipOptions SipOptionsOf(MohSettings settings) => new()
+    private static SipOptions SipOptionsOf(MohSettings settings, ILoggerFactory logs) => new()
     {
         AdvertisedHost = settings.Sip.AdvertisedAddress?.Host,
         AdvertisedPort = settings.Sip.AdvertisedAddress?.Port,
+        AdvertisedForTls = settings.Tls.AdvertisedAddress is { } tls ? new(tls.Host, tls.Port) : null,
+        CallerGate = settings.Sip.Callers.NewGate(logs),
         TrustedNetworks = settings.Sip.TrustedNetworks,
         Product = $"Moh/{HostLog.Version}",
     };
@@ -150,9 +151,7 @@ internal static class ServerHost
         Allowed = new(settings.Dial.Allowed),
         Login = settings.Dial.Login,
         Zrtp = new(zrtp, new(zrtp.Zid) { RetainFor = zrtp.RetainFor, AllowClear = settings.Zrtp.AllowClear }) { Timeout = settings.Zrtp.Timeout },
-        PickupGate = settings.Pickup.Users.Count == 0
-            ? null
-            : new DigestGate(settings.Pickup.Users, settings.Pickup.Algorithms, TimeProvider.System, logs.CreateLogger<DigestGate>()),
+        PickupGate = settings.Pickup.NewGate(logs),
     };
 
     private static Task<bool> OnLoop(SignallingLoop loop, Action work) => loop.InvokeAsync(() =>

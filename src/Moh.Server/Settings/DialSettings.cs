@@ -29,9 +29,9 @@ internal sealed class DialSettings
 
     // The text is not repeated, because a URI with a user may have a password too.
     private static Parsed<SipUri> ParseProxy(string text) =>
-        SipUri.Parse(text.StartsWith("sip:", StringComparison.OrdinalIgnoreCase) ? text : $"sip:{text}") is { User: null, Headers: null, Port: not 0 } uri
+        SipUri.Parse(SipUri.SchemeOf(text) is "sip" or "sips" ? text : $"sip:{text}") is { User: null, Headers: null, Port: not 0 } uri
         && !uri.Host.Contains('*', StringComparison.Ordinal)
-        && uri.Parameters["transport"]?.ToUpperInvariant() is null or "UDP" or "TCP"
+        && uri.Parameters["transport"]?.ToUpperInvariant() is var transport && (transport is null or "TCP" or "TLS" || (transport == "UDP" && !uri.IsSips))
             ? uri
-            : new Rejected("write a host with no user, such as sip:proxy.example.com or sip:192.0.2.1:5080;transport=tcp.");
+            : new Rejected("write a host with no user, such as sip:proxy.example.com, sips:proxy.example.com or sip:192.0.2.1:5080;transport=tcp.");
 }

@@ -35,6 +35,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     public SipSettings Sip { get; } = new(read);
 
+    public TlsSettings Tls { get; } = new(read, folder);
+
     public RtpSettings Rtp { get; } = new(read);
 
     public ZrtpSettings Zrtp { get; } = new(read);
@@ -46,7 +48,7 @@ internal sealed class MohSettings(SettingsReader read, string folder)
     /// <summary>0 keeps every call.</summary>
     public int RetentionDays { get; } = read.One("History:RetentionDays", 90, Scalars.Integer(0, 36_500));
 
-    public PickupSettings Pickup { get; } = new(read);
+    public UserSettings Pickup { get; } = new(read, "Pickup");
 
     public ControlSettings Control { get; } = new(read);
 

@@ -12,6 +12,7 @@ internal sealed class SipSettings
         AdvertisedAddress = read.Optional("Sip:AdvertisedAddress", Values.AdvertisedHost);
         TrustedNetworks = read.List(
             "Sip:TrustedNetworks", ["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1/128", "fc00::/7"], Addresses.Network);
+        Callers = new(read, "Sip");
         MaxConnections = read.One("Sip:MaxConnections", new TransportOptions().MaxConnections, Scalars.Integer(1, 1_000_000));
 
         if (Listen.Count == 0 && !read.HasProblem("Sip:Listen"))
@@ -23,6 +24,8 @@ internal sealed class SipSettings
     public HostAndPort? AdvertisedAddress { get; }
 
     public IReadOnlyList<IPNetwork> TrustedNetworks { get; }
+
+    public UserSettings Callers { get; }
 
     public int MaxConnections { get; }
 

@@ -34,13 +34,16 @@ internal sealed class Dialog
     /// <summary><paramref name="message"/> is the peer's INVITE, or its response to ours, and came by <paramref name="flow"/>.</summary>
     public Dialog(SipStack stack, DialogState state, SipMessage message, Flow flow)
     {
-        (Stack, State) = (stack, state);
+        (Stack, State, IsSecure) = (stack, state, flow.IsSecure);
         RefreshTarget(message, flow);
     }
 
     public SipStack Stack { get; }
 
     public DialogState State { get; }
+
+    /// <summary>Whether the dialog began over TLS. It then sends nothing in the clear.</summary>
+    public bool IsSecure { get; }
 
     /// <summary>What challenges are answered with. A dialog that the peer made has none.</summary>
     public DigestLogin? Login { get; set; }
@@ -70,8 +73,15 @@ internal sealed class Dialog
 
     public void Receive(ServerTransaction transaction)
     {
-        // A NOTIFY that was overtaken still carries the outcome of a transfer.
+        // An answer could carry keys. After a BYE the peer is gone, whatever we say.
         var request = transaction.Request;
+        if (IsSecure && !transaction.Flow.IsSecure && request.Method != "BYE")
+        {
+            transaction.Respond(request.Response(403).Because("This call began over TLS and stays on it"));
+            return;
+        }
+
+        // A NOTIFY that was overtaken still carries the outcome of a transfer.
         if (request.CSeq.Number < State.RemoteSequence && request.Method != "NOTIFY")
         {
             transaction.Respond(request.Response(500).Because("CSeq is out of order"));
@@ -155,12 +165,12 @@ internal sealed class Dialog
         if (_shortcut is { } flow && (!flow.IsReliable || Stack.Transport.IsConnected(flow)))
             located([flow]);
         else
-            Stack.Locate(nextHop, flows => located(Rank(flows, nextHop)), _shortcut?.Protocol);
+            Stack.Locate(nextHop, flows => located(Rank(flows, nextHop)), _shortcut?.Protocol, IsSecure);
     }
 
     // A DNS outage must not end a call whose peer is still where it was.
     private List<Flow> Rank(IReadOnlyList<Flow> flows, SipUri? nextHop) =>
-        flows.Count == 0 && nextHop is { Scheme: "sip", HostPort.Address: null } && _lastWorked is { } known
+        flows.Count == 0 && nextHop is { HostPort.Address: null } && _lastWorked is { } known && (known.IsSecure || !nextHop.AsksForTls)
             ? [known]
             : [.. flows.OrderBy(other => other != _lastWorked)];
 
@@ -168,8 +178,12 @@ internal sealed class Dialog
     private bool IsOnlyWayBack(SipMessage message, Flow flow, SipUri? target)
     {
         var direct = message is SipRequest && message.Headers.Values("Via").Count() == 1;
+
+        // A sips: target is not sent to in the clear. A peer without TLS, behind a proxy with it, can be reached only through that proxy.
+        if (!flow.IsSecure && target is { IsSips: true } && State.RouteSet.Count == 0)
+            return false;
         if (flow.IsReliable)
-            return direct || State.RouteSet.Count > 0 || message is SipResponse;
+            return direct || State.RouteSet.Count > 0 || message is SipResponse || (flow.IsSecure && target is not { AsksForTls: true });
         if (!direct || State.RouteSet.Count > 0)
             return false;
 

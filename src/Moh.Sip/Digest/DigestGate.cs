@@ -86,7 +86,7 @@ internal sealed partial class DigestGate(IEnumerable<DigestUser> users, IReadOnl
             return null;
         }
 
-        _guesses.Failed(guesser);
+        _guesses.Failed(guesser, HashCode.Combine(expected, response));
         return Refusal(403, "The name or the password is wrong");
 
         SipResponse Refusal(int status, string cause)

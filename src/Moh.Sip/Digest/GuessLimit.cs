@@ -23,11 +23,16 @@ internal sealed class GuessLimit(TimeProvider time)
     private readonly ExpiringCache<Guesser, int> _wrongForUsers = new(Capacity, time);
     private readonly ExpiringCache<Guesser, int> _wrongForOthers = new(Capacity, time);
     private readonly ExpiringCache<Guesser, bool> _familiar = new(Capacity, time);
+    private readonly ExpiringCache<int, bool> _counted = new(Capacity, time);
 
     public bool IsBarred(Guesser guesser) => TableOf(guesser).TryGet(Counted(guesser), out var wrong) && wrong >= MaxWrong;
 
-    public void Failed(Guesser guesser)
+    /// <summary>A request that is sent again brings the same <paramref name="guess"/>, a hash code, which counts once.</summary>
+    public void Failed(Guesser guesser, int guess)
     {
+        if (_counted.TryGet(guess, out _))
+            return;
+        _counted.Set(guess, true, Pause);
         var (table, key) = (TableOf(guesser), Counted(guesser));
         table.Set(key, table.TryGet(key, out var wrong) ? wrong + 1 : 1, Pause);
     }

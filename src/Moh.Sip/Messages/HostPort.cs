@@ -12,6 +12,9 @@ internal readonly record struct HostPort(string Host, int? Port)
     public IPAddress? Address =>
         (Host.StartsWith('[') || Host.AsSpan().Count('.') == 3) && IPAddress.TryParse(Host, out var address) ? address : null;
 
+    /// <summary>The host as a certificate would have it.</summary>
+    public string CertificateName => Address?.ToString() ?? Host.TrimEnd('.').ToLowerInvariant();
+
     public static HostPort Of(IPEndPoint endPoint) => new(
         endPoint.AddressFamily == AddressFamily.InterNetworkV6 ? $"[{new IPAddress(endPoint.Address.GetAddressBytes())}]" : endPoint.Address.ToString(),
         endPoint.Port);

@@ -7,6 +7,10 @@ internal sealed record SipUri(string Scheme, string? User, HostPort HostPort, Pa
 
     public int? Port => HostPort.Port;
 
+    public bool IsSips => Scheme == "sips";
+
+    public bool AsksForTls => IsSips || "tls".Equals(Parameters["transport"], StringComparison.OrdinalIgnoreCase);
+
     public static SipUri? Parse(string text)
     {
         if (SchemeOf(text) is not (("sip" or "sips") and var scheme))

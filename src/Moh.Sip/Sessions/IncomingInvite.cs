@@ -25,8 +25,11 @@ internal sealed class IncomingInvite
 
     public Flow Flow => _transaction.Flow;
 
+    /// <summary>False for a caller from outside the trusted networks, whom a password let in, and who may do no more than call.</summary>
+    public bool IsTrusted { get; private init; }
+
     /// <summary>Refuses the INVITE if SIP says so, and otherwise shows it to the application.</summary>
-    public static void Offer(SipStack stack, InviteServerTransaction transaction, byte[] bytes, ISipApplication application)
+    public static void Offer(SipStack stack, InviteServerTransaction transaction, byte[] bytes, ISipApplication application, bool isTrusted)
     {
         var request = transaction.Request;
         var (offer, refusal) = SdpBody.ReadOffer(request);
@@ -42,7 +45,7 @@ internal sealed class IncomingInvite
             return;
         }
 
-        var invite = new IncomingInvite(stack, transaction, bytes, offer);
+        var invite = new IncomingInvite(stack, transaction, bytes, offer) { IsTrusted = isTrusted };
         application.Invited(invite);
         if (!transaction.HasResponded)
         {
@@ -75,7 +78,7 @@ internal sealed class IncomingInvite
             return null;
         }
 
-        var dialog = new Dialog(_stack, DialogState.AsCallee(Request, _stack.Wire.ContactOn(Flow)), Request, Flow);
+        var dialog = new Dialog(_stack, DialogState.AsCallee(Request, _stack.Wire.ContactOn(Flow, Request)), Request, Flow);
         return InviteSession.AsCallee(dialog, media, observer, _transaction, isOffer: Sdp is null);
     }
 }

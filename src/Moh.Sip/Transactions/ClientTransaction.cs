@@ -48,10 +48,10 @@ internal sealed class ClientTransaction
         _deadline.Set(SipTimers.Timeout); // Timer B or F
         if (!Flow.IsReliable)
             _retransmission = new Retransmission(_wire.Loop, IsInvite ? SipTimers.Timeout : SipTimers.T2, () => _wire.Send(Request.CallId, bytes, Flow)); // Timer A or E
-        _wire.Send(Request.CallId, bytes, Flow, failed: () =>
+        _wire.Send(Request.CallId, bytes, Flow, failed: cause =>
         {
             if (_state == State.Trying)
-                Terminate(SipResponse.Unreachable());
+                Terminate(SipResponse.Unreachable(cause));
         });
     }
 

@@ -50,7 +50,7 @@ internal sealed class OutgoingRequest(Wire wire, TransactionTable transactions, 
             return false;
         var attempt = wire.WithVia(request, flow);
         if (attempt.Method == "INVITE")
-            attempt.Headers["Contact"] ??= wire.ContactOn(flow);
+            attempt.Headers["Contact"] ??= wire.ContactOn(flow, attempt);
         Transaction = transactions.Send(attempt, flow, Receive);
         return true;
     }

@@ -37,21 +37,31 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
         var symmetric = flow.IsReliable
             ? transport.IsConnected(flow)
             : via.Parameters["rport"] is not null || via.SentBy.Address?.Equals(flow.Remote.Address) == false;
-        return symmetric ? flow : flow with { Remote = new IPEndPoint(flow.Remote.Address, via.SentBy.Port ?? HostPort.DefaultPort) };
+        return symmetric ? flow : flow with
+        {
+            Remote = new IPEndPoint(flow.Remote.Address, via.SentBy.Port ?? Listener.DefaultPortOf(flow.Protocol)),
+            PeerName = flow.IsSecure ? flow.PeerName ?? via.SentBy.CertificateName : null,
+        };
     }
 
     /// <summary>Our address as peers on this flow should use it.</summary>
     public HostPort AddressOn(Flow flow)
     {
         var own = HostPort.Of(flow.Local);
-        var advertised = options.AdvertisedHost is { } host && IPAddress.TryParse(host, out var address)
+        var (host, port) = flow.IsSecure
+            ? (options.AdvertisedForTls?.Host ?? options.AdvertisedHost, options.AdvertisedForTls?.Port)
+            : (options.AdvertisedHost, options.AdvertisedPort);
+        var advertised = IPAddress.TryParse(host, out var address)
             ? address.AddressFamily == flow.Local.AddressFamily ? HostPort.Of(new IPEndPoint(address, 0)).Host : null
-            : options.AdvertisedHost;
-        return advertised is null ? own : new HostPort(advertised, options.AdvertisedPort ?? own.Port);
+            : host;
+        return advertised is null ? own : new HostPort(advertised, port ?? own.Port);
     }
 
-    public string ContactOn(Flow flow) =>
-        $"<sip:moh@{AddressOn(flow)}{(flow.IsReliable ? ";transport=" + flow.Protocol.ToString().ToLowerInvariant() : "")}>";
+    /// <summary>Our Contact in the dialog that <paramref name="invite"/> makes: <c>sips:</c> where RFC 3261 sections 8.1.1.8 and 12.1.1 say so.</summary>
+    public string ContactOn(Flow flow, SipRequest invite) =>
+        flow.IsSecure && (IsSips(invite.Uri) || IsSips(FirstUri(invite, "Route")) || IsSips(FirstUri(invite, "Record-Route") ?? invite.Contact?.Uri))
+            ? $"<sips:moh@{AddressOn(flow)}>"
+            : $"<sip:moh@{AddressOn(flow)}{(flow.IsReliable ? ";transport=" + flow.Protocol.ToString().ToLowerInvariant() : "")}>";
 
     /// <summary>A copy of the request, with a Via that starts a new transaction on this flow.</summary>
     public SipRequest WithVia(SipRequest request, Flow flow)
@@ -68,9 +78,13 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
     }
 
     /// <summary><paramref name="failed"/> runs on the loop.</summary>
-    public void Send(string callId, byte[] message, Flow flow, Action? failed = null)
+    public void Send(string callId, byte[] message, Flow flow, Action<string?>? failed = null)
     {
         Tap?.Invoke(callId, message, flow, sent: true);
-        transport.Send(flow, message, failed is null ? null : () => loop.Post(failed));
+        transport.Send(flow, message, failed is null ? null : cause => loop.Post(() => failed(cause)));
     }
+
+    private static bool IsSips(string? uri) => uri is not null && SipUri.SchemeOf(uri) == "sips";
+
+    private static string? FirstUri(SipRequest request, string header) => request.Headers.Values(header).Select(NameAddress.Parse).FirstOrDefault()?.Uri;
 }

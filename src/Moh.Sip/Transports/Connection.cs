@@ -1,12 +1,15 @@
 using System.Buffers;
 using System.Net;
+using System.Net.Security;
 using System.Net.Sockets;
+using System.Security.Authentication;
 using System.Threading.Channels;
+using Moh.Sip.Tls;
 
 namespace Moh.Sip.Transports;
 
 /// <summary>One connection, accepted or opened by us: a reading loop, a writing loop and their deadlines.</summary>
-internal sealed class Connection(Flow flow, TransportOptions options, TransportLog log, Action<Connection> closed)
+internal sealed class Connection(Flow flow, TransportOptions options, Handshakes handshakes, TransportLog log, Action<Connection> closed)
 {
     private const int ReadBytes = 16 * 1024;
     private const long Never = long.MaxValue;
@@ -18,13 +21,14 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
     private static readonly TimeSpan LastAnswerTime = TimeSpan.FromSeconds(2);
     private static readonly byte[] Pong = "\r\n"u8.ToArray();
 
-    private readonly Channel<(byte[] Bytes, Action? Failed)> _outbox = Channel.CreateUnbounded<(byte[], Action?)>();
+    private readonly Channel<(byte[] Bytes, Action<string?>? Failed)> _outbox = Channel.CreateUnbounded<(byte[], Action<string?>?)>();
     private Socket? _socket;
     private int _queuedBytes;
     private int _isClosed;
     private long _lastActive = options.Time.GetTimestamp();
     private long _readDeadline = Never;
     private long _writeDeadline = Never;
+    private long _handshakeDeadline = Never;
 
     public Flow Flow => flow;
 
@@ -36,6 +40,8 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
     /// <summary>Why the connection should be closed now, if it should.</summary>
     public string? Overdue(long now, bool isHeld)
     {
+        if (now >= Volatile.Read(ref _handshakeDeadline))
+            return "the handshake took too long";
         if (now >= Volatile.Read(ref _readDeadline))
             return "a message was unfinished or had no usable Content-Length";
         if (now >= Volatile.Read(ref _writeDeadline))
@@ -44,7 +50,7 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
     }
 
     /// <summary>Queues a message. False if the connection is closed or its queue is full.</summary>
-    public bool TrySend(byte[] message, Action? failed)
+    public bool TrySend(byte[] message, Action<string?>? failed)
     {
         if (Interlocked.Add(ref _queuedBytes, message.Length) <= options.MaxQueuedBytes && _outbox.Writer.TryWrite((message, failed)))
             return true;
@@ -71,7 +77,9 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
                 Volatile.Write(ref _writeDeadline, Never);
             }
 
-            await using var stream = new NetworkStream(socket);
+            await using Stream stream = flow.IsSecure ? new SslStream(new NetworkStream(socket)) : new NetworkStream(socket);
+            if (stream is SslStream secure)
+                await ShakeHandsAsync(secure);
             _ = WriteAsync(stream);
             await ReadAsync(stream, receiver);
             Close(reason);
@@ -79,7 +87,7 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
         catch (Exception exception)
         {
             reason = exception.Message;
-            if (!IsClosed && exception is not (IOException or SocketException))
+            if (!IsClosed && exception is not (IOException or SocketException or AuthenticationException))
                 log.Fault(exception);
         }
         finally
@@ -98,8 +106,11 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
         if (Volatile.Read(ref _socket) is { } socket)
             Release(socket);
         log.Closed(flow, reason);
+        var tlsFault = Volatile.Read(ref _handshakeDeadline) == Never ? null : reason;
+        if (tlsFault is not null)
+            log.HandshakeFailed(flow, tlsFault);
         while (_outbox.Reader.TryRead(out var unsent))
-            unsent.Failed?.Invoke();
+            unsent.Failed?.Invoke(tlsFault);
     }
 
     private static void Release(Socket socket)
@@ -115,6 +126,15 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
         }
 
         socket.Dispose();
+    }
+
+    private async Task ShakeHandsAsync(SslStream stream)
+    {
+        Volatile.Write(ref _handshakeDeadline, After(options.Tls.HandshakeTimeout));
+        await (flow.PeerName is { } name
+            ? handshakes.ConnectAsync(stream, name)
+            : handshakes.AcceptAsync(stream, flow, () => Close($"more than {options.Tls.MaxHandshakes} handshakes were under way")));
+        Volatile.Write(ref _handshakeDeadline, Never);
     }
 
     private async Task ReadAsync(Stream stream, ISipReceiver receiver)
@@ -164,10 +184,10 @@ internal sealed class Connection(Flow flow, TransportOptions options, TransportL
                 Volatile.Write(ref _writeDeadline, Never);
                 Interlocked.Add(ref _queuedBytes, -bytes.Length);
             }
-            catch (Exception exception) when (exception is IOException or ObjectDisposedException)
+            catch (Exception exception) when (exception is IOException or InvalidOperationException)
             {
                 Close(exception.Message);
-                failed?.Invoke();
+                failed?.Invoke(null);
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using Moh.Sip.Tls;
 
 namespace Moh.Sip.Transports;
 
@@ -15,12 +16,14 @@ internal sealed class ConnectionTable : IDisposable
     private readonly Dictionary<Flow, int> _holds = [];
     private readonly TransportOptions _options;
     private readonly TransportLog _log;
+    private readonly Handshakes _handshakes;
     private readonly ITimer _sweeper;
     private bool _isDisposed;
 
-    public ConnectionTable(TransportOptions options, TransportLog log)
+    public ConnectionTable(TransportOptions options, Handshakes handshakes, TransportLog log)
     {
         _options = options;
+        _handshakes = handshakes;
         _log = log;
         _sweeper = options.Time.CreateTimer(_ => Sweep(), null, SweepInterval, SweepInterval);
     }
@@ -44,8 +47,9 @@ internal sealed class ConnectionTable : IDisposable
         return Add(flow, accepted, receiver) is not null;
     }
 
-    /// <summary>The flow's connection, which may still be opening. Null if there is no room for one.</summary>
-    public Connection? FindOrOpen(Flow flow, ISipReceiver receiver) => Find(flow) ?? Add(flow, null, receiver) ?? Find(flow);
+    /// <summary>The flow's connection, which may still be opening. Null if there is no room for one, or no name to verify.</summary>
+    public Connection? FindOrOpen(Flow flow, ISipReceiver receiver) =>
+        Find(flow) ?? (flow is { IsSecure: true, PeerName: null } ? null : Add(flow, null, receiver) ?? Find(flow));
 
     public IDisposable Hold(Flow flow)
     {
@@ -94,12 +98,12 @@ internal sealed class ConnectionTable : IDisposable
             MakeRoom();
         }
 
-        var connection = new Connection(flow, _options, _log, Remove);
+        var connection = new Connection(flow, _options, _handshakes, _log, Remove);
         lock (_lock)
         {
             if (_isDisposed || _byFlow.Count >= _options.MaxConnections || !_byFlow.TryAdd(flow, connection))
                 return null;
-            _byPeer[new Hop(flow.Protocol, flow.Remote)] = flow;
+            _byPeer[flow.Peer] = flow;
         }
 
         _ = Task.Run(() => connection.RunAsync(accepted, receiver));
@@ -108,7 +112,7 @@ internal sealed class ConnectionTable : IDisposable
 
     private void Remove(Connection connection)
     {
-        var peer = new Hop(connection.Flow.Protocol, connection.Flow.Remote);
+        var peer = connection.Flow.Peer;
         lock (_lock)
         {
             _byFlow.Remove(connection.Flow);

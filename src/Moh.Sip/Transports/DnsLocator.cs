@@ -43,13 +43,13 @@ internal sealed class DnsLocator : ISipLocator
         if (port is < 0 or > IPEndPoint.MaxPort || host.Length is 0 or > 254)
             return [];
         if (IPAddress.TryParse(host, out var literal))
-            return [new Hop(protocol ?? SipProtocol.Udp, new IPEndPoint(literal, port ?? Listener.DefaultPort))];
+            return [new Hop(protocol ?? SipProtocol.Udp, new IPEndPoint(literal, port ?? Listener.DefaultPortOf(protocol)))];
 
         // "localhost" is never asked of a name server (RFC 6761 section 6.3).
         if (port is null && !host.Equals("localhost", StringComparison.OrdinalIgnoreCase))
         {
             SipProtocol[] protocols = protocol is { } only ? [only] : [SipProtocol.Udp, SipProtocol.Tcp];
-            var services = await Task.WhenAll(protocols.Select(p => _services.GetAsync($"_sip._{p}.{host}")));
+            var services = await Task.WhenAll(protocols.Select(p => _services.GetAsync(p == SipProtocol.Tls ? $"_sips._tcp.{host}" : $"_sip._{p}.{host}")));
             if (services.Any(records => records.Length > 0))
             {
                 // A target of "." says that the service is not offered.
@@ -61,7 +61,7 @@ internal sealed class DnsLocator : ISipLocator
             }
         }
 
-        return await HopsAsync(host, port ?? Listener.DefaultPort, protocol ?? SipProtocol.Udp);
+        return await HopsAsync(host, port ?? Listener.DefaultPortOf(protocol), protocol ?? SipProtocol.Udp);
     }
 
     private static LookupClient CreateClient(IPEndPoint? nameServer)

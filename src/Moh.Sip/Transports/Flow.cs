@@ -6,10 +6,15 @@ internal enum SipProtocol
 {
     Udp,
     Tcp,
+    Tls,
 }
 
 /// <summary>Where a message is to go, before the local side is chosen.</summary>
-internal sealed record Hop(SipProtocol Protocol, IPEndPoint Address);
+internal sealed record Hop(SipProtocol Protocol, IPEndPoint Address)
+{
+    /// <summary>See <see cref="Flow.PeerName"/>.</summary>
+    public string? PeerName { get; init; }
+}
 
 /// <summary>
 /// A path between one of our listeners and a peer. <paramref name="Local"/> is a concrete address, never a wildcard,
@@ -17,6 +22,16 @@ internal sealed record Hop(SipProtocol Protocol, IPEndPoint Address);
 /// </summary>
 internal sealed record Flow(SipProtocol Protocol, IPEndPoint Local, IPEndPoint Remote)
 {
+    /// <summary>
+    /// On a TLS connection that we open, the name that the peer's certificate must have. Flows that differ in it
+    /// share no connection, and one that we accepted has none (RFC 5923 section 9.3).
+    /// </summary>
+    public string? PeerName { get; init; }
+
+    public bool IsSecure => Protocol == SipProtocol.Tls;
+
+    public Hop Peer => new(Protocol, Remote) { PeerName = PeerName };
+
     public bool IsReliable => Protocol != SipProtocol.Udp;
 
     public override string ToString() => $"{Protocol.ToString().ToLowerInvariant()}:{Remote}";

@@ -19,9 +19,9 @@ internal interface ISipTransport
 
     /// <summary>
     /// Sends on the flow's connection, or opens one. <paramref name="failed"/> runs, on any thread,
-    /// if the message is known not to have left.
+    /// if the message is known not to have left, and is given the cause where that was a TLS handshake.
     /// </summary>
-    void Send(Flow flow, byte[] message, Action? failed = null);
+    void Send(Flow flow, byte[] message, Action<string?>? failed = null);
 
     /// <summary>Keeps the flow's connection from being closed as idle until the result is disposed.</summary>
     IDisposable? Hold(Flow flow);

@@ -9,8 +9,11 @@ namespace Moh.Sip.Transports;
 internal sealed record Listener(SipProtocol Protocol, IPEndPoint Address)
 {
     public const int DefaultPort = 5060;
+    public const int DefaultTlsPort = 5061;
 
     public bool IsWildcard => Address.Address.Equals(IPAddress.Any) || Address.Address.Equals(IPAddress.IPv6Any);
+
+    public static int DefaultPortOf(SipProtocol? protocol) => protocol == SipProtocol.Tls ? DefaultTlsPort : DefaultPort;
 
     public static bool TryParse(string text, [NotNullWhen(true)] out Listener? listener, [NotNullWhen(false)] out string? problem)
     {
@@ -20,11 +23,12 @@ internal sealed record Listener(SipProtocol Protocol, IPEndPoint Address)
         {
             "udp" => SipProtocol.Udp,
             "tcp" => SipProtocol.Tcp,
+            "tls" => SipProtocol.Tls,
             _ => null,
         };
         if (protocol is null || parts.Length < 2)
         {
-            problem = $"'{text}' must begin with udp: or tcp:, as in udp:0.0.0.0:5060";
+            problem = $"'{text}' must begin with udp:, tcp: or tls:, as in udp:0.0.0.0:5060";
             return false;
         }
 
@@ -36,7 +40,7 @@ internal sealed record Listener(SipProtocol Protocol, IPEndPoint Address)
             return false;
         }
 
-        ushort port = DefaultPort;
+        var port = (ushort)DefaultPortOf(protocol);
         if (colon >= 0 && !ushort.TryParse(rest.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out port))
         {
             problem = $"'{text}' needs a port from 0 to 65535";

@@ -1,10 +1,11 @@
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
+using Moh.Sip.Tls;
 
 namespace Moh.Sip.Transports;
 
-/// <summary>SIP over real UDP and TCP sockets. Bind every listener, then start it.</summary>
+/// <summary>SIP over real sockets: UDP, TCP and TLS. Bind every listener, then start it.</summary>
 internal sealed class SocketTransport : ISipTransport, IDisposable
 {
     private readonly List<Listener> _listeners = [];
@@ -12,6 +13,7 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
     private readonly List<TcpPort> _tcpPorts = [];
     private readonly TransportOptions _options;
     private readonly TransportLog _log;
+    private readonly Credentials _credentials;
     private readonly ConnectionTable _connections;
     private readonly SourceAddresses _sources;
     private ISipReceiver? _receiver;
@@ -20,18 +22,24 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
     {
         _options = options;
         _log = new TransportLog(loggers.CreateLogger<SocketTransport>(), options.Time);
-        _connections = new ConnectionTable(options, _log);
+        _credentials = new Credentials(options.Tls, options.Time, loggers.CreateLogger<Credentials>());
+        _connections = new ConnectionTable(options, new Handshakes(options.Tls, _credentials), _log);
         _sources = new SourceAddresses(options.Time);
     }
 
     /// <summary>The listeners as bound, each with its real port where 0 was asked for.</summary>
     public IReadOnlyList<Listener> Listeners => _listeners;
 
+    /// <summary>What is wrong with the certificate files. With any such problem, the transport is not to be started.</summary>
+    public IReadOnlyList<string> TlsProblems => _credentials.Problems;
+
     /// <summary>Opens a listener. Returns what is wrong, in plain words, or null.</summary>
     public string? Bind(Listener listener)
     {
         if (_receiver is not null)
             throw new InvalidOperationException("Listeners are bound before the transport starts.");
+        if (listener.Protocol == SipProtocol.Tls && _options.Tls.Certificate is null)
+            return $"{listener} needs a certificate: set Tls:Certificate and Tls:Key to PEM files";
 
         Socket? socket = null;
         try
@@ -72,35 +80,25 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
         if (hop.Protocol != SipProtocol.Udp && _connections.FlowTo(hop) is { } open)
             return open;
 
-        var candidates = _listeners.FindAll(l => l.Protocol == hop.Protocol && l.Address.AddressFamily == hop.Address.AddressFamily);
-        if (candidates is [] or [{ IsWildcard: false }])
-            return candidates is [var only] ? new Flow(hop.Protocol, only.Address, hop.Address) : null;
-
-        if (_sources.For(hop.Address.Address) is { } source
-            && candidates.Find(l => l.IsWildcard || l.Address.Address.Equals(source)) is { } routed)
-        {
-            return new Flow(hop.Protocol, new IPEndPoint(source, routed.Address.Port), hop.Address);
-        }
-
-        // The routing table's choice is not one that we listen on. A loopback address cannot reach another host.
-        var nearest = candidates
-            .Where(l => !l.IsWildcard)
-            .MinBy(l => IPAddress.IsLoopback(l.Address.Address) != IPAddress.IsLoopback(hop.Address.Address));
-        return nearest is null ? null : new Flow(hop.Protocol, nearest.Address, hop.Address);
+        // Calling out by TLS takes no certificate, and so no TLS listener: the peer answers on our connection.
+        var family = _listeners.FindAll(l => l.Address.AddressFamily == hop.Address.AddressFamily);
+        var matching = family.FindAll(l => l.Protocol == hop.Protocol);
+        var local = LocalFor(hop, matching is [] && hop.Protocol == SipProtocol.Tls ? family : matching);
+        return local is null ? null : new Flow(hop.Protocol, local, hop.Address) { PeerName = hop.PeerName };
     }
 
     public IPAddress? SourceToward(IPAddress peer) => _sources.For(peer);
 
     public bool IsConnected(Flow flow) => flow.IsReliable && _connections.Find(flow) is not null;
 
-    public void Send(Flow flow, byte[] message, Action? failed = null)
+    public void Send(Flow flow, byte[] message, Action<string?>? failed = null)
     {
         var receiver = _receiver ?? throw new InvalidOperationException("The transport has not been started.");
         var taken = flow.IsReliable
             ? _connections.FindOrOpen(flow, receiver)?.TrySend(message, failed)
             : _udpPorts.Find(port => port.Owns(flow.Local))?.Send(flow, message);
         if (taken != true)
-            failed?.Invoke();
+            failed?.Invoke(null);
     }
 
     public IDisposable? Hold(Flow flow) => flow.IsReliable ? _connections.Hold(flow) : null;
@@ -110,6 +108,7 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
         _udpPorts.ForEach(port => port.Dispose());
         _tcpPorts.ForEach(port => port.Dispose());
         _connections.Dispose();
+        _credentials.Dispose();
     }
 
     private static string Explain(SocketException exception, IPEndPoint address) => exception.SocketErrorCode switch
@@ -120,4 +119,22 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
         SocketError.AddressFamilyNotSupported => "IPv6 is switched off on this machine",
         _ => exception.Message,
     };
+
+    private IPEndPoint? LocalFor(Hop hop, List<Listener> candidates)
+    {
+        if (candidates is [] or [{ IsWildcard: false }])
+            return candidates is [var only] ? only.Address : null;
+
+        if (_sources.For(hop.Address.Address) is { } source
+            && candidates.Find(l => l.IsWildcard || l.Address.Address.Equals(source)) is { } routed)
+        {
+            return new IPEndPoint(source, routed.Address.Port);
+        }
+
+        // The routing table's choice is not one that we listen on. A loopback address cannot reach another host.
+        var nearest = candidates
+            .Where(l => !l.IsWildcard)
+            .MinBy(l => IPAddress.IsLoopback(l.Address.Address) != IPAddress.IsLoopback(hop.Address.Address));
+        return nearest?.Address;
+    }
 }

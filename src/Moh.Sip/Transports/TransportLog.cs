@@ -6,6 +6,8 @@ namespace Moh.Sip.Transports;
 internal sealed partial class TransportLog(ILogger logger, TimeProvider time)
 {
     private readonly ILogger _logger = logger;
+    private readonly ExpiringCache<Hop, string> _unverified = new(1024, time);
+    private long _handshakeFailedAt;
     private long _fullAt;
     private long _acceptFailedAt;
     private long _faultAt;
@@ -20,6 +22,21 @@ internal sealed partial class TransportLog(ILogger logger, TimeProvider time)
     {
         if (IsDue(ref _acceptFailedAt))
             LogAcceptFailed(listener, reason);
+    }
+
+    /// <summary>Our own connections are counted peer by peer, so that a scanner's noise cannot hide a trunk's failure.</summary>
+    public void HandshakeFailed(Flow flow, string reason)
+    {
+        if (flow.PeerName is not { } name)
+        {
+            if (IsDue(ref _handshakeFailedAt))
+                LogNotAccepted(flow, reason);
+        }
+        else if (!_unverified.TryGet(flow.Peer, out var said) || said != reason)
+        {
+            _unverified.Set(flow.Peer, reason, TimeSpan.FromMinutes(1));
+            LogNotConnected(name, flow, reason);
+        }
     }
 
     public void Fault(Exception exception)
@@ -39,6 +56,12 @@ internal sealed partial class TransportLog(ILogger logger, TimeProvider time)
 
     [LoggerMessage(LogLevel.Warning, "Cannot accept a connection on {Listener}: {Reason}")]
     private partial void LogAcceptFailed(Listener listener, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "The TLS handshake from {Flow} failed: {Reason} (said at most once a minute)")]
+    private partial void LogNotAccepted(Flow flow, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "The TLS handshake with {Name} at {Flow} failed: {Reason}")]
+    private partial void LogNotConnected(string name, Flow flow, string reason);
 
     [LoggerMessage(LogLevel.Error, "A received SIP message could not be handled")]
     private partial void LogFault(Exception exception);

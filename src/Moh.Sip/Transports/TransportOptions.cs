@@ -1,3 +1,5 @@
+using Moh.Sip.Tls;
+
 namespace Moh.Sip.Transports;
 
 internal sealed record TransportOptions
@@ -19,6 +21,8 @@ internal sealed record TransportOptions
 
     /// <summary>The most that may wait to leave on one connection. The default holds a BYE for each of 5,000 calls.</summary>
     public int MaxQueuedBytes { get; init; } = 4 * 1024 * 1024;
+
+    public TlsOptions Tls { get; init; } = new();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

@@ -29,7 +29,7 @@ public sealed class OperatorSettingTests : IDisposable
     [InlineData(""" "Dial": { "User": "moh", "Password": "topsecret\nx" } """, "control character")]
     [InlineData(""" "Dial": { "User": "moh", "Password": topsecret } """, "needs double quotes")]
     [InlineData(""" "Dial": { "OutboundProxy": "sip:moh:topsecret@proxy" } """, "a host with no user")]
-    [InlineData(""" "Dial": { "OutboundProxy": "sip:proxy;transport=tls" } """, "a host with no user")]
+    [InlineData(""" "Dial": { "OutboundProxy": "sips:proxy;transport=udp" } """, "a host with no user")]
     [InlineData(""" "Dial": { "Allowed": ["+44*"] } """, "is not a pattern")]
     [InlineData(""" "Pickup": { "Users": ["topsecret"] } """, "name:password")]
     [InlineData(""" "Pickup": { "Users": ["ann:"] } """, "name:password")]

@@ -39,7 +39,7 @@ internal sealed class MemoryNetwork(Action turn) : ISipTransport, ISipLocator
 
     public bool IsConnected(Flow flow) => flow.IsReliable && links.ContainsKey(new Hop(flow.Protocol, flow.Remote));
 
-    public void Send(Flow flow, byte[] message, Action? failed = null)
+    public void Send(Flow flow, byte[] message, Action<string?>? failed = null)
     {
         if (links.TryGetValue(new Hop(flow.Protocol, flow.Remote), out var link))
         {
@@ -49,7 +49,7 @@ internal sealed class MemoryNetwork(Action turn) : ISipTransport, ISipLocator
 
         Lost.Add((flow, message));
         if (flow.IsReliable)
-            failed?.Invoke();
+            failed?.Invoke(null);
     }
 
     public IDisposable Hold(Flow flow) => new Lease(this);

@@ -130,10 +130,10 @@ public sealed class DigestGateTests : IDisposable
         var limit = new GuessLimit(time);
         var ann = new GuessLimit.Guesser(IPAddress.Loopback, 0, IsUser: true, null);
         for (var i = 0; i < GuessLimit.MaxWrong; i++)
-            limit.Failed(ann);
+            limit.Failed(ann, i);
 
         for (var name = 1; name < 25_000; name++)
-            limit.Failed(ann with { Name = name, IsUser = false });
+            limit.Failed(ann with { Name = name, IsUser = false }, -name);
 
         Assert.True(limit.IsBarred(ann));
     }

@@ -14,10 +14,10 @@ public sealed class ListenerTests
     public void A_listener_is_read(string text, string expected) => Assert.Equal(expected, TransportRig.Parse(text).ToString());
 
     [Theory]
-    [InlineData("", "udp: or tcp:")]
-    [InlineData("udp", "udp: or tcp:")]
-    [InlineData("0.0.0.0:5060", "udp: or tcp:")]
-    [InlineData("sctp:0.0.0.0", "udp: or tcp:")]
+    [InlineData("", "udp:, tcp: or tls:")]
+    [InlineData("udp", "udp:, tcp: or tls:")]
+    [InlineData("0.0.0.0:5060", "udp:, tcp: or tls:")]
+    [InlineData("sctp:0.0.0.0", "udp:, tcp: or tls:")]
     [InlineData("udp:5060", "IP address")]
     [InlineData("udp:localhost:5060", "IP address")]
     [InlineData("udp:::1", "brackets")]

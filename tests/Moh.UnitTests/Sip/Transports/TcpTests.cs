@@ -55,7 +55,7 @@ public sealed class TcpTests
         var flow = rig.Transport.FlowTo(new(SipProtocol.Tcp, (IPEndPoint)rig.Peer(SocketType.Stream).LocalEndPoint));
         var failures = new int[3];
         foreach (var i in Enumerable.Range(0, 3))
-            rig.Transport.Send(flow, Request, () => Interlocked.Increment(ref failures[i]));
+            rig.Transport.Send(flow, Request, _ => Interlocked.Increment(ref failures[i]));
 
         await rig.AdvanceUntilAsync(() => failures.All(count => count > 0));
         Assert.Equal([1, 1, 1], failures);
@@ -130,7 +130,7 @@ public sealed class TcpTests
         void Flood()
         {
             for (var i = 0; i < 10; i++)
-                rig.Transport.Send(flow, message, () => Interlocked.Increment(ref failures));
+                rig.Transport.Send(flow, message, _ => Interlocked.Increment(ref failures));
         }
 
         await UntilAsync(() =>

@@ -75,7 +75,7 @@ public sealed class UdpTests
         using var rig = new TransportRig("udp:0.0.0.0:0");
         var failures = 0;
         var flow = rig.Transport.FlowTo(new(SipProtocol.Udp, (IPEndPoint)rig.Peer(SocketType.Dgram).LocalEndPoint));
-        rig.Transport.Send(flow, new byte[70_000], () => failures++);
+        rig.Transport.Send(flow, new byte[70_000], _ => failures++);
         Assert.Equal(1, failures);
     }
 }

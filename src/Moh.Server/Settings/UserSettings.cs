@@ -3,22 +3,26 @@ using Moh.Sip.Digest;
 
 namespace Moh.Server.Settings;
 
-internal sealed class PickupSettings
+/// <summary>The <c>Users</c> and <c>Algorithms</c> of a section: who is let in by a digest password.</summary>
+internal sealed class UserSettings
 {
-    public PickupSettings(SettingsReader read)
+    public UserSettings(SettingsReader read, string section)
     {
-        Users = read.List("Pickup:Users", [], ParseUser);
-        Algorithms = [.. read.List("Pickup:Algorithms", ["MD5", "SHA-256"], ParseAlgorithm).Distinct()];
+        Users = read.List($"{section}:Users", [], ParseUser);
+        Algorithms = [.. read.List($"{section}:Algorithms", ["MD5", "SHA-256"], ParseAlgorithm).Distinct()];
 
         foreach (var (name, _) in Users.CountBy(user => user.Name).Where(each => each.Value > 1))
-            read.Report("Pickup:Users", $"Pickup:Users has {name} twice. Keep one.");
-        if (Algorithms.Count == 0 && !read.HasProblem("Pickup:Algorithms"))
-            read.Report("Pickup:Algorithms", "Pickup:Algorithms is empty, so no password could be checked. Give MD5, SHA-256 or both.");
+            read.Report($"{section}:Users", $"{section}:Users has {name} twice. Keep one.");
+        if (Algorithms.Count == 0 && !read.HasProblem($"{section}:Algorithms"))
+            read.Report($"{section}:Algorithms", $"{section}:Algorithms is empty, so no password could be checked. Give MD5, SHA-256 or both.");
     }
 
     public IReadOnlyList<DigestUser> Users { get; }
 
     public IReadOnlyList<DigestAlgorithm> Algorithms { get; }
+
+    /// <summary>Null where there are no users.</summary>
+    public DigestGate? NewGate(ILoggerFactory logs) => Users.Count == 0 ? null : new(Users, Algorithms, TimeProvider.System, logs.CreateLogger<DigestGate>());
 
     // The text is not repeated, because it may be a password.
     private static Parsed<DigestUser> ParseUser(string text) =>

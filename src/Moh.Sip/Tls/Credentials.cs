@@ -1,0 +1,149 @@
+using System.Net.Security;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using Microsoft.Extensions.Logging;
+
+namespace Moh.Sip.Tls;
+
+/// <summary>
+/// Our certificate and the roots that we trust, kept up with their files. The files are read again and again, not watched,
+/// because renewal tools swap links and whole folders.
+/// </summary>
+internal sealed partial class Credentials : IDisposable
+{
+    public static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(5);
+
+    private static readonly TimeSpan Notice = TimeSpan.FromDays(14);
+
+    private readonly Lock _checking = new();
+    private readonly TlsOptions _options;
+    private readonly TimeProvider _time;
+    private readonly ILogger _log;
+    private readonly ITimer? _timer;
+    private volatile SslStreamCertificateContext? _identity;
+    private volatile X509Certificate2Collection? _roots;
+    private string? _identityHash;
+    private string? _rootsHash;
+    private List<string> _reported;
+    private DateTime _nextWarning;
+
+    public Credentials(TlsOptions options, TimeProvider time, ILogger log)
+    {
+        (_options, _time, _log) = (options, time, log);
+        Problems = _reported = Load();
+        if (Problems.Count == 0 && (options.Certificate ?? options.TrustedCertificates) is not null)
+            _timer = time.CreateTimer(_ => Check(), null, CheckInterval, CheckInterval);
+    }
+
+    /// <summary>What was wrong with the files at the start.</summary>
+    public IReadOnlyList<string> Problems { get; }
+
+    public SslStreamCertificateContext? Identity => _identity;
+
+    /// <summary>Null stands for the system's.</summary>
+    public X509Certificate2Collection? Roots => _roots;
+
+    private DateTime Now => _time.GetUtcNow().UtcDateTime;
+
+    public void Dispose() => _timer?.Dispose();
+
+    private static string Hash(string text) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+
+    private void Check()
+    {
+        // A disk that hangs must not take one more thread at every tick.
+        if (!_checking.TryEnter())
+            return;
+        try
+        {
+            var problems = Load();
+            foreach (var problem in problems.Except(_reported))
+                LogKept(problem);
+            _reported = problems;
+        }
+        finally
+        {
+            _checking.Exit();
+        }
+    }
+
+    private List<string> Load()
+    {
+        List<string> problems = [];
+        foreach (var load in (Action[])[LoadIdentity, LoadRoots])
+        {
+            try
+            {
+                load();
+            }
+            catch (InvalidDataException problem)
+            {
+                problems.Add(problem.Message);
+            }
+        }
+
+        WarnOfExpiry();
+        return problems;
+    }
+
+    private void LoadIdentity()
+    {
+        if (_options.Certificate is not { } path)
+            return;
+        var keyPath = _options.Key ?? path;
+        var (certificate, key) = (PemFiles.Read("Tls:Certificate", path), PemFiles.Read("Tls:Key", keyPath));
+        var hash = Hash(certificate + key);
+        if (hash == _identityHash)
+            return;
+
+        var next = PemFiles.Identity(path, certificate, keyPath, key);
+        if (Invalidity(next.TargetCertificate) is { } why && _identity is { } current && Invalidity(current.TargetCertificate) is null)
+            throw new InvalidDataException($"Tls:Certificate: {path} {why}.");
+        (_identity, _identityHash, _nextWarning) = (next, hash, default);
+        var expiry = next.TargetCertificate.NotAfter.ToUniversalTime();
+        LogLoaded(next.TargetCertificate.Subject, path, expiry);
+    }
+
+    private void LoadRoots()
+    {
+        if (_options.TrustedCertificates is not { } path)
+            return;
+        var text = PemFiles.Read("Tls:TrustedCertificates", path);
+        var hash = Hash(text);
+        if (hash == _rootsHash)
+            return;
+        (_roots, _rootsHash) = (PemFiles.Certificates("Tls:TrustedCertificates", path, text), hash);
+        LogTrusting(_roots.Count, path);
+    }
+
+    private string? Invalidity(X509Certificate2 certificate) =>
+        certificate.NotAfter.ToUniversalTime() is var end && end < Now ? $"expired at {end:u}"
+        : certificate.NotBefore.ToUniversalTime() is var start && start > Now ? $"is not valid until {start:u}"
+        : null;
+
+    // A certificate that is made to last a week is not overdue on its first day.
+    private void WarnOfExpiry()
+    {
+        if (_identity?.TargetCertificate is not { } own || Now < _nextWarning)
+            return;
+        var end = own.NotAfter.ToUniversalTime();
+        var isNear = end - Now < Notice && end - Now < (own.NotAfter - own.NotBefore) / 4;
+        if ((Invalidity(own) ?? (isNear ? $"expires at {end:u}" : null)) is not { } state)
+            return;
+        _nextWarning = Now.AddDays(1);
+        LogExpiry(own.Subject, state);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Using the TLS certificate {Subject} from {Path}, valid until {Expiry:u}")]
+    private partial void LogLoaded(string subject, string path, DateTime expiry);
+
+    [LoggerMessage(LogLevel.Information, "Trusting {Count} certificates from {Path}")]
+    private partial void LogTrusting(int count, string path);
+
+    [LoggerMessage(LogLevel.Warning, "{Problem} What was loaded before stays in use.")]
+    private partial void LogKept(string problem);
+
+    [LoggerMessage(LogLevel.Warning, "The TLS certificate {Subject} {State}. Peers refuse one that is out of date: renew Tls:Certificate.")]
+    private partial void LogExpiry(string subject, string state);
+}
