@@ -27,7 +27,6 @@ public sealed class ZrtpTests
         Secure(site, caller);
         caller.HangUp();
         site.WaitForEmptyQueue();
-        Console.WriteLine(site.Moh.Log + caller.Log);
 
         site.Moh.Set(Site.Queue, "encryption=required");
         site.Moh.Restart();

@@ -96,7 +96,12 @@ internal static class CallCommands
         return all;
     }
 
-    private static string Shown(EncryptionView? encryption) => encryption is null ? "none" : $"{encryption.Method} {encryption.Cipher}";
+    private static string Shown(EncryptionView? encryption) => encryption switch
+    {
+        null => "none",
+        { Zrtp: { } zrtp } => $"{encryption.Method} {encryption.Cipher} SAS {zrtp.Sas} {(zrtp.Verified ? "verified" : zrtp.Continuity)}",
+        _ => $"{encryption.Method} {encryption.Cipher}",
+    };
 
     private static void ShowCalls(Screen screen, JsonNode? result, ParseResult line)
     {
