@@ -49,7 +49,7 @@ internal static class TestCallCommands
     private static void Dial(TestPhone phone, ParseResult line)
     {
         var uri = line.GetRequiredValue(Target);
-        if (SipUri.Parse(uri) is not { Scheme: "sip" })
+        if (SipUri.Parse(uri) is null)
             throw new CommandException(ExitCode.BadUsage, $"\"{uri}\" is not a SIP URI such as sip:main@127.0.0.1:5060.");
         phone.Call(uri);
     }

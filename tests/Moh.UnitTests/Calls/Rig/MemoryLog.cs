@@ -6,7 +6,15 @@ internal sealed class MemoryLog : ILoggerFactory
 {
     public List<(string Category, LogLevel Level, string Text)> Entries { get; } = [];
 
-    public IEnumerable<string> Lines => Entries.Select(entry => entry.Text);
+    /// <summary>Safe to read while other threads log.</summary>
+    public IEnumerable<string> Lines
+    {
+        get
+        {
+            lock (Entries)
+                return [.. Entries.Select(entry => entry.Text)];
+        }
+    }
 
     public ILogger CreateLogger(string categoryName) => new Logger(this, categoryName);
 
@@ -23,7 +31,10 @@ internal sealed class MemoryLog : ILoggerFactory
 
         public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Information;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-            log.Entries.Add((category, logLevel, $"{formatter(state, exception)}{exception}"));
+        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        {
+            lock (log.Entries)
+                log.Entries.Add((category, logLevel, $"{formatter(state, exception)}{exception}"));
+        }
     }
 }

@@ -33,7 +33,7 @@ internal sealed class MemoryNetwork(Action turn) : ISipTransport, ISipLocator
 
     public void Start(ISipReceiver receiver) => this.receiver = receiver;
 
-    public Flow FlowTo(Hop hop) => new(hop.Protocol, ServerFor(hop.Address.Address), hop.Address);
+    public Flow FlowTo(Hop hop) => new(hop.Protocol, ServerFor(hop.Address.Address), hop.Address) { PeerName = hop.PeerName };
 
     public IPAddress SourceToward(IPAddress peer) => ServerFor(peer).Address;
 

@@ -29,6 +29,14 @@ public sealed class DnsLocatorTests : IDisposable
     }
 
     [Fact]
+    public async Task Tls_is_sought_under_sips_and_then_at_port_5061()
+    {
+        _dns.Records.AddRange([("_sips._tcp.pbx.test", 1, 0, 5004, "a.test"), ("_sip._tcp.a.test", 1, 0, 5003, "a.test")]);
+        Assert.Equal(["Tls 127.0.0.2:5004"], await LocateAsync("pbx.test", protocol: SipProtocol.Tls));
+        Assert.Equal(["Tls 127.0.0.2:5061"], await LocateAsync("a.test", protocol: SipProtocol.Tls));
+    }
+
+    [Fact]
     public async Task Weights_share_the_load_though_the_answer_is_cached()
     {
         _dns.Records.AddRange([("_sip._udp.pbx.test", 1, 10, 1, "a.test"), ("_sip._udp.pbx.test", 1, 30, 2, "a.test")]);
