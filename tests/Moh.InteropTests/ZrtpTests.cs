@@ -18,11 +18,7 @@ public sealed class ZrtpTests
         Assert.Equal("first_meeting", (string?)Secure(site, caller)["continuity"]);
         HearMore(caller, Site.PcmuHertz);
 
-        caller.Command("pause");
-        Wait.Until(() => (bool)Call(site)!["on_hold"]!, () => $"the hold:\n{caller.Log}");
-        caller.WaitForLog("is now paused");
-        caller.Command("codec disable 3");
-        caller.Command("resume");
+        HoldAndResumeInPcma(caller);
         HearMore(caller, Site.PcmaHertz);
         Secure(site, caller);
         caller.HangUp();
@@ -53,6 +49,9 @@ public sealed class ZrtpTests
         caller.WaitToHear(Story.OperatorHertz);
         agent.WaitToHear(Story.CallerHertz);
         Assert.Null(Call(site)!["operator_encryption"]);
+
+        HoldAndResumeInPcma(caller);
+        HearMore(agent, Story.CallerHertz);
     }
 
     [Fact]
@@ -70,6 +69,15 @@ public sealed class ZrtpTests
         Secure(site, agent, "operator_encryption");
         HearMore(caller, Story.OperatorHertz);
         HearMore(agent, Story.CallerHertz);
+    }
+
+    private static void HoldAndResumeInPcma(Linphone phone)
+    {
+        phone.Command("pause");
+        phone.WaitForLog("is now paused");
+        phone.Command("codec disable 3");
+        phone.WaitForLog("PCMU", "disabled");
+        phone.Command("resume");
     }
 
     private static JsonNode? Call(Site site) => site.Moh.Rpc("mohqueue.calls", Site.Queue)!.AsArray().SingleOrDefault();
