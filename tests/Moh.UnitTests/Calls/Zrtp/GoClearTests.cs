@@ -26,9 +26,15 @@ public sealed class GoClearTests
         {
             Set($"encryption={mode}");
             var phone = new End(End.Offering() with { AllowClear = true });
-            var call = DialSecure(phone);
+            var call = Dial(phone);
+            byte[]? goClear = null;
+            Shake(call, phone, lost: packet =>
+            {
+                goClear ??= TypeOf(packet) == "Confirm2" ? GoClearOf(phone) : null;
+                return false;
+            });
 
-            Office.StreamOf(call).ZrtpReceived!(GoClearOf(phone));
+            Office.StreamOf(call).ZrtpReceived!(goClear!);
             Office.Pass(0);
 
             Assert.Equal(reply, TypeOf(Assert.Single(Office.StreamOf(call).ZrtpSent)));
@@ -39,7 +45,7 @@ public sealed class GoClearTests
             Assert.Equal(reply == "Error", Office.Calls()[0].Encryption is not null);
         }
 
-        // A channel never sends GoClear, so the test signs one with the phone's key.
+        // A channel never sends GoClear, so the test signs one with the phone's key, before the handshake ends and wipes it.
         private static byte[] GoClearOf(End phone)
         {
             var keys = (KeySchedule)Field(Field(phone.Channel, "_exchange"), "_keys");
