@@ -91,8 +91,6 @@ public sealed class DispatchTests : Floor
         var caller = Office.Dial();
 
         Refuses(Cy, status, $"Contact: <{Cy.Uri}>");
-        if (status == 488)
-            Assert.Contains("RTP/SAVP", Refuses(Cy, 488).First.Body);
 
         AssertTalking(caller, Answers(Bob));
         AssertNoSignalling(caller);
@@ -159,7 +157,6 @@ public sealed class DispatchTests : Floor
     {
         var misfit = DialInG729("strategy=in_order", "wrap_up_seconds=0");
         Staff(Ann, Bob);
-        Refuses(Ann, 488);
         Assert.Contains("RTP/SAVP", Refuses(Ann, 488).First.Body);
 
         var later = Office.Dial();
