@@ -28,7 +28,7 @@ public sealed class SecureOperatorTests : Floor
     {
         var caller = Office.Dial();
         Retrieve(Ann);
-        Refuses(Ann, 488);
+        AnnRefusesOneOffer();
 
         var desk = Answers(Ann, Offer(Savp, Line(1, 2, "AEAD_AES_256_GCM", 44)));
 
@@ -48,7 +48,7 @@ public sealed class SecureOperatorTests : Floor
         Retrieve(Ann);
 
         for (var i = 0; i < invites; i++)
-            Assert.Equal(mode == "off", LinesOf(Refuses(Ann, 488).First) is []);
+            Assert.Equal(mode == "off", LinesOf(AnnRefusesOneOffer()) is []);
 
         AssertWaiting(caller);
         AssertQuiet(Ann);
@@ -121,5 +121,12 @@ public sealed class SecureOperatorTests : Floor
         desk.Expect(status, desk.Send("REFER", null, "Refer-To: <sip:vault@10.0.0.1>"));
 
         Assert.Equal(secure ? (0, 1) : (1, 0), (Office.Calls().Count, Office.Count("vault")));
+    }
+
+    private SipText AnnRefusesOneOffer()
+    {
+        var call = Ann.ExpectCall();
+        call.Reply(call.First, 488);
+        return call.First;
     }
 }
