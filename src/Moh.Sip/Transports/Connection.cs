@@ -35,6 +35,9 @@ internal sealed class Connection(Flow flow, TransportOptions options, Handshakes
     /// <summary>When a whole message or keep-alive last passed.</summary>
     public long LastActive => Volatile.Read(ref _lastActive);
 
+    /// <summary>Why the connection closed, if it did so during its TLS handshake.</summary>
+    public string? TlsFault { get; private set; }
+
     private bool IsClosed => Volatile.Read(ref _isClosed) != 0;
 
     /// <summary>Why the connection should be closed now, if it should.</summary>
@@ -89,6 +92,10 @@ internal sealed class Connection(Flow flow, TransportOptions options, Handshakes
             reason = exception.Message;
             if (!IsClosed && exception is not (IOException or SocketException or AuthenticationException))
                 log.Fault(exception);
+
+            // In TLS 1.3 a server's refusal of our certificate comes after our side of the handshake has ended.
+            if (flow.PeerName is not null && exception is IOException { InnerException: not (null or SocketException or ObjectDisposedException) })
+                log.HandshakeFailed(flow, exception.GetBaseException().Message);
         }
         finally
         {
@@ -101,16 +108,16 @@ internal sealed class Connection(Flow flow, TransportOptions options, Handshakes
         if (Interlocked.Exchange(ref _isClosed, 1) != 0)
             return;
 
+        TlsFault = Volatile.Read(ref _handshakeDeadline) == Never ? null : reason;
         closed(this);
         _outbox.Writer.TryComplete();
         if (Volatile.Read(ref _socket) is { } socket)
             Release(socket);
         log.Closed(flow, reason);
-        var tlsFault = Volatile.Read(ref _handshakeDeadline) == Never ? null : reason;
-        if (tlsFault is not null)
-            log.HandshakeFailed(flow, tlsFault);
+        if (TlsFault is not null)
+            log.HandshakeFailed(flow, TlsFault);
         while (_outbox.Reader.TryRead(out var unsent))
-            unsent.Failed?.Invoke(tlsFault);
+            unsent.Failed?.Invoke(TlsFault);
     }
 
     private static void Release(Socket socket)

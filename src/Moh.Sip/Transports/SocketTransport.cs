@@ -94,11 +94,12 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
     public void Send(Flow flow, byte[] message, Action<string?>? failed = null)
     {
         var receiver = _receiver ?? throw new InvalidOperationException("The transport has not been started.");
+        var connection = flow.IsReliable ? _connections.FindOrOpen(flow, receiver) : null;
         var taken = flow.IsReliable
-            ? _connections.FindOrOpen(flow, receiver)?.TrySend(message, failed)
+            ? connection?.TrySend(message, failed)
             : _udpPorts.Find(port => port.Owns(flow.Local))?.Send(flow, message);
         if (taken != true)
-            failed?.Invoke(null);
+            failed?.Invoke(connection?.TlsFault);
     }
 
     public IDisposable? Hold(Flow flow) => flow.IsReliable ? _connections.Hold(flow) : null;

@@ -32,6 +32,16 @@ public sealed class ConnectingTests : IDisposable
     }
 
     [Fact]
+    public void A_tls_1_3_server_that_wants_a_certificate_which_we_lack_is_named_in_the_log()
+    {
+        rig.Start(new() { TrustedCertificates = rig.Roots }, "udp:127.0.0.1:0");
+
+        _ = rig.Greet(rig.Server(rig.Issue("pbx.test"), "-tls1_3", "-Verify", "1").Address, "pbx.test");
+
+        rig.WaitForLog("The TLS handshake with pbx.test");
+    }
+
+    [Fact]
     public void Calling_out_needs_neither_a_certificate_nor_a_tls_listener()
     {
         rig.Start(new() { TrustedCertificates = rig.Roots }, "udp:127.0.0.1:0");
