@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.Calls.Events;
 using Moh.Calls.Legs;
 using Moh.Calls.Operations;
 using Moh.Calls.Routing;
@@ -19,9 +20,9 @@ internal sealed class Call : ILegOwner
     private CallQueue? _lastLine;
     private Action<RetrieveResult>? _watcher;
 
-    public Call(Exchange exchange, string callId, Party caller, CallQueue queue, Rank rank)
+    public Call(Exchange exchange, string callId, Party caller, Invitation invitation, CallQueue queue, Rank rank)
     {
-        (Exchange, CallId, Caller, Queue) = (exchange, callId, caller, queue);
+        (Exchange, CallId, Caller, Invitation, Queue) = (exchange, callId, caller, invitation, queue);
         (Place, Tally) = (new Place<Call>(this, rank), new Tally(exchange.Now));
     }
 
@@ -32,6 +33,8 @@ internal sealed class Call : ILegOwner
     public string CallId { get; }
 
     public Party Caller { get; }
+
+    public Invitation Invitation { get; }
 
     public CallQueue Queue { get; private set; }
 
@@ -204,6 +207,9 @@ internal sealed class Call : ILegOwner
         var ended = Tally.Close(this, outcome);
         Exchange.Journal.Ended(ended);
         Exchange.Log.Ended(this, ended);
+        if (ended.Outcome is Outcome.Abandoned or Outcome.Vanished)
+            Exchange.Events.Raise(CallEventKind.Abandoned, this, ended);
+        Exchange.Events.Raise(CallEventKind.Ended, this, ended);
         Leg.Dismiss();
         Exchange.Log.Unfollow(CallId);
         Tell(new(transferred, ended.Outcome, transferred ? null : "the call ended"));
@@ -242,6 +248,7 @@ internal sealed class Call : ILegOwner
         if (Tally.AnsweredAt is null && Tally.Verdict is null)
             Queue.ServiceTimes.Served(Tally.ArrivedAt, Exchange.Now);
         Tally.Answered(name, Exchange.Now);
+        Exchange.Events.Raise(CallEventKind.Answered, this);
     }
 
     private void Leave()

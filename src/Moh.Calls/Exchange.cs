@@ -1,3 +1,4 @@
+using Moh.Calls.Events;
 using Moh.Calls.Legs;
 using Moh.Calls.Legs.Security;
 using Moh.Calls.Logging;
@@ -38,6 +39,8 @@ internal sealed class Exchange
     public Dispatcher Dispatcher { get; }
 
     public Transcoding Transcoding { get; }
+
+    public CallEvents Events { get; } = new();
 
     public QueueDirectory Queues { get; } = new();
 

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Moh.Calls.Announcements;
+using Moh.Calls.Events;
 using Moh.Calls.Logging;
 using Moh.Calls.Operations;
 using Moh.Calls.Routing;
@@ -26,6 +27,8 @@ internal sealed class Switchboard
         _exchange = new Exchange(sip, media, journal, options, new CallLog(sip, logs));
         _admission = new Admission(_exchange, announcements);
     }
+
+    public CallEvents Events => _exchange.Events;
 
     private Roster Roster => _exchange.Dispatcher.Roster;
 

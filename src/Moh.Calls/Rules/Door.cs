@@ -26,7 +26,7 @@ internal static class Door
 
         var caller = Party.Of(invite.Request);
         var kept = OldPlace(exchange, queue, caller);
-        var call = new Call(exchange, invite.Request.CallId, caller, queue, kept ?? exchange.NextRank());
+        var call = new Call(exchange, invite.Request.CallId, caller, Invitation.Of(invite), queue, kept ?? exchange.NextRank());
         call.Attach(leg);
         if (PriorityOf(invite, queue.Settings) is var priority && priority > call.Priority)
             call.SetPriority(priority);

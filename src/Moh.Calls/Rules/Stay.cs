@@ -1,4 +1,5 @@
 using Moh.Calls.Announcements;
+using Moh.Calls.Events;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
@@ -13,6 +14,7 @@ internal sealed class Stay
     private readonly Alarm _rule;
     private readonly Alarm _rest;
     private string? _notice;
+    private bool _begun;
     private TimeSpan _waitCounts;
     private TimeSpan _unstaffedCounts;
 
@@ -39,6 +41,9 @@ internal sealed class Stay
     /// <summary>The caller is waiting, and is passed over for as long as <paramref name="rest"/>.</summary>
     public void Resume(TimeSpan rest)
     {
+        if (!_begun)
+            _call.Exchange.Events.Raise(CallEventKind.Entered, _call);
+        _begun = true;
         if (rest > TimeSpan.Zero)
             _rest.Set(rest);
         if (!IsListening)

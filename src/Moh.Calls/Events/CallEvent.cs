@@ -1,0 +1,20 @@
+using Moh.Calls.Operations;
+using Moh.Queues.Records;
+
+namespace Moh.Calls.Events;
+
+internal enum CallEventKind
+{
+    /// <summary>The caller has begun to wait in a queue's line.</summary>
+    Entered,
+
+    /// <summary>The caller has reached an operator, by REFER or by a bridge.</summary>
+    Answered,
+
+    /// <summary>The caller hung up or vanished unserved. <see cref="Ended"/> follows.</summary>
+    Abandoned,
+    Ended,
+}
+
+/// <summary>Something that happened to a call. It is immutable, so any thread may keep it. <paramref name="Row"/> is set once the call is over.</summary>
+internal sealed record CallEvent(CallEventKind Kind, DateTimeOffset At, CallView Call, Invitation Invitation, EndedCall? Row);
