@@ -52,8 +52,8 @@ public sealed class StartUpTests
         using var moh = new MohProcess();
         using var server = new ChildProcess(Outside.Program("prlimit"), ["--nofile=512", MohProcess.Binary], moh.Folder);
 
-        server.WaitForLog("The limit of 512 open files holds only 56 calls");
-        server.WaitForLog("Ready for 56 calls");
+        server.WaitForLog("The limit of 512 open files holds only 50 calls");
+        server.WaitForLog("Ready for 50 calls");
         server.Stop().Succeeded();
     }
 }
