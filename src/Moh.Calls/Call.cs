@@ -168,7 +168,7 @@ internal sealed class Call : ILegOwner
     {
         Served(name);
         LeaveLine();
-        Place.Status = CallStatus.Talking;
+        (Place.Status, Tally.LastFailure) = (CallStatus.Talking, null);
         Exchange.Log.Marked(this);
         Tell(new(Connected: true, Callback is null ? Outcome.Bridged : Outcome.CalledBack, null));
     }

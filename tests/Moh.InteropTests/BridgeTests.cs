@@ -26,6 +26,8 @@ public sealed class BridgeTests
         using var caller = new Baresip(site.Network, Story.CallerHertz, "G722/16000/1");
         using var agent = new Linphone(site.Network, Story.OperatorHertz);
 
+        // linphonec takes up any offer of ZRTP, and tshark could then not read its leg.
+        site.Moh.Set(Site.Queue, "encryption=off");
         Bridge(site, caller, agent, Site.G722Hertz);
     }
 
