@@ -1,0 +1,61 @@
+using System.Text.RegularExpressions;
+using Moh.Queues.Settings;
+
+namespace Moh.Queues.Templates;
+
+/// <summary>Text with pseudo-variables in it, spelled as in Kamailio: <c>$fU</c>, <c>$(fU)</c>, <c>$hdr(Name)</c>, and <c>$$</c> for a dollar.</summary>
+internal sealed partial class Template
+{
+    private Template(List<(string Text, Variable? Variable)> parts) => Parts = parts;
+
+    /// <summary>Each is a fixed text and the variable that follows it. Only the last has none.</summary>
+    public IReadOnlyList<(string Text, Variable? Variable)> Parts { get; }
+
+    public bool HasVariables => Parts.Count > 1;
+
+    /// <summary>What stands before the first variable.</summary>
+    public string Prefix => Parts[0].Text;
+
+    public static Parsed<Template> Parse(string text)
+    {
+        List<(string, Variable?)> parts = [];
+        var (fixedText, end) = ("", 0);
+        foreach (Match match in Reference().Matches(text))
+        {
+            fixedText += text[end..match.Index];
+            end = match.Index + match.Length;
+            if (match.Value == "$$")
+            {
+                fixedText += "$";
+                continue;
+            }
+
+            if (Named(match.Groups["name"].Value) is not { } variable)
+            {
+                var known = string.Join(" $", Variable.Names.Keys);
+                return new Rejected($"{match.Value} is not a pseudo-variable. There are ${known} $hdr(Name), and $$ for a dollar sign.");
+            }
+
+            parts.Add((fixedText, variable));
+            fixedText = "";
+        }
+
+        parts.Add((fixedText + text[end..], null));
+        return new Template(parts);
+    }
+
+    /// <summary>A variable with no value is empty. Values are escaped, and never read for variables again.</summary>
+    public string Expand(Func<Variable, string?> value, Func<string, string> escape) =>
+        string.Concat(Parts.Select(part => part.Variable is null ? part.Text : part.Text + escape(value(part.Variable) ?? "")));
+
+    private static Variable? Named(string name) =>
+        Variable.Names.TryGetValue(name, out var kind) ? new(kind)
+        : HeaderName().Match(name) is { Success: true } header ? new(VariableKind.Header, header.Groups[1].Value)
+        : null;
+
+    [GeneratedRegex(@"\$(\$|\((?<name>[A-Za-z]+(\([^()]*\))?)\)|(?<name>[A-Za-z]{3,}\([^()]*\)|[A-Za-z]*))", RegexOptions.ExplicitCapture)]
+    private static partial Regex Reference();
+
+    [GeneratedRegex(@"^hdr\(([A-Za-z0-9._!%*+`'~-]+)\)\z")]
+    private static partial Regex HeaderName();
+}

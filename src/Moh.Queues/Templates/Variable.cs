@@ -1,0 +1,57 @@
+namespace Moh.Queues.Templates;
+
+internal enum VariableKind
+{
+    CallId,
+    FromUri,
+    FromUser,
+    FromDomain,
+    FromName,
+    ToUri,
+    ToUser,
+    RequestUri,
+    RequestUser,
+    RequestDomain,
+    SourceAddress,
+    SourcePort,
+    UserAgent,
+    Contact,
+    AssertedIdentity,
+    Diversion,
+    Timestamp,
+    Header,
+    Queue,
+    Position,
+    Wait,
+}
+
+/// <summary>A pseudo-variable. <paramref name="Header"/> is the name in <c>$hdr(Name)</c>.</summary>
+internal sealed record Variable(VariableKind Kind, string? Header = null)
+{
+    public static readonly IReadOnlyDictionary<string, VariableKind> Names = new Dictionary<string, VariableKind>
+    {
+        ["ci"] = VariableKind.CallId,
+        ["fu"] = VariableKind.FromUri,
+        ["fU"] = VariableKind.FromUser,
+        ["fd"] = VariableKind.FromDomain,
+        ["fn"] = VariableKind.FromName,
+        ["tu"] = VariableKind.ToUri,
+        ["tU"] = VariableKind.ToUser,
+        ["ru"] = VariableKind.RequestUri,
+        ["rU"] = VariableKind.RequestUser,
+        ["rd"] = VariableKind.RequestDomain,
+        ["si"] = VariableKind.SourceAddress,
+        ["sp"] = VariableKind.SourcePort,
+        ["ua"] = VariableKind.UserAgent,
+        ["ct"] = VariableKind.Contact,
+        ["ai"] = VariableKind.AssertedIdentity,
+        ["di"] = VariableKind.Diversion,
+        ["Ts"] = VariableKind.Timestamp,
+        ["moh(queue)"] = VariableKind.Queue,
+        ["moh(position)"] = VariableKind.Position,
+        ["moh(wait)"] = VariableKind.Wait,
+    };
+
+    /// <summary>Whether the caller has a say in its value.</summary>
+    public bool IsCallers => Kind is not (VariableKind.Timestamp or VariableKind.Queue or VariableKind.Position or VariableKind.Wait);
+}
