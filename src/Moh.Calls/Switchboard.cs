@@ -75,6 +75,10 @@ internal sealed class Switchboard
     /// <summary>Those in line, in order, and then those who are talking.</summary>
     public Result<IReadOnlyList<CallView>> Calls(string queue) => In<IReadOnlyList<CallView>>(queue, found => Listed(found).Select(CallView.Of).ToList());
 
+    /// <summary>Describes only the calls asked for, so a long line costs the loop little more than a short one.</summary>
+    public Result<CallPage> Page(string queue, int offset, int limit) =>
+        In<CallPage>(queue, found => new CallPage(Listed(found).Count(), [.. Listed(found).Skip(offset).Take(limit).Select(CallView.Of)]));
+
     public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting);
 
     /// <summary>Starts to send the first waiting caller, or the one named, to a URI or a stored operator. <paramref name="watcher"/> hears once how it went.</summary>

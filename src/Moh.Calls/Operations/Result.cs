@@ -6,6 +6,7 @@ internal enum FaultCode
     BadParameter = 400,
     NoSuchQueue = 401,
     NoSuchOperator = 402,
+    ReadOnly = 403,
     NoSuchCall = 404,
     NoSuchPeer = 405,
     Failed = 500,

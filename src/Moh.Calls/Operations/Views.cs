@@ -79,6 +79,9 @@ internal sealed record CallView(
     };
 }
 
+/// <summary>Some of the <paramref name="Total"/> calls of a queue.</summary>
+internal sealed record CallPage(int Total, IReadOnlyList<CallView> Calls);
+
 /// <summary>An operator at one moment. <paramref name="Idle"/> is the time since the last talk, or since logging in.</summary>
 internal sealed record OperatorView(OperatorDefinition Definition, Presence Presence, OperatorActivity Activity, TimeSpan Idle, int Missed)
 {

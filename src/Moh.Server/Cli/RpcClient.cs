@@ -52,6 +52,7 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
         FaultCode.BadParameter => ExitCode.BadUsage,
         FaultCode.NoSuchQueue => ExitCode.NoSuchQueue,
         FaultCode.NoSuchOperator => ExitCode.NoSuchOperator,
+        FaultCode.ReadOnly => ExitCode.NotAllowed,
         FaultCode.NoSuchCall => ExitCode.NoSuchCall,
         FaultCode.NoSuchPeer => ExitCode.NoSuchPeer,
         _ => ExitCode.Failed,

@@ -9,6 +9,7 @@ using Moh.Server.Operations;
 using Moh.Server.Operators;
 using Moh.Server.Prompts;
 using Moh.Server.Queues;
+using Moh.Server.Rest;
 using Moh.Server.Settings;
 using Moh.Server.Zrtp;
 using Moh.Sip;
@@ -104,7 +105,11 @@ internal static class ServerHost
             database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System);
         var operations = new OperationTable(
             [.. new CallOperations(loop, switchboard).All, .. queueOperations.All, .. operatorOperations.All, .. history.All, .. new ZrtpOperations(zrtp).All]);
-        await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control.Token, operations, logs);
+        var streams = new EventStreams(TimeProvider.System);
+        switchboard.Events.Happened += streams.Publish;
+        var shelf = new AudioShelf(settings.MohDir, folders.Bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));
+        var rest = new RestApi(() => Routes.All(operations, shelf, streams, TimeProvider.System), logs.CreateLogger<RestApi>());
+        await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control, operations, rest, logs);
         await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
 
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));
@@ -114,6 +119,7 @@ internal static class ServerHost
 
         log.Stopping();
         var byes = await loop.InvokeAsync(switchboard.CloseAsync);
+        streams.Close();
         using var patience = new CancellationTokenSource(RequestGrace);
         await Task.WhenAll(
             Task.WhenAny(byes, Task.Delay(ByeGrace, CancellationToken.None)),

@@ -4,20 +4,32 @@ using System.Text;
 
 namespace Moh.Server.Http;
 
-/// <summary>Lets in whoever has the token or, without one, any local program that is not a foreign web page.</summary>
-internal sealed class AccessRule(string? token)
+internal enum Access
+{
+    None,
+    Read,
+    Full,
+}
+
+/// <summary>Lets in whoever has a token or, without one, any local program that is not a foreign web page.</summary>
+internal sealed class AccessRule(string? token, string? readToken = null)
 {
     private const string Scheme = "Bearer ";
 
     // Hashes have one length, so comparing them gives away nothing about the token's.
     private readonly byte[]? _hash = token is null ? null : Hash(token);
+    private readonly byte[]? _readHash = readToken is null ? null : Hash(readToken);
+
+    /// <summary>What a request that was let in may do.</summary>
+    public Access Of(HttpRequest request) =>
+        _hash is null || Has(request, _hash) ? Access.Full : _readHash is not null && Has(request, _readHash) ? Access.Read : Access.None;
 
     /// <summary>The status and the reason with which to turn a request away, or null to let it in.</summary>
     public (int Status, string Reason)? Refuse(HttpRequest request)
     {
         if (_hash is not null)
         {
-            return HasToken(request)
+            return Of(request) != Access.None || IsPublic(request)
                 ? null
                 : (StatusCodes.Status401Unauthorized,
                     "The token is missing or wrong. Send Control:Token as \"Authorization: Bearer TOKEN\".");
@@ -27,6 +39,10 @@ internal sealed class AccessRule(string? token)
             return (StatusCodes.Status403Forbidden, "Without Control:Token, the server answers only to localhost or an IP address.");
         return IsFromForeignPage(request) ? (StatusCodes.Status403Forbidden, "Requests from other web pages are refused.") : null;
     }
+
+    // These hold no data: the page that asks for the token, and the probes. A route that is not named here is closed.
+    private static bool IsPublic(HttpRequest request) =>
+        request.Method is "GET" or "HEAD" && (request.Path.Value is "/" or "/healthz" or "/readyz" || request.Path.StartsWithSegments("/wallboard"));
 
     private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 
@@ -40,8 +56,8 @@ internal sealed class AccessRule(string? token)
         || request.Headers.Origin.Any(origin =>
             !string.Equals(origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase));
 
-    private bool HasToken(HttpRequest request) =>
+    private static bool Has(HttpRequest request, byte[] hash) =>
         request.Headers.Authorization is [{ } header]
         && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
-        && CryptographicOperations.FixedTimeEquals(Hash(header[Scheme.Length..].Trim()), _hash);
+        && CryptographicOperations.FixedTimeEquals(Hash(header[Scheme.Length..].Trim()), hash);
 }

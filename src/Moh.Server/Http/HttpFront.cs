@@ -1,7 +1,9 @@
 using System.Net.Sockets;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Moh.Server.Operations;
+using Moh.Server.Rest;
 using Moh.Server.Rpc;
+using Moh.Server.Settings;
 
 namespace Moh.Server.Http;
 
@@ -10,7 +12,7 @@ internal static class HttpFront
 {
     public const int MaxConnections = 128;
 
-    public static WebApplication Create(Socket port, string? token, OperationTable operations, ILoggerFactory logs)
+    public static WebApplication Create(Socket port, ControlSettings control, OperationTable operations, RestApi rest, ILoggerFactory logs)
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton(logs).AddSingleton<IHostLifetime, OwnedLifetime>().AddRoutingCore();
@@ -26,18 +28,24 @@ internal static class HttpFront
         });
 
         var app = builder.Build();
-        var access = new AccessRule(token);
+        var access = new AccessRule(control.Token, control.ReadToken);
         app.Use((context, next) =>
             access.Refuse(context.Request) is var (status, reason) ? RefuseAsync(context, status, reason) : next(context));
-        app.MapPost(JsonRpcEndpoint.Path, new JsonRpcEndpoint(new JsonRpc(operations, logs.CreateLogger<JsonRpc>())).HandleAsync);
+        app.Use((context, next) => RestApi.Owns(context.Request) ? rest.HandleAsync(context, access.Of(context.Request)) : next(context));
+        var (full, reading) = (RpcOn(operations, logs), RpcOn(operations.ForReaders(), logs));
+        app.MapPost(JsonRpcEndpoint.Path, context => (access.Of(context.Request) == Access.Full ? full : reading).HandleAsync(context));
         return app;
     }
+
+    private static JsonRpcEndpoint RpcOn(OperationTable operations, ILoggerFactory logs) => new(new JsonRpc(operations, logs.CreateLogger<JsonRpc>()));
 
     private static Task RefuseAsync(HttpContext context, int status, string reason)
     {
         if (status == StatusCodes.Status401Unauthorized)
             context.Response.Headers.WWWAuthenticate = "Bearer";
-        return JsonRpcEndpoint.RefuseAsync(context, status, reason);
+        return context.Request.Path.StartsWithSegments(JsonRpcEndpoint.Path)
+            ? JsonRpcEndpoint.RefuseAsync(context, status, reason)
+            : new Problem(status, reason).ExecuteAsync(context);
     }
 
     /// <summary>Keeps the web server from reacting to signals: the order of stopping is not its to decide.</summary>

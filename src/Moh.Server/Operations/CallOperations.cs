@@ -8,19 +8,25 @@ namespace Moh.Server.Operations;
 /// <summary>The operations on live calls. Each visits the signalling loop only for as long as it must.</summary>
 internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboard)
 {
+    public const int UsualPage = 100;
+    public const int LargestPage = 1000;
+
     private static readonly Parameter<string> Queue = Parameter.Text("queue");
     private static readonly Parameter<string> Uri = Parameter.Text("uri");
     private static readonly Parameter<string> CallId = Parameter.Text("call_id");
     private static readonly Parameter<bool?> Wait = Parameter.Switch("wait", required: false);
     private static readonly Parameter<int?> Priority = Parameter.Integer("priority", 0, Door.HighestPriority);
+    private static readonly Parameter<int?> Offset = Parameter.Integer("offset", 0, int.MaxValue, required: false);
+    private static readonly Parameter<int?> Limit = Parameter.Integer("limit", 1, LargestPage, required: false);
 
     private readonly Retrieval _retrieval = new(loop, switchboard);
 
     public IEnumerable<Operation> All =>
     [
-        Operation.Returning("mohqueue.list", "Lists the queues with their state.", [], _ => ListAsync()),
-        Operation.Returning("mohqueue.calls", "Lists a queue's calls: those in line, in order, then those who are talking.", [Queue], given => CallsAsync(given.Get(Queue))),
-        Operation.Returning(
+        Operation.Reading("mohqueue.list", "Lists the queues with their state.", [], _ => ListAsync()),
+        Operation.Reading("mohqueue.calls", "Lists a queue's calls: those in line, in order, then those who are talking.", [Queue], given => CallsAsync(given.Get(Queue))),
+        Operation.Reading("mohqueue.call_page", "Lists some of a queue's calls, in the order of mohqueue.calls.", [Queue, Offset, Limit], PageAsync),
+        Operation.Reading(
             "mohqueue.count",
             "Counts the callers waiting in a queue.",
             [Queue],
@@ -46,6 +52,12 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
     {
         var calls = await loop.InvokeAsync(() => switchboard.Calls(queue));
         return new(calls.Value?.Select(CallReply.Of).ToArray(), calls.Fault);
+    }
+
+    private async Task<Result<CallPageReply>> PageAsync(Arguments given)
+    {
+        var page = await loop.InvokeAsync(() => switchboard.Page(given.Get(Queue), given.Get(Offset) ?? 0, given.Get(Limit) ?? UsualPage));
+        return page.Fault is null ? new CallPageReply(page.Value!.Total, [.. page.Value.Calls.Select(CallReply.Of)]) : page.Fault;
     }
 
     private async Task<Result<CallReply>> SetPriorityAsync(Arguments given)

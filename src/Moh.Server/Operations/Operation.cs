@@ -25,6 +25,12 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
     /// <summary>Whether names beyond the parameters are handed on, for the operation to check.</summary>
     public bool TakesFurtherNames { get; init; }
 
+    /// <summary>Whether it changes nothing, so that the read-only token may run it.</summary>
+    public bool IsReadOnly { get; init; }
+
+    /// <summary>Null where the result is nothing.</summary>
+    public Type? ResultType { get; init; }
+
     private string Signature =>
         $"{Name}({string.Join(", ", Parameters.Select(parameter => parameter.Required ? parameter.Name : $"[{parameter.Name}]"))})";
 
@@ -34,7 +40,12 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
         {
             var result = await run(arguments);
             return result.Fault is null ? new(result.Value, null) : new(null, result.Fault);
-        });
+        })
+        { ResultType = typeof(T) };
+
+    /// <summary>An operation that changes nothing.</summary>
+    public static Operation Reading<T>(string name, string help, Parameter[] parameters, Func<Arguments, Task<Result<T>>> run) =>
+        Returning(name, help, parameters, run) with { IsReadOnly = true };
 
     /// <summary>An operation whose result is nothing.</summary>
     public static Operation Doing(string name, string help, Parameter[] parameters, Func<Arguments, Task<Fault?>> run) =>

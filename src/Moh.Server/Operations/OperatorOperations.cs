@@ -19,7 +19,7 @@ internal sealed partial class OperatorOperations(
 
     public IEnumerable<Operation> All =>
     [
-        Operation.Returning("mohqueue.operators", "Lists the operators with their state.", [], _ => ListAsync()),
+        Operation.Reading("mohqueue.operators", "Lists the operators with their state.", [], _ => ListAsync()),
         Operation.Returning("mohqueue.add_operator", "Adds an operator, logged out.", [Name, Uri with { Required = true }, Queues, Tier], AddAsync),
         Operation.Returning("mohqueue.set_operator", "Changes the given fields of an operator.", [Name, Uri, Queues, Tier], SetAsync),
         Operation.Doing("mohqueue.remove_operator", "Removes an operator. A talk goes on.", [Name], RemoveAsync),

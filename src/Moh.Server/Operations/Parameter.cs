@@ -8,6 +8,9 @@ internal abstract record Parameter(string Name, bool Required)
 {
     public const int MaxLength = 32 * 1024;
 
+    /// <summary>The bounds of a whole number.</summary>
+    public (int Min, int Max)? Range { get; init; }
+
     public abstract Parsed<object> Read(string text);
 
     public static Parameter<string> Text(string name, bool required = true) => new(name, required, text => text);
@@ -18,7 +21,8 @@ internal abstract record Parameter(string Name, bool Required)
     public static Parameter<int?> Integer(string name, int min, int max, bool required = true) => new(name, required, text =>
         Scalars.Integer(min, max)(text.Trim()) is { Problem: null } number
             ? new Parsed<int?>(number.Value, null)
-            : new Rejected($"must be a whole number from {min} to {max}"));
+            : new Rejected($"must be a whole number from {min} to {max}"))
+    { Range = (min, max) };
 
     private static Parsed<bool?> ReadSwitch(string text) => text.Trim().ToUpperInvariant() switch
     {

@@ -39,7 +39,8 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Edit
             "Changes one setting of a queue. An empty value resets it.",
             [Queue, SettingName, SettingValue],
             given => SetAsync(given.Get(Queue), queue => queue, [(given.Get(SettingName), given.Get(SettingValue))])),
-        Operation.Returning("mohqueue.settings", "Lists every setting of a queue.", [Queue], SettingsAsync),
+        Operation.Reading("mohqueue.settings", "Lists every setting of a queue.", [Queue], given => ShowAsync(given, view => SettingReply.AllOf(view.Definition.Settings))),
+        Operation.Reading("mohqueue.queue", "Shows one queue with its state.", [Queue], given => ShowAsync(given, QueueReply.Of)),
         Operation.Doing(
             "mohqueue.remove_queue", "Removes a queue.", [Queue], given => WriteAsync(given, queue => store.RemoveAsync(queue.Id))),
     ];
@@ -73,10 +74,13 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Edit
 
     private async Task<Fault?> ReloadAsync() => await loader.RefreshAsync() is { } problem ? new Fault(FaultCode.Failed, problem) : null;
 
-    private async Task<Result<SettingReply[]>> SettingsAsync(Arguments given) =>
-        Find([.. (await loop.InvokeAsync(switchboard.Queues)).Select(view => view.Definition)], given.Get(Queue)) is { } queue
-            ? SettingReply.AllOf(queue.Settings)
+    private async Task<Result<T>> ShowAsync<T>(Arguments given, Func<QueueView, T> show)
+    {
+        var views = await loop.InvokeAsync(switchboard.Queues);
+        return Find([.. views.Select(view => view.Definition)], given.Get(Queue)) is { } queue
+            ? show(views.First(view => ReferenceEquals(view.Definition, queue)))
             : NoSuchQueue(given.Get(Queue));
+    }
 
     private async Task<Result<QueueReply>> AddAsync(Arguments given) => await DescribeAsync(await ChangeAsync(async queues =>
     {

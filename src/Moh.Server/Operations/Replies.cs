@@ -108,6 +108,8 @@ internal sealed record CallReply(
         view.OperatorEncryption);
 }
 
+internal sealed record CallPageReply(int Total, IReadOnlyList<CallReply> Calls);
+
 /// <summary>How a retrieve ended. <paramref name="Call"/> is the call as it was chosen.</summary>
 internal sealed record RetrieveReply(bool Connected, string? Outcome, string? Failure, CallReply Call)
 {

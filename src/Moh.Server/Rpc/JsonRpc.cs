@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Calls.Operations;
@@ -19,7 +18,7 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
     /// <summary>The reply, or null where the body held only notifications.</summary>
     public async Task<JsonNode?> AnswerAsync(ReadOnlyMemory<byte> body, CancellationToken gone)
     {
-        if (Parse(body.Span) is not { } root)
+        if (JsonText.Parse(body.Span) is not { } root)
             return Error(null, ParseError, "The request is not valid JSON in UTF-8.");
         if (root.ValueKind != JsonValueKind.Array)
             return await AnswerOneAsync(root, gone);
@@ -38,27 +37,6 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
 
     /// <summary>The reply to a request that was turned away unread.</summary>
     public static JsonObject Refusal(string message) => Error(null, InvalidRequest, message);
-
-    private static JsonElement? Parse(ReadOnlySpan<byte> body)
-    {
-        var json = body.StartsWith(Encoding.UTF8.Preamble) ? body[Encoding.UTF8.Preamble.Length..] : body;
-        try
-        {
-            // Strings are decoded lazily. Trying each now means that a broken one cannot stop a batch half done.
-            var reader = new Utf8JsonReader(json);
-            while (reader.Read())
-            {
-                if (reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName)
-                    _ = reader.GetString();
-            }
-
-            return JsonElement.Parse(json);
-        }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
-        {
-            return null;
-        }
-    }
 
     private async Task<JsonObject?> AnswerOneAsync(JsonElement request, CancellationToken gone)
     {
@@ -101,7 +79,7 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
         try
         {
             var result = await operation.InvokeAsync(
-                [.. given.Select(argument => new RawArgument(argument.Name, TextOf(argument.Value)))], gone);
+                [.. given.Select(argument => new RawArgument(argument.Name, JsonText.Of(argument.Value)))], gone);
             return result.Fault is { } fault
                 ? Error(id, (int)fault.Code, fault.Message)
                 : Reply(id, "result", JsonSerializer.SerializeToNode(result.Value, Replies.Json));
@@ -115,9 +93,6 @@ internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc
 
     private static string? TextOf(JsonElement request, string name) =>
         request.TryGetProperty(name, out var value) && value.ValueKind == JsonValueKind.String ? value.GetString() : null;
-
-    private static string? TextOf(JsonElement value) =>
-        value.ValueKind is JsonValueKind.String or JsonValueKind.Null ? value.GetString() : value.GetRawText();
 
     private static JsonObject Error(JsonNode? id, int code, string message) =>
         Reply(id, "error", new JsonObject { ["code"] = code, ["message"] = message });

@@ -11,6 +11,9 @@ internal sealed class ControlSettings
     {
         Http = read.Optional("Control:Http", Values.HttpAddress, DefaultHttp);
         Token = read.Optional("Control:Token", Values.Token);
+        ReadToken = read.Optional("Control:ReadToken", Values.Token);
+        if (ReadToken is not null && (Token ?? ReadToken) == ReadToken && !read.HasProblem("Control:Token"))
+            read.Report("Control:ReadToken", "Control:ReadToken limits nobody unless Control:Token is set too, and differs from it.");
         BinRpc = read.List("Control:BinRpc", ["unix:moh_ctl"], Scalars.Text);
     }
 
@@ -18,6 +21,8 @@ internal sealed class ControlSettings
     public IPEndPoint? Http { get; }
 
     public string? Token { get; }
+
+    public string? ReadToken { get; }
 
     public IReadOnlyList<string> BinRpc { get; }
 }

@@ -1,0 +1,75 @@
+using System.Text.Json.Nodes;
+using Moh.Calls.Operations;
+using Moh.Queues.Records;
+using Moh.Server.Hosting;
+using Moh.Server.Operations;
+
+namespace Moh.Server.Rest;
+
+internal sealed record SessionReply(string Access, string Version, DateTime Now);
+
+/// <summary>Every route of the API.</summary>
+internal static class Routes
+{
+    public static IReadOnlyList<Route> All(OperationTable operations, AudioShelf shelf, EventStreams streams, TimeProvider time)
+    {
+        List<Route> routes =
+        [
+            On("GET", "/queues", "list"),
+            On("POST", "/queues", "add_queue", named: "queue"),
+            On("GET", "/queues/{queue}", "queue"),
+            On("PATCH", "/queues/{queue}", "set_queue"),
+            On("DELETE", "/queues/{queue}", "remove_queue"),
+            On("GET", "/queues/{queue}/settings", "settings"),
+            OperationRoute.Of("PATCH", "/queues/{queue}/settings", SetSettings(Find("set_queue"), Find("settings"))),
+            On("GET", "/queues/{queue}/calls", "call_page"),
+            On("DELETE", "/queues/{queue}/calls", "drop_call"),
+            On("POST", "/queues/{queue}/retrieve", "retrieve") with { Replies = [typeof(CallReply), typeof(RetrieveReply)] },
+            On("POST", "/queues/{queue}/priority", "set_priority"),
+            On("GET", "/operators", "operators"),
+            On("POST", "/operators", "add_operator", named: "operator"),
+            On("PATCH", "/operators/{name}", "set_operator", named: "operator"),
+            On("DELETE", "/operators/{name}", "remove_operator", named: "operator"),
+            On("POST", "/operators/{name}/login", "login", named: "operator"),
+            On("POST", "/operators/{name}/logout", "logout", named: "operator"),
+            On("POST", "/operators/{name}/pause", "pause", named: "operator"),
+            On("GET", "/history", "history"),
+            On("GET", "/report", "report"),
+            On("GET", "/report/intervals", "intervals"),
+            .. new AudioRoutes(shelf).All,
+            new("GET", "/events", "events", "Streams call events as they happen. The schema is that of each event's data.", request => streams.ServeAsync(request.Http))
+            {
+                Replies = [typeof(EventReply)],
+                ReplyMediaType = EventStreams.ContentType,
+            },
+            new("GET", "/session", "session", "Says what the token may do, and gives the server's version and time.", request =>
+                Json(new SessionReply(request.Access.Text(), HostLog.Version, time.GetUtcNow().UtcDateTime)))
+            {
+                Replies = [typeof(SessionReply)],
+            },
+        ];
+        routes.Add(new("GET", "/openapi.json", "openapi", "Describes this API.", _ => Json(OpenApi.Describe(routes))) { Replies = [typeof(JsonObject)] });
+        return routes;
+
+        Operation Find(string name) => operations.Find($"mohqueue.{name}") ?? throw new InvalidOperationException($"There is no operation {name}.");
+
+        Route On(string method, string template, string name, string? named = null) => OperationRoute.Of(method, template, Find(name), named);
+    }
+
+    private static Task<IResult> Json(object value) => Task.FromResult(OperationRoute.Json(value));
+
+    /// <summary>Takes no field of the queue itself, and answers as reading the settings does.</summary>
+    private static Operation SetSettings(Operation change, Operation read) => read with
+    {
+        Name = "set_settings",
+        Help = "Changes the given settings of a queue, all or none. An empty value or null resets one.",
+        IsReadOnly = false,
+        TakesFurtherNames = true,
+        Run = async given =>
+        {
+            if (change.Parameters.FirstOrDefault(field => given.Further.Any(one => one.Name == field.Name)) is { } stray)
+                return new(null, new Fault(FaultCode.BadParameter, $"Nothing was changed. {stray.Name} is a field of the queue, not a setting."));
+            return await change.Run(given) is { Fault: not null } refused ? refused : await read.Run(given);
+        },
+    };
+}
