@@ -60,7 +60,7 @@ internal sealed class Dialling
         _attempt = null;
     }
 
-    private void Try(string uri, bool otherProfile = false)
+    private void Try(string uri, int refusals = 0)
     {
         _tried.Add(uri);
         var target = SipUri.Parse(uri);
@@ -77,7 +77,7 @@ internal sealed class Dialling
             else if (Exchange.Ports.Open(flows[0], _call.MediaAddress, _order.Codecs, _call.Settings.Get(Setting.Encryption), _order.Partner) is not { } media)
                 Fail(new SipResponse(NoPort, "No RTP Port Is Free"));
             else
-                _attempt = new Attempt(this, uri, flows, media, otherProfile);
+                _attempt = new Attempt(this, uri, flows, media, refusals);
         });
     }
 
@@ -132,15 +132,14 @@ internal sealed class Dialling
         private readonly OutgoingInvite _invite;
         private readonly string _callId;
         private readonly string _uri;
-        private readonly bool _mayRetry;
+        private readonly int _refusals;
         private Leg? _leg;
 
-        public Attempt(Dialling dialling, string uri, IReadOnlyList<Flow> flows, LegMedia media, bool otherProfile)
+        public Attempt(Dialling dialling, string uri, IReadOnlyList<Flow> flows, LegMedia media, int refusals)
         {
             var invite = dialling.InviteTo(uri);
-            (_dialling, _media, _callId, _uri, _mayRetry) = (dialling, media, invite.CallId, uri, !otherProfile && media.Security.HasOtherProfile);
-            if (otherProfile)
-                media.Security.UseOtherProfile();
+            (_dialling, _media, _callId, _uri, _refusals) = (dialling, media, invite.CallId, uri, refusals);
+            media.Security.OfferAfter(refusals);
             dialling.Exchange.Log.Follow(_callId, dialling._call.Queue);
             _invite = new OutgoingInvite(dialling.Exchange.Sip, invite, flows, media.Negotiation, this, dialling.LoginFor(uri, flows));
         }
@@ -177,12 +176,13 @@ internal sealed class Dialling
 
         public void Failed(SipResponse response)
         {
+            var hasOtherOffer = _refusals + 1 < _media.Security.FirstOffers;
             Close();
             _dialling._attempt = null;
 
-            // A phone that takes only SRTP refuses RTP/AVP, and one with only ZRTP refuses RTP/SAVP. One that was picked up is not rung again.
-            if (_mayRetry && response.Status is 488 or 606 && !_invite.WasAnswered)
-                _dialling.Try(_uri, otherProfile: true);
+            // A phone that was picked up is not rung again.
+            if (hasOtherOffer && response.Status is 488 or 606 && !_invite.WasAnswered)
+                _dialling.Try(_uri, _refusals + 1);
             else
                 _dialling.Refused(response);
         }

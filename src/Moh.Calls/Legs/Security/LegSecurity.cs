@@ -20,6 +20,7 @@ internal sealed class LegSecurity : IDisposable
     private (SrtpKey? Send, SrtpKey? Receive, EncryptionView? View) _inBand;
     private bool _peerShowsInBand;
     private bool _peerWantsSrtp;
+    private bool _offersPlain;
     private bool _settled;
 
     public LegSecurity(Encryption policy, Action<Protection> protect)
@@ -51,11 +52,19 @@ internal sealed class LegSecurity : IDisposable
     /// <summary>The lines for our m-line.</summary>
     public IEnumerable<string> Attributes => _sdes.Lines.Select(line => line.Attribute()).Concat(_sdes.Own is null && InBand?.Attribute is { } own ? [own] : []);
 
-    /// <summary>Whether a phone that refuses our first offer might take it in the other profile.</summary>
-    public bool HasOtherProfile => Policy == Encryption.Optional || (Policy == Encryption.Required && InBand is not null);
+    /// <summary>How many forms of the first offer <see cref="OfferAfter"/> has.</summary>
+    public int FirstOffers => Policy == Encryption.Optional ? 3 : Policy == Encryption.Required && InBand is not null ? 2 : 1;
 
-    /// <summary>Makes the first offer in RTP/SAVP where it would be in RTP/AVP, and the other way round.</summary>
-    public void UseOtherProfile() => Protocol = Protocol == Avp ? Savp : Avp;
+    /// <summary>
+    /// Shapes the first offer to a phone that has refused others. One that takes only SRTP refuses RTP/AVP, and one with only ZRTP refuses RTP/SAVP.
+    /// Some plain phones refuse any a=crypto line. Their offer comes last, so that no phone which can encrypt is led into the clear.
+    /// </summary>
+    public void OfferAfter(int refusals)
+    {
+        if (refusals == 1)
+            Protocol = Protocol == Avp ? Savp : Avp;
+        _offersPlain = refusals == 2 && Policy == Encryption.Optional;
+    }
 
     /// <summary>From now on the leg cannot go back to clear audio.</summary>
     public void Require()
@@ -77,8 +86,9 @@ internal sealed class LegSecurity : IDisposable
     /// <summary>Prepares <see cref="Attributes"/> for an offer. A peer that has declined SDES is not asked again.</summary>
     public void Offer()
     {
-        InBand?.Offering();
-        if (_sdes.Own is not null || (Policy != Encryption.Off && !_settled))
+        if (!_offersPlain)
+            InBand?.Offering();
+        if (_sdes.Own is not null || (Policy != Encryption.Off && !_settled && !_offersPlain))
             _sdes.Offer(everySuite: Protocol == Savp);
         else
             _sdes.Withdraw();

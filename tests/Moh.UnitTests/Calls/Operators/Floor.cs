@@ -69,8 +69,13 @@ public abstract class Floor : IAsyncDisposable
         call.Reply(call.First, status, null, headers);
         call.ExpectRequest("ACK");
 
-        // A refused offer comes once more, as RTP/SAVP.
-        return status == 488 && call.First.Body.Contains(" RTP/AVP ", StringComparison.Ordinal) ? Refuses(phone, status, headers) : call;
+        // A refused offer comes again as RTP/SAVP, and then plain.
+        if (status != 488 || !call.First.Body.Contains(" RTP/AVP ", StringComparison.Ordinal) || !call.First.Body.Contains("a=crypto", StringComparison.Ordinal))
+            return call;
+
+        var secure = Refuses(phone, status, headers);
+        Refuses(phone, status, headers);
+        return secure;
     }
 
     private protected static void Cancelled(PhoneCall call)

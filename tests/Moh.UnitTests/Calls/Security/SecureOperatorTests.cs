@@ -38,7 +38,7 @@ public sealed class SecureOperatorTests : Floor
     }
 
     [Theory]
-    [InlineData("optional", 2)]
+    [InlineData("optional", 3)]
     [InlineData("required", 1)]
     [InlineData("off", 1)]
     public void A_phone_that_refuses_every_offer_leaves_the_caller_in_place(string mode, int invites)
@@ -48,10 +48,25 @@ public sealed class SecureOperatorTests : Floor
         Retrieve(Ann);
 
         for (var i = 0; i < invites; i++)
-            Assert.Equal(mode == "off", LinesOf(AnnRefusesOneOffer()) is []);
+            Assert.Equal(mode == "off" || i == 2, LinesOf(AnnRefusesOneOffer()) is []);
 
         AssertWaiting(caller);
         AssertQuiet(Ann);
+    }
+
+    [Fact]
+    public void A_phone_that_refuses_any_crypto_line_is_bridged_in_the_clear()
+    {
+        var caller = Office.Dial();
+        Retrieve(Ann);
+        AnnRefusesOneOffer();
+        AnnRefusesOneOffer();
+
+        var desk = Answers(Ann);
+
+        Assert.Equal(Avp, ProfileOf(desk.First));
+        Assert.Empty(LinesOf(desk.First));
+        AssertTalking(caller, desk);
     }
 
     [Fact]
