@@ -51,6 +51,8 @@ internal static class TestCallCommands
         var uri = line.GetRequiredValue(Target);
         if (SipUri.Parse(uri) is null)
             throw new CommandException(ExitCode.BadUsage, $"\"{uri}\" is not a SIP URI such as sip:main@127.0.0.1:5060.");
+        if (SipUri.Parse(uri) is { AsksForTls: true })
+            throw new CommandException(ExitCode.BadUsage, "The test phone has no TLS. Call a sip: URI over UDP or TCP, or use a real phone.");
         phone.Call(uri);
     }
 
