@@ -30,6 +30,12 @@ internal sealed class Switchboard
 
     public CallEvents Events => _exchange.Events;
 
+    /// <summary>Why no new call is taken now, or null.</summary>
+    public string? Obstacle => _admission.Obstacle;
+
+    /// <summary>The callers that count toward the limit, and that limit.</summary>
+    public (int Callers, int Limit) Load => (_exchange.Callers, _exchange.Options.MaxCalls);
+
     private Roster Roster => _exchange.Dispatcher.Roster;
 
     /// <summary>Why Moh could not send a caller to this URI, or null.</summary>
@@ -78,6 +84,9 @@ internal sealed class Switchboard
     /// <summary>Describes only the calls asked for, so a long line costs the loop little more than a short one.</summary>
     public Result<CallPage> Page(string queue, int offset, int limit) =>
         In<CallPage>(queue, found => new CallPage(Listed(found).Count(), [.. Listed(found).Skip(offset).Take(limit).Select(CallView.Of)]));
+
+    public Dictionary<(string Queue, CallStatus Status), int> Census() =>
+        _exchange.Queues.All.SelectMany(Listed).CountBy(call => (call.Queue.Name, call.Place.Status)).ToDictionary();
 
     public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting);
 

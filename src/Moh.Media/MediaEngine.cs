@@ -60,6 +60,14 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
 
     public MediaCounters Counters => pacers.Aggregate(default(MediaCounters), (sum, pacer) => sum + pacer.Counters);
 
+    /// <summary>Completes once every pacing thread has taken a turn.</summary>
+    public Task PingAsync() => Task.WhenAll(pacers.Select(pacer =>
+    {
+        var answered = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        pacer.Post(_ => answered.SetResult());
+        return answered.Task;
+    }));
+
     public IMediaStream? Open(IPAddress local, IMediaStream? partner = null)
     {
         if (disposed || pacers.Sum(pacer => pacer.Streams) >= MaxStreams)

@@ -34,6 +34,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     private volatile string? failure;
     private volatile bool closing;
     private long? refusalLogged;
+    private long behindSince;
 
     public CallJournal(DatabaseThread thread, TableNames tables, ILogger logger)
     {
@@ -41,7 +42,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         this.tables = tables;
         this.logger = logger;
         Presences = new PresenceLedger(thread, logger);
-        Zrtp = new ZrtpStore(thread, () => bell.Writer.TryWrite(true));
+        Zrtp = new ZrtpStore(thread, Ring);
         running = Task.Run(RunAsync);
     }
 
@@ -55,19 +56,22 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     /// <summary>Why the last write failed, or null if it did not.</summary>
     public string? Failure => failure;
 
+    /// <summary>For how long the oldest of the <see cref="Pending"/> changes has waited, at most.</summary>
+    public TimeSpan Lag => Volatile.Read(ref behindSince) is not 0 and var since && Pending > 0 ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
+
     public void Save(CallRecord call) => Add(new CallChange(call.Id, call));
 
     public void Ended(EndedCall call)
     {
         if (ended.Add(call) == 1)
             LogHistoryFull(HistoryBacklog.MostBytes >> 20);
-        bell.Writer.TryWrite(true);
+        Ring();
     }
 
     public void SavePresence(string name, Presence presence)
     {
         Presences.Add(name, presence);
-        bell.Writer.TryWrite(true);
+        Ring();
     }
 
     public void Remove(Guid id) => Add(new CallChange(id, null));
@@ -86,7 +90,21 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     private void Add(CallChange change)
     {
         backlog.Add(change);
+        Ring();
+    }
+
+    private void Ring()
+    {
+        Interlocked.CompareExchange(ref behindSince, Stopwatch.GetTimestamp(), 0);
         bell.Writer.TryWrite(true);
+    }
+
+    /// <summary>All that came before <paramref name="began"/> is written. Clearing comes first, so that a change that arrives meanwhile is not missed.</summary>
+    private void CaughtUpTo(long began)
+    {
+        Interlocked.Exchange(ref behindSince, 0);
+        if (Pending > 0)
+            Interlocked.Exchange(ref behindSince, began);
     }
 
     private async Task RunAsync()
@@ -98,11 +116,16 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
             // A round takes one batch of history and one of peers, so that live calls do not wait behind all that an outage has left.
             bool more, written;
+            long began;
             do
-                (more, written) = (ended.Count > BatchSize || Zrtp.Pending > BatchSize, await TryFlushAsync());
+                (began, more, written) = (Stopwatch.GetTimestamp(), ended.Count > BatchSize || Zrtp.Pending > BatchSize, await TryFlushAsync());
             while (more && written);
             if (written)
+            {
+                CaughtUpTo(began);
                 continue;
+            }
+
             if (closing)
                 return;
             bell.Writer.TryWrite(true);

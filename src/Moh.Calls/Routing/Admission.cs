@@ -21,6 +21,12 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
 
     public bool IsAvailable { get; set; } = true;
 
+    /// <summary>Why no new call is taken now, or null.</summary>
+    public string? Obstacle =>
+        !IsAvailable ? "The server is stopping"
+        : exchange.Callers >= exchange.Options.MaxCalls ? "The server holds as many calls as it may"
+        : null;
+
     public void Invited(IncomingInvite invite)
     {
         if (exchange.Queues.For(invite.Request) is { } queue)
@@ -80,10 +86,8 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
 
     private Refusal? Connect(IncomingInvite invite, Sound sound, Encryption encryption, Func<LegMedia, bool> accept)
     {
-        if (!IsAvailable)
-            return new(503, "The server is stopping");
-        if (exchange.Callers >= exchange.Options.MaxCalls)
-            return new(503, "The server holds as many calls as it may");
+        if (Obstacle is { } obstacle)
+            return new(503, obstacle);
         if (exchange.Ports.Open(invite, sound.Codecs, encryption) is not { } media)
             return new(503, "No RTP port is free");
         return accept(media) ? null : new(488, media.Negotiation.Objection ?? $"The offer has no RTP audio in {string.Join(", ", sound.Codecs)}");

@@ -5,6 +5,7 @@ using Moh.Media;
 using Moh.Server.History;
 using Moh.Server.Http;
 using Moh.Server.Logging;
+using Moh.Server.Monitoring;
 using Moh.Server.Operations;
 using Moh.Server.Operators;
 using Moh.Server.Prompts;
@@ -76,6 +77,7 @@ internal static class ServerHost
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings, logs), logs);
         var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs), logs);
+        var monitoring = new MonitoringRoutes(loop, stack, switchboard, media, database.Journal);
         loop.Start();
 
         // Queues and operators are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.
@@ -110,6 +112,8 @@ internal static class ServerHost
         var shelf = new AudioShelf(settings.MohDir, folders.Bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));
         var rest = new RestApi(() => Routes.All(operations, shelf, streams, TimeProvider.System), logs.CreateLogger<RestApi>());
         await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control, operations, rest, logs);
+        if (web is not null)
+            monitoring.Map(web);
         await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
 
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));

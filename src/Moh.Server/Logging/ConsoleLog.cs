@@ -18,10 +18,10 @@ internal static class ConsoleLog
             logging.AddFilter(category, level);
         logging.AddFilter(DebugCategory, LogLevel.Information);
 
-        logging.Services.AddSingleton<ConsoleFormatter, LineFormatter>();
+        logging.Services.AddSingleton<ConsoleFormatter, LineFormatter>().AddSingleton<ConsoleFormatter, JsonFormatter>();
         logging.AddConsole(console =>
         {
-            console.FormatterName = LineFormatter.FormatName;
+            console.FormatterName = settings.IsJson ? JsonFormatter.FormatName : LineFormatter.FormatName;
             // A stalled terminal or pipe must not stall calls. The log says how many entries it lost.
             console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
             console.MaxQueueLength = MaxWaitingEntries;

@@ -19,15 +19,16 @@ internal sealed class LineFormatter() : ConsoleFormatter(FormatName)
         var lines = isTrace ? Lines(message) : [message];
         var time = DateTimeOffset.Now.ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture);
 
-        textWriter.WriteLine($"{time} {(isTrace ? "debug" : Label(logEntry.LogLevel)),-5} {Printable.Line(lines[0])}");
+        textWriter.WriteLine($"{time} {Label(logEntry.Category, logEntry.LogLevel),-5} {Printable.Line(lines[0])}");
         foreach (var line in lines.Skip(1).Concat(logEntry.Exception is { } error ? Lines(error.ToString()) : []))
             textWriter.WriteLine($"    {Printable.Line(line)}");
     }
 
     private static string[] Lines(string text) => text.TrimEnd().Split(["\r\n", "\n"], StringSplitOptions.None);
 
-    private static string Label(LogLevel level) => level switch
+    public static string Label(string category, LogLevel level) => level switch
     {
+        _ when category == ConsoleLog.DebugCategory => "debug",
         LogLevel.Trace => "trace",
         LogLevel.Debug => "debug",
         LogLevel.Information => "info",

@@ -16,6 +16,7 @@ internal sealed class LogSettings
         var standard = levels.Remove("Default", out var given) ? given : LogLevel.Information;
         Level = read.One("LogLevel", null, ParseLevel) ?? standard;
         Categories = levels;
+        IsJson = read.One("LogFormat", false, Scalars.Choice([("text", false), ("json", true)]));
 
         foreach (var category in levels.Keys.Where(category => category.AsSpan().Count('*') > 1).ToList())
         {
@@ -25,6 +26,8 @@ internal sealed class LogSettings
     }
 
     public LogLevel Level { get; }
+
+    public bool IsJson { get; }
 
     /// <summary>Levels for single categories, from the standard <c>Logging</c> section.</summary>
     public IReadOnlyDictionary<string, LogLevel> Categories { get; }

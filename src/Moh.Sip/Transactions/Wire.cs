@@ -16,6 +16,8 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
 
     public SipTap? Tap { get; set; }
 
+    public ReplyCounts Replies { get; } = new();
+
     /// <summary>Writes into the topmost Via where the request really came from (RFC 3261 section 18.2.1, RFC 3581).</summary>
     public static void StampVia(SipRequest request, Flow flow)
     {
@@ -74,6 +76,8 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
     public byte[] Encode(SipMessage message)
     {
         message.Headers[message is SipRequest ? "User-Agent" : "Server"] = options.Product;
+        if (message is SipResponse response)
+            Replies.Add(response);
         return message.ToBytes();
     }
 

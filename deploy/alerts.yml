@@ -1,0 +1,31 @@
+# Prometheus alert rules for a scrape job named moh. See docs/monitoring.md.
+groups:
+  - name: moh
+    rules:
+      - alert: MohDown
+        expr: up{job="moh"} == 0 or moh_signalling_up == 0 or moh_pacing_up == 0
+        for: 1m
+        annotations:
+          summary: Moh does not answer, or one of its threads is stuck.
+      - alert: MohRefusesCalls
+        expr: increase(moh_sip_replies_total{method="INVITE",code="503"}[5m]) > 0
+        annotations:
+          summary: Callers are turned away for lack of room.
+      - alert: MohQueueInactive
+        expr: moh_queue_active == 0 and moh_queue_open == 1
+        for: 5m
+        annotations:
+          summary: Queue {{ $labels.queue }} refuses every call. "moh queues" says why.
+      - alert: MohCallerForgotten
+        expr: moh_queue_longest_wait_seconds > 1800
+        annotations:
+          summary: A caller has waited half an hour in {{ $labels.queue }}.
+      - alert: MohAudioLate
+        expr: rate(moh_pacing_late_ticks_total[5m]) / rate(moh_pacing_ticks_total[5m]) > 0.05
+        for: 5m
+        annotations:
+          summary: Audio leaves late. The machine lacks CPU.
+      - alert: MohDatabaseBehind
+        expr: moh_database_lag_seconds > 300
+        annotations:
+          summary: Calls go on, but their history is only in memory.

@@ -1,0 +1,52 @@
+using Moh.Calls;
+using Moh.Calls.Events;
+using Moh.Calls.Operations;
+using Moh.Queues.Records;
+using Moh.Sip.Transactions;
+
+namespace Moh.Server.Monitoring;
+
+/// <summary>What the signalling loop knew at one moment.</summary>
+internal sealed record CallReading(
+    IReadOnlyList<(string Name, QueueView View, QueueTotals Totals)> Queues,
+    IReadOnlyDictionary<(string Queue, CallStatus Status), int> Calls,
+    IReadOnlyList<OperatorView> Operators,
+    IReadOnlyDictionary<(string Method, int Status), long> Replies,
+    (int Callers, int Limit) Load);
+
+/// <summary>Adds up the calls that end, for as long as their queue exists. Used only on the signalling loop.</summary>
+internal sealed class CallMeter
+{
+    private readonly Switchboard _switchboard;
+    private readonly ReplyCounts _replies;
+    private Dictionary<string, QueueTotals> _totals = [];
+
+    public CallMeter(Switchboard switchboard, ReplyCounts replies)
+    {
+        (_switchboard, _replies) = (switchboard, replies);
+        switchboard.Events.Happened += happened =>
+        {
+            if (happened is { Kind: CallEventKind.Ended, Row: { } row })
+                Count(row);
+        };
+    }
+
+    public CallReading Read() => new(CurrentQueues(), _switchboard.Census(), _switchboard.Operators(), _replies.Copy(), _switchboard.Load);
+
+    private void Count(EndedCall call)
+    {
+        // Without this, a server that nobody scrapes would keep the totals of every queue that it ever had.
+        if (!_totals.ContainsKey(call.Queue))
+            CurrentQueues();
+        if (_totals.TryGetValue(call.Queue, out var totals))
+            _totals[call.Queue] = totals.With(call);
+    }
+
+    /// <summary>Also forgets the totals of queues that have gone.</summary>
+    private List<(string Name, QueueView View, QueueTotals Totals)> CurrentQueues()
+    {
+        var views = _switchboard.Queues().DistinctBy(view => view.Definition.Name).ToDictionary(view => view.Definition.Name);
+        _totals = views.Keys.ToDictionary(name => name, name => _totals.GetValueOrDefault(name, QueueTotals.Empty));
+        return [.. views.Select(queue => (queue.Key, queue.Value, _totals[queue.Key]))];
+    }
+}

@@ -1,0 +1,68 @@
+using System.Text.Json.Nodes;
+using Moh.Calls;
+using Moh.Media;
+using Moh.Sip;
+using Moh.Sip.Runtime;
+using Moh.Storage;
+
+namespace Moh.Server.Monitoring;
+
+/// <summary><c>/metrics</c>, <c>/healthz</c> and <c>/readyz</c>. Made before the signalling loop starts, so that it misses no call.</summary>
+internal sealed class MonitoringRoutes
+{
+    private static readonly string[] Reading = [HttpMethods.Get, HttpMethods.Head];
+
+    private readonly MediaEngine _media;
+    private readonly CallJournal _journal;
+    private readonly Health _health;
+    private readonly Probe<CallReading> _calls;
+
+    public MonitoringRoutes(SignallingLoop loop, SipStack sip, Switchboard switchboard, MediaEngine media, CallJournal journal)
+    {
+        (_media, _journal) = (media, journal);
+        var meter = new CallMeter(switchboard, sip.Wire.Replies);
+        _calls = new(() => loop.InvokeAsync(meter.Read), loop.Time);
+        _health = new(() => loop.InvokeAsync(() => switchboard.Obstacle), media.PingAsync, () => (journal.Failure is not null, journal.Lag), loop.Time);
+    }
+
+    public void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapMethods("/metrics", Reading, MetricsAsync);
+        routes.MapMethods("/healthz", Reading, HealthAsync);
+        routes.MapMethods("/readyz", Reading, ReadinessAsync);
+    }
+
+    private static Task ReplyAsync(HttpContext context, bool good, string type, string body)
+    {
+        context.Response.StatusCode = good ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
+        context.Response.ContentType = type;
+        context.Response.Headers.CacheControl = "no-store";
+        return context.Response.WriteAsync(body, context.RequestAborted);
+    }
+
+    private static Task ReplyAsync(HttpContext context, bool good, JsonObject body) => ReplyAsync(context, good, "application/json", body.ToJsonString() + "\n");
+
+    private async Task MetricsAsync(HttpContext context)
+    {
+        var (calls, verdict) = (_calls.AskAsync(), _health.CheckAsync());
+        await ReplyAsync(context, true, Exposition.ContentType, MetricsPage.Write((await calls).Answer, (await verdict).Pacing, _media.Counters, _journal));
+    }
+
+    private async Task HealthAsync(HttpContext context)
+    {
+        var verdict = await _health.CheckAsync();
+        await ReplyAsync(context, verdict.IsHealthy, new()
+        {
+            ["healthy"] = verdict.IsHealthy,
+            ["signalling"] = verdict.Signalling ? "ok" : "stuck",
+            ["pacing"] = verdict.Pacing ? "ok" : "stuck",
+            ["database"] = verdict.Database,
+        });
+    }
+
+    private async Task ReadinessAsync(HttpContext context)
+    {
+        var reason = (await _health.CheckAsync()).WhyNotReady;
+        await ReplyAsync(context, reason is null, new() { ["ready"] = reason is null, ["reason"] = reason });
+    }
+}
