@@ -8,6 +8,7 @@ namespace Moh.InteropTests;
 public sealed class KamailioConfigTests
 {
     private const string NoPings = "MOH_PING_SECONDS=3600";
+    private const string OddName = "a\"b\\$ci";
     private const string NoRpc = "http://127.0.0.1:9";
 
     [Fact]
@@ -16,7 +17,7 @@ public sealed class KamailioConfigTests
         using var network = new PrivateNetwork();
         using var moh = new MohProcess(("Control:Token", ShippedKamailio.Token)) { Network = network }.Start();
         moh.AddQueue("support", (0, Tones.Raw(0, Site.PcmuHertz)));
-        moh.Sql("insert into mohqueues (name, uri, mohfile, debug) values ($1, 'sip:odd@*', 'support', 0)", "a\"b\\$ci");
+        moh.Sql("insert into mohqueues (name, uri, mohfile, debug) values ($1, 'sip:odd@*', 'support', 0)", OddName);
         moh.Rpc("mohqueue.reload");
         moh.WaitUntilActive("main");
         using var proxy = new ShippedKamailio(network, [(moh.Sip, moh.HttpUrl)], "MOH_PING_SECONDS=1");
@@ -26,7 +27,17 @@ public sealed class KamailioConfigTests
 
         Assert.Equal("404 Nobody Retrieved", proxy.Refusal("*1support"));
         Assert.Equal("404 No Such Queue", proxy.Refusal("*0nowhere"));
-        Assert.Equal("486 Waiting: 0", proxy.Refusal("*0a%22b%5C%24ci"));
+
+        // A queue whose name needs escaping, and an INVITE that comes twice but retrieves once.
+        using var first = moh.Dial("odd");
+        using var second = moh.Dial("odd");
+        using var repeater = proxy.Phone();
+        moh.WaitForCount(OddName, 2);
+        var retrieve = repeater.Invite(proxy.Uri("*1" + Uri.EscapeDataString(OddName)), null);
+        retrieve.Resend();
+        Assert.Equal(486, retrieve.ExpectFinal().Status);
+        first.Call.Accept("REFER", 202);
+        Assert.Equal("486 Waiting: 1", proxy.Refusal("*0" + Uri.EscapeDataString(OddName)));
 
         byUri.Dial(proxy.Uri("support"));
         bySend.Dial(proxy.Uri("9000"));
@@ -48,8 +59,10 @@ public sealed class KamailioConfigTests
         Assert.Equal("503 No Queue Server Is Up", proxy.Refusal("support"));
     }
 
-    [Fact]
-    public void A_call_fails_over_on_503_and_the_caller_cannot_choose_its_queue_or_priority()
+    [Theory]
+    [InlineData(503)]
+    [InlineData(null)]
+    public void A_call_fails_over_on_503_or_silence_and_the_caller_cannot_choose_its_queue_or_priority(int? status)
     {
         using var network = new PrivateNetwork();
         using var full = network.Inside(() => ScriptedPhone.Udp());
@@ -58,7 +71,9 @@ public sealed class KamailioConfigTests
         using var caller = proxy.Phone();
 
         var call = caller.Invite(proxy.Uri("sales") + ";queue=vip", null, "X-Moh-Queue: vip", "x-moh-priority: 9", "X-Other: kept");
-        full.Reply(full.ExpectRequest("INVITE"), 503, null, []);
+        var refused = full.ExpectRequest("INVITE");
+        if (status is not null)
+            full.Reply(refused, status.Value, null, []);
         var invite = spare.ExpectRequest("INVITE");
         spare.Reply(invite, 486, null, []);
 
