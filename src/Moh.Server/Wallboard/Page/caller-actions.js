@@ -1,0 +1,26 @@
+// What a supervisor does with a caller.
+import { send, url } from './api.js';
+import { confirmFirst, openDialog } from './dialog.js';
+import { $, notify } from './dom.js';
+import { knownOperators, stateOf } from './operators.js';
+
+export function sendCaller(call, name) {
+  const choices = knownOperators().map(operator => new Option(`${operator.name} (${stateOf(operator)[0].toLowerCase()})`, operator.name));
+  $('#send select').replaceChildren(...choices);
+  $('#send label').hidden = choices.length === 0;
+  openDialog($('#send'), `Send ${name} to`, async fields => {
+    const uri = fields.uri.value.trim() || fields.operator.value;
+    if (!uri) throw new Error('Type a SIP address.');
+    await send('POST', url`queues/${call.queue}/retrieve`, { uri, call_id: call.call_id });
+    notify(`Sending ${name} to ${uri}.`);
+  });
+}
+
+export function dropCaller(call, name) {
+  // A caller may choose this Call-ID, which to the API means everyone.
+  if (call.call_id === '*') return notify('This call has the Call-ID *, so dropping it would drop the whole queue.');
+  confirmFirst(`Drop ${name}?`, 'Moh hangs up on this caller.', 'Drop', async () => {
+    await send('DELETE', url`queues/${call.queue}/calls?call_id=${call.call_id}`);
+    notify(`Dropped ${name}.`);
+  });
+}

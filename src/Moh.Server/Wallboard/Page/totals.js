@@ -1,0 +1,22 @@
+// The figures for all queues together.
+import { day } from './day.js';
+import { $, show } from './dom.js';
+import { count, levelTone, percent } from './format.js';
+import { isFree } from './operators.js';
+import { runTimer } from './timers.js';
+
+export function showTotals(queues, operators) {
+  const busy = queues.filter(queue => queue.waiting > 0);
+  const waiting = busy.reduce((sum, queue) => sum + queue.waiting, 0);
+  const free = operators.filter(isFree).length;
+  show($('#total-waiting'), count(waiting));
+  runTimer($('#total-longest'), waiting ? Math.max(...busy.map(queue => queue.longest_wait_seconds)) : null);
+  show($('#total-free'), count(operators.length ? free : null), operators.length && waiting && !free ? 'warn' : '');
+  document.title = waiting ? `${count(waiting)} waiting · Moh` : 'Moh wallboard';
+
+  const total = day.report?.total;
+  show($('#total-answered'), count(total?.answered));
+  show($('#total-abandoned'), count(total?.abandoned));
+  show($('#total-level'), percent(total?.service_level_percent), levelTone(total?.service_level_percent));
+  if (total) show($('#level-label'), `Service level (${day.report.service_level_seconds} s)`);
+}
