@@ -4,6 +4,7 @@ using Moh.Server.Operations;
 using Moh.Server.Rest;
 using Moh.Server.Rpc;
 using Moh.Server.Settings;
+using Moh.Server.Wallboard;
 
 namespace Moh.Server.Http;
 
@@ -31,6 +32,7 @@ internal static class HttpFront
         var access = new AccessRule(control.Token, control.ReadToken);
         app.Use((context, next) =>
             access.Refuse(context.Request) is var (status, reason) ? RefuseAsync(context, status, reason) : next(context));
+        app.Use(WallboardFiles.ServeAsync);
         app.Use((context, next) => RestApi.Owns(context.Request) ? rest.HandleAsync(context, access.Of(context.Request)) : next(context));
         var (full, reading) = (RpcOn(operations, logs), RpcOn(operations.ForReaders(), logs));
         app.MapPost(JsonRpcEndpoint.Path, context => (access.Of(context.Request) == Access.Full ? full : reading).HandleAsync(context));

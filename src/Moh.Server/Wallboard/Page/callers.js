@@ -4,6 +4,7 @@ import { dropCaller, sendCaller } from './caller-actions.js';
 import { changed } from './dialog.js';
 import { $, label, show } from './dom.js';
 import { PagedList } from './list.js';
+import { nameAt } from './operators.js';
 import { runTimer } from './timers.js';
 
 const SIZE = 25;
@@ -37,9 +38,9 @@ function fill(row, call) {
   const number = call.from.replace(/^(sips?|tel):/i, '').replace(/[@;].*/, '');
   const name = call.name || number;
   const details = [
-    call.name ? number : call.from,
+    call.name ? number : call.from.match(/@([^;?]*)/)?.[1],
     call.priority > 0 && `priority ${call.priority}`,
-    call.target && `to ${call.target}`,
+    call.target && `to ${nameAt(call.target)}`,
     call.last_failure && `last try: ${call.last_failure}`,
   ];
   show($('.position', row), String(call.position ?? ''));

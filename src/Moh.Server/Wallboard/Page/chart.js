@@ -7,6 +7,9 @@ const TOP = 14;
 const BASE = 72;
 const HOUR = 3_600_000;
 
+// The server's zone may be half an hour from the browser's.
+const hourOf = time => time.toLocaleTimeString([], { hour: 'numeric', minute: time.getMinutes() ? '2-digit' : undefined });
+
 function add(parent, name, attributes, text = '') {
   const element = document.createElementNS('http://www.w3.org/2000/svg', name);
   for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
@@ -24,7 +27,7 @@ export function drawChart(svg, day, intervals) {
   const length = Date.parse(day.to) - from;
   const x = time => (time - from) / length * WIDTH;
   for (let time = from + 3 * HOUR; time < from + length - HOUR; time += 3 * HOUR) {
-    add(svg, 'text', { x: x(time), y: BASE + 12, 'text-anchor': 'middle' }, new Date(time).toLocaleTimeString([], { hour: 'numeric', ...(new Date(time).getMinutes() && { minute: '2-digit' }) }));
+    add(svg, 'text', { x: x(time), y: BASE + 12, 'text-anchor': 'middle' }, hourOf(new Date(time)));
   }
 
   const peak = Math.max(0, ...intervals.map(interval => interval.calls));

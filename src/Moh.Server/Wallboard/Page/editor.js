@@ -20,7 +20,7 @@ export async function editQueue(queue) {
 
   // The suggestions are a convenience: a name can be typed without them.
   const files = await loadFiles().catch(() => []);
-  $('#tracks').replaceChildren(...files.map(file => new Option(file.name)));
+  $('#tracks').replaceChildren(...[...new Set(files.map(file => file.mohfile))].map(name => new Option(name)));
 }
 
 function settingRow(setting) {

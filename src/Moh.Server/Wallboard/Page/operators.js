@@ -13,6 +13,8 @@ let known = [];
 export const isFree = operator => operator.presence === 'logged_in' && operator.activity === 'idle';
 export const stateOf = ({ presence, activity }) => (activity !== 'talking' && PRESENCES[presence]) || ACTIVITIES[activity] || [activity];
 
+export const nameAt = uri => known.find(operator => operator.uri === uri)?.name ?? uri;
+
 /** Those who are free come first. */
 export const knownOperators = () => known.toSorted((a, b) => isFree(b) - isFree(a));
 
@@ -25,7 +27,7 @@ function fill(row, operator) {
   const [verb, step] = STEPS[operator.presence];
   const button = $('.presence', row);
   show($('b', row), operator.name);
-  show($('small', row), operator.queues.join(', ') || operator.uri);
+  show($('small', row), operator.queues.join(', ') || 'No queues');
   show($('.state', row), ...stateOf(operator));
   show(button, verb);
   button.ariaLabel = `${verb} ${operator.name}`;
