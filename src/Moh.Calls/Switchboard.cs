@@ -115,10 +115,11 @@ internal sealed class Switchboard
     });
 
     /// <summary>Hangs up on one call, or for <c>*</c> on all that are in line, and says how many that was.</summary>
-    public Result<int> Drop(string queue, string callId) => In<int>(queue, found =>
+    public Result<int> Drop(string queue, string callId, bool isLiteral = false) => In<int>(queue, found =>
     {
-        var calls = Listed(found).Where(call => callId == "*" ? call.IsInLine : call.CallId == callId).ToList();
-        if (calls.Count == 0 && callId != "*")
+        var isAll = callId == "*" && !isLiteral;
+        var calls = Listed(found).Where(call => isAll ? call.IsInLine : call.CallId == callId).ToList();
+        if (calls.Count == 0 && !isAll)
             return new Fault(FaultCode.NoSuchCall, $"Queue {found.Name} has no call {callId}");
         calls.ForEach(call => call.Finish(Outcome.Dropped));
         return calls.Count;

@@ -34,12 +34,16 @@ internal static class HttpFront
             access.Refuse(context.Request) is var (status, reason) ? RefuseAsync(context, status, reason) : next(context));
         app.Use(WallboardFiles.ServeAsync);
         app.Use((context, next) => RestApi.Owns(context.Request) ? rest.HandleAsync(context, access.Of(context.Request)) : next(context));
+        app.UseStatusCodePages(page => ExplainAsync(page.HttpContext));
         var (full, reading) = (RpcOn(operations, logs), RpcOn(operations.ForReaders(), logs));
         app.MapPost(JsonRpcEndpoint.Path, context => (access.Of(context.Request) == Access.Full ? full : reading).HandleAsync(context));
         return app;
     }
 
     private static JsonRpcEndpoint RpcOn(OperationTable operations, ILoggerFactory logs) => new(new JsonRpc(operations, logs.CreateLogger<JsonRpc>()));
+
+    private static Task ExplainAsync(HttpContext context) =>
+        new Problem(context.Response.StatusCode, $"This request has no answer here. {RestApi.Root}/openapi.json lists the routes.").ExecuteAsync(context);
 
     private static Task RefuseAsync(HttpContext context, int status, string reason)
     {

@@ -44,6 +44,13 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
             "Hangs up on one call, or on all of a queue's with *.",
             [Queue, CallId],
             given => loop.InvokeAsync(() => switchboard.Drop(given.Get(Queue), given.Get(CallId)).Fault)),
+
+        // A caller chooses the Call-ID, and "*" is a legal one. A button beside that caller must not empty the queue.
+        Operation.Doing(
+            "mohqueue.drop_one",
+            "Hangs up on the call with exactly this Call-ID, even if that is *.",
+            [Queue, CallId],
+            given => loop.InvokeAsync(() => switchboard.Drop(given.Get(Queue), given.Get(CallId), isLiteral: true).Fault)),
     ];
 
     private async Task<Result<QueueReply[]>> ListAsync() => (await loop.InvokeAsync(switchboard.Queues)).Select(QueueReply.Of).ToArray();

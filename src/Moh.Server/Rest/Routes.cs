@@ -23,7 +23,8 @@ internal static class Routes
             On("GET", "/queues/{queue}/settings", "settings"),
             OperationRoute.Of("PATCH", "/queues/{queue}/settings", SetSettings(Find("set_queue"), Find("settings"))),
             On("GET", "/queues/{queue}/calls", "call_page"),
-            On("DELETE", "/queues/{queue}/calls", "drop_call"),
+            On("DELETE", "/queues/{queue}/calls", "drop_one"),
+            OperationRoute.Of("POST", "/queues/{queue}/drop_all", DropAll(Find("drop_call"))),
             On("POST", "/queues/{queue}/retrieve", "retrieve") with { Replies = [typeof(CallReply), typeof(RetrieveReply)] },
             On("POST", "/queues/{queue}/priority", "set_priority"),
             On("GET", "/operators", "operators"),
@@ -57,6 +58,12 @@ internal static class Routes
     }
 
     private static Task<IResult> Json(object value) => Task.FromResult(OperationRoute.Json(value));
+
+    private static Operation DropAll(Operation drop)
+    {
+        var queue = Parameter.Text("queue");
+        return new("drop_all", "Hangs up on everyone in a queue's line.", [queue], given => drop.InvokeAsync([new(null, given.Get(queue)), new(null, "*")], given.Gone));
+    }
 
     /// <summary>Takes no field of the queue itself, and answers as reading the settings does.</summary>
     private static Operation SetSettings(Operation change, Operation read) => read with
