@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Moh.Testing;
 using Moh.Testing.Audio;
 using Moh.Testing.Peers;
+using Moh.Testing.Phone;
 using Moh.Testing.Rtp;
 
 namespace Moh.EndToEndTests.Wallboard;
@@ -65,6 +66,28 @@ public sealed class WallboardTests(WallboardServer wallboard) : IClassFixture<Wa
         Page.WaitUntil("document.activeElement.id === 'callers'");
         Assert.Equal(1, moh.Count(queue));
         first.Call.HangUp();
+    }
+
+    [Fact]
+    public void A_long_line_is_paged_and_a_caller_whose_id_is_a_star_takes_nobody_along()
+    {
+        var queue = wallboard.OpenNewQueue();
+        using var trunk = ScriptedPhone.Udp(moh.Sip);
+        var offer = new Sdp { Direction = "inactive" };
+        for (var call = 0; call < 25; call++)
+            trunk.Call(moh.Uri(queue), offer);
+        var star = trunk.Call(moh.Uri(queue), offer, "Call-ID: *");
+
+        Page.WaitFor("#callers .pager", "1–25 of 26");
+        Page.Click("#callers .next");
+        Page.WaitFor("#callers li:only-child .position", "26");
+        Page.Click("#callers .drop");
+        Page.WaitFor("#notice", "the whole queue");
+        Assert.Null(Page.Text("#confirm"));
+
+        star.HangUp();
+        Page.WaitFor("#callers li:nth-child(25)");
+        moh.Rpc("mohqueue.drop_call", queue, "*");
     }
 
     [Fact]

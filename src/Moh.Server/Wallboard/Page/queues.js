@@ -54,7 +54,7 @@ function fill(card, queue) {
     if (event.target.matches('.edit')) return editQueue(queue);
     chosen = queue.id;
     changed();
-    if (event.target.matches('.name')) $('#callers header').scrollIntoView({ block: 'nearest' });
+    if (event.target.matches('.name')) $('#callers').scrollIntoView({ block: 'nearest' });
   };
 
   const intervals = day.intervals.get(queue.name);
