@@ -1,0 +1,105 @@
+using System.IO.Pipes;
+using System.Runtime.Versioning;
+using Microsoft.Win32.SafeHandles;
+using Moh.Calls.Operations;
+using Moh.Server.Settings;
+
+namespace Moh.Server.BinRpc;
+
+/// <summary>The control FIFO. Requests are carried out in order, and none waits for the reply of another to be read.</summary>
+[SupportedOSPlatform("linux")]
+internal sealed partial class CtlFifo(string path, SafePipeHandle handle, CtlSettings settings, ILogger log) : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(20);
+
+    private readonly AnonymousPipeClientStream _pipe = new(PipeDirection.In, handle);
+
+    public CtlEnd End => new("fifo", "fifo", path);
+
+    public static CtlFifo Open(string path, CtlSettings settings, ILogger log)
+    {
+        if (SpecialFiles.KindOf(path) is not (FileKind.Missing or FileKind.Fifo))
+            throw new IOException("a file that is no FIFO is in the way");
+        using (var live = SpecialFiles.OpenFifo(path, toRead: false))
+        {
+            if (live is not null)
+                throw new IOException("another program listens there");
+        }
+
+        File.Delete(path);
+        SpecialFiles.MakeFifo(path);
+        var fifo = new CtlFifo(path, SpecialFiles.OpenFifo(path, toRead: true) ?? throw new IOException("it cannot be opened"), settings, log);
+        try
+        {
+            SpecialFiles.Grant(path, settings);
+            return fifo;
+        }
+        catch
+        {
+            fifo.Dispose();
+            throw;
+        }
+    }
+
+    public async Task ServeAsync(CtlMethods methods, CancellationToken stop)
+    {
+        var text = new FifoText(settings.MaxRequestBytes);
+        var buffer = new byte[4096];
+        List<Task> replies = [];
+        while (await _pipe.ReadAsync(buffer, stop) is > 0 and var count)
+        {
+            foreach (var request in buffer.Take(count).Select(text.Take).OfType<FifoRequest>())
+            {
+                var reply = request.IsTooLarge
+                    ? CtlReply.Refusal(FaultCode.BadParameter, $"The request is larger than {settings.MaxRequestBytes} bytes.")
+                    : await methods.CallAsync(request.Words, End, End, stop);
+                replies.RemoveAll(sending => sending.IsCompleted);
+                if (request.ReplyTo.Length == 0)
+                    continue;
+                if (request.ReplyTo.AsSpan().ContainsAny('/', '\0') || request.ReplyTo == Path.GetFileName(path))
+                    LogUnanswered("its reply FIFO must be another file in the same folder, named without a path");
+                else if (replies.Count >= settings.MaxConnections)
+                    LogUnanswered("too many replies wait for a reader");
+                else
+                    replies.Add(ReplyAsync(Path.Join(Path.GetDirectoryName(path), request.ReplyTo), FifoText.Write(reply)));
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        _pipe.Dispose();
+        try
+        {
+            File.Delete(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            LogLeft(path, error.Message);
+        }
+    }
+
+    private async Task ReplyAsync(string replyPath, byte[] reply)
+    {
+        using var patience = new CancellationTokenSource(Patience);
+        try
+        {
+            SafePipeHandle? opened;
+            while ((opened = SpecialFiles.OpenFifo(replyPath, toRead: false)) is null)
+                await Task.Delay(Retry, patience.Token);
+            await using var pipe = new AnonymousPipeClientStream(PipeDirection.Out, opened);
+            await pipe.WriteAsync(reply, patience.Token);
+        }
+        catch (Exception error) when (error is IOException or OperationCanceledException)
+        {
+            LogUnanswered($"{CtlReply.TextOf(replyPath)} is no FIFO, or nobody reads it");
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "A request on the FIFO got no reply: {Reason}")]
+    private partial void LogUnanswered(string reason);
+
+    [LoggerMessage(LogLevel.Warning, "The FIFO {Path} cannot be removed: {Reason}")]
+    private partial void LogLeft(string path, string reason);
+}

@@ -1,0 +1,70 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Runtime.Versioning;
+using System.Text;
+using Microsoft.Win32.SafeHandles;
+using Moh.Server.Settings;
+
+namespace Moh.Server.BinRpc;
+
+/// <summary>Binds a binrpc listener. Disposing of the socket removes its file.</summary>
+[SupportedOSPlatform("linux")]
+internal static class CtlSocket
+{
+    private const int MaxPathBytes = 107;
+
+    public static Socket Bind(CtlAddress address, CtlSettings settings)
+    {
+        EndPoint at = address.Path is null ? address.Address! : Vacate(address.Path, address.Type);
+        var socket = new Socket(at.AddressFamily, address.Type, ProtocolType.Unspecified);
+        try
+        {
+            // Linux gives the file the mode that the socket has when it is bound.
+            using var descriptor = new SafeFileHandle(socket.Handle, ownsHandle: false);
+            if (address.Path is not null)
+                File.SetUnixFileMode(descriptor, CtlSettings.OwnerOnly & settings.Mode);
+            socket.Bind(at);
+            if (address.Path is not null)
+                SpecialFiles.Grant(address.Path, settings);
+            if (address.Type is SocketType.Stream)
+                socket.Listen();
+            return socket;
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+
+    public static CtlEnd Describe(EndPoint? end, SocketType type) => end is IPEndPoint ip
+        ? new("binrpc", type is SocketType.Stream ? "tcp" : "udp", $"{ip.Address}", $"{ip.Port}")
+        : new("binrpc", type is SocketType.Stream ? "unix_stream" : "unix_dgram", $"{end}" is { Length: > 0 } path ? path : "<anonymous unix socket>");
+
+    private static UnixDomainSocketEndPoint Vacate(string path, SocketType type)
+    {
+        if (Encoding.UTF8.GetByteCount(path) > MaxPathBytes)
+            throw new IOException($"a socket's path holds at most {MaxPathBytes} bytes");
+        if (!Directory.Exists(Path.GetDirectoryName(path)))
+            throw new IOException("its folder does not exist");
+        var at = new UnixDomainSocketEndPoint(path);
+        var kind = SpecialFiles.KindOf(path);
+        if (kind is FileKind.Missing)
+            return at;
+        if (kind is not FileKind.Socket)
+            throw new IOException("a file that is no socket is in the way");
+
+        using var probe = new Socket(AddressFamily.Unix, type, ProtocolType.Unspecified) { Blocking = false };
+        try
+        {
+            probe.Connect(at);
+        }
+        catch (SocketException error) when (error.SocketErrorCode is SocketError.ConnectionRefused)
+        {
+            File.Delete(path);
+            return at;
+        }
+
+        throw new IOException("another program listens there");
+    }
+}

@@ -1,0 +1,187 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Runtime.Versioning;
+using Microsoft.Extensions.Logging.Abstractions;
+using Moh.Calls.Operations;
+using Moh.Server.BinRpc;
+using Moh.Server.Operations;
+using Moh.Server.Settings;
+using Moh.Testing;
+
+namespace Moh.UnitTests.BinRpc;
+
+[SupportedOSPlatform("linux")]
+public sealed class KamcmdTests : IDisposable
+{
+    private static readonly Parameter<string> Word = Parameter.Text("word");
+    private static readonly Parameter<string> Extra = Parameter.Text("extra", required: false);
+
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("unix:c", "unix:c", "unix_stream")]
+    [InlineData("c", "unixs:c", "unix_stream")]
+    [InlineData("unixd:c", "unixd:c", "unix_dgram")]
+    [InlineData("tcp:localhost:PORT", "tcp:127.0.0.1:PORT", "tcp")]
+    [InlineData("udp:127.0.0.1:PORT", "udp:127.0.0.1:PORT", "udp")]
+    public async Task Kamcmd_reaches_each_kind_of_listener(string listener, string address, string transport)
+    {
+        string port;
+        using (var free = Loopback.Bind(AddressFamily.InterNetwork, transport == "udp" ? SocketType.Dgram : SocketType.Stream, 0))
+            port = $"{((IPEndPoint)free.LocalEndPoint!).Port}";
+        await using var front = Start($"\"BinRpc\": \"{listener.Replace("PORT", port)}\"");
+        Assert.Empty(front.Problems);
+        Assert.StartsWith($"binrpc\n{transport}\n", Shell($"kamcmd -D . -s {address.Replace("PORT", port)} ctl.who"));
+    }
+
+    [Fact]
+    public async Task Kamcmd_shows_every_kind_of_value_and_fault()
+    {
+        await using var front = Start();
+        Assert.Equal(
+            "{ none: yes: 1 big: 5000000000 minus: -2 part: 0.25 list: { 0: { name: a b } } }",
+            string.Join(' ', Kamcmd("shapes").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
+        Assert.Equal("12|1.5\n", Kamcmd("echo 12 1.5"));
+        Assert.Equal("007|x\n", Kamcmd("echo s:007 extra=x"));
+        Assert.Equal("extra=x|\n", Kamcmd("echo extra=x"));
+        Assert.Contains("error: 500 - command nope not found", Kamcmd("nope"));
+        Assert.Contains("error: 400 - The parameter word is missing", Kamcmd("echo"));
+        Assert.Contains("up_since: ", Kamcmd("core.uptime"));
+    }
+
+    [Fact]
+    public async Task Interactive_mode_runs_commands_and_help()
+    {
+        await using var front = Start();
+        var screen = Shell(@"printf 'echo a b\nhelp core.uptime\nquit\n' | kamcmd -s unix:moh_ctl");
+        Assert.Contains("a|b", screen);
+        Assert.Contains("Tells when the server started.", screen);
+        Assert.DoesNotContain("error", screen, StringComparison.OrdinalIgnoreCase);
+    }
+
+    [Fact]
+    public async Task What_is_too_large_gets_a_fault()
+    {
+        await using var front = Start(""" "BinRpc": "unix:moh_ctl,unixd:d", "BinRpcMaxRequestBytes": 256 """);
+        Assert.Contains("too large for a datagram", Shell("kamcmd -D . -s unixd:d long"));
+        Assert.Contains("BinRpcMaxRequestBytes", Kamcmd($"echo {new string('x', 300)}"));
+    }
+
+    [Fact]
+    public async Task A_connection_beyond_the_limit_is_told_so()
+    {
+        await using var front = Start(""" "BinRpcMaxConnections": 1 """);
+        using var first = Connect();
+        Assert.Contains("Too many connections", Kamcmd("core.version"));
+    }
+
+    [Fact]
+    public async Task An_idle_connection_is_closed()
+    {
+        await using var front = Start(""" "BinRpcIdleSeconds": 1 """);
+        using var client = Connect();
+        Assert.Equal(0, client.Receive(new byte[1]));
+    }
+
+    [Fact]
+    public async Task Only_a_stale_socket_is_replaced_and_files_go_at_stop()
+    {
+        using (var dead = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified))
+        {
+            dead.Bind(new UnixDomainSocketEndPoint(_folder["old"]));
+            Shell("mv old c; echo mine > file");
+        }
+
+        await using (var front = Start(""" "BinRpc": "c", "Fifo": "f", "SocketMode": "0660" """))
+        {
+            await using (var second = Start(""" "BinRpc": "c,file", "Fifo": "f" """))
+                Assert.Equal(3, second.Problems.Count);
+            Assert.Equal("660\n660\nmine\n", Shell("stat -c %a c f; cat file"));
+            Assert.StartsWith("moh ", Shell("kamcmd -s unix:c core.version"));
+        }
+
+        Assert.Equal("file\n", Shell("ls"));
+    }
+
+    [Fact]
+    public async Task The_default_listener_is_private_and_never_stops_a_start()
+    {
+        await using var front = Start();
+        Assert.Equal(CtlSettings.OwnerOnly, File.GetUnixFileMode(_folder["moh_ctl"]));
+        await using var deep = new CtlFront(Read("").Settings, _folder[new string('x', 120)], NullLogger.Instance);
+        Assert.Empty(deep.Problems);
+    }
+
+    [Fact]
+    public void A_listener_off_loopback_needs_the_opt_in()
+    {
+        Assert.Contains("BinRpcAllowRemote", Assert.Single(Read(""" "BinRpc": "tcp:*:2049" """).Problems).Message);
+        Assert.Empty(Read(""" "BinRpc": "tcp:*:2049", "BinRpcAllowRemote": true """).Problems);
+    }
+
+    [Fact]
+    public async Task The_fifo_answers_only_into_fifos_that_are_read()
+    {
+        await using var front = Start(""" "Fifo": "f" """);
+        Assert.Equal("200 OK\na,b|2\n", Shell("""
+            mkfifo unread r; touch file; ln -s r link
+            printf ':long:unread\n\n:long:file\n\n:long:link\n\n:long:./r\n\n:echo:r\na\\cb\n2\n\n' > f
+            cat r file
+            """));
+    }
+
+    [Fact]
+    public void A_mutated_request_is_read_or_refused()
+    {
+        byte[] request = [0xA1, 0x03, 0x10, 0x20, 0xFE, 0x9C, 0x91, 0x91, 0x0C, .. "core.uptime\0"u8, 0x10, 0x07];
+        Assert.Equal(["core.uptime", "7"], Packet.ReadBody(request.AsSpan(7)).Value);
+        var random = new Random(6);
+        for (var round = 0; round < 20_000; round++)
+        {
+            var mutant = request[..random.Next(1, request.Length + 1)];
+            for (var change = random.Next(4); change > 0; change--)
+                mutant[random.Next(mutant.Length)] = (byte)random.Next(256);
+            if (Packet.ReadHeader(mutant) is { } header && Packet.ReadBody(mutant.AsSpan(header.Size)) is var words)
+                Assert.True(words.Value is { Count: > 0 } ^ words.Problem is not null);
+        }
+    }
+
+    private static Operation Giving(string name, Parameter[] parameters, Func<Arguments, object> value) =>
+        new(name, "", parameters, given => Task.FromResult(new Result<object?>(value(given), null)));
+
+    private static (CtlSettings Settings, IReadOnlyList<SettingProblem> Problems) Read(string control)
+    {
+        var values = System.Text.Json.Nodes.JsonNode.Parse($"{{{control}}}")!.AsObject()
+            .ToDictionary(pair => $"Moh:Control:{pair.Key}", pair => pair.Value?.ToString());
+        var reader = new SettingsReader([new SettingsLayer("in the test", values)]);
+        return (new(reader), reader.Problems());
+    }
+
+    private CtlFront Start(string control = "")
+    {
+        var front = new CtlFront(Read(control).Settings, _folder.Path, NullLogger.Instance);
+        var shapes = new { None = (string?)null, Yes = true, Big = 5_000_000_000, Minus = -2, Part = 0.25, List = new[] { new { Name = "a\nb" } } };
+        front.Start(
+            new([
+                Giving("echo", [Word, Extra], given => $"{given.Get(Word)}|{given.Get(Extra)}"),
+                Giving("shapes", [], _ => shapes),
+                Giving("long", [], _ => new string('x', 70_000)),
+            ]),
+            CancellationToken.None);
+        return front;
+    }
+
+    private Socket Connect()
+    {
+        var client = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = 30_000 };
+        client.Connect(new UnixDomainSocketEndPoint(_folder["moh_ctl"]));
+        return client;
+    }
+
+    private string Kamcmd(string command) => Shell($"kamcmd -s unix:moh_ctl {command}");
+
+    private string Shell(string script) =>
+        ChildProcess.Run("/bin/sh", ["-c", $"exec 2>&1; {script.Replace("kamcmd", Outside.Program("kamcmd"))}; true"], _folder.Path).Succeeded();
+}
