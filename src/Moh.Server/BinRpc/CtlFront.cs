@@ -28,7 +28,9 @@ internal sealed partial class CtlFront : IAsyncDisposable
                 _sockets.Add(socket);
         }
 
-        if (settings.Fifo is not null && Path.GetFullPath(settings.Fifo, folder) is var path)
+        if (settings.Fifo is not null && !OperatingSystem.IsLinux())
+            Problems.Add("Control:Fifo needs Linux.");
+        if (OperatingSystem.IsLinux() && settings.Fifo is not null && Path.GetFullPath(settings.Fifo, folder) is var path)
         {
             _fifo = Claim(
                 $"Control:Fifo: Moh cannot listen on {path}",

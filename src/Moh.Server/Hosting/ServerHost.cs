@@ -2,6 +2,7 @@ using System.Net;
 using Moh.Audio.Library;
 using Moh.Calls;
 using Moh.Media;
+using Moh.Server.BinRpc;
 using Moh.Server.History;
 using Moh.Server.Http;
 using Moh.Server.Logging;
@@ -42,7 +43,8 @@ internal static class ServerHost
 
         // Opening the database clears an earlier run's calls. Where a port is in use that run may still be alive, so opening comes last.
         using var ports = new Ports(settings, capacity, logs);
-        problems.AddRange([.. ports.Problems, .. DatabaseProblems(settings.Database)]);
+        await using var ctl = new CtlFront(settings.Control.Ctl, settings.Folder, logs.CreateLogger<CtlFront>());
+        problems.AddRange([.. ports.Problems, .. ctl.Problems, .. DatabaseProblems(settings.Database)]);
         if (problems.Count > 0)
             return problems;
 
@@ -52,7 +54,7 @@ internal static class ServerHost
             if (database.Created)
                 await database.Queues.AddAsync(NewQueue.Named("main"));
             log.Starting(loaded.File, database);
-            await ServeAsync(loaded, capacity, ports, database, logs, stop);
+            await ServeAsync(loaded, capacity, ports, ctl, database, logs, stop);
         }
         catch (StorageException error)
         {
@@ -64,7 +66,7 @@ internal static class ServerHost
     }
 
     private static async Task ServeAsync(
-        LoadedSettings loaded, Capacity capacity, Ports ports, Database database, ILoggerFactory logs, CancellationToken stop)
+        LoadedSettings loaded, Capacity capacity, Ports ports, CtlFront ctl, Database database, ILoggerFactory logs, CancellationToken stop)
     {
         var settings = loaded.Settings;
         var log = new HostLog(logs.CreateLogger<HostLog>());
@@ -115,6 +117,7 @@ internal static class ServerHost
         if (web is not null)
             monitoring.Map(web);
         await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
+        ctl.Start(operations, stop);
 
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));
         var pruning = new Retention(database.History, settings.RetentionDays, calendar, TimeProvider.System, logs.CreateLogger<Retention>())

@@ -31,7 +31,7 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
     /// <summary>Null where the result is nothing.</summary>
     public Type? ResultType { get; init; }
 
-    private string Signature =>
+    public string Signature =>
         $"{Name}({string.Join(", ", Parameters.Select(parameter => parameter.Required ? parameter.Name : $"[{parameter.Name}]"))})";
 
     /// <summary>An operation with a result.</summary>

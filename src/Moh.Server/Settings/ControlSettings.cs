@@ -14,7 +14,7 @@ internal sealed class ControlSettings
         ReadToken = read.Optional("Control:ReadToken", Values.Token);
         if (ReadToken is not null && (Token ?? ReadToken) == ReadToken && !read.HasProblem("Control:Token"))
             read.Report("Control:ReadToken", "Control:ReadToken limits nobody unless Control:Token is set too, and differs from it.");
-        BinRpc = read.List("Control:BinRpc", ["unix:moh_ctl"], Scalars.Text);
+        Ctl = new(read);
     }
 
     /// <summary>Null where HTTP is switched off.</summary>
@@ -24,5 +24,5 @@ internal sealed class ControlSettings
 
     public string? ReadToken { get; }
 
-    public IReadOnlyList<string> BinRpc { get; }
+    public CtlSettings Ctl { get; }
 }

@@ -33,7 +33,7 @@ public sealed class KamcmdTests : IDisposable
             port = $"{((IPEndPoint)free.LocalEndPoint!).Port}";
         await using var front = Start($"\"BinRpc\": \"{listener.Replace("PORT", port)}\"");
         Assert.Empty(front.Problems);
-        Assert.StartsWith($"binrpc\n{transport}\n", Shell($"kamcmd -D . -s {address.Replace("PORT", port)} ctl.who"));
+        Assert.StartsWith($"binrpc\n{transport}\n", Shell($"kamcmd -D $PWD -s {address.Replace("PORT", port)} ctl.who"));
     }
 
     [Fact]
@@ -65,7 +65,7 @@ public sealed class KamcmdTests : IDisposable
     public async Task What_is_too_large_gets_a_fault()
     {
         await using var front = Start(""" "BinRpc": "unix:moh_ctl,unixd:d", "BinRpcMaxRequestBytes": 256 """);
-        Assert.Contains("too large for a datagram", Shell("kamcmd -D . -s unixd:d long"));
+        Assert.Contains("too large for a datagram", Shell("kamcmd -D $PWD -s unixd:d long"));
         Assert.Contains("BinRpcMaxRequestBytes", Kamcmd($"echo {new string('x', 300)}"));
     }
 
@@ -183,5 +183,5 @@ public sealed class KamcmdTests : IDisposable
     private string Kamcmd(string command) => Shell($"kamcmd -s unix:moh_ctl {command}");
 
     private string Shell(string script) =>
-        ChildProcess.Run("/bin/sh", ["-c", $"exec 2>&1; {script.Replace("kamcmd", Outside.Program("kamcmd"))}; true"], _folder.Path).Succeeded();
+        ChildProcess.Run("/bin/sh", ["-c", $"exec 2>&1; {script.Replace("kamcmd", $"timeout 20 {Outside.Program("kamcmd")}")}; true"], _folder.Path).Succeeded();
 }

@@ -28,7 +28,7 @@ public sealed class LayerTests : IDisposable
             "127.0.0.0/8 10.0.0.0/8 172.16.0.0/12 192.168.0.0/16 ::1/128 fc00::/7", string.Join(' ', settings.Sip.TrustedNetworks));
         Assert.Equal((35000, 65000, 184), (settings.Rtp.Media.PortMin, settings.Rtp.Media.PortMax, settings.Rtp.Media.Tos));
         Assert.Equal("127.0.0.1:8060", $"{settings.Control.Http}");
-        Assert.Equal(["unix:moh_ctl"], settings.Control.BinRpc);
+        Assert.Equal("moh_ctl", Assert.Single(settings.Control.Ctl.Listeners).Path);
         Assert.All(new object?[] { settings.Control.Token, settings.Sip.AdvertisedAddress, settings.Rtp.AdvertisedAddress }, Assert.Null);
     }
 
@@ -69,7 +69,7 @@ public sealed class LayerTests : IDisposable
 
     [Fact]
     public void An_empty_list_is_empty_and_not_the_default() =>
-        Assert.Empty(folder.With(""" "Control": { "BinRpc": [] } """).Valid().Control.BinRpc);
+        Assert.Empty(folder.With(""" "Control": { "BinRpc": [] } """).Valid().Control.Ctl.Listeners);
 
     [Fact]
     public void A_named_file_stands_in_place_of_appsettings_and_relative_paths_start_at_it()
