@@ -4,6 +4,7 @@ using Moh.Calls.Legs;
 using Moh.Calls.Operations;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
+using Moh.Calls.Transfers;
 using Moh.Media.Streams;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
@@ -43,6 +44,8 @@ internal sealed class Call : ILegOwner
     public Place<Call> Place { get; }
 
     public Tally Tally { get; }
+
+    public Targets Targets => field ??= new(this);
 
     /// <summary>The caller's latest leg, which has ended while a callback is owed.</summary>
     public Leg Leg { get; private set; } = null!;
@@ -200,7 +203,7 @@ internal sealed class Call : ILegOwner
         IsFinished = true;
         var transferred = outcome is Outcome.Transferred or Outcome.TransferredUnconfirmed;
         if (transferred)
-            Served(Exchange.Dispatcher.Roster.At(reached ??= Target!)?.Definition.Name ?? reached);
+            Served(Targets.OperatorAt(reached ??= Target!)?.Definition.Name ?? reached);
         StopActivity();
         Leave();
         Callback?.Stop();

@@ -9,6 +9,7 @@ using Moh.Calls.Transfers;
 using Moh.Media.Streams;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
+using Moh.Queues.Templates;
 using Moh.Sip;
 using Moh.Sip.Messages;
 
@@ -38,8 +39,15 @@ internal sealed class Switchboard
 
     private Roster Roster => _exchange.Dispatcher.Roster;
 
-    /// <summary>Why Moh could not send a caller to this URI, or null.</summary>
-    public static string? TargetProblem(string target) =>
+    /// <summary>Why Moh could not send a caller to this URI, which may have pseudo-variables, or null.</summary>
+    public static string? TargetProblem(string target) => TargetTemplate.Parse(target) switch
+    {
+        { Value: { } template } => UriProblem(target.Length > MaxTargetLength ? target : template.Sample),
+        var (_, problem) => $"cannot be filled in: {problem!.TrimEnd('.')}",
+    };
+
+    /// <summary>The same for a URI that has been filled in.</summary>
+    public static string? UriProblem(string target) =>
         target.Length <= MaxTargetLength && (SipUri.Parse(target) is { Host: not "*" } || SipUri.SchemeOf(target) == "tel")
             ? null
             : $"must be a sip:, sips: or tel: URI of at most {MaxTargetLength} characters, such as sip:anna@pbx.example.com";
@@ -100,7 +108,11 @@ internal sealed class Switchboard
         if (place is null)
             return new Fault(FaultCode.NoSuchCall, $"No call {(callId is null ? "" : callId + " ")}is waiting in queue {found.Name}");
 
-        Handover.Start(place.Caller, target, watcher);
+        var (filled, refusal) = place.Caller.Targets.Fill(target);
+        if (filled is null)
+            return new Fault(FaultCode.BadParameter, $"Call {place.Caller.CallId} cannot be sent there: {refusal}");
+
+        Handover.Start(place.Caller, filled, watcher);
         return CallView.Of(place.Caller);
     });
 

@@ -14,6 +14,12 @@ internal enum CallEventKind
     /// <summary>The caller hung up or vanished unserved. <see cref="Ended"/> follows.</summary>
     Abandoned,
     Ended,
+
+    /// <summary>The caller has been in line for the queue's <c>alert_wait_seconds</c>.</summary>
+    LongWait,
+
+    /// <summary>The line has grown to the queue's <c>alert_length</c>.</summary>
+    LongLine,
 }
 
 /// <summary>Something that happened to a call. It is immutable, so any thread may keep it. <paramref name="Row"/> is set once the call is over.</summary>

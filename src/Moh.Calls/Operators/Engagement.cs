@@ -13,6 +13,9 @@ internal sealed class Engagement
     /// <summary>How long a caller whom a phone cannot take is passed over, so as not to block the line.</summary>
     public static readonly TimeSpan MisfitRest = TimeSpan.FromSeconds(30);
 
+    /// <summary>Stands for the answer of a phone whose URI cannot be filled in for this caller.</summary>
+    public static readonly SipResponse Barred = new(403);
+
     private readonly Call _call;
     private readonly Exchange _exchange;
     private readonly QueueSettings _settings;
@@ -32,21 +35,29 @@ internal sealed class Engagement
 
     public bool IsAutomatic { get; }
 
+    /// <summary>Why the phone may not be rung for this caller, or null.</summary>
+    public string? Bar { get; private init; }
+
     /// <summary>The phone was offered fewer codecs than usual, for want of room to transcode.</summary>
     public bool LacksTranscoding { get; set; }
 
     public static Engagement At(Call call, string uri, string? name = null) =>
-        new(call, uri, (name is null ? null : call.Exchange.Dispatcher.Roster.Named(name)) ?? call.Exchange.Dispatcher.Roster.At(uri), automatic: false);
+        new(call, uri, (name is null ? null : call.Exchange.Dispatcher.Roster.Named(name)) ?? call.Targets.OperatorAt(uri), automatic: false);
 
-    public static Engagement Dispatched(Call call, Operator chosen) => new(call, chosen.Definition.Uri, chosen, automatic: true);
+    public static Engagement Dispatched(Call call, Operator chosen)
+    {
+        var (uri, problem) = call.Targets.Fill(chosen.Definition.Uri);
+        return new(call, uri ?? chosen.Definition.Uri, chosen, automatic: true) { Bar = problem };
+    }
 
     /// <summary>Refusals that another caller would not have met. A phone that was offered every transcoded codec would refuse anyone.</summary>
     public bool IsCallersFault(SipResponse response) =>
-        response.Status is 433 or 483 or 607 || (response.Status is 488 or 606 && (LacksTranscoding || !Relaying.Transcoded.Contains(_call.Leg.Route!.Codec)));
+        response == Barred || response.Status is 433 or 483 or 607 || (response.Status is 488 or 606 && (LacksTranscoding || !Relaying.Transcoded.Contains(_call.Leg.Route!.Codec)));
 
     /// <summary>The refusal, with what Moh knows of its cause.</summary>
     public string Explain(SipResponse response) => response.Status switch
     {
+        _ when response == Barred => $"could not be rung: {Bar ?? "a URI is not in Dial:Allowed"}",
         Dialling.NoAnswer => $"did not answer ({response})",
         488 or 606 when LacksTranscoding => $"answered {response}; {Transcoding.Spent}",
         >= 300 and <= 302 => $"answered {response}; the new address is not in Dial:Allowed, or is one redirect too many",

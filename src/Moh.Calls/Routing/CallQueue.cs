@@ -30,6 +30,9 @@ internal sealed class CallQueue(QueueSetup setup)
     /// <summary>Null while an operator is logged in.</summary>
     public TimeSpan? UnstaffedSince { get; set; }
 
+    /// <summary>The line has reached <c>alert_length</c>, and has not been under half of that since.</summary>
+    public bool IsLengthTold { get; set; }
+
     public IEnumerable<Call> Talking => Calls.Count == Line.Places.Count ? [] : Calls.Where(call => call.Place.Status == CallStatus.Talking);
 
     public ServiceTimes ServiceTimes { get; } = new();

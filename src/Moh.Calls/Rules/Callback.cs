@@ -37,8 +37,8 @@ internal sealed class Callback
         if (call.Queue.Callbacks.Count >= call.Exchange.Options.MaxCalls || call.Queue.Callbacks.ContainsKey(call.Caller.Identity!))
             return new Rejected("no callback: the queue owes one to this number already, or as many as it may");
 
-        var wanted = call.Settings.Get(Setting.CallbackUri)?.Replace("$fU", number, StringComparison.Ordinal) ?? call.Caller.From.Uri;
-        return call.Exchange.Options.Allowed.Admit(wanted) is { } uri ? new Callback(call, uri) : new Rejected($"no callback: {wanted} is not in Dial:Allowed");
+        var (uri, problem) = call.Targets.FillCallback(call.Settings.Get(Setting.CallbackUri) ?? "$fu");
+        return uri is null ? new Rejected($"no callback: {problem}") : new Callback(call, uri);
     }
 
     /// <summary>Hangs up on the caller, and keeps the place. False if another call from the same number has got there first.</summary>

@@ -17,7 +17,7 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
     private Alarm? _step;
     private Callback? _callback;
 
-    public string? Target => rule.Action.Target;
+    public string? Target { get; private set; } = rule.Action.Target;
 
     public void Start()
     {
@@ -41,6 +41,12 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
     {
         if (rule.Action.Kind == ActionKind.Queue && call.IsInLine)
             return Destination().Problem;
+        if (rule.Action.Kind == ActionKind.Forward)
+        {
+            (Target, var refusal) = call.Targets.Fill(rule.Action.Target!);
+            return refusal is null ? null : $"not forwarded: {refusal}";
+        }
+
         if (rule.Action.Kind != ActionKind.Callback)
             return null;
         (_callback, var problem) = Callback.For(call);

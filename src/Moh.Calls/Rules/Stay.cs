@@ -13,6 +13,7 @@ internal sealed class Stay
     private readonly Call _call;
     private readonly Alarm _rule;
     private readonly Alarm _rest;
+    private readonly Alerts _alerts;
     private string? _notice;
     private bool _begun;
     private TimeSpan _waitCounts;
@@ -23,6 +24,7 @@ internal sealed class Stay
     {
         (_call, _notice, Announcer) = (call, notice, new Announcer(call));
         _waitCounts = _unstaffedCounts = Now;
+        _alerts = new Alerts(call);
         _rule = call.Leg.Session.NewAlarm(Review);
         _rest = call.Leg.Session.NewAlarm(() => call.Return(null));
         if (call.Queue.Setup.Music is { } music)
@@ -44,6 +46,7 @@ internal sealed class Stay
         if (!_begun)
             _call.Exchange.Events.Raise(CallEventKind.Entered, _call);
         _begun = true;
+        _alerts.Review();
         if (rest > TimeSpan.Zero)
             _rest.Set(rest);
         if (!IsListening)
@@ -62,6 +65,8 @@ internal sealed class Stay
     public void Reconsider()
     {
         Announcer.Review();
+        if (_begun)
+            _alerts.Review();
         _rule.Set(TimeSpan.Zero);
     }
 
@@ -87,6 +92,7 @@ internal sealed class Stay
     public void Stop()
     {
         Announcer.Stop();
+        _alerts.Stop();
         _rule.Cancel();
         _rest.Cancel();
     }

@@ -27,9 +27,12 @@ internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
             var order = new DialOrder(one.Uri, caller.From, codecs, call.Leg.Stream)
             {
                 Headers = [("P-Asserted-Identity", caller.AssertedIdentity), ("Privacy", caller.Privacy), .. headers],
-                IsVouchedFor = !IsReferred || call.Exchange.Dispatcher.Roster.At(one.Uri) is not null,
+                IsVouchedFor = !IsReferred || call.Targets.OperatorAt(one.Uri) is not null,
             };
-            _ringing[one] = new Dialling(call, order, Answered, Refused);
+            if (one.Bar is not null)
+                Refused(Engagement.Barred);
+            else
+                _ringing[one] = new Dialling(call, order, Answered, Refused);
 
             void Answered(Leg leg)
             {

@@ -75,7 +75,8 @@ internal sealed class OnwardTransfer
     private static string? OperatorAt(Call call, string target)
     {
         var wanted = AddressOf(target);
-        return call.Exchange.Dispatcher.Roster.All.Select(one => one.Definition.Uri).FirstOrDefault(uri => uri == target || (wanted is not null && AddressOf(uri) == wanted));
+        var stored = call.Exchange.Dispatcher.Roster.All.Select(one => one.Definition.Uri).FirstOrDefault(uri => uri == target || (wanted is not null && AddressOf(uri) == wanted));
+        return stored is null ? null : call.Targets.Fill(stored).Value;
 
         static QueueDirectory.Address? AddressOf(string uri) => SipUri.Parse(uri) is { } parsed ? QueueDirectory.Address.Of(parsed) : null;
     }

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Moh.Queues.Templates;
 
 namespace Moh.Queues.Settings;
 
@@ -28,6 +29,7 @@ internal sealed partial record QueueAction(string? Prompt, ActionKind Kind, stri
         return Part("step")?.ToUpperInvariant() switch
         {
             null => new QueueAction(prompt, ActionKind.Stay),
+            "FORWARD" when TargetTemplate.Parse(target!).Problem is { } problem => new Rejected(problem),
             "FORWARD" => new QueueAction(prompt, ActionKind.Forward, target),
             "QUEUE" => new QueueAction(prompt, ActionKind.Queue, target),
             ['C', ..] => new QueueAction(prompt ?? "callback-confirmed", ActionKind.Callback),
@@ -49,7 +51,7 @@ internal sealed partial record QueueAction(string? Prompt, ActionKind Kind, stri
         """
         ^( (play\ +(?<prompt>((?!\ then\ ).)+?),?\ +then\ +)?
            ( (?<step>hang[-\ ]?up|call[-\ ]?back)
-           | (?<step>forward)\ +(to\ +)?(?<target>sips?:([^\s<>"@]+@)?[^\s<>"@*]+|tel:[^\s<>"]+)
+           | (?<step>forward)\ +(to\ +)?(?<target>sips?:([^\s<>"@]+@)?[^\s<>"@*]+|(tel:|\$)[^\s<>"]+)
            | (?<step>queue)\ +(?<target>((?!\ then\b).)+) )
          | play\ +(?<prompt>((?!\ then\b).)+) )$
         """,

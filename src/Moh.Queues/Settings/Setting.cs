@@ -2,6 +2,7 @@ using System.Net;
 using Moh.Queues.Hours;
 using Moh.Queues.Operators;
 using Moh.Queues.Speech;
+using Moh.Queues.Templates;
 
 namespace Moh.Queues.Settings;
 
@@ -67,11 +68,14 @@ internal static class Setting
     public static readonly QueueSetting<QueueAction?> OnNoOperators = Declare("on_no_operators", "", "What becomes of a caller when no operator is logged in.", QueueAction.Parse);
     public static readonly QueueSetting<TimeSpan> NoOperatorsSeconds = Declare("no_operators_seconds", "60", "How long those already waiting stay after the last operator left.", Scalars.Seconds(1, 86_400));
 
+    public static readonly QueueSetting<TimeSpan> AlertWaitSeconds = Declare("alert_wait_seconds", "0", "The wait that raises a long_wait event. 0 is never.", Scalars.Seconds(0, 86_400));
+    public static readonly QueueSetting<int> AlertLength = Declare("alert_length", "0", "The length of line that raises a long_line event. 0 is never.", Scalars.Integer(0, 1_000_000));
+
     /// <summary>By the key as it is pressed.</summary>
     public static readonly IReadOnlyDictionary<char, QueueSetting<QueueAction?>> OnKey = "0123456789*#".ToDictionary(
         key => key, key => Declare($"on_key_{key switch { '*' => "star", '#' => "hash", _ => $"{key}" }}", "", $"What the key {key} does.", QueueAction.Parse));
 
-    public static readonly QueueSetting<string?> CallbackUri = Declare<string?>("callback_uri", "", "Where to call back, with $fU for the caller's number, in place of the From URI.", Addresses.SipUri!);
+    public static readonly QueueSetting<string?> CallbackUri = Declare<string?>("callback_uri", "", "Where to call back, with pseudo-variables such as $fU, in place of the From URI.", TargetTemplate.Checked(Addresses.SipUri)!);
     public static readonly QueueSetting<string?> CallbackFrom = Declare<string?>("callback_from", "", "The From URI of a callback, in place of the queue's.", Addresses.SipUri!);
     public static readonly QueueSetting<int> CallbackAttempts = Declare("callback_attempts", "3", "How often a callback is tried.", Scalars.Integer(1, 20));
     public static readonly QueueSetting<TimeSpan> CallbackRetrySeconds = Declare("callback_retry_seconds", "120", "The time between those attempts.", Scalars.Seconds(1, 86_400));

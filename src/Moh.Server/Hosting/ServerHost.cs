@@ -4,6 +4,7 @@ using Moh.Calls;
 using Moh.Media;
 using Moh.Server.BinRpc;
 using Moh.Server.History;
+using Moh.Server.Hooks;
 using Moh.Server.Http;
 using Moh.Server.Logging;
 using Moh.Server.Monitoring;
@@ -80,6 +81,7 @@ internal static class ServerHost
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings, logs), logs);
         var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs), logs);
         var monitoring = new MonitoringRoutes(loop, stack, switchboard, media, database.Journal);
+        await using var hooks = new HookSet(settings.Hooks, switchboard.Events, TimeProvider.System, logs.CreateLogger<Hook>());
         loop.Start();
 
         // Queues and operators are in place before the first INVITE is read, so that nobody gets 404 from a server that is starting.

@@ -52,5 +52,7 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     public ControlSettings Control { get; } = new(read);
 
+    public IReadOnlyList<HookSettings> Hooks { get; } = HookSettings.ReadAll(read, folder);
+
     public LogSettings Log { get; } = new(read);
 }

@@ -81,6 +81,15 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
         return map;
     }
 
+    /// <summary>The names that the user has chosen for the sections under <paramref name="key"/>, from all the layers.</summary>
+    public IReadOnlyList<string> Sections(string key)
+    {
+        if (Single(key) is ({ } source, [_, ..]))
+            Report(key, $"{key} {source.Origin} takes sections with names, not a value.");
+        var keys = layers.SelectMany(layer => layer.Values.Keys).Where(full => SettingsLayer.IsUnder(full, Prefix + key));
+        return [.. keys.Select(full => full[(Prefix.Length + key.Length + 1)..].Split(':')[0]).Distinct(StringComparer.OrdinalIgnoreCase)];
+    }
+
     /// <summary>Records a problem that lies between settings.</summary>
     public void Report(string key, string message) => _problems.Add(new(key, message));
 

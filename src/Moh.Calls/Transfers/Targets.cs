@@ -1,0 +1,44 @@
+using Moh.Calls.Events;
+using Moh.Queues.Operators;
+using Moh.Queues.Settings;
+using Moh.Queues.Templates;
+
+namespace Moh.Calls.Transfers;
+
+/// <summary>Fills in the URIs that one call is sent to.</summary>
+internal sealed class Targets(Call call)
+{
+    private (string Uri, string Template)? _latest;
+
+    /// <summary>Where the caller has a say in who is called, the result must be in Dial:Allowed.</summary>
+    public Parsed<string> Fill(string template) => template.Contains('$', StringComparison.Ordinal) ? Fill(template, callback: false) : template;
+
+    /// <summary>A callback is always on the caller's word, and its <c>$fU</c> is the bare number.</summary>
+    public Parsed<string> FillCallback(string template) => Fill(template, callback: true);
+
+    /// <summary>The stored operator whose URI this is, as stored or as last filled in.</summary>
+    public Operator? OperatorAt(string uri) => call.Exchange.Dispatcher.Roster.At(_latest is var (filled, template) && filled == uri ? template : uri);
+
+    private Parsed<string> Fill(string template, bool callback)
+    {
+        var (target, problem) = TargetTemplate.Parse(template);
+        if (target is null)
+            return new Rejected(problem!);
+
+        var variables = CallVariables.Of(call);
+        var uri = target.Expand(variable => callback && variable.Kind == VariableKind.FromUser ? call.Caller.Number : variables.ValueOf(variable));
+        if (callback || target.IsSteered)
+        {
+            if (call.Exchange.Options.Allowed.Admit(uri) is not { } admitted)
+                return new Rejected($"{(uri == "" ? $"an empty {template}" : uri)} is not in Dial:Allowed");
+
+            // The parameters of a whole URI are the caller's own, and are left out.
+            uri = target.IsWhole ? admitted : uri;
+        }
+
+        if (Switchboard.UriProblem(uri) is { } flaw)
+            return new Rejected($"{template}, once filled in, {flaw}");
+        _latest = (uri, template);
+        return uri;
+    }
+}

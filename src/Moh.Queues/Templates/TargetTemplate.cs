@@ -1,0 +1,91 @@
+using System.Net;
+using System.Text.RegularExpressions;
+using Moh.Queues.Settings;
+
+namespace Moh.Queues.Templates;
+
+/// <summary>A URI to send a caller to, with pseudo-variables in its user, its host or the values of its parameters and headers. It may also be one variable that holds a URI.</summary>
+internal sealed partial class TargetTemplate
+{
+    private readonly Template _template;
+    private readonly List<Place> _places;
+
+    private TargetTemplate(Template template, List<Place> places) => (_template, _places) = (template, places);
+
+    private enum Place
+    {
+        Whole,
+        User,
+        Host,
+        Value,
+    }
+
+    /// <summary>The URI is one variable's value, with no fixed text.</summary>
+    public bool IsWhole => _places is [Place.Whole];
+
+    /// <summary>Whether the caller has a say in who is called.</summary>
+    public bool IsSteered => _places.Where((place, index) => place != Place.Value && _template.Parts[index].Variable!.IsCallers).Any();
+
+    /// <summary>A URI of the same shape, to check the fixed text with.</summary>
+    public string Sample => IsWhole ? "sip:1@host" : _template.Expand(_ => "1", text => text);
+
+    public static Parsed<TargetTemplate> Parse(string text)
+    {
+        var (template, problem) = Template.Parse(text);
+        if (template is null)
+            return new Rejected(problem!);
+        if (template.Parts is [("", { Kind: VariableKind.FromUri or VariableKind.ToUri or VariableKind.RequestUri or VariableKind.AssertedIdentity or VariableKind.Diversion }), ("", null)])
+            return new TargetTemplate(template, [Place.Whole]);
+
+        var (before, places) = ("", new List<Place>());
+        var hasUser = template.Parts.Any(part => part.Text.Contains('@', StringComparison.Ordinal));
+        foreach (var (fixedText, _) in template.Parts.SkipLast(1))
+        {
+            if (PlaceAfter(before += fixedText, hasUser) is not { } place)
+                return new Rejected("a pseudo-variable may stand in the user, the host, or the value of a parameter or header other than maddr, transport and Route.");
+            places.Add(place);
+            before += "$";
+        }
+
+        return new TargetTemplate(template, places);
+    }
+
+    /// <summary>Accepts a template whose fixed text <paramref name="uri"/> accepts.</summary>
+    public static Func<string, Parsed<string>> Checked(Func<string, Parsed<string>> uri) => text => Parse(text) switch
+    {
+        { Value: { } target } => uri(target.Sample).Problem is { } problem ? new Rejected(problem.Replace(target.Sample, text, StringComparison.Ordinal)) : text,
+        var (_, problem) => new Rejected(problem!),
+    };
+
+    public string Expand(Func<Variable, string?> value)
+    {
+        var next = 0;
+        return _template.Expand(value, text => Escape(text, _places[next++]));
+    }
+
+    private static Place? PlaceAfter(string before, bool hasUser)
+    {
+        if (!Scheme().IsMatch(before))
+            return null;
+        if (hasUser && !before.Contains('@', StringComparison.Ordinal))
+            return Place.User;
+        var rest = before[(before.IndexOf('@', StringComparison.Ordinal) + 1)..];
+        if (rest.IndexOfAny([';', '?']) >= 0)
+            return HarmlessValue().IsMatch(rest) ? Place.Value : null;
+        return before[0] is 't' or 'T' ? Place.User : Place.Host;
+    }
+
+    private static string Escape(string text, Place place) => place switch
+    {
+        Place.Whole => text,
+        Place.Host when text.Contains(':', StringComparison.Ordinal) && IPAddress.TryParse(text, out var address) => $"[{address}]",
+        Place.Host => Uri.EscapeDataString(text),
+        _ => Uri.EscapeDataString(text).Replace("%2B", "+", StringComparison.Ordinal).Replace("%2A", "*", StringComparison.Ordinal),
+    };
+
+    [GeneratedRegex("^(sips?|tel):", RegexOptions.IgnoreCase)]
+    private static partial Regex Scheme();
+
+    [GeneratedRegex(@"[;?&](?!(maddr|transport|route)=)[^;?&=$]+=[^;?&]*\z", RegexOptions.IgnoreCase)]
+    private static partial Regex HarmlessValue();
+}

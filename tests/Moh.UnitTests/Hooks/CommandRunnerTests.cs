@@ -1,0 +1,54 @@
+using Moh.Server.Hooks;
+using Moh.Testing;
+
+namespace Moh.UnitTests.Hooks;
+
+public sealed class CommandRunnerTests
+{
+    [Fact]
+    public async Task Output_is_cut_and_a_failure_names_its_cause()
+    {
+        var result = await RunAsync(Wait.Patience, [Outside.Program("sh"), "-c", "seq 200000; echo broken >&2; exit 3"]);
+
+        Assert.Equal(("1\n2\n", true), (result.Output, result.IsCut));
+        Assert.EndsWith("status 3: broken", result.Problem);
+        Assert.Contains("moh-no-such-program", (await RunAsync(Wait.Patience, ["moh-no-such-program"])).Problem);
+    }
+
+    [Fact]
+    public async Task The_time_limit_ends_a_command() =>
+        Assert.EndsWith("was ended after 0.1 s", (await RunAsync(TimeSpan.FromSeconds(0.1), [Outside.Program("sleep"), "100"])).Problem);
+
+    [Fact]
+    public async Task Ending_a_command_ends_its_children_and_their_orphans()
+    {
+        Outside.Program("setsid");
+        using var folder = new TempFolder();
+        using var stop = new CancellationTokenSource();
+        const string script = """(sleep 100 & echo $! > "$0"); sleep 100 & echo $! >> "$0"; wait""";
+        var running = CommandRunner.RunAsync([Outside.Program("sh"), "-c", script, folder["ids"]], new Dictionary<string, string>(), Wait.Patience, 0, stop.Token);
+        Wait.Until(() => File.Exists(folder["ids"]) && File.ReadAllLines(folder["ids"]).Length == 2, "two children");
+        var children = await File.ReadAllLinesAsync(folder["ids"], TestContext.Current.CancellationToken);
+        Assert.All(children, id => Assert.True(IsAlive(id)));
+
+        await stop.CancelAsync();
+
+        Assert.EndsWith("was stopped", (await running).Problem);
+        Wait.Until(() => !children.Any(IsAlive), "the children to end");
+    }
+
+    private static bool IsAlive(string id)
+    {
+        try
+        {
+            return !File.ReadAllText($"/proc/{id}/stat").Contains(") Z", StringComparison.Ordinal);
+        }
+        catch (IOException)
+        {
+            return false;
+        }
+    }
+
+    private static Task<CommandResult> RunAsync(TimeSpan limit, string[] command) =>
+        CommandRunner.RunAsync(command, new Dictionary<string, string>(), limit, maxOutputBytes: 4, TestContext.Current.CancellationToken);
+}

@@ -1,0 +1,152 @@
+using System.Text.Json;
+using Microsoft.Extensions.Time.Testing;
+using Moh.Server.Hooks;
+using Moh.Testing;
+using Moh.UnitTests.Calls.Rig;
+using Moh.UnitTests.Calls.Rules;
+using Moh.UnitTests.Settings;
+
+namespace Moh.UnitTests.Hooks;
+
+public sealed class HookTests : RuleTests, IAsyncLifetime
+{
+    private readonly SettingsFolder folder = new();
+    private readonly WebhookListener web = new();
+    private readonly FakeTimeProvider time = new();
+    private readonly MemoryLog log = new();
+    private HookSet? hooks;
+
+    [Fact]
+    public async Task A_webhook_is_tried_again_with_the_same_id_until_its_attempts_are_spent()
+    {
+        Start(new { crm = new { Events = "entered", Url = $"{web.Url}/in/$fU/x?name=$fn", WebhookListener.Secret, Attempts = 3 } });
+        From("\"<script>&a=1#\" <sip:..@10.0.0.9>");
+
+        var tries = ((int[])[503, 429, 500]).Select(status =>
+        {
+            Pass(() => web.Pending > 0);
+            return web.Take(status);
+        }).ToList();
+        Pass(() => log.Entries.Count > 0);
+        await StopAsync();
+
+        Assert.Equal("/in/__/x?name=%3Cscript%3E%26a%3D1%23", tries[0].Path);
+        Assert.Equal("<script>&a=1#", (string?)tries[0].Body["call"]!["name"]);
+        Assert.Single(tries.Select(one => (string?)one.Body["id"]).Distinct());
+        Assert.Contains("answered 500 (attempt 3)", Assert.Single(log.Lines));
+    }
+
+    [Theory]
+    [InlineData(307)]
+    [InlineData(400)]
+    public async Task A_redirect_or_a_refusal_is_final(int status)
+    {
+        Start(new { crm = new { Events = "entered", web.Url, WebhookListener.Secret } });
+        Office.Dial();
+
+        web.Take(status);
+        await StopAsync();
+
+        Assert.Contains($"answered {status} (attempt 1)", Assert.Single(log.Lines));
+    }
+
+    [Fact]
+    public async Task A_silent_server_is_given_up_on()
+    {
+        Start(new { crm = new { Events = "entered", web.Url, WebhookListener.Secret, Attempts = 1, TimeoutSeconds = 1 } });
+        Office.Dial();
+
+        await StopAsync();
+
+        Assert.Contains("did not answer in 1 s", Assert.Single(log.Lines));
+    }
+
+    [Fact]
+    public void A_stuck_hook_drops_its_own_events_and_holds_up_nothing()
+    {
+        Start(new
+        {
+            stuck = new { Events = "entered", Url = $"{web.Url}/stuck", WebhookListener.Secret, Concurrency = 1, Backlog = 2, TimeoutSeconds = 300 },
+            quick = new { Events = "ended", Queues = "MAIN", web.Url, WebhookListener.Secret },
+            elsewhere = new { Events = "entered,ended", Queues = "other", web.Url, WebhookListener.Secret },
+        });
+        var first = Office.Dial();
+        Assert.Equal("/stuck", web.Take(null).Path);
+
+        for (var i = 0; i < 12; i++)
+            Office.Dial();
+        first.HangUp();
+
+        Assert.Equal("abandoned", (string?)web.Take().Body["outcome"]);
+        Assert.Equal((12, 0), (Office.Count(), web.Pending));
+        time.Advance(TimeSpan.FromSeconds(10));
+        Assert.Equal(["Hook stuck lost 1", "Hook stuck lost 9"], log.Entries.Select(entry => entry.Text[..17]));
+    }
+
+    [Fact]
+    public async Task A_command_gets_a_callers_text_as_text_and_nothing_of_the_servers_environment()
+    {
+        const string name = "--x; $(touch y) `z` $fU";
+        var script = """printf '%s\n' "$$@" > "$$0"; env >> "$$0" """;
+        Start(new { note = new { Events = "abandoned", Command = (string[])[Outside.Program("sh"), "-c", script, folder["out"], "$fn", "--name=$fn", "$hdr(X-File)"] } });
+        Environment.SetEnvironmentVariable("HOOK_TEST_SECRET", "1");
+
+        From($"\"{name}\" <{Number}>", "X-File: @notes", "X_File: two", "s: a\tb").HangUp();
+        await StopAsync();
+
+        var lines = await File.ReadAllLinesAsync(folder["out"], TestContext.Current.CancellationToken);
+        Assert.Equal([$"_{name}", $"--name={name}", "_@notes"], lines[..3]);
+        Assert.Empty(((string[])
+        [
+            "SIP_HF_X_FILE=@notes,two", "SIP_HF_SUBJECT=a b", "SIP_RURI=sip:main@10.0.0.1", "SIP_ORURI=sip:main@10.0.0.1", "SIP_USER=main", "SIP_OUSER=main",
+            "SIP_DID=", "MOH_EVENT=abandoned", "MOH_QUEUE=main",
+        ]).Except(lines));
+        Assert.Contains(lines, line => line.StartsWith("SIP_SRCIP=10.", StringComparison.Ordinal));
+        Assert.DoesNotContain("HOOK_TEST_SECRET=1", lines);
+    }
+
+    [Theory]
+    [InlineData(""" "Command": ["log", "$fX"] """, "$fX is not a pseudo-variable")]
+    [InlineData(""" "Command": ["$fU"] """, "must name a program")]
+    [InlineData(""" "Command": ["log", "--$fU"] """, "may not name an option")]
+    [InlineData(""" "Command": ["/bin/sh", "-c", "echo $fU"] """, "a shell would run")]
+    [InlineData(""" "Url": "http://crm$fd/" """, "not in its host")]
+    [InlineData(""" "Url": "http://crm/" """, "Secret is missing")]
+    [InlineData(""" "Attempts": 1 """, "must be given")]
+    [InlineData(""" "Command": ["log"], "Queue": "main" """, "Did you mean Hooks:a:Queues?")]
+    public void A_bad_hook_is_an_error_when_the_settings_load(string members, string problem) =>
+        Assert.Contains(problem, Assert.Single(folder.With($$""" "Hooks": { "a": { "Events": "ended", {{members}} } } """).Load().Problems).Message);
+
+    public ValueTask InitializeAsync() => ValueTask.CompletedTask;
+
+    public async ValueTask DisposeAsync()
+    {
+        var stopping = StopAsync();
+        time.Advance(TimeSpan.FromMinutes(1));
+        await stopping;
+        web.Dispose();
+        folder.Dispose();
+        Dispose();
+    }
+
+    private void Start(object settings)
+    {
+        Office.Set();
+        hooks = new HookSet(folder.With($"\"Hooks\": {JsonSerializer.Serialize(settings)}").Valid().Hooks, Office.Board.Events, time, log.CreateLogger("hooks"));
+    }
+
+    /// <summary>The clock stands still, so the grace lasts until all the work is done.</summary>
+    private Task StopAsync()
+    {
+        (var running, hooks) = (hooks, null);
+        return running?.DisposeAsync().AsTask().WaitAsync(Wait.Patience) ?? Task.CompletedTask;
+    }
+
+    private void Pass(Func<bool> done) => Wait.Until(
+        () =>
+        {
+            time.Advance(TimeSpan.FromSeconds(1));
+            return done();
+        },
+        "the hook");
+}

@@ -1,0 +1,92 @@
+using Moh.Calls;
+using Moh.Calls.Events;
+using Moh.Queues.Operators;
+using Moh.Queues.Settings;
+using Moh.Queues.Templates;
+using Moh.UnitTests.Calls.Rules;
+
+namespace Moh.UnitTests.Hooks;
+
+public sealed class TargetTests : RuleTests
+{
+    [Theory]
+    [InlineData("$fu $fU $fd $fn", "sip:+4411@10.0.0.50 +4411 10.0.0.50 Desk $ci")]
+    [InlineData("$tu $tU $ru $rU $rd", "sip:main@10.0.0.1 main sip:main@10.0.0.1 main 10.0.0.1")]
+    [InlineData("$ua $ai $di", "Phone/1 tel:+4422 sip:33@pbx")]
+    [InlineData("$hdr(subject) $hdr(s) [$hdr(X-None)]", "a b a b []")]
+    [InlineData("$moh(queue) $moh(position) $moh(wait) $$fU $(fU)x", "main 1 7 $fU +4411x")]
+    public void Variables_come_from_the_call(string template, string expected)
+    {
+        Office.Set();
+        CallEvent? entered = null;
+        Office.Board.Events.Happened += happened => entered = happened;
+        var call = From($"\"Desk $ci\" <{Number}>", "User-Agent: Phone/1", "P-Asserted-Identity: \"A\" <tel:+4422>, <sip:1@b>", "Diversion: <sip:33@pbx>;reason=busy", "s: a\tb");
+        Office.Pass(7);
+        var variables = new CallVariables(Office.Calls()[0], entered!.Invitation, DateTimeOffset.FromUnixTimeSeconds(99));
+
+        Assert.Equal(expected, Expand(template));
+        Assert.Equal($"{call.CallId} 99 {entered.Invitation.Source}", Expand("$ci $Ts $si:$sp"));
+        Assert.Equal(call.First["Contact"], Expand("$ct"));
+
+        string Expand(string text) => Template.Parse(text).Value!.Expand(variables.ValueOf, value => value);
+    }
+
+    [Theory]
+    [InlineData("sip:$fX@pbx")]
+    [InlineData("sip:$hdr()@pbx")]
+    [InlineData("sip:1@pbx;$fU")]
+    [InlineData("sip:1@pbx;maddr=$fd")]
+    [InlineData("sip:1@pbx?Route=$fu")]
+    [InlineData("$fn")]
+    public void A_bad_template_is_refused_when_it_is_set(string uri)
+    {
+        Assert.Contains("pseudo-variable", Switchboard.TargetProblem(uri));
+        Assert.Contains("pseudo-variable", QueueAction.Parse($"forward {uri}").Problem);
+        Assert.Contains("pseudo-variable", Setting.CallbackUri.Read(uri).Problem);
+    }
+
+    [Theory]
+    [InlineData("retrieve", "sip:$fU@$fd;q=$moh(queue)", Number + ";q=main")]
+    [InlineData("forward", "sip:$fU@10.0.0.50", Number)]
+    [InlineData("forward", "$ai", "sip:+4422@10.0.0.50")]
+    [InlineData("dispatch", "sip:desk@10.0.0.50;n=$fn", "sip:desk@10.0.0.50;n=%3E%3Bmaddr%3Dx%3FA%3D1%40b")]
+    [InlineData("name", "sip:$moh(queue)@10.0.0.50", "sip:main@10.0.0.50")]
+    public void A_target_is_filled_in_and_escaped(string way, string template, string expected)
+    {
+        Send(way, template);
+
+        var desk = Answer(Trunk);
+
+        Assert.Equal(expected, desk.First.RequestUri);
+        Assert.Equal(way is "dispatch" or "name", Office.Board.Operators().Any(one => one.Activity == OperatorActivity.Talking));
+    }
+
+    [Theory]
+    [InlineData("retrieve", "sip:$tU@10.0.0.50")]
+    [InlineData("retrieve", "sip:+4411@$rd")]
+    [InlineData("forward", "sip:+44$fn@10.0.0.50")]
+    [InlineData("forward", "$di")]
+    [InlineData("dispatch", "sip:$tU@10.0.0.50")]
+    public void A_caller_who_would_be_sent_past_the_allowed_list_keeps_the_place(string way, string template)
+    {
+        var fault = Send(way, template);
+
+        Trunk.AssertNoRequest("INVITE");
+        Assert.Equal(1, Office.Count());
+        Assert.Contains("is not in Dial:Allowed", fault ?? Office.Calls()[0].LastFailure);
+        Assert.All(Office.Board.Operators(), one => Assert.Equal(0, one.Missed));
+    }
+
+    private string? Send(string way, string template)
+    {
+        Office.Set("transfer=bridge", $"on_key_1=forward {template}");
+        var call = From($"\">;maddr=x?A=1@b\" <{Number}>", "P-Asserted-Identity: <sip:+4422@10.0.0.50;maddr=10.0.0.51>");
+        if (way is "dispatch" or "name")
+            Office.Board.SetOperators([new(1, "desk", template, way == "name" ? [] : ["main"], 0, Presence.LoggedIn)]);
+        if (way == "forward")
+            Press(call, '1');
+        var fault = way is "retrieve" or "name" ? Office.Board.Retrieve("main", way == "name" ? "desk" : template).Fault : null;
+        Office.Pass(0.5);
+        return fault?.ToString();
+    }
+}
