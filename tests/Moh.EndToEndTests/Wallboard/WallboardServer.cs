@@ -20,13 +20,11 @@ public sealed class WallboardServer : IDisposable
     internal string OpenNewQueue()
     {
         var queue = Server.NewQueue();
-        Browser.Open(Server.Moh.HttpUrl);
-        if (hasTokens)
-        {
-            Browser.Run("sessionStorage.setItem('moh.token', arguments[0])", Token);
-            Browser.Open(Server.Moh.HttpUrl);
-        }
 
+        // Loading the page is costly, so a test takes over the last one's if that was left in order.
+        if (Browser.Text("#add-queue") is null || Browser.Text("dialog[open]") is not null)
+            Load();
+        Browser.Run("document.querySelector('#notice').textContent = ''");
         Browser.Fill("#find", queue);
         Browser.WaitFor(".card:only-child .name", queue);
         Browser.Click(".card .name");
@@ -47,5 +45,14 @@ public sealed class WallboardServer : IDisposable
         Server.Dispose();
         if (browser.IsValueCreated)
             Browser.Dispose();
+    }
+
+    private void Load()
+    {
+        Browser.Open(Server.Moh.HttpUrl);
+        if (!hasTokens)
+            return;
+        Browser.Run("sessionStorage.setItem('moh.token', arguments[0])", Token);
+        Browser.Open(Server.Moh.HttpUrl);
     }
 }

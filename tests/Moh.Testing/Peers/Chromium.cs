@@ -27,7 +27,8 @@ internal sealed class Chromium : IDisposable
         [
             "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
             "--disable-sync", "--disable-dev-shm-usage", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-            "--mute-audio", "--window-size=1280,900", $"--user-data-dir={folder["profile"]}",
+            "--disable-features=BackForwardCache,RenderDocument,SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton",
+            "--disable-smooth-scrolling", "--mute-audio", "--window-size=800,700", $"--user-data-dir={folder["profile"]}",
             .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
         ];
         try
@@ -48,14 +49,14 @@ internal sealed class Chromium : IDisposable
     /// <summary>Runs a function body in the page, and awaits what it returns.</summary>
     public JsonNode? Run(string script, params object[] args) => Command("/execute/sync", new { script, args });
 
-    public void WaitUntil(string expression) => Wait.Until(() => (bool)Run($"return Boolean({expression})")!, () => $"{expression} in:\n{Text("body")}");
+    public void WaitUntil(string expression) => Poll(() => (bool)Run($"return Boolean({expression})")!, expression);
 
     /// <summary>What the first match shows, or null if there is none to be seen.</summary>
     public string? Text(string selector) =>
         (string?)Run("const found = document.querySelector(arguments[0]); return found?.checkVisibility() ? found.innerText : null", selector);
 
     public void WaitFor(string selector, string text = "") =>
-        Wait.Until(() => Text(selector)?.Contains(text, StringComparison.Ordinal) is true, () => $"\"{text}\" in {selector} of:\n{Text("body")}");
+        Poll(() => Text(selector)?.Contains(text, StringComparison.Ordinal) is true, $"\"{text}\" in {selector}");
 
     public void Click(string selector) => Command($"{Element(selector)}/click", new { });
 
@@ -93,6 +94,16 @@ internal sealed class Chromium : IDisposable
         ports.Dispose();
         folder.Dispose();
     }
+
+    // Each look passes through three programs, so looks are spaced out.
+    private void Poll(Func<bool> condition, string what) => Wait.Until(
+        () =>
+        {
+            var met = condition();
+            Thread.Sleep(met ? 0 : 150);
+            return met;
+        },
+        () => $"{what}, on a page that shows:\n{Text("body")}");
 
     private string Element(string selector)
     {
