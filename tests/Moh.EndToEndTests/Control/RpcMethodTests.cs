@@ -53,6 +53,22 @@ public sealed class RpcMethodTests(ControlServer server) : IClassFixture<Control
         Assert.Empty(Ask("calls", queue).AsArray());
     }
 
+    [Fact]
+    public void Kamcmd_drops_a_caller_through_the_default_socket()
+    {
+        var kamcmd = Outside.Program("kamcmd");
+        string Kamcmd(params string[] words) => ChildProcess.Run(kamcmd, ["-s", "unix:moh_ctl", .. words], moh.Folder).Succeeded().Trim();
+        moh.WaitUntilActive("main");
+        using var caller = moh.Dial("main");
+        moh.WaitForCount("main", 1);
+        Assert.Equal("1", Kamcmd("mohqueue.count", "main"));
+
+        Assert.Empty(Kamcmd("mohqueue.drop_call", "main", "*"));
+
+        caller.Call.Accept("BYE");
+        Assert.Equal("0", Kamcmd("mohqueue.count", "main"));
+    }
+
     [Theory]
     [InlineData(400, "count")]
     [InlineData(400, "debug", "main", "loud")]
