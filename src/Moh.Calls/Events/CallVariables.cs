@@ -35,7 +35,10 @@ internal sealed class CallVariables(CallView call, Invitation invitation, DateTi
                 ["MOH_POSITION"] = Raw(new(VariableKind.Position)),
                 ["MOH_WAIT"] = Raw(new(VariableKind.Wait)),
             };
-            foreach (var lines in _invite.Headers.GroupBy(line => EnvironmentName(line.Name), line => line.Value).Take(MaxHeaders))
+
+            // The INVITE is kept without its body, so its Content-Length is no longer the caller's.
+            var headers = _invite.Headers.Where(line => line.Name != "Content-Length");
+            foreach (var lines in headers.GroupBy(line => EnvironmentName(line.Name), line => line.Value).Take(MaxHeaders))
                 names[lines.Key] = string.Join(',', lines);
             return names.ToDictionary(pair => pair.Key, pair => Clean(pair.Value ?? ""));
         }
@@ -50,7 +53,13 @@ internal sealed class CallVariables(CallView call, Invitation invitation, DateTi
     private static string EnvironmentName(string header) =>
         "SIP_HF_" + string.Concat(header.Take(100).Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToUpperInvariant(letter) : '_'));
 
-    private static string? UserOf(string uri) => SipUri.SchemeOf(uri) == "tel" ? uri[4..].Split(';')[0] : SipUri.Parse(uri)?.User;
+    // As in Kamailio, a telephone number comes without the parameters that carriers add to it, such as npdi and cpc (RFC 3261 section 19.1.6).
+    private static string? UserOf(string uri) => SipUri.Parse(uri) switch
+    {
+        null => SipUri.SchemeOf(uri) == "tel" ? uri[4..].Split(';')[0] : null,
+        var sip when "phone".Equals(sip.Parameters["user"], StringComparison.OrdinalIgnoreCase) => sip.User?.Split(';')[0],
+        var sip => sip.User,
+    };
 
     private static string Number(long value) => value.ToString(CultureInfo.InvariantCulture);
 

@@ -31,6 +31,24 @@ public sealed class TargetTests : RuleTests
         string Expand(string text) => Template.Parse(text).Value!.Expand(variables.ValueOf, value => value);
     }
 
+    // The expected values are what Kamailio 5.6 gives.
+    [Theory]
+    [InlineData("sip:+4411;npdi;cpc=ordinary@pbx;user=phone", "+4411")]
+    [InlineData("sip:+4411;npdi@pbx", "+4411;npdi")]
+    [InlineData("tel:+4411;phone-context=pbx", "+4411")]
+    [InlineData("sip:a%20b:secret@pbx", "a%20b")]
+    public void A_telephone_number_comes_without_its_parameters(string uri, string user)
+    {
+        Office.Set();
+        CallEvent? entered = null;
+        Office.Board.Events.Happened += happened => entered = happened;
+        From($"<{uri}>");
+        var variables = new CallVariables(entered!.Call, entered.Invitation, entered.At);
+
+        Assert.Equal(user, variables.ValueOf(new(VariableKind.FromUser)));
+        Assert.DoesNotContain("SIP_HF_CONTENT_LENGTH", variables.Environment.Keys);
+    }
+
     [Theory]
     [InlineData("sip:$fX@pbx")]
     [InlineData("sip:$hdr()@pbx")]
