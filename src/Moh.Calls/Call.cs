@@ -1,6 +1,7 @@
 using System.Net;
 using Moh.Calls.Events;
 using Moh.Calls.Legs;
+using Moh.Calls.Lookups;
 using Moh.Calls.Operations;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
@@ -24,7 +25,7 @@ internal sealed class Call : ILegOwner
     public Call(Exchange exchange, string callId, Party caller, Invitation invitation, CallQueue queue, Rank rank)
     {
         (Exchange, CallId, Caller, Invitation, Queue) = (exchange, callId, caller, invitation, queue);
-        (Place, Tally) = (new Place<Call>(this, rank), new Tally(exchange.Now));
+        (Place, Tally, Profile) = (new Place<Call>(this, rank), new Tally(exchange.Now), new CallerProfile(this));
     }
 
     public Exchange Exchange { get; }
@@ -36,6 +37,8 @@ internal sealed class Call : ILegOwner
     public Party Caller { get; }
 
     public Invitation Invitation { get; }
+
+    public CallerProfile Profile { get; }
 
     public CallQueue Queue { get; private set; }
 

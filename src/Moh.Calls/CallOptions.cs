@@ -1,6 +1,7 @@
 using System.Net;
 using Moh.Calls.Legs;
 using Moh.Calls.Legs.Security;
+using Moh.Calls.Lookups;
 using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
@@ -33,6 +34,8 @@ internal sealed record CallOptions
     public DigestLogin? Login { get; init; }
 
     public AllowList Allowed { get; init; } = AllowList.Empty;
+
+    public ICallerLookups? Lookups { get; init; }
 
     /// <summary>Null turns ZRTP off.</summary>
     public ZrtpSetup? Zrtp { get; init; }

@@ -75,7 +75,7 @@ internal sealed class Announcer
     private void Say(IEnumerable<IReadOnlyList<string>> phrases)
     {
         _speaking = true;
-        _call.Leg.Say([.. phrases.SelectMany(_call.Queue.Setup.Prompts.Phrase)], () =>
+        _call.Leg.Say([.. phrases.SelectMany(_call.Profile.Prompts.Phrase)], () =>
         {
             Told();
             AfterGreeting?.Invoke();
@@ -107,7 +107,7 @@ internal sealed class Announcer
             yield break;
         }
 
-        var (book, position) = (Phrasebook.For(Settings), _call.Queue.Line.PositionOf(_call.Place));
+        var (book, position) = (Phrasebook.For(_call.Profile.Language), _call.Queue.Line.PositionOf(_call.Place));
         if (Settings.Get(Setting.SayPosition))
             yield return book.Position(position);
         if (Settings.Get(Setting.SayWait) && _call.Queue.ServiceTimes.Estimate(position, _call.Exchange.Now) is { } wait)

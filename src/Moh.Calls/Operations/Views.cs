@@ -24,7 +24,7 @@ internal sealed record QueueView(
 /// <param name="Position">Its place in line, from 1, or 0 while it is talking.</param>
 /// <param name="Status">How far it has come.</param>
 /// <param name="From">The caller's URI.</param>
-/// <param name="Name">The caller's display name.</param>
+/// <param name="Name">The caller's name from a lookup, or else the display name.</param>
 /// <param name="Contact">The caller's newest Contact.</param>
 /// <param name="ArrivedAt">When its INVITE came.</param>
 /// <param name="Wait">The time since then.</param>
@@ -63,7 +63,7 @@ internal sealed record CallView(
         call.IsInLine ? call.Queue.Line.PositionOf(call.Place) : 0,
         call.Place.Status,
         call.Caller.From.Uri,
-        call.Caller.From.DisplayName,
+        call.Profile.Name,
         call.Leg.Session.Dialog.State.RemoteTarget,
         call.Tally.ArrivedAt,
         call.Tally.WaitAt(call.Exchange.Now),

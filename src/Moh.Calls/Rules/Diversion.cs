@@ -64,7 +64,7 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
         var prompt = rule.Action.Prompt;
         (_step = call.Leg.Session.NewAlarm(Step)).Set(prompt is null ? TimeSpan.Zero : LongestPrompt);
         if (prompt is not null)
-            call.Leg.Say(call.Queue.Setup.Prompts.Phrase([prompt]), () => _step.Set(Playback.Tail));
+            call.Leg.Say(call.Profile.Prompts.Phrase([prompt]), () => _step.Set(Playback.Tail));
     }
 
     private void Step()
@@ -94,13 +94,10 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
 
     private Parsed<CallQueue> Destination() => Destination(Target!, call.Visited);
 
-    private Parsed<CallQueue> Destination(string name, IEnumerable<CallQueue> visited) => call.Exchange.Queues.Named(name) switch
+    private Parsed<CallQueue> Destination(string name, IEnumerable<CallQueue> visited) => Door.Destination(call, name, visited) switch
     {
-        not { Music: not null } => new Rejected($"there is no active queue {name}"),
-        var queue when visited.Contains(queue) => new Rejected($"the caller has already been in queue {name}"),
-        var queue when call.IsTooClearFor(queue) => new Rejected($"queue {name} requires encryption, and the call has none"),
-        var queue when call.IsInLine && WouldHangUp(queue, visited) => new Rejected($"queue {name} would hang up"),
-        var queue => queue,
+        { Value: { } queue } when call.IsInLine && WouldHangUp(queue, visited) => new Rejected($"queue {name} would hang up"),
+        var found => found,
     };
 
     /// <summary>By itself, or by passing the caller on to a dead end, as when two queues overflow into each other.</summary>

@@ -51,6 +51,15 @@ internal static class Door
         return queue.UnstaffedSince is not null && settings.Get(Setting.OnNoOperators) is { } action ? new(action, Outcome.NoOperators) : null;
     }
 
+    /// <summary>The queue of this name, if the caller may be led to its door.</summary>
+    public static Parsed<CallQueue> Destination(Call call, string name, IEnumerable<CallQueue> visited) => call.Exchange.Queues.Named(name) switch
+    {
+        not { Music: not null } => new Rejected($"there is no active queue {name}"),
+        var queue when visited.Contains(queue) => new Rejected($"the caller has already been in queue {name}"),
+        var queue when call.IsTooClearFor(queue) => new Rejected($"queue {name} requires encryption, and the call has none"),
+        var queue => queue,
+    };
+
     public static void KeepPlace(Call call)
     {
         if (call.Settings.Get(Setting.RedialSeconds) is { Ticks: > 0 } time && call.Caller.Identity is { } identity)

@@ -46,6 +46,7 @@ internal sealed class Stay
         if (!_begun)
             _call.Exchange.Events.Raise(CallEventKind.Entered, _call);
         _begun = true;
+        _call.Profile.Ask();
         _alerts.Review();
         if (rest > TimeSpan.Zero)
             _rest.Set(rest);

@@ -24,7 +24,7 @@ internal sealed class Hunt(Call call, IReadOnlyList<Engagement> operators)
         foreach (var one in operators)
         {
             one.LacksTranscoding = !roomy;
-            var order = new DialOrder(one.Uri, caller.From, codecs, call.Leg.Stream)
+            var order = new DialOrder(one.Uri, caller.From with { DisplayName = call.Profile.Name }, codecs, call.Leg.Stream)
             {
                 Headers = [("P-Asserted-Identity", caller.AssertedIdentity), ("Privacy", caller.Privacy), .. headers],
                 IsVouchedFor = !IsReferred || call.Targets.OperatorAt(one.Uri) is not null,

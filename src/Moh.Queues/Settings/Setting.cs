@@ -23,6 +23,8 @@ internal static class Setting
         failSafe: "required");
 
     public static readonly QueueSetting<Language> Language = Declare("language", "en", "The language of prompts and numbers, such as en, es_MX or fr-CA.", Speech.Language.Parse);
+    public static readonly QueueSetting<IReadOnlyList<Language>?> Languages = Declare("languages", "", "Further languages that a lookup may choose, with commas between.", Speech.Language.ParseList);
+    public static readonly QueueSetting<string?> Lookup = Declare<string?>("lookup", "", "The name of a lookup in the server's settings, which is asked about each caller.", Scalars.Text!);
     public static readonly QueueSetting<string?> Greeting = Declare<string?>("greeting", "", "A prompt for each new caller.", Scalars.Text!);
     public static readonly QueueSetting<IReadOnlyList<string>?> Messages = Declare<IReadOnlyList<string>?>("messages", "", "Prompts to play in turn, with commas between.", Scalars.Names!);
     public static readonly QueueSetting<TimeSpan> MessageSeconds = Declare("message_seconds", "60", "The time from one message's end to the next.", Scalars.Seconds(1, 86_400));

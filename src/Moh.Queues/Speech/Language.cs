@@ -6,6 +6,8 @@ namespace Moh.Queues.Speech;
 /// <summary>A language and perhaps a region, spelled as Asterisk names its sound folders: <c>fr</c>, <c>fr_CA</c>.</summary>
 internal sealed partial record Language(string Code, string? Region = null)
 {
+    public const int MaxListed = 16;
+
     public static Language English { get; } = new("en");
 
     public static Parsed<Language> Parse(string text)
@@ -15,6 +17,15 @@ internal sealed partial record Language(string Code, string? Region = null)
             return new Rejected($"\"{text}\" is not a language such as en, es_MX or fr-CA.");
 
         return new Language(match.Groups["code"].Value.ToLowerInvariant(), match.Groups["region"] is { Success: true } region ? region.Value.ToUpperInvariant() : null);
+    }
+
+    /// <summary>A list with commas between.</summary>
+    public static Parsed<IReadOnlyList<Language>?> ParseList(string text)
+    {
+        var all = text.Split(',', StringSplitOptions.TrimEntries).Select(Parse).Distinct().ToList();
+        return all.Find(one => one.Problem is not null).Problem is { } problem ? new Rejected(problem)
+            : all.Count > MaxListed ? new Rejected($"it names more than {MaxListed} languages.")
+            : new Parsed<IReadOnlyList<Language>?>([.. all.Select(one => one.Value!)], null);
     }
 
     public override string ToString() => Region is null ? Code : $"{Code}_{Region}";

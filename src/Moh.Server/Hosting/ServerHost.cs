@@ -7,6 +7,7 @@ using Moh.Server.History;
 using Moh.Server.Hooks;
 using Moh.Server.Http;
 using Moh.Server.Logging;
+using Moh.Server.Lookups;
 using Moh.Server.Monitoring;
 using Moh.Server.Operations;
 using Moh.Server.Operators;
@@ -79,7 +80,7 @@ internal static class ServerHost
         using var zrtp = await ZrtpCache.OpenAsync(database.Zrtp, settings.Zrtp.RetainFor, TimeProvider.System, logs.CreateLogger<ZrtpCache>());
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings, logs), logs);
-        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs), logs);
+        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs, stop), logs);
         var monitoring = new MonitoringRoutes(loop, stack, switchboard, media, database.Journal);
         await using var hooks = new HookSet(settings.Hooks, switchboard.Events, TimeProvider.System, logs.CreateLogger<Hook>());
         loop.Start();
@@ -92,7 +93,7 @@ internal static class ServerHost
             audio,
             new QueuePrompts(folders, library.Branch(), TimeProvider.System),
             new QueueHours(TimeProvider.System, calendar),
-            new SettingsCheck(hasPickupUsers: settings.Pickup.Users.Count > 0, mayDial: settings.Dial.Allowed.Count > 0),
+            new SettingsCheck(hasPickupUsers: settings.Pickup.Users.Count > 0, mayDial: settings.Dial.Allowed.Count > 0) { Lookups = [.. settings.Lookups.Select(lookup => lookup.Name)] },
             new OperatorLoader(database.Journal.Presences, switchboard.SetOperators, logs.CreateLogger<OperatorLoader>()),
             switchboard.SetQueues,
             work => OnLoop(loop, work),
@@ -153,7 +154,7 @@ internal static class ServerHost
         Product = $"Moh/{HostLog.Version}",
     };
 
-    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs) => new()
+    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop) => new()
     {
         MaxCalls = capacity.Calls,
         MaxTranscodedCalls = settings.Rtp.MaxTranscodedCalls,
@@ -166,6 +167,7 @@ internal static class ServerHost
         Allowed = new(settings.Dial.Allowed),
         Login = settings.Dial.Login,
         Zrtp = new(zrtp, new(zrtp.Zid) { RetainFor = zrtp.RetainFor, AllowClear = settings.Zrtp.AllowClear }) { Timeout = settings.Zrtp.Timeout },
+        Lookups = new CallerLookups(settings.Lookups, TimeProvider.System, logs, stop),
         PickupGate = settings.Pickup.NewGate(logs),
     };
 

@@ -5,6 +5,7 @@ using Moh.Calls;
 using Moh.Calls.Announcements;
 using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
+using Moh.Queues.Speech;
 
 namespace Moh.Server.Prompts;
 
@@ -63,8 +64,21 @@ internal sealed class QueuePrompts(PromptFolders folders, AudioLibrary library, 
 
     private Entry Find(QueueDefinition queue, PromptSet before)
     {
+        var language = queue.Settings.Get(Setting.Language);
+        var own = Find(queue, language, before);
+        var others = (queue.Settings.Get(Setting.Languages) ?? []).Where(other => other != language)
+            .ToDictionary(other => other, other => Find(queue, other, before.Translations.GetValueOrDefault(other) ?? PromptSet.Empty));
+        var isSame = own.Prompts == before && others.All(other => other.Value.Prompts == before.Translations.GetValueOrDefault(other.Key));
+        return new(
+            isSame ? before : new(own.Prompts.Sounds) { Translations = others.ToDictionary(other => other.Key, other => other.Value.Prompts) },
+            Joined([own.Problem, .. others.Where(other => other.Value.Problem is not null).Select(other => $"for {other.Key}, {other.Value.Problem}")]),
+            own.IsPending || others.Values.Any(other => other.IsPending));
+    }
+
+    private Entry Find(QueueDefinition queue, Language language, PromptSet before)
+    {
         var search = _search ??= new(folders, library);
-        var (language, gain) = (queue.Settings.Get(Setting.Language), queue.Settings.Get(Setting.Gain));
+        var gain = queue.Settings.Get(Setting.Gain);
         List<FoundPrompts> parts = [.. PromptNeeds.Names(queue.Settings).Select(name => search.Named(queue.MohDir, language, gain, name))];
         if (PromptNeeds.WordsOf(queue.Settings) is not Words.None and var words)
             parts.Add(search.Voice(queue.MohDir, language, gain, words));

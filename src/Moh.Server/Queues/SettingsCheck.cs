@@ -7,13 +7,16 @@ namespace Moh.Server.Queues;
 /// <summary>Finds queue settings that can be read but cannot work, given the other queues and the server's settings.</summary>
 internal sealed class SettingsCheck(bool hasPickupUsers, bool mayDial)
 {
+    /// <summary>The names of the server's lookups.</summary>
+    public IReadOnlyList<string> Lookups { get; init; } = [];
+
     /// <summary>The problems of each queue, in the queues' order.</summary>
     public IReadOnlyList<string>[] Problems(IReadOnlyList<QueueDefinition> queues)
     {
         var names = queues.Select(queue => queue.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         var byUri = queues.ToLookup(queue => QueueUri.AddressOf(queue.Uri));
         var byPickup = queues.ToLookup(PickupAddress);
-        return [.. queues.Select(queue => (string[])[.. OfPickup(queue, byUri, byPickup), .. OfActions(queue.Settings, names)])];
+        return [.. queues.Select(queue => (string[])[.. OfPickup(queue, byUri, byPickup), .. OfActions(queue.Settings, names), .. OfLookup(queue.Settings)])];
     }
 
     private static QueueDirectory.Address? PickupAddress(QueueDefinition queue) => QueueUri.AddressOf(queue.Settings.Get(Setting.PickupUri) ?? "");
@@ -29,6 +32,12 @@ internal sealed class SettingsCheck(bool hasPickupUsers, bool mayDial)
             yield return $"its pickup_uri is also the uri of queue {dialled.Name}";
         if (byPickup[address].FirstOrDefault(other => other.Id != queue.Id) is { } twin)
             yield return $"its pickup_uri is also that of queue {twin.Name}";
+    }
+
+    private IEnumerable<string> OfLookup(QueueSettings settings)
+    {
+        if (settings.Get(Setting.Lookup) is { } name && !Lookups.Contains(name, StringComparer.OrdinalIgnoreCase))
+            yield return $"its lookup {name} is not among the Lookups in the server's settings";
     }
 
     private IEnumerable<string> OfActions(QueueSettings settings, HashSet<string> names)

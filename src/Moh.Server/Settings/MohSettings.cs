@@ -1,5 +1,6 @@
 using Moh.Audio.Library;
 using Moh.Queues.Settings;
+using Moh.Server.Lookups;
 using Moh.Storage;
 
 namespace Moh.Server.Settings;
@@ -47,6 +48,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     /// <summary>0 keeps every call.</summary>
     public int RetentionDays { get; } = read.One("History:RetentionDays", 90, Scalars.Integer(0, 36_500));
+
+    public IReadOnlyList<LookupDefinition> Lookups { get; } = LookupDefinition.ReadAll(read, folder);
 
     public UserSettings Pickup { get; } = new(read, "Pickup");
 

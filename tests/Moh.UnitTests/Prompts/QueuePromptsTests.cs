@@ -41,6 +41,20 @@ public sealed class QueuePromptsTests : IDisposable
     }
 
     [Fact]
+    public void Further_languages_are_loaded_beforehand_and_kept_while_nothing_changes()
+    {
+        site.Put("media/en/hello", 1);
+        site.Put("media/fr/hello", 2);
+        (string, string)[] settings = [("greeting", "hello"), ("languages", "en, fr, es")];
+
+        var setup = Round(settings);
+
+        Assert.Equal((1, 2), (MarkOf(setup.Prompts.Sounds["hello"]), MarkOf(setup.Prompts.Translations[new("fr")].Sounds["hello"])));
+        Assert.Equal("for es, the prompt hello is missing", setup.Problem);
+        Assert.Same(setup.Prompts, Round(settings).Prompts);
+    }
+
+    [Fact]
     public void Numbers_come_whole_from_one_voice()
     {
         PutVoice("media/en", "en", 1);

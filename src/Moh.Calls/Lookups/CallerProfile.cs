@@ -1,0 +1,78 @@
+using Moh.Calls.Announcements;
+using Moh.Calls.Operations;
+using Moh.Calls.Routing;
+using Moh.Calls.Rules;
+using Moh.Queues.Records;
+using Moh.Queues.Settings;
+using Moh.Queues.Speech;
+
+namespace Moh.Calls.Lookups;
+
+/// <summary>Asks once who a caller is, and acts on as much of the answer as still makes sense when it comes.</summary>
+internal sealed class CallerProfile(Call call)
+{
+    private bool _asked;
+    private string? _name;
+    private Language? _language;
+
+    public string? Name => _name ?? call.Caller.From.DisplayName;
+
+    /// <summary>The caller's own language where the present queue has it, and else the queue's.</summary>
+    public Language Language => Spoken(_language) ?? call.Settings.Get(Setting.Language);
+
+    public PromptSet Prompts => call.Queue.Setup.Prompts.Translations.GetValueOrDefault(Language) ?? call.Queue.Setup.Prompts;
+
+    /// <summary>The caller has begun to wait in a queue.</summary>
+    public void Ask()
+    {
+        if (_asked || call.Settings.Get(Setting.Lookup) is not { } lookup || call.Exchange.Options.Lookups is not { } lookups)
+            return;
+
+        _asked = true;
+        var origin = call.Queue;
+        call.Exchange.Sip.Loop.After(lookups.AskAsync(lookup, CallView.Of(call), call.Invitation), facts =>
+        {
+            if (facts is null || call.IsFinished)
+                return;
+            call.Exchange.Sip.Loop.WorkingFor = call.Leg.Session;
+            if (Apply(facts, origin) is { } cause)
+                lookups.Report(lookup, CallView.Of(call), cause);
+        });
+    }
+
+    /// <summary>Returns why a part was passed over, if one was.</summary>
+    private string? Apply(CallerFacts facts, CallQueue origin)
+    {
+        (_name, _language) = (facts.Name, facts.Language);
+        if (facts.Priority is { } priority && priority > call.Priority && call.IsInLine)
+            call.SetPriority(priority);
+
+        // One who has pressed a key for another queue, or is on the way to an operator, is left to it.
+        var isJustWaiting = call.Queue == origin && call.Place.Status == CallStatus.Waiting && call.Callback is null;
+        return (facts.Queue is { } name && isJustWaiting && call.Exchange.Queues.Named(name) != origin ? MoveTo(name) : null)
+            ?? (_language is not null && Spoken(_language) is null ? $"{_language} is not among the languages of queue {call.Queue.Name}" : null);
+    }
+
+    private string? MoveTo(string name)
+    {
+        var (queue, problem) = Door.Destination(call, name, call.Visited);
+        if (queue is null)
+            return problem;
+        if (queue.Settings.Get(Setting.MusicOnly) || Door.RuleFor(queue) is not (null or { KeepsPlace: true, Action.Kind: ActionKind.Stay }))
+            return $"queue {name} takes no callers now";
+        if (call.Leg.Route is { } route && !queue.Music!.Codecs.Contains(route.Codec))
+            return $"queue {name} has no music in {route.Codec.Name}";
+
+        // A lookup runs once and so makes no loop: the new queue's rules may lead back.
+        call.Visited.Remove(call.Queue);
+        call.Approach(queue);
+        return null;
+    }
+
+    private Language? Spoken(Language? wanted) => wanted is null
+        ? null
+        : call.Queue.Setup.Prompts.Translations.Keys.Prepend(call.Settings.Get(Setting.Language))
+            .Where(language => language.Code == wanted.Code)
+            .OrderBy(language => (language != wanted, language.Region is not null))
+            .FirstOrDefault();
+}

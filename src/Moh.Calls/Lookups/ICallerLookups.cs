@@ -1,0 +1,17 @@
+using Moh.Calls.Operations;
+using Moh.Queues.Speech;
+
+namespace Moh.Calls.Lookups;
+
+/// <summary>What a lookup knows of a caller. Null leaves a thing as it is.</summary>
+internal sealed record CallerFacts(string? Name = null, int? Priority = null, Language? Language = null, string? Queue = null);
+
+/// <summary>The server's named lookups. Both members are called on the signalling loop, and must not block.</summary>
+internal interface ICallerLookups
+{
+    /// <summary>Null where the lookup failed, or does not know the caller.</summary>
+    Task<CallerFacts?> AskAsync(string lookup, CallView caller, Invitation invitation);
+
+    /// <summary>Tells why an answer, or a part of one, was of no use.</summary>
+    void Report(string lookup, CallView caller, string cause);
+}

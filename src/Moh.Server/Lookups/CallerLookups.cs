@@ -1,0 +1,89 @@
+using System.Threading.RateLimiting;
+using Moh.Calls;
+using Moh.Calls.Events;
+using Moh.Calls.Lookups;
+using Moh.Calls.Operations;
+using Moh.Queues.Settings;
+
+namespace Moh.Server.Lookups;
+
+/// <summary>Runs the named lookups away from the signalling loop, each within its own limits, and logs their failures sparingly.</summary>
+internal sealed partial class CallerLookups : ICallerLookups
+{
+    public static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(10);
+
+    private readonly Dictionary<string, Lane> _lanes;
+    private readonly TimeProvider _time;
+    private readonly ILogger _log;
+    private readonly CancellationToken _stop;
+
+    public CallerLookups(IReadOnlyList<LookupDefinition> lookups, TimeProvider time, ILoggerFactory logs, CancellationToken stop)
+    {
+        (_time, _log, _stop) = (time, logs.CreateLogger<CallerLookups>(), stop);
+        _lanes = lookups.ToDictionary(lookup => lookup.Name, lookup => new Lane(lookup), StringComparer.OrdinalIgnoreCase);
+        foreach (var lookup in lookups.Where(lookup => lookup.Source.Obstacle is not null))
+            LogUnusable(lookup.Name, lookup.Source.Obstacle);
+    }
+
+    // A name that is not defined is reported with its queue.
+    public Task<CallerFacts?> AskAsync(string lookup, CallView caller, Invitation invitation) =>
+        _lanes.TryGetValue(lookup, out var lane) ? AskAsync(lane, caller, invitation) : Task.FromResult<CallerFacts?>(null);
+
+    public void Report(string lookup, CallView caller, string cause)
+    {
+        var lane = _lanes[lookup];
+        lock (lane)
+        {
+            lane.Problems++;
+            if (lane.ReportedAt is { } last && _time.GetElapsedTime(last) < ReportInterval)
+                return;
+            lane.ReportedAt = _time.GetTimestamp();
+            LogProblem(caller.Queue, lane.Lookup.Name, caller.CallId, CallVariables.Clean(cause), lane.Problems);
+        }
+    }
+
+    private async Task<CallerFacts?> AskAsync(Lane lane, CallView caller, Invitation invitation)
+    {
+        var (name, source, limits) = lane.Lookup;
+        using var limit = new CancellationTokenSource(limits.Time, _time);
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(limit.Token, _stop);
+        Parsed<CallerFacts> answer;
+        try
+        {
+            using var turn = await lane.Turns.AcquireAsync(1, patience.Token).AsTask().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+            answer = !turn.IsAcquired ? new Rejected($"{limits.Running} are running and {limits.Waiting} are waiting, which is the limit")
+                : source.Obstacle is { } obstacle ? new Rejected(obstacle)
+                : await source.AskAsync(new(caller, invitation, _time.GetUtcNow()), patience.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            answer = _stop.IsCancellationRequested ? default(Parsed<CallerFacts>) : new Rejected($"no answer in {limits.Time.TotalSeconds} s");
+        }
+        catch (Exception bug)
+        {
+            // Its message might hold the URL.
+            answer = new Rejected($"{bug.GetType().Name} in {bug.TargetSite?.DeclaringType?.Name}.{bug.TargetSite?.Name}");
+        }
+
+        if (answer.Problem is not null)
+            Report(name, caller, answer.Problem);
+        return answer.Value;
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Queue {Queue}: lookup {Lookup} for call {CallId}: {Cause} (problem {Count} since the start)")]
+    private partial void LogProblem(string queue, string lookup, string callId, string cause, long count);
+
+    [LoggerMessage(LogLevel.Warning, "Lookup {Lookup} cannot work: {Cause}")]
+    private partial void LogUnusable(string lookup, string? cause);
+
+    private sealed class Lane(LookupDefinition lookup)
+    {
+        public LookupDefinition Lookup => lookup;
+
+        public ConcurrencyLimiter Turns { get; } = new(new() { PermitLimit = lookup.Limits.Running, QueueLimit = lookup.Limits.Waiting });
+
+        public long Problems { get; set; }
+
+        public long? ReportedAt { get; set; }
+    }
+}

@@ -1,0 +1,22 @@
+using Moh.Calls.Events;
+using Moh.Calls.Lookups;
+using Moh.Queues.Settings;
+using Moh.Server.Hooks;
+
+namespace Moh.Server.Lookups;
+
+/// <summary>Runs a program, and reads JSON or name=value lines.</summary>
+internal sealed class CommandLookup(CommandTemplate command, LookupFields fields) : ILookupSource
+{
+    public async Task<Parsed<CallerFacts>> AskAsync(CallVariables call, CancellationToken stop)
+    {
+        var result = await CommandRunner.RunAsync(command.Expand(call.ValueOf), call.Environment, Timeout.InfiniteTimeSpan, LookupFields.MaxReplyBytes, stop);
+        stop.ThrowIfCancellationRequested();
+        return result switch
+        {
+            { Problem: { } problem } => new Rejected(problem),
+            { IsCut: true } => LookupFields.TooLarge,
+            _ => result.Output.TrimStart() is ['{' or '[', ..] ? fields.FromJson(result.Output) : fields.FromLines(result.Output),
+        };
+    }
+}

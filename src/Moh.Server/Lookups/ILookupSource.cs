@@ -1,0 +1,15 @@
+using Moh.Calls.Events;
+using Moh.Calls.Lookups;
+using Moh.Queues.Settings;
+
+namespace Moh.Server.Lookups;
+
+/// <summary>Something that can be asked about a caller.</summary>
+internal interface ILookupSource
+{
+    /// <summary>Why it cannot work on this machine, or null.</summary>
+    string? Obstacle => null;
+
+    /// <summary>Neither a value nor a problem means that the caller is not known. A problem never holds a URL or a password.</summary>
+    Task<Parsed<CallerFacts>> AskAsync(CallVariables call, CancellationToken stop);
+}

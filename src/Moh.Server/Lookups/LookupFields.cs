@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Text.Json;
+using Moh.Calls.Events;
+using Moh.Calls.Lookups;
+using Moh.Calls.Rules;
+using Moh.Queues.Settings;
+
+namespace Moh.Server.Lookups;
+
+/// <summary>What a reply calls each fact, and how replies are read. A fact with no name is not taken.</summary>
+internal sealed record LookupFields(string? Name, string? Priority, string? Language, string? Queue)
+{
+    public const int MaxReplyBytes = 64 << 10;
+    public const int MaxTextLength = 100;
+
+    public static Rejected TooLarge { get; } = new($"the reply is larger than {MaxReplyBytes >> 10} KB");
+
+    public IEnumerable<string> All => new[] { Name, Priority, Language, Queue }.OfType<string>();
+
+    /// <summary>A dot in a field's name leads into an object or a list.</summary>
+    public Parsed<CallerFacts> FromJson(string text)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(text.TrimStart('\uFEFF'));
+            var root = document.RootElement;
+            if (root.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array))
+                return new Rejected("the reply is not a JSON object");
+            if (All.FirstOrDefault(field => At(root, field).ValueKind is JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.True or JsonValueKind.False) is { } odd)
+                return new Rejected($"{odd} in the reply is neither text nor a number");
+            return From(field => At(root, field).ToString());
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            // The second is for half a surrogate pair.
+            return new Rejected("the reply is not JSON");
+        }
+    }
+
+    public Parsed<CallerFacts> FromLines(string text)
+    {
+        var pairs = text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries)).ToList();
+        return pairs.Exists(pair => pair.Length < 2)
+            ? new Rejected("the reply is neither JSON nor name=value lines")
+            : From(field => pairs.Find(pair => pair[0] == field)?[1]);
+    }
+
+    public Parsed<CallerFacts> From(Func<string, string?> valueOf)
+    {
+        var priority = Text(Priority) is { } level ? Scalars.Integer(0, Door.HighestPriority)(level) : default(Parsed<int>?);
+        return priority?.Problem is { } problem
+            ? new Rejected($"the priority {problem.TrimEnd('.')}")
+            : new CallerFacts(Text(Name), priority?.Value, Moh.Queues.Speech.Language.Parse(Text(Language) ?? "").Value, Text(Queue));
+
+        string? Text(string? field) => field is not null && valueOf(field) is { } value
+            && string.Concat(CallVariables.Clean(value).Trim().EnumerateRunes().Take(MaxTextLength)) is [_, ..] text ? text : null;
+    }
+
+    private static JsonElement At(JsonElement root, string path) => path.Split('.').Aggregate(root, (parent, step) => parent.ValueKind switch
+    {
+        JsonValueKind.Object when parent.TryGetProperty(step, out var member) => member,
+        JsonValueKind.Array when int.TryParse(step, NumberStyles.None, CultureInfo.InvariantCulture, out var index) && index < parent.GetArrayLength() => parent[index],
+        _ => default,
+    });
+}

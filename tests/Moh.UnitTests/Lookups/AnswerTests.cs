@@ -1,0 +1,174 @@
+using Moh.Audio.Codecs;
+using Moh.Calls;
+using Moh.Calls.Announcements;
+using Moh.Calls.Lookups;
+using Moh.Calls.Operations;
+using Moh.Queues.Speech;
+using Moh.Sip.Messages;
+using Moh.UnitTests.Calls.Operators;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Lookups;
+
+public sealed class AnswerTests : Floor
+{
+    private readonly Clerk clerk;
+
+    public AnswerTests() : this(new Clerk())
+    {
+    }
+
+    private AnswerTests(Clerk clerk) : base(new CallOptions { Lookups = clerk })
+    {
+        this.clerk = clerk;
+        SetOther();
+    }
+
+    [Fact]
+    public void The_music_plays_first_and_a_late_answer_still_names_and_raises_the_caller()
+    {
+        var (first, second) = (Office.Dial(), Office.Dial());
+        Office.Talk(20);
+        AssertWaiting(first, second);
+
+        Reply(0, null);
+        Reply(1, new("Zoë", Priority: 2));
+
+        AssertWaiting(second, first);
+        Assert.Equal(("Zoë", 2), (Office.Calls()[0].Name, Office.Calls()[0].Priority));
+        Office.Board.Drop("main", second.CallId);
+        Assert.Equal("Zoë", Row.Name);
+    }
+
+    [Fact]
+    public void A_bridged_operator_gets_the_name_as_text()
+    {
+        Office.Dial();
+        Reply(0, new("\" <sip:x@y>;a=\\"));
+
+        Retrieve(Ann);
+
+        var from = NameAddress.Parse(Answers(Ann).First["From"])!;
+        Assert.Equal(("\" <sip:x@y>;a=\\", Office.Calls()[0].From), (from.DisplayName, from.Uri));
+    }
+
+    [Fact]
+    public void A_priority_is_not_lowered()
+    {
+        Office.Board.SetPriority("main", Office.Dial().CallId, 5);
+        Reply(0, new(Priority: 1));
+        Assert.Equal(5, Office.Calls()[0].Priority);
+    }
+
+    [Fact]
+    public void A_move_keeps_the_place_by_arrival_asks_no_more_and_leaves_the_way_back_open()
+    {
+        SetOther("lookup=crm", "max_wait_seconds=10", "on_max_wait=queue main");
+        var before = Office.Dial("sip:other@10.0.0.1");
+        var moved = Office.Dial();
+        var after = Office.Dial("sip:other@10.0.0.1");
+
+        Reply(1, new(Queue: "other"));
+
+        Assert.Equal([before.CallId, moved.CallId, after.CallId], Office.Calls("other").Select(call => call.CallId));
+        Office.Talk(11);
+        AssertWaiting(before, moved, after);
+        Assert.Equal(3, clerk.Asked.Count);
+    }
+
+    [Theory]
+    [InlineData("nowhere", "gain=0", "no active queue")]
+    [InlineData("other", "max_length=1", "takes no callers")]
+    [InlineData("other", "music_only=on", "takes no callers")]
+    [InlineData("other", "on_no_operators=hangup", "takes no callers")]
+    [InlineData("other", "encryption=required", "requires encryption")]
+    public void A_queue_that_would_not_take_the_caller_is_passed_over(string queue, string setting, string cause)
+    {
+        Office.Dial("sip:other@10.0.0.1");
+        SetOther(setting);
+        var call = Office.Dial();
+
+        Reply(0, new(Queue: queue));
+
+        AssertWaiting(call);
+        Assert.Contains(cause, Assert.Single(clerk.Reported));
+    }
+
+    [Fact]
+    public void Nobody_is_moved_to_music_that_they_cannot_hear()
+    {
+        Office.Board.SetQueues([Office.With(Office.Queue("main"), "lookup=crm"), Office.Queue("other", id: 2) with { Music = Office.SoundIn(Codec.G729) }]);
+        var call = Office.Dial();
+        Reply(0, new(Queue: "other"));
+        AssertWaiting(call);
+    }
+
+    [Fact]
+    public void An_answer_after_the_end_changes_nothing()
+    {
+        var call = Office.Dial();
+        call.Expect(200, call.Send("BYE"));
+
+        Reply(0, new("Late", 9, null, "other"));
+
+        Assert.NotEqual("Late", Row.Name);
+        Assert.Empty(Office.Calls("other"));
+    }
+
+    [Fact]
+    public void An_answer_during_a_transfer_names_the_caller_and_leaves_the_transfer_alone()
+    {
+        var call = Office.Dial();
+        Retrieve(Ann);
+        var desk = Rings(Ann);
+
+        Reply(0, new("Zoë", 9, null, "other"));
+
+        AssertTalking(call, Answer(desk));
+        Assert.Equal("Zoë", Assert.Single(Office.Calls()).Name);
+    }
+
+    [Theory]
+    [InlineData("fr", "CA", true)]
+    [InlineData("es", null, false)]
+    public void Prompts_and_numbers_follow_a_language_that_is_loaded(string code, string? region, bool loaded)
+    {
+        var french = Phrasebook.For(new Language("fr"));
+        var voice = new PromptSet(french.Vocabulary.ToDictionary(word => word, word => Office.Prompt($"fr/{word}")));
+        Office.Set(
+            setup => setup with { Prompts = new(setup.Prompts.Sounds) { Translations = new Dictionary<Language, PromptSet> { [new("fr")] = voice } } },
+            "lookup=crm", "say_position=on", "say_seconds=10");
+        var call = Enumerable.Range(0, 21).Select(_ => Office.Dial()).ToList()[^1];
+        Office.Hear(call);
+
+        Reply(20, new(Language: new(code, region)));
+        Office.Talk(10);
+
+        Assert.Equal(Office.Spoken(loaded ? french.Position(21).Select(word => $"fr/{word}") : Office.English.Position(21)), Office.Saying(call));
+        Assert.Equal(loaded ? 0 : 1, clerk.Reported.Count);
+    }
+
+    private void SetOther(params string[] settings) =>
+        Office.Board.SetQueues([Office.With(Office.Queue("main"), "lookup=crm", "transfer=bridge"), Office.With(Office.Queue("other", id: 2), settings)]);
+
+    private void Reply(int question, CallerFacts? facts)
+    {
+        clerk.Asked[question].SetResult(facts);
+        Office.Pass(0);
+    }
+
+    private sealed class Clerk : ICallerLookups
+    {
+        public List<TaskCompletionSource<CallerFacts?>> Asked { get; } = [];
+
+        public List<string> Reported { get; } = [];
+
+        public Task<CallerFacts?> AskAsync(string lookup, CallView caller, Invitation invitation)
+        {
+            Asked.Add(new());
+            return Asked[^1].Task;
+        }
+
+        public void Report(string lookup, CallView caller, string cause) => Reported.Add(cause);
+    }
+}
