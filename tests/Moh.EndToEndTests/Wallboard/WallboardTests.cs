@@ -82,10 +82,10 @@ public sealed class WallboardTests(WallboardServer wallboard) : IClassFixture<Wa
         Page.Click("#callers .next");
         Page.WaitFor("#callers li:only-child .position", "26");
         Page.Click("#callers .drop");
-        Page.WaitFor("#notice", "the whole queue");
-        Assert.Null(Page.Text("#confirm"));
+        Page.Click("#confirm .danger");
 
-        star.HangUp();
+        star.Accept("BYE");
+        moh.WaitForCount(queue, 25);
         Page.WaitFor("#callers li:nth-child(25)");
         moh.Rpc("mohqueue.drop_call", queue, "*");
     }

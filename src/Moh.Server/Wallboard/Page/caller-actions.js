@@ -17,8 +17,6 @@ export function sendCaller(call, name) {
 }
 
 export function dropCaller(call, name) {
-  // A caller may choose this Call-ID, which to the API means everyone.
-  if (call.call_id === '*') return notify('This call has the Call-ID *, so dropping it would drop the whole queue.');
   confirmFirst(`Drop ${name}?`, 'Moh hangs up on this caller.', 'Drop', async () => {
     await send('DELETE', url`queues/${call.queue}/calls?call_id=${call.call_id}`);
     notify(`Dropped ${name}.`);
