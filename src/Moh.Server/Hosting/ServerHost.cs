@@ -106,20 +106,16 @@ internal static class ServerHost
         var loading = loader.RunAsync(stop);
 
         using var edits = new Edits(database.Queues, loader);
-        var queueOperations = new QueueOperations(database.Queues, loader, edits, loop, switchboard);
-        var operatorOperations = new OperatorOperations(database.Queues, edits, loop, switchboard, logs.CreateLogger<OperatorOperations>());
-        var history = new HistoryOperations(
-            database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System);
-        var operations = new OperationTable(
-            [.. new CallOperations(loop, switchboard).All, .. queueOperations.All, .. operatorOperations.All, .. history.All, .. new ZrtpOperations(zrtp).All]);
+        var operations = Controls.Operations(loop, switchboard, database, loader, edits, zrtp, logs);
         var streams = new EventStreams(TimeProvider.System);
-        switchboard.Events.Happened += streams.Publish;
-        var shelf = new AudioShelf(settings.MohDir, folders.Bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));
-        var rest = new RestApi(() => Routes.All(operations, shelf, streams, TimeProvider.System), logs.CreateLogger<RestApi>());
+        var rest = Controls.Rest(loop, switchboard, operations, streams, settings.MohDir, folders.Bundled, logs);
         await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control, operations, rest, logs);
         if (web is not null)
+        {
             monitoring.Map(web);
-        await (web?.StartAsync(CancellationToken.None) ?? Task.CompletedTask);
+            await web.StartAsync(CancellationToken.None);
+        }
+
         ctl.Start(operations, stop);
 
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));

@@ -1,0 +1,46 @@
+using System.Net;
+using Moh.Audio.Library;
+using Moh.Calls;
+using Moh.Media;
+using Moh.Server.BinRpc;
+using Moh.Server.History;
+using Moh.Server.Hooks;
+using Moh.Server.Http;
+using Moh.Server.Logging;
+using Moh.Server.Monitoring;
+using Moh.Server.Operations;
+using Moh.Server.Operators;
+using Moh.Server.Prompts;
+using Moh.Server.Queues;
+using Moh.Server.Rest;
+using Moh.Server.Settings;
+using Moh.Server.Zrtp;
+using Moh.Sip;
+using Moh.Sip.Runtime;
+using Moh.Sip.Transports;
+using Moh.Storage;
+
+namespace Moh.Server.Hosting;
+
+/// <summary>Builds the table of operations, and the REST API on it.</summary>
+internal static class Controls
+{
+    public static OperationTable Operations(
+        SignallingLoop loop, Switchboard switchboard, Database database, QueueLoader loader, Edits edits, ZrtpCache zrtp, ILoggerFactory logs) => new(
+    [
+        .. new CallOperations(loop, switchboard).All,
+        .. new QueueOperations(database.Queues, loader, edits, loop, switchboard).All,
+        .. new OperatorOperations(database.Queues, edits, loop, switchboard, logs.CreateLogger<OperatorOperations>()).All,
+        .. new HistoryOperations(
+            database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System).All,
+        .. new ZrtpOperations(zrtp).All,
+    ]);
+
+    public static RestApi Rest(
+        SignallingLoop loop, Switchboard switchboard, OperationTable operations, EventStreams streams, string mohDir, string bundled, ILoggerFactory logs)
+    {
+        switchboard.Events.Happened += streams.Publish;
+        var shelf = new AudioShelf(mohDir, bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));
+        return new(() => Routes.All(operations, shelf, streams, TimeProvider.System), logs.CreateLogger<RestApi>());
+    }
+}
