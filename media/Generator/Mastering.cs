@@ -38,7 +38,8 @@ internal static class Mastering
     {
         const int Half = 256;
         var taps = Enumerable.Range(-Half, (2 * Half) + 1)
-            .Select(n => (LowPass(highHertz, n) - LowPass(lowHertz, n)) * (0.42 + (0.5 * double.CosPi((double)n / Half)) + (0.08 * double.CosPi(2.0 * n / Half))))
+            .Select(n => (LowPass(highHertz, n) - LowPass(lowHertz, n)) * (0.42 + (0.5 * double.CosPi((double)n / Half))
+                + (0.08 * double.CosPi(2.0 * n / Half))))
             .ToArray();
         double[] circle = [.. loop[^Half..], .. loop, .. loop[..Half]];
         var filtered = new double[loop.Length];

@@ -18,7 +18,8 @@ internal sealed record Voice(double Attack, double Release, Func<double, double,
 
     /// <summary>A soft mallet on a metal bar, with a brief ring two octaves up.</summary>
     public static Voice Bells { get; } = new(0.005, 0.2, (phase, age) =>
-        (Partials(phase, age, 1.3, [1, 0.25, 0.08]) * (1 + (0.12 * Math.Sin(Math.Tau * 5 * age)))) + (0.18 * Math.Exp(-age / 0.14) * Math.Sin(4 * phase)));
+        (Partials(phase, age, 1.3, [1, 0.25, 0.08]) * (1 + (0.12 * Math.Sin(Math.Tau * 5 * age))))
+            + (0.18 * Math.Exp(-age / 0.14) * Math.Sin(4 * phase)));
 
     /// <summary>Adds a note, by its MIDI number, to the loop. What rings past the end is heard at the start.</summary>
     public void Play(double[] loop, int note, double start, double seconds, double volume)

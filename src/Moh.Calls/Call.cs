@@ -232,7 +232,10 @@ internal sealed class Call : ILegOwner
     public void Save()
     {
         if (IsInLine)
-            Exchange.Journal.Save(new CallRecord(Id, Queue.Definition.Id, CallId, Place.Status, Caller.From.Uri, Leg.Session.Dialog.State.RemoteTarget, Tally.ArrivedAt));
+        {
+            Exchange.Journal.Save(new CallRecord(
+                Id, Queue.Definition.Id, CallId, Place.Status, Caller.From.Uri, Leg.Session.Dialog.State.RemoteTarget, Tally.ArrivedAt));
+        }
     }
 
     private void Wait(TimeSpan rest = default)

@@ -21,7 +21,8 @@ internal sealed class Exchange
     public Exchange(SipStack sip, IMediaEngine media, ICallJournal journal, CallOptions options, CallLog log)
     {
         (Sip, Journal, Options, Log) = (sip, journal, options, log);
-        Ports = new MediaPorts(media, sip.Transport, options.RtpAdvertisedAddress, options.Zrtp is { } zrtp ? new ZrtpService(zrtp, sip.Loop, log.Usual) : null);
+        Ports = new MediaPorts(
+            media, sip.Transport, options.RtpAdvertisedAddress, options.Zrtp is { } zrtp ? new ZrtpService(zrtp, sip.Loop, log.Usual) : null);
         Dispatcher = new Dispatcher(this);
         Transcoding = new Transcoding(options.MaxTranscodedCalls);
     }

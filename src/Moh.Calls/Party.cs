@@ -16,8 +16,12 @@ internal sealed record Party(NameAddress From, string Dialled, string? AssertedI
         {
             var uri = SipUri.Parse(From.Uri);
             var user = (uri is not null ? uri.User : SipUri.SchemeOf(From.Uri) == "tel" ? From.Uri[4..] : null)?.Split(';')[0];
-            var hidden = user is null || From.Uri.Length > MaxIdentityLength || user.All(digit => digit is '0' or '+') || NoNames.Contains(user, StringComparer.OrdinalIgnoreCase)
-                || string.Equals(From.DisplayName, "anonymous", StringComparison.OrdinalIgnoreCase) || uri?.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase) == true;
+            var hidden = user is null || From.Uri.Length > MaxIdentityLength || user.All(digit => digit is '0' or '+')
+                || NoNames.Contains(user, StringComparer.OrdinalIgnoreCase)
+                || string.Equals(
+                    From.DisplayName,
+                    "anonymous",
+                    StringComparison.OrdinalIgnoreCase) || uri?.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase) == true;
             return hidden ? null : user;
         }
     }
@@ -28,7 +32,8 @@ internal sealed record Party(NameAddress From, string Dialled, string? AssertedI
     public static Party Of(SipRequest invite) => new(
         new NameAddress(invite.From.Uri, invite.From.DisplayName),
         invite.Uri,
-        string.Join(", ", invite.Headers.Values("P-Asserted-Identity").Take(2).Select(NameAddress.Parse).OfType<NameAddress>().Select(id => new NameAddress(id.Uri, id.DisplayName))) is [_, ..] asserted ? asserted : null,
+        string.Join(", ", invite.Headers.Values("P-Asserted-Identity").Take(2).Select(NameAddress.Parse).OfType<NameAddress>()
+            .Select(id => new NameAddress(id.Uri, id.DisplayName))) is [_, ..] asserted ? asserted : null,
         invite.Headers["Privacy"] is { } privacy && privacy.Split(';').All(token => HeaderText.IsToken(token.AsSpan().Trim())) ? privacy : null,
         (int)Math.Min(HeaderText.Number(invite.Headers["Max-Forwards"]) ?? 70, 70));
 }

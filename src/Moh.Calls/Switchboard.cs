@@ -23,7 +23,8 @@ internal sealed class Switchboard
     private readonly Exchange _exchange;
     private readonly Admission _admission;
 
-    public Switchboard(SipStack sip, IMediaEngine media, ICallJournal journal, IAnnouncementSource announcements, CallOptions options, ILoggerFactory logs)
+    public Switchboard(
+        SipStack sip, IMediaEngine media, ICallJournal journal, IAnnouncementSource announcements, CallOptions options, ILoggerFactory logs)
     {
         _exchange = new Exchange(sip, media, journal, options, new CallLog(sip, logs));
         _admission = new Admission(_exchange, announcements);
@@ -87,7 +88,8 @@ internal sealed class Switchboard
     }
 
     /// <summary>Those in line, in order, and then those who are talking.</summary>
-    public Result<IReadOnlyList<CallView>> Calls(string queue) => In<IReadOnlyList<CallView>>(queue, found => Listed(found).Select(CallView.Of).ToList());
+    public Result<IReadOnlyList<CallView>> Calls(string queue) =>
+        In<IReadOnlyList<CallView>>(queue, found => Listed(found).Select(CallView.Of).ToList());
 
     /// <summary>Describes only the calls asked for, so a long line costs the loop little more than a short one.</summary>
     public Result<CallPage> Page(string queue, int offset, int limit) =>
@@ -98,13 +100,19 @@ internal sealed class Switchboard
 
     public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting);
 
-    /// <summary>Starts to send the first waiting caller, or the one named, to a URI or a stored operator. <paramref name="watcher"/> hears once how it went.</summary>
-    public Result<CallView> Retrieve(string queue, string uri, string? callId = null, Action<RetrieveResult>? watcher = null) => In<CallView>(queue, found =>
+    /// <summary>
+    /// Starts to send the first waiting caller, or the one named, to a URI or a stored operator. <paramref name="watcher"/> hears once how
+    /// it went.
+    /// </summary>
+    public Result<CallView> Retrieve(
+        string queue, string uri, string? callId = null, Action<RetrieveResult>? watcher = null) => In<CallView>(queue, found =>
     {
         var target = Roster.Named(uri.Trim())?.Definition.Uri ?? (uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim());
         if (TargetProblem(target) is { } problem)
             return new Fault(FaultCode.BadParameter, $"The target, if it is no operator's name, {problem}");
-        var place = callId is null ? found.Line.Next : found.Line.Places.FirstOrDefault(one => one.Status == CallStatus.Waiting && one.Caller.CallId == callId);
+        var place = callId is null
+            ? found.Line.Next
+            : found.Line.Places.FirstOrDefault(one => one.Status == CallStatus.Waiting && one.Caller.CallId == callId);
         if (place is null)
             return new Fault(FaultCode.NoSuchCall, $"No call {(callId is null ? "" : callId + " ")}is waiting in queue {found.Name}");
 

@@ -27,6 +27,17 @@ internal sealed class Tally(DateTimeOffset arrivedAt)
     public EndedCall Close(Call call, Outcome outcome)
     {
         outcome = Verdict ?? (Talk is null ? outcome : call.Callback is null ? Outcome.Bridged : Outcome.CalledBack);
-        return new(call.Id, call.Queue.Name, call.CallId, call.Caller.From.Uri, call.Profile.Name, arrivedAt, AnsweredAt, call.Exchange.Now, Talk, Operator, outcome);
+        return new(
+            call.Id,
+            call.Queue.Name,
+            call.CallId,
+            call.Caller.From.Uri,
+            call.Profile.Name,
+            arrivedAt,
+            AnsweredAt,
+            call.Exchange.Now,
+            Talk,
+            Operator,
+            outcome);
     }
 }

@@ -11,12 +11,12 @@ namespace Moh.Media;
 /// <summary>The RTP ports and the pacing threads that serve them.</summary>
 internal sealed partial class MediaEngine : IMediaEngine, IDisposable
 {
-    private readonly ILogger log;
-    private readonly PortRange ports;
-    private readonly Pacer[] pacers;
-    private readonly Thread[] threads;
-    private readonly bool filtering;
-    private volatile bool disposed;
+    private readonly ILogger _log;
+    private readonly PortRange _ports;
+    private readonly Pacer[] _pacers;
+    private readonly Thread[] _threads;
+    private readonly bool _filtering;
+    private volatile bool _disposed;
 
     public MediaEngine(MediaOptions options, ILoggerFactory logs)
         : this(options, logs, Libc.IsPresent)
@@ -26,9 +26,9 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
     /// <summary>With <paramref name="linux"/> false, only what every platform has is used.</summary>
     public MediaEngine(MediaOptions options, ILoggerFactory logs, bool linux)
     {
-        log = logs.CreateLogger<MediaEngine>();
-        ports = new PortRange(options.PortMin, options.PortMax, options.Tos);
-        filtering = options.KernelFilter && linux;
+        _log = logs.CreateLogger<MediaEngine>();
+        _ports = new PortRange(options.PortMin, options.PortMax, options.Tos);
+        _filtering = options.KernelFilter && linux;
 
         var count = options.Threads > 0 ? options.Threads : Math.Clamp(Environment.ProcessorCount / 2, 1, 8);
         var (senders, fallback) = CreateSenders(options.SendPath, count, linux);
@@ -38,11 +38,11 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
         SendPath = senders[0] is UringSender ? SendPath.IoUring : SendPath.Sockets;
         Description = (SendPath == SendPath.IoUring ? "io_uring" : "plain sockets")
             + (fallback is null ? "" : $" ({fallback})")
-            + $", {count} pacing thread{(count == 1 ? "" : "s")}, kernel filter {(filtering ? "on" : "off")}";
+            + $", {count} pacing thread{(count == 1 ? "" : "s")}, kernel filter {(_filtering ? "on" : "off")}";
 
-        pacers = [.. senders.Select(sender => new Pacer(sender, linux ? new EpollPoller() : new SelectPoller(), log))];
-        threads = [.. pacers.Select((pacer, i) => new Thread(() => Pace(pacer, linux)) { Name = $"moh-pacer-{i}", IsBackground = true })];
-        foreach (var thread in threads)
+        _pacers = [.. senders.Select(sender => new Pacer(sender, linux ? new EpollPoller() : new SelectPoller(), _log))];
+        _threads = [.. _pacers.Select((pacer, i) => new Thread(() => Pace(pacer, linux)) { Name = $"moh-pacer-{i}", IsBackground = true })];
+        foreach (var thread in _threads)
         {
             thread.Priority = ThreadPriority.Highest;
             thread.Start();
@@ -58,10 +58,10 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
     /// <summary>No more are opened, so that bridges cannot take the descriptors that the rest of the server needs.</summary>
     public int MaxStreams { get; init; } = int.MaxValue;
 
-    public MediaCounters Counters => pacers.Aggregate(default(MediaCounters), (sum, pacer) => sum + pacer.Counters);
+    public MediaCounters Counters => _pacers.Aggregate(default(MediaCounters), (sum, pacer) => sum + pacer.Counters);
 
     /// <summary>Completes once every pacing thread has taken a turn.</summary>
-    public Task PingAsync() => Task.WhenAll(pacers.Select(pacer =>
+    public Task PingAsync() => Task.WhenAll(_pacers.Select(pacer =>
     {
         var answered = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         pacer.Post(_ => answered.SetResult());
@@ -70,13 +70,13 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
 
     public IMediaStream? Open(IPAddress local, IMediaStream? partner = null)
     {
-        if (disposed || pacers.Sum(pacer => pacer.Streams) >= MaxStreams)
+        if (_disposed || _pacers.Sum(pacer => pacer.Streams) >= MaxStreams)
             return null;
 
         try
         {
-            var pacer = (partner as MediaStream)?.Pacer ?? pacers.MinBy(each => each.Streams)!;
-            return ports.Bind(local) is { } pair ? new MediaStream(pair, pacer, filtering) : null;
+            var pacer = (partner as MediaStream)?.Pacer ?? _pacers.MinBy(each => each.Streams)!;
+            return _ports.Bind(local) is { } pair ? new MediaStream(pair, pacer, _filtering) : null;
         }
         catch (SocketException e)
         {
@@ -88,14 +88,14 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
     /// <summary>Stops the threads and frees every port. Streams still open get no RTCP BYE, since their calls have not ended.</summary>
     public void Dispose()
     {
-        if (Interlocked.Exchange(ref disposed, true))
+        if (Interlocked.Exchange(ref _disposed, true))
             return;
 
-        foreach (var pacer in pacers)
+        foreach (var pacer in _pacers)
             pacer.Stop();
-        foreach (var thread in threads)
+        foreach (var thread in _threads)
             thread.Join();
-        foreach (var pacer in pacers)
+        foreach (var pacer in _pacers)
             pacer.Dispose();
     }
 

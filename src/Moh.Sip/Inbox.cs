@@ -18,7 +18,8 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
 
     public void Received(ReadOnlySpan<byte> message, Flow flow) => Post(message, flow, null);
 
-    public void ReceivedTooLarge(ReadOnlySpan<byte> start, Flow flow) => Post(start[..Math.Min(start.Length, SipLimits.MaxMessageBytes)], flow, TooLarge);
+    public void ReceivedTooLarge(ReadOnlySpan<byte> start, Flow flow) =>
+        Post(start[..Math.Min(start.Length, SipLimits.MaxMessageBytes)], flow, TooLarge);
 
     private void Post(ReadOnlySpan<byte> message, Flow flow, SipProblem? problem)
     {
@@ -150,7 +151,8 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
     }
 
     // The same for each copy of a request (RFC 3261 section 8.2.7).
-    private static string StatelessTag(SipRequest request) => HashCode.Combine(request.Headers["Call-ID"], request.Via.Branch).ToString("x8", CultureInfo.InvariantCulture);
+    private static string StatelessTag(SipRequest request) =>
+        HashCode.Combine(request.Headers["Call-ID"], request.Via.Branch).ToString("x8", CultureInfo.InvariantCulture);
 
     private void RefuseStatelessly(SipRequest request, Flow flow, int status, string cause)
     {

@@ -72,7 +72,8 @@ internal sealed class SipStack
         protocol = tlsOnly ? SipProtocol.Tls : protocol;
         var name = protocol == SipProtocol.Tls ? uri.HostPort.CertificateName : null;
         void Found(IEnumerable<Hop> hops) => located(
-            [.. hops.Where(hop => name is null || hop.Protocol == SipProtocol.Tls).Select(hop => Transport.FlowTo(hop with { PeerName = name })).OfType<Flow>()]);
+            [.. hops.Where(hop => name is null || hop.Protocol == SipProtocol.Tls).Select(hop => Transport.FlowTo(hop with { PeerName = name }))
+                .OfType<Flow>()]);
 
         var host = HostPort.Parse(uri.Parameters["maddr"]) ?? uri.HostPort;
         if (host.Address is { } address)

@@ -24,26 +24,26 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     private static readonly TimeSpan ClosingTime = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan WarningInterval = TimeSpan.FromMinutes(1);
 
-    private readonly Backlog backlog = new();
-    private readonly HistoryBacklog ended = new();
-    private readonly Channel<bool> bell = Channel.CreateBounded<bool>(1);
-    private readonly DatabaseThread thread;
-    private readonly TableNames tables;
-    private readonly ILogger logger;
-    private readonly Task running;
-    private volatile string? failure;
-    private volatile bool closing;
-    private long? refusalLogged;
-    private long behindSince;
+    private readonly Backlog _backlog = new();
+    private readonly HistoryBacklog _ended = new();
+    private readonly Channel<bool> _bell = Channel.CreateBounded<bool>(1);
+    private readonly DatabaseThread _thread;
+    private readonly TableNames _tables;
+    private readonly ILogger _logger;
+    private readonly Task _running;
+    private volatile string? _failure;
+    private volatile bool _closing;
+    private long? _refusalLogged;
+    private long _behindSince;
 
     public CallJournal(DatabaseThread thread, TableNames tables, ILogger logger)
     {
-        this.thread = thread;
-        this.tables = tables;
-        this.logger = logger;
+        _thread = thread;
+        _tables = tables;
+        _logger = logger;
         Presences = new PresenceLedger(thread, logger);
         Zrtp = new ZrtpStore(thread, Ring);
-        running = Task.Run(RunAsync);
+        _running = Task.Run(RunAsync);
     }
 
     public PresenceLedger Presences { get; }
@@ -51,19 +51,19 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     public ZrtpStore Zrtp { get; }
 
     /// <summary>The number of calls, operators and ZRTP peers whose latest change is not in the database yet.</summary>
-    public int Pending => backlog.Count + ended.Count + Presences.Pending + Zrtp.Pending;
+    public int Pending => _backlog.Count + _ended.Count + Presences.Pending + Zrtp.Pending;
 
     /// <summary>Why the last write failed, or null if it did not.</summary>
-    public string? Failure => failure;
+    public string? Failure => _failure;
 
     /// <summary>For how long the oldest of the <see cref="Pending"/> changes has waited, at most.</summary>
-    public TimeSpan Lag => Volatile.Read(ref behindSince) is not 0 and var since && Pending > 0 ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
+    public TimeSpan Lag => Volatile.Read(ref _behindSince) is not 0 and var since && Pending > 0 ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
 
     public void Save(CallRecord call) => Add(new CallChange(call.Id, call));
 
     public void Ended(EndedCall call)
     {
-        if (ended.Add(call) == 1)
+        if (_ended.Add(call) == 1)
             LogHistoryFull(HistoryBacklog.MostBytes >> 20);
         Ring();
     }
@@ -78,10 +78,10 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        closing = true;
-        if (!bell.Writer.TryComplete())
+        _closing = true;
+        if (!_bell.Writer.TryComplete())
             return;
-        await running.WaitAsync(ClosingTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _running.WaitAsync(ClosingTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (Pending is > 0 and var unwritten)
             LogUnwritten(unwritten);
         ReportLost();
@@ -89,36 +89,39 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     private void Add(CallChange change)
     {
-        backlog.Add(change);
+        _backlog.Add(change);
         Ring();
     }
 
     private void Ring()
     {
-        Interlocked.CompareExchange(ref behindSince, Stopwatch.GetTimestamp(), 0);
-        bell.Writer.TryWrite(true);
+        Interlocked.CompareExchange(ref _behindSince, Stopwatch.GetTimestamp(), 0);
+        _bell.Writer.TryWrite(true);
     }
 
-    /// <summary>All that came before <paramref name="began"/> is written. Clearing comes first, so that a change that arrives meanwhile is not missed.</summary>
+    /// <summary>
+    /// All that came before <paramref name="began"/> is written. Clearing comes first, so that a change that arrives meanwhile is not
+    /// missed.
+    /// </summary>
     private void CaughtUpTo(long began)
     {
-        Interlocked.Exchange(ref behindSince, 0);
+        Interlocked.Exchange(ref _behindSince, 0);
         if (Pending > 0)
-            Interlocked.Exchange(ref behindSince, began);
+            Interlocked.Exchange(ref _behindSince, began);
     }
 
     private async Task RunAsync()
     {
-        while (await bell.Reader.WaitToReadAsync())
+        while (await _bell.Reader.WaitToReadAsync())
         {
             await Task.Delay(Gathering);
-            bell.Reader.TryRead(out _);
+            _bell.Reader.TryRead(out _);
 
             // A round takes one batch of history and one of peers, so that live calls do not wait behind all that an outage has left.
             bool more, written;
             long began;
             do
-                (began, more, written) = (Stopwatch.GetTimestamp(), ended.Count > BatchSize || Zrtp.Pending > BatchSize, await TryFlushAsync());
+                (began, more, written) = (Stopwatch.GetTimestamp(), _ended.Count > BatchSize || Zrtp.Pending > BatchSize, await TryFlushAsync());
             while (more && written);
             if (written)
             {
@@ -126,9 +129,9 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
                 continue;
             }
 
-            if (closing)
+            if (_closing)
                 return;
-            bell.Writer.TryWrite(true);
+            _bell.Writer.TryWrite(true);
             await Task.Delay(RetryAfter);
         }
     }
@@ -136,34 +139,34 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     private async Task<bool> TryFlushAsync()
     {
         var hadWork = Pending > 0;
-        var changes = backlog.Take();
-        var history = ended.Peek(BatchSize);
+        var changes = _backlog.Take();
+        var history = _ended.Peek(BatchSize);
         try
         {
             foreach (var batch in changes.Chunk(BatchSize))
-                await WriteAsync(batch, (connection, rows) => CallWriter.Write(connection, tables, rows), backlog.Settle);
+                await WriteAsync(batch, (connection, rows) => CallWriter.Write(connection, _tables, rows), _backlog.Settle);
             await Presences.WriteAsync();
             if (Zrtp.Peek(BatchSize) is { Length: > 0 } peers)
                 await WriteAsync(peers, ZrtpTables.Write, Zrtp.Settle);
             if (history.Length > 0)
-                await WriteAsync(history, HistoryWriter.Write, rows => ended.Settle(rows.Length));
+                await WriteAsync(history, HistoryWriter.Write, rows => _ended.Settle(rows.Length));
         }
         catch (StorageException error)
         {
-            backlog.PutBack();
-            if (failure is null)
+            _backlog.PutBack();
+            if (_failure is null)
                 LogFailing(error.Message);
-            failure = error.Message;
+            _failure = error.Message;
             return false;
         }
 
-        if (failure is not null && hadWork)
+        if (_failure is not null && hadWork)
         {
-            failure = null;
+            _failure = null;
             LogCaughtUp();
         }
 
-        if (ended.Count < BatchSize)
+        if (_ended.Count < BatchSize)
             ReportLost();
         return true;
     }
@@ -173,7 +176,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     {
         try
         {
-            await thread.RunAsync(context => write(context.Database.GetDbConnection(), batch));
+            await _thread.RunAsync(context => write(context.Database.GetDbConnection(), batch));
         }
         catch (StorageException error) when (error.IsRefusal && batch.Length > 1)
         {
@@ -183,9 +186,9 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         }
         catch (StorageException error) when (error.IsRefusal)
         {
-            if (refusalLogged is not { } last || Stopwatch.GetElapsedTime(last) > WarningInterval)
+            if (_refusalLogged is not { } last || Stopwatch.GetElapsedTime(last) > WarningInterval)
             {
-                refusalLogged = Stopwatch.GetTimestamp();
+                _refusalLogged = Stopwatch.GetTimestamp();
                 LogRefused(error.Message);
             }
         }
@@ -195,7 +198,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     private void ReportLost()
     {
-        if (ended.TakeLost() is > 0 and var lost)
+        if (_ended.TakeLost() is > 0 and var lost)
             LogHistoryLost(lost);
     }
 
@@ -211,7 +214,8 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     [LoggerMessage(LogLevel.Information, "The database works again, and the call tables have caught up.")]
     private partial void LogCaughtUp();
 
-    [LoggerMessage(LogLevel.Warning, "The row of a call or a ZRTP peer was not written. No call is harmed. This is logged once a minute at most. {Reason}")]
+    [LoggerMessage(
+        LogLevel.Warning, "The row of a call or a ZRTP peer was not written. No call is harmed. This is logged once a minute at most. {Reason}")]
     private partial void LogRefused(string reason);
 
     [LoggerMessage(LogLevel.Warning, "The database was closed with {Count} changes unwritten.")]

@@ -8,11 +8,11 @@ namespace Moh.Storage;
 /// <summary>An open database: the queues' definitions and the journal of live calls.</summary>
 internal sealed class Database : IAsyncDisposable
 {
-    private readonly DatabaseThread thread;
+    private readonly DatabaseThread _thread;
 
     private Database(DatabaseThread thread, TableNames tables, bool created, ILoggerFactory loggers)
     {
-        this.thread = thread;
+        _thread = thread;
         Created = created;
         History = new HistoryStore(thread);
         Journal = new CallJournal(thread, tables, loggers.CreateLogger<CallJournal>());
@@ -23,7 +23,7 @@ internal sealed class Database : IAsyncDisposable
     public bool Created { get; }
 
     /// <summary>Where the database is. Safe to log.</summary>
-    public string Location => thread.Location;
+    public string Location => _thread.Location;
 
     public QueueStore Queues { get; }
 
@@ -67,7 +67,7 @@ internal sealed class Database : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await Journal.DisposeAsync();
-        await thread.DisposeAsync();
+        await _thread.DisposeAsync();
         History.Dispose();
     }
 }

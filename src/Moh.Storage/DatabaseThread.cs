@@ -16,13 +16,13 @@ internal sealed class DatabaseThread : IAsyncDisposable
     /// <summary>Work that has waited this long for its turn fails unstarted, so that a locked database builds up no line.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    private readonly BlockingCollection<Action<Lazy<MohContext>>> line = [];
-    private readonly Task running;
+    private readonly BlockingCollection<Action<Lazy<MohContext>>> _line = [];
+    private readonly Task _running;
 
     public DatabaseThread(string path, TableNames tables)
     {
         Location = path;
-        running = Task.Factory.StartNew(() => Run(tables), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _running = Task.Factory.StartNew(() => Run(tables), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
     public string Location { get; }
@@ -38,11 +38,11 @@ internal sealed class DatabaseThread : IAsyncDisposable
     {
         var result = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
         var queued = Stopwatch.GetTimestamp();
-        lock (line)
+        lock (_line)
         {
-            if (line.IsAddingCompleted)
+            if (_line.IsAddingCompleted)
                 return Task.FromException<T>(new StorageException($"The database {Location} is closed."));
-            line.Add(Attempt);
+            _line.Add(Attempt);
         }
 
         return result.Task;
@@ -64,17 +64,17 @@ internal sealed class DatabaseThread : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        lock (line)
-            line.CompleteAdding();
+        lock (_line)
+            _line.CompleteAdding();
 
         // A dead disk must not keep the process from ending.
-        await running.WaitAsync(TimeSpan.FromSeconds(SqliteContext.LockSeconds)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _running.WaitAsync(TimeSpan.FromSeconds(SqliteContext.LockSeconds)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private void Run(TableNames tables)
     {
         var context = new Lazy<MohContext>(() => SqliteContext.Create(Location, tables));
-        foreach (var work in line.GetConsumingEnumerable())
+        foreach (var work in _line.GetConsumingEnumerable())
             work(context);
         if (context.IsValueCreated)
             context.Value.Dispose();

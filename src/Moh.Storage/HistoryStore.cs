@@ -21,7 +21,7 @@ internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
     /// <summary>Lets other programs have the write lock.</summary>
     private static readonly TimeSpan PruningPause = TimeSpan.FromMilliseconds(20);
 
-    private readonly SemaphoreSlim oneStep = new(1);
+    private readonly SemaphoreSlim _oneStep = new(1);
 
     public Task<bool> KnowsAsync(string queue) => StepAsync(connection =>
     {
@@ -69,11 +69,12 @@ internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
         return pruned;
     }
 
-    public void Dispose() => oneStep.Dispose();
+    public void Dispose() => _oneStep.Dispose();
 
     private static string Since(string? queue) => $"FROM {Table} WHERE {(queue is null ? "" : "queue = @p0 AND ")}arrived_at >= @p1";
 
-    private static (List<OutcomeTotals> Totals, DateTime End) SumSlice(DbConnection connection, string? queue, DateTime from, DateTime to, long threshold)
+    private static (List<OutcomeTotals> Totals, DateTime End) SumSlice(
+        DbConnection connection, string? queue, DateTime from, DateTime to, long threshold)
     {
         var rows = $"{Since(queue)} AND arrived_at < @p2";
         using var edge = new Statement(connection, $"SELECT arrived_at {rows} ORDER BY arrived_at LIMIT 1 OFFSET {RowsSummedAtOnce}");
@@ -116,14 +117,14 @@ internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
 
     private async Task<T> StepAsync<T>(Func<DbConnection, T> step)
     {
-        await oneStep.WaitAsync();
+        await _oneStep.WaitAsync();
         try
         {
             return await thread.RunAsync(context => step(context.Database.GetDbConnection()));
         }
         finally
         {
-            oneStep.Release();
+            _oneStep.Release();
         }
     }
 }

@@ -14,20 +14,22 @@ internal sealed record QueueRows(IReadOnlyList<QueueDefinition> Queues, IReadOnl
     public OperatorRows Operators { get; init; } = OperatorRows.None;
 }
 
-/// <summary>Reads and changes Kamailio's queue table, the queues' settings and their operators. Every failure is a <see cref="StorageException"/>.</summary>
+/// <summary>
+/// Reads and changes Kamailio's queue table, the queues' settings and their operators. Every failure is a <see cref="StorageException"/>.
+/// </summary>
 internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences)
 {
     // Both belong to the database's thread.
-    private QueueRows rows = new([], []);
-    private string? versionRead;
+    private QueueRows _rows = new([], []);
+    private string? _versionRead;
 
     /// <summary>Cheap enough to poll, and returns the same instance for as long as the queues and operators are the same.</summary>
     public Task<QueueRows> ReadAsync() => thread.RunAsync(context =>
     {
         // This number moves when another connection commits. The journal shares ours, so calls do not move it.
         var version = context.Database.GetDbConnection().Column("PRAGMA data_version")[0];
-        if (version == versionRead)
-            return rows;
+        if (version == _versionRead)
+            return _rows;
 
         var fresh = ReadWithSettings(context);
         if (Renames(fresh) is [_, ..] renames)
@@ -36,10 +38,10 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
             fresh = ReadWithSettings(context);
         }
 
-        if (!fresh.Queues.SequenceEqual(rows.Queues) || !fresh.Problems.SequenceEqual(rows.Problems) || !fresh.Operators.IsSameAs(rows.Operators))
-            rows = fresh;
-        versionRead = version;
-        return rows;
+        if (!fresh.Queues.SequenceEqual(_rows.Queues) || !fresh.Problems.SequenceEqual(_rows.Problems) || !fresh.Operators.IsSameAs(_rows.Operators))
+            _rows = fresh;
+        _versionRead = version;
+        return _rows;
     });
 
     /// <summary>Stores a new queue and returns it with the id that the database gave it.</summary>
@@ -107,7 +109,7 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
     {
         var names = now.Queues.Select(queue => queue.Name).ToHashSet();
         var staffed = now.Operators.Rows.SelectMany(row => row.QueueNames);
-        return [.. rows.Queues
+        return [.. _rows.Queues
             .Where(queue => !names.Contains(queue.Name))
             .Where(queue => queue.Settings.Stored.Count > 0 || staffed.Contains(queue.Name, StringComparer.OrdinalIgnoreCase))
             .Join(now.Queues, queue => (queue.Id, queue.Uri), queue => (queue.Id, queue.Uri), (old, renamed) => (old.Name, renamed.Name))];
@@ -124,7 +126,7 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
 
     private void Change(MohContext context, Action<MohContext> change)
     {
-        versionRead = null;
+        _versionRead = null;
         context.ChangeTracker.Clear();
         using (var transaction = context.Database.BeginTransaction())
         {
@@ -143,7 +145,8 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
         connection.Execute("SAVEPOINT reading");
         try
         {
-            return SettingRows.Attach(context, ReadAll(context), rows.Queues) with { Operators = new(OperatorTable.Read(context), presences.Writes) };
+            return SettingRows.Attach(context, ReadAll(context), _rows.Queues) with { Operators = new(
+                OperatorTable.Read(context), presences.Writes) };
         }
         finally
         {

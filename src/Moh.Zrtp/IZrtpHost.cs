@@ -7,7 +7,10 @@ internal interface IZrtpHost
 {
     void Send(byte[] packet);
 
-    /// <summary>Runs <paramref name="work"/> on another thread, and then <paramref name="done"/>, with the time, on the channel's. False if too much is waiting.</summary>
+    /// <summary>
+    /// Runs <paramref name="work"/> on another thread, and then <paramref name="done"/>, with the time, on the channel's. False if too much
+    /// is waiting.
+    /// </summary>
     bool Compute(Action work, Action<TimeSpan> done);
 
     /// <summary>What is retained, and has not expired, from earlier calls with this ZID.</summary>

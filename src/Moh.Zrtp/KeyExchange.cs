@@ -5,7 +5,9 @@ using Moh.Zrtp.Messages;
 
 namespace Moh.Zrtp;
 
-/// <summary>From Commit to Conf2ACK, in either role (RFC 6189 sections 4.2 to 4.7). Only the initiator repeats; the responder answers each repeat.</summary>
+/// <summary>
+/// From Commit to Conf2ACK, in either role (RFC 6189 sections 4.2 to 4.7). Only the initiator repeats; the responder answers each repeat.
+/// </summary>
 internal sealed class KeyExchange(
     ZrtpOptions options, IZrtpHost host, Outbox outbox, HashChain chain, Hello hello, Hello peerHello, ZrtpSession? session, Action<ZrtpError, TimeSpan> fail)
 {
@@ -84,7 +86,8 @@ internal sealed class KeyExchange(
             case ("Commit", State.Idle or State.Preparing or State.Committed) when Commit.Read(message) is { } commit && _peerChain.Has(2, commit.H2):
                 ReceiveCommit(commit, now);
                 break;
-            case ("DHPart1", State.Committed) or ("DHPart2", State.AwaitingDhPart2) when !Suite.IsMultistream && DhPart.Read(message) is { } part && _peerChain.Has(1, part.H1):
+            case ("DHPart1", State.Committed) or ("DHPart2", State.AwaitingDhPart2) when !Suite.IsMultistream && DhPart.Read(message) is { } part
+                && _peerChain.Has(1, part.H1):
                 ReceivePart(part, now);
                 break;
             case ("Confirm1", State.Committed) when Suite.IsMultistream:
@@ -124,8 +127,12 @@ internal sealed class KeyExchange(
     private void ReceiveCommit(Commit commit, TimeSpan now)
     {
         // Of two Commits that cross, one with a key agreement beats one without, and otherwise the higher value wins (section 4.2).
-        if (_state == State.Committed && (Suite.IsMultistream != commit.Suite.IsMultistream ? commit.Suite.IsMultistream : commit.Value.AsSpan().SequenceCompareTo(_commit.Value) < 0))
+        if (_state == State.Committed && (Suite.IsMultistream != commit.Suite.IsMultistream
+            ? commit.Suite.IsMultistream
+            : commit.Value.AsSpan().SequenceCompareTo(_commit.Value) < 0))
+        {
             return;
+        }
 
         var problem = !_peerChain.Reveal(2, commit.H2, commit.Message) ? ZrtpError.BadMac
             : !commit.Zid.SequenceEqual(peerHello.Zid) ? ZrtpError.Malformed
@@ -261,7 +268,8 @@ internal sealed class KeyExchange(
     private Message OwnConfirm() => _keys.Seal(new(chain[0], IsVerified, options.AllowClear, RetainSeconds));
 
     private Message PartOf(Suite suite, Role role, KeyPair pair) =>
-        Message.Signed(role == Role.Responder ? "DHPart1" : "DHPart2", [.. chain[1], .. SecretIds.Write(suite, role, _retained), .. pair.PublicValue], chain[0]);
+        Message.Signed(
+            role == Role.Responder ? "DHPart1" : "DHPart2", [.. chain[1], .. SecretIds.Write(suite, role, _retained), .. pair.PublicValue], chain[0]);
 
     /// <summary>ZIDi, ZIDr and total_hash.</summary>
     private byte[] Context(byte[] parts)

@@ -21,7 +21,8 @@ internal sealed class Outbox(IZrtpHost host, uint ssrc)
     public void Send(Message message) => host.Send(Packet.Wrap(message, _sequence++, ssrc));
 
     /// <summary>Timer T1. Twenty repeats take under 4 s; a peer that is known to speak ZRTP gets longer.</summary>
-    public void RepeatHello(Message hello, TimeSpan now, bool peerIsCapable) => Repeat(hello, now, 50, 200, TimeSpan.FromSeconds(peerIsCapable ? 12 : 3.8));
+    public void RepeatHello(Message hello, TimeSpan now, bool peerIsCapable) =>
+        Repeat(hello, now, 50, 200, TimeSpan.FromSeconds(peerIsCapable ? 12 : 3.8));
 
     /// <summary>Timer T2.</summary>
     public void Repeat(Message message, TimeSpan now) => Repeat(message, now, 150, 1200, Patience);

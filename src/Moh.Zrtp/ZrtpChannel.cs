@@ -61,7 +61,8 @@ internal sealed class ZrtpChannel
         switch (message.Type)
         {
             case "Ping" when message.Body.Length == 12:
-                _outbox.Send(Message.Of("PingACK", [.. Message.Ascii(Hello.OurVersion), .. SHA256.HashData(_options.Zid).AsSpan(0, 8), .. message.Body[4..], .. Message.Word(ssrc)]));
+                _outbox.Send(Message.Of("PingACK", [.. Message.Ascii(Hello.OurVersion), .. SHA256.HashData(_options.Zid)
+                    .AsSpan(0, 8), .. message.Body[4..], .. Message.Word(ssrc)]));
                 break;
             case "Error" when message.Body.Length == 4:
                 _outbox.Send(Message.Of("ErrorACK"));
@@ -125,7 +126,8 @@ internal sealed class ZrtpChannel
         else
         {
             _started = true;
-            _exchange = new KeyExchange(_options, _host, _outbox, _chain, _hello, hello, _session?.PeerZid.SequenceEqual(hello.Zid) == true ? _session : null, Fail);
+            _exchange = new KeyExchange(
+                _options, _host, _outbox, _chain, _hello, hello, _session?.PeerZid.SequenceEqual(hello.Zid) == true ? _session : null, Fail);
             _outbox.Send(Message.Of("HelloACK"));
             if (_acknowledged)
                 _outbox.Await(now);

@@ -11,7 +11,10 @@ internal sealed record ZrtpOptions(byte[] Zid)
 
     public bool AllowClear { get; init; }
 
-    /// <summary>Waits for the peer's Commit where Multistream is possible, since a peer that has restarted its stream may have dropped the session key.</summary>
+    /// <summary>
+    /// Waits for the peer's Commit where Multistream is possible, since a peer that has restarted its stream may have dropped the session
+    /// key.
+    /// </summary>
     public bool LeavesMultistreamToPeer { get; init; }
 
     /// <summary>Never sends Commit, and so is always the responder.</summary>

@@ -29,7 +29,9 @@ public sealed class MonitoringTests
 
         string Page() => Get("/metrics", Token).Body;
         double Metric(string series) =>
-            double.Parse(Page().Split('\n').Single(line => line.StartsWith(series + " ", StringComparison.Ordinal))[series.Length..], CultureInfo.InvariantCulture);
+            double.Parse(
+                Page().Split('\n').Single(line => line.StartsWith(series + " ", StringComparison.Ordinal))[series.Length..],
+                CultureInfo.InvariantCulture);
         double OfQueue(string name, string labels) => Metric($"{name}{{{Label.Trim()},{labels}}}");
 
         moh.AddQueue("odd", (0, Tones.Noise()));
@@ -72,6 +74,8 @@ public sealed class MonitoringTests
         Wait.Until(() => !Page().Contains(Label.Trim(), StringComparison.Ordinal), Page);
 
         var entries = moh.Stop().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line)!).ToList();
-        Assert.Contains(entries, entry => (string?)entry["call_id"] == caller.Call.CallId && (string?)entry["queue"] == Queue && (string?)entry["level"] == "info");
+        Assert.Contains(
+            entries,
+            entry => (string?)entry["call_id"] == caller.Call.CallId && (string?)entry["queue"] == Queue && (string?)entry["level"] == "info");
     }
 }

@@ -70,7 +70,8 @@ public sealed class DigestTests
         return moh;
     }
 
-    private static Kamailio Challenger(PrivateNetwork network, string kind, string algorithm, bool qop, string onward) => new(network, ["auth", "tmx"], $$"""
+    private static Kamailio Challenger(
+        PrivateNetwork network, string kind, string algorithm, bool qop, string onward) => new(network, ["auth", "tmx"], $$"""
         modparam("auth", "algorithm", "{{algorithm}}")
         modparam("auth", "nonce_count", 1)
         request_route {

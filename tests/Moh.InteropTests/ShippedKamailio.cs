@@ -17,7 +17,11 @@ internal sealed class ShippedKamailio : IDisposable
     {
         var program = Outside.Program("kamailio");
         foreach (var module in new[] { "http_client.so", "jansson.so" })
-            Outside.Require(Directory.GetDirectories("/usr/lib").Any(lib => File.Exists($"{lib}/kamailio/modules/{module}")), $"Kamailio's {module} is not installed");
+        {
+            Outside.Require(
+                Directory.GetDirectories("/usr/lib").Any(lib => File.Exists($"{lib}/kamailio/modules/{module}")),
+                $"Kamailio's {module} is not installed");
+        }
 
         this.network = network;
         Sip = new IPEndPoint(IPAddress.Loopback, network.TakePorts());

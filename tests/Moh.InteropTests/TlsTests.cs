@@ -13,11 +13,13 @@ public sealed class TlsTests
     {
         var music = Tones.Raw(0, Site.PcmuHertz);
         using var network = new PrivateNetwork();
-        using var moh = new MohProcess(("Sip:TrustedNetworks", "192.0.2.0/24"), ("Sip:Users", $"phone:{Password}")) { Network = network }.WithTls().Start();
+        using var moh = new MohProcess(("Sip:TrustedNetworks", "192.0.2.0/24"), ("Sip:Users", $"phone:{Password}")) { Network = network }.WithTls()
+            .Start();
         moh.AddQueue(Site.Queue, (0, music));
         moh.Rpc("mohqueue.debug", Site.Queue, 1);
         using var baresip = new Baresip(network, Story.CallerHertz, transport: "tls", account: $";auth_pass={Password}");
-        using var linphone = new Linphone(network, Story.CallerHertz, $"root_ca={moh.CertificateFile}\n[auth_info_0]\nusername=phone\npasswd={Password}\nrealm=moh");
+        using var linphone = new Linphone(
+            network, Story.CallerHertz, $"root_ca={moh.CertificateFile}\n[auth_info_0]\nusername=phone\npasswd={Password}\nrealm=moh");
 
         // linphonec turns a sips: URI into sip: and sends it by UDP.
         baresip.Dial(moh.TlsUri(Site.Queue));

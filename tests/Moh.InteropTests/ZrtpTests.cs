@@ -38,7 +38,8 @@ public sealed class ZrtpTests
     public void A_zrtp_caller_is_bridged_to_a_plain_phone()
     {
         using var site = new Site();
-        using var caller = new Linphone(site.Network, Story.CallerHertz, $"{Zrtp}\nzrtp_cipher_suites=MS_ZRTP_CIPHER_AES3\nzrtp_auth_suites=MS_ZRTP_AUTHTAG_HS32");
+        using var caller = new Linphone(
+            site.Network, Story.CallerHertz, $"{Zrtp}\nzrtp_cipher_suites=MS_ZRTP_CIPHER_AES3\nzrtp_auth_suites=MS_ZRTP_AUTHTAG_HS32");
         using var agent = new Baresip(site.Network, Story.OperatorHertz);
         site.Moh.Set(Site.Queue, "transfer=bridge");
         caller.Dial(site.QueueUri);
@@ -87,7 +88,8 @@ public sealed class ZrtpTests
     {
         JsonNode? shown = null;
         Wait.Until(
-            () => (shown = Call(site)?[leg]?["zrtp"]) is not null && phone.Log.Contains($"fully encrypted and auth token is {shown["sas"]}", StringComparison.Ordinal),
+            () => (shown = Call(site)?[leg]?["zrtp"]) is not null
+                && phone.Log.Contains($"fully encrypted and auth token is {shown["sas"]}", StringComparison.Ordinal),
             () => $"the same SAS as in {Call(site)}\n{site.Moh.Log}\n{phone.Log}");
         return shown!;
     }

@@ -81,7 +81,10 @@ internal sealed class MohProcess : IDisposable
         File.WriteAllText(SettingsFile, settings.ToJsonString());
     }
 
-    /// <summary>Adds a TLS listener for the next start. Its self-signed certificate has 127.0.0.1 as the common name, which is where linphonec looks.</summary>
+    /// <summary>
+    /// Adds a TLS listener for the next start. Its self-signed certificate has 127.0.0.1 as the common name, which is where linphonec
+    /// looks.
+    /// </summary>
     public MohProcess WithTls()
     {
         var (certificate, key) = new TestCertificate("127.0.0.1", rsa: true).Write(folder["moh"]);

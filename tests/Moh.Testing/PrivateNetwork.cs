@@ -9,7 +9,9 @@ namespace Moh.Testing;
 /// </summary>
 internal sealed class PrivateNetwork : IDisposable
 {
-    /// <summary>The range that <see cref="TakePorts"/> draws from. tshark knows no protocol on these ports, so it mistakes none of their packets.</summary>
+    /// <summary>
+    /// The range that <see cref="TakePorts"/> draws from. tshark knows no protocol on these ports, so it mistakes none of their packets.
+    /// </summary>
     public const string PeerPorts = "14100-15699";
 
     private readonly ChildProcess holder;

@@ -17,10 +17,13 @@ internal sealed class TestCertificate
     /// <param name="rsa">An RSA key, in place of P-256.</param>
     /// <param name="days">When its 90 days end, counted from now.</param>
     /// <param name="extension">One more extension.</param>
-    public TestCertificate(string commonName, TestCertificate? issuer = null, string[]? names = null, bool rsa = false, int days = 60, X509Extension? extension = null)
+    public TestCertificate(
+        string commonName, TestCertificate? issuer = null, string[]? names = null, bool rsa = false, int days = 60, X509Extension? extension = null)
     {
         AsymmetricAlgorithm key = rsa ? RSA.Create(2048) : ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        signer = key is RSA pair ? X509SignatureGenerator.CreateForRSA(pair, RSASignaturePadding.Pkcs1) : X509SignatureGenerator.CreateForECDsa((ECDsa)key);
+        signer = key is RSA pair
+            ? X509SignatureGenerator.CreateForRSA(pair, RSASignaturePadding.Pkcs1)
+            : X509SignatureGenerator.CreateForECDsa((ECDsa)key);
         var request = new CertificateRequest(new X500DistinguishedName($"CN={commonName}"), signer.PublicKey, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(names is null, false, 0, true));
         if (names is not null)
@@ -29,7 +32,12 @@ internal sealed class TestCertificate
             request.CertificateExtensions.Add(extension);
 
         var end = DateTimeOffset.UtcNow.AddDays(days);
-        certificate = request.Create(issuer?.certificate.SubjectName ?? request.SubjectName, issuer?.signer ?? signer, end.AddDays(-90), end, [1, .. RandomNumberGenerator.GetBytes(8)]);
+        certificate = request.Create(
+            issuer?.certificate.SubjectName ?? request.SubjectName,
+            issuer?.signer ?? signer,
+            end.AddDays(-90),
+            end,
+            [1, .. RandomNumberGenerator.GetBytes(8)]);
         (this.issuer, KeyPem) = (issuer, key.ExportPkcs8PrivateKeyPem() + "\n");
     }
 

@@ -9,18 +9,18 @@ namespace Moh.Audio.Clips;
 /// </summary>
 internal sealed class Player
 {
-    private Playhead music;
-    private Playhead prompt;
-    private Playhead leaving;
-    private Sound? sound;
-    private IReadOnlyList<Sound>? words;
-    private Action? done;
-    private Codec? codec;
-    private Splice splice = Splice.None;
-    private Voice sounding;
-    private bool promptBegun;
-    private bool interrupted;
-    private int restTicks;
+    private Playhead _music;
+    private Playhead _prompt;
+    private Playhead _leaving;
+    private Sound? _sound;
+    private IReadOnlyList<Sound>? _words;
+    private Action? _done;
+    private Codec? _codec;
+    private Splice _splice = Splice.None;
+    private Voice _sounding;
+    private bool _promptBegun;
+    private bool _interrupted;
+    private int _restTicks;
 
     private enum Voice : byte
     {
@@ -31,121 +31,121 @@ internal sealed class Player
     }
 
     /// <summary>Whether there is audio to read, now or once it is ready.</summary>
-    public bool IsActive => sound is not null || words is not null || sounding == Voice.Leaving;
+    public bool IsActive => _sound is not null || _words is not null || _sounding == Voice.Leaving;
 
     /// <summary>Sets the codec, which must be done before the first read. A prompt that lacks it is over.</summary>
     public void Select(Codec next)
     {
-        if (next == codec)
+        if (next == _codec)
             return;
 
-        (codec, splice) = (next, Splice.For(next));
+        (_codec, _splice) = (next, Splice.For(next));
         Pause();
         FinishIfUnsayable();
     }
 
     /// <summary>Says that the listener has stopped hearing the audio, so that none is left to fade out.</summary>
-    public void Pause() => (sounding, leaving, restTicks) = (Voice.None, default, 0);
+    public void Pause() => (_sounding, _leaving, _restTicks) = (Voice.None, default, 0);
 
     public void Play(Sound next)
     {
-        if (next == sound)
+        if (next == _sound)
             return;
 
-        if (sounding == Voice.Music)
-            (leaving, sounding) = (music, Voice.Leaving);
-        (sound, music) = (next, Playhead.Looping(next));
+        if (_sounding == Voice.Music)
+            (_leaving, _sounding) = (_music, Voice.Leaving);
+        (_sound, _music) = (next, Playhead.Looping(next));
     }
 
     /// <summary>The music plays on until every word is ready.</summary>
     public void Say(IReadOnlyList<Sound> sounds, Action whenDone)
     {
         Hush();
-        (words, done, prompt) = (sounds, whenDone, Playhead.Once(sounds));
+        (_words, _done, _prompt) = (sounds, whenDone, Playhead.Once(sounds));
         FinishIfUnsayable();
     }
 
     public void Hush()
     {
-        if (sounding == Voice.Prompt)
-            (leaving, sounding) = (prompt, Voice.Leaving);
-        (words, done, prompt, promptBegun) = (null, null, default, false);
+        if (_sounding == Voice.Prompt)
+            (_leaving, _sounding) = (_prompt, Voice.Leaving);
+        (_words, _done, _prompt, _promptBegun) = (null, null, default, false);
     }
 
     /// <summary>The next packet's audio, or nothing if none is ready.</summary>
     public Payload Read(int ticks, Span<byte> payload)
     {
-        if (sounding == Voice.Leaving && FadeOut(ref leaving, ticks, payload) is { Bytes: > 0 } last)
+        if (_sounding == Voice.Leaving && FadeOut(ref _leaving, ticks, payload) is { Bytes: > 0 } last)
             return last;
-        if (restTicks > 0)
+        if (_restTicks > 0)
         {
-            restTicks -= ticks;
-            return splice.Silence(ticks, payload);
+            _restTicks -= ticks;
+            return _splice.Silence(ticks, payload);
         }
 
-        return words is not null && (promptBegun || PrepareWords()) ? ReadPrompt(ticks, payload) : ReadMusic(ticks, payload);
+        return _words is not null && (_promptBegun || PrepareWords()) ? ReadPrompt(ticks, payload) : ReadMusic(ticks, payload);
     }
 
     private Payload ReadMusic(int ticks, Span<byte> payload)
     {
-        var resumes = interrupted && music.IsMidTrack;
-        var read = music.Read(codec!, ticks, payload);
+        var resumes = _interrupted && _music.IsMidTrack;
+        var read = _music.Read(_codec!, ticks, payload);
         if (read.Bytes == 0)
         {
-            sounding = Voice.None;
+            _sounding = Voice.None;
             return read;
         }
 
         if (resumes)
-            splice.FadeIn(payload[..read.Bytes]);
-        (sounding, interrupted) = (Voice.Music, false);
+            _splice.FadeIn(payload[..read.Bytes]);
+        (_sounding, _interrupted) = (Voice.Music, false);
         return read;
     }
 
     private Payload ReadPrompt(int ticks, Span<byte> payload)
     {
-        if (sounding == Voice.Music && FadeOut(ref music, ticks, payload) is { Bytes: > 0 } last)
+        if (_sounding == Voice.Music && FadeOut(ref _music, ticks, payload) is { Bytes: > 0 } last)
             return last;
 
-        var read = prompt.Read(codec!, ticks, payload);
-        (sounding, promptBegun, interrupted) = (read.Bytes > 0 ? Voice.Prompt : Voice.None, true, true);
-        if (!prompt.Ended)
+        var read = _prompt.Read(_codec!, ticks, payload);
+        (_sounding, _promptBegun, _interrupted) = (read.Bytes > 0 ? Voice.Prompt : Voice.None, true, true);
+        if (!_prompt.Ended)
         {
             if (read.Bytes == 0)
                 FinishIfUnsayable();
             return read.Bytes > 0 ? FillUp(read, ticks, payload) : read;
         }
 
-        (sounding, restTicks) = (Voice.None, splice.RestTicks);
+        (_sounding, _restTicks) = (Voice.None, _splice.RestTicks);
         Finish();
         return FillUp(read, ticks, payload);
     }
 
     private Payload FadeOut(ref Playhead playhead, int ticks, Span<byte> payload)
     {
-        var read = playhead.Read(codec!, ticks, payload);
+        var read = playhead.Read(_codec!, ticks, payload);
 
         // The first piece of a frame that takes two packets.
         if (read is { Bytes: > 0, Ticks: 0 })
             return read;
 
-        (sounding, leaving, restTicks, interrupted) = (Voice.None, default, splice.RestTicks, true);
+        (_sounding, _leaving, _restTicks, _interrupted) = (Voice.None, default, _splice.RestTicks, true);
         if (read.Bytes == 0)
             return read;
 
-        splice.FadeOut(payload[..read.Bytes]);
+        _splice.FadeOut(payload[..read.Bytes]);
         return FillUp(read, ticks, payload);
     }
 
     // Music fills the packet where the codec has no known silence.
     private Payload FillUp(Payload read, int ticks, Span<byte> payload)
     {
-        if (read.Ticks >= ticks || !codec!.Framing.CanJoin)
+        if (read.Ticks >= ticks || !_codec!.Framing.CanJoin)
             return read;
 
-        var rest = splice.Silence(ticks - read.Ticks, payload[read.Bytes..]);
+        var rest = _splice.Silence(ticks - read.Ticks, payload[read.Bytes..]);
         if (rest.Bytes == 0)
-            rest = music.Read(codec, ticks - read.Ticks, payload[read.Bytes..]);
+            rest = _music.Read(_codec, ticks - read.Ticks, payload[read.Bytes..]);
         return new(read.Bytes + rest.Bytes, read.Ticks + rest.Ticks);
     }
 
@@ -153,39 +153,39 @@ internal sealed class Player
     private bool PrepareWords()
     {
         var ready = true;
-        for (var word = 0; word < words!.Count; word++)
+        for (var word = 0; word < _words!.Count; word++)
         {
-            for (var i = 0; i < words[word].Tracks.Count; i++)
+            for (var i = 0; i < _words[word].Tracks.Count; i++)
             {
-                var track = words[word].Tracks[i];
-                if (track.In(codec!) is null && track.Serves(codec!))
+                var track = _words[word].Tracks[i];
+                if (track.In(_codec!) is null && track.Serves(_codec!))
                 {
-                    track.Prepare(codec!);
+                    track.Prepare(_codec!);
                     ready = false;
                 }
             }
         }
 
         FinishIfUnsayable();
-        return ready && words is not null;
+        return ready && _words is not null;
     }
 
     // A sentence with a word left out could tell a caller the wrong number.
     private void FinishIfUnsayable()
     {
-        if (words is null)
+        if (_words is null)
             return;
 
-        var sayable = words.Count > 0;
-        for (var i = 0; sayable && codec is not null && i < words.Count; i++)
-            sayable = words[i].Serves(codec);
+        var sayable = _words.Count > 0;
+        for (var i = 0; sayable && _codec is not null && i < _words.Count; i++)
+            sayable = _words[i].Serves(_codec);
         if (!sayable)
             Finish();
     }
 
     private void Finish()
     {
-        var whenDone = done;
+        var whenDone = _done;
         Hush();
         whenDone?.Invoke();
     }

@@ -11,22 +11,22 @@ internal struct Playhead
     // Thousands of listeners may wait at once for a long playlist, and each asks again for every packet.
     private const int TracksPerRetry = 16;
 
-    private readonly IReadOnlyList<Track>? tracks;
-    private readonly bool loops;
-    private Clip? clip;
-    private long position;
-    private int clockRate;
-    private int offset;
-    private int index;
-    private bool retrying;
+    private readonly IReadOnlyList<Track>? _tracks;
+    private readonly bool _loops;
+    private Clip? _clip;
+    private long _position;
+    private int _clockRate;
+    private int _offset;
+    private int _index;
+    private bool _retrying;
 
-    private Playhead(IReadOnlyList<Track> tracks, bool loops) => (this.tracks, this.loops) = (tracks, loops);
+    private Playhead(IReadOnlyList<Track> tracks, bool loops) => (_tracks, _loops) = (tracks, loops);
 
     /// <summary>True when nothing is left to play, as in the default value.</summary>
-    public readonly bool Ended => tracks is null || (!loops && index == tracks.Count);
+    public readonly bool Ended => _tracks is null || (!_loops && _index == _tracks.Count);
 
     /// <summary>Whether the next packet starts inside a track.</summary>
-    public readonly bool IsMidTrack => position > 0;
+    public readonly bool IsMidTrack => _position > 0;
 
     /// <summary>Plays for ever, and passes over tracks that are not ready.</summary>
     public static Playhead Looping(Sound sound) => new(sound.Shuffle ? [.. sound.Tracks.Shuffle()] : sound.Tracks, loops: true);
@@ -40,13 +40,13 @@ internal struct Playhead
     public Payload Read(Codec codec, int ticks, Span<byte> payload)
     {
         Payload read = default;
-        while (clip?.Codec == codec || Load(codec))
+        while (_clip?.Codec == codec || Load(codec))
         {
-            var wanted = (int)Math.Min(ticks - read.Ticks, clip!.Duration - position);
-            var piece = codec.Framing.Read(clip.Data.Span, ref offset, wanted, payload[read.Bytes..]);
+            var wanted = (int)Math.Min(ticks - read.Ticks, _clip!.Duration - _position);
+            var piece = codec.Framing.Read(_clip.Data.Span, ref _offset, wanted, payload[read.Bytes..]);
             read = new(read.Bytes + piece.Bytes, read.Ticks + piece.Ticks);
-            position += piece.Ticks;
-            if (position < clip.Duration)
+            _position += piece.Ticks;
+            if (_position < _clip.Duration)
                 break;
 
             MoveOn();
@@ -57,19 +57,19 @@ internal struct Playhead
         return read;
     }
 
-    private void MoveOn() => (clip, position, index) = (null, 0, loops ? (index + 1) % tracks!.Count : index + 1);
+    private void MoveOn() => (_clip, _position, _index) = (null, 0, _loops ? (_index + 1) % _tracks!.Count : _index + 1);
 
     private bool Load(Codec codec)
     {
-        clip = null;
-        return !Ended && (loops ? LoadAnyReady(codec) : LoadInTurn(codec));
+        _clip = null;
+        return !Ended && (_loops ? LoadAnyReady(codec) : LoadInTurn(codec));
     }
 
     private bool LoadInTurn(Codec codec)
     {
         for (; !Ended; MoveOn())
         {
-            var track = tracks![index];
+            var track = _tracks![_index];
             if (track.In(codec) is { } next)
             {
                 if (PositionIn(codec) < next.Duration)
@@ -87,38 +87,38 @@ internal struct Playhead
 
     private bool LoadAnyReady(Codec codec)
     {
-        var count = retrying ? Math.Min(tracks!.Count, TracksPerRetry) : tracks!.Count;
+        var count = _retrying ? Math.Min(_tracks!.Count, TracksPerRetry) : _tracks!.Count;
         int? awaited = null;
         for (var ahead = 0; ahead < count; ahead++)
         {
-            var at = (index + ahead) % tracks.Count;
-            var next = tracks[at].In(codec);
+            var at = (_index + ahead) % _tracks.Count;
+            var next = _tracks[at].In(codec);
             if (next is { Duration: > 0 })
             {
-                (index, retrying) = (at, false);
+                (_index, _retrying) = (at, false);
                 PrepareNext(codec);
                 return Enter(next, ahead == 0 ? PositionIn(codec) % next.Duration : 0);
             }
 
-            if (next is null && awaited is null && tracks[at].Serves(codec))
+            if (next is null && awaited is null && _tracks[at].Serves(codec))
             {
                 awaited = at;
-                tracks[at].Prepare(codec);
+                _tracks[at].Prepare(codec);
             }
         }
 
-        var resume = awaited ?? ((index + count) % tracks.Count);
-        if (resume != index)
-            (index, position) = (resume, 0);
-        retrying = true;
+        var resume = awaited ?? ((_index + count) % _tracks.Count);
+        if (resume != _index)
+            (_index, _position) = (resume, 0);
+        _retrying = true;
         return false;
     }
 
     private readonly void PrepareNext(Codec codec)
     {
-        for (var ahead = 1; ahead < tracks!.Count; ahead++)
+        for (var ahead = 1; ahead < _tracks!.Count; ahead++)
         {
-            var track = tracks[(index + ahead) % tracks.Count];
+            var track = _tracks[(_index + ahead) % _tracks.Count];
             if (track.Serves(codec))
             {
                 track.Prepare(codec);
@@ -127,12 +127,12 @@ internal struct Playhead
         }
     }
 
-    private readonly long PositionIn(Codec codec) => position == 0 ? 0 : position * codec.ClockRate / clockRate;
+    private readonly long PositionIn(Codec codec) => _position == 0 ? 0 : _position * codec.ClockRate / _clockRate;
 
     private bool Enter(Clip next, long ticks)
     {
-        (offset, position) = ticks == 0 ? default : next.Index.Find(ticks);
-        (clip, clockRate) = (next, next.Codec.ClockRate);
+        (_offset, _position) = ticks == 0 ? default : next.Index.Find(ticks);
+        (_clip, _clockRate) = (next, next.Codec.ClockRate);
         return true;
     }
 }

@@ -20,13 +20,13 @@ internal abstract class Track
 /// <summary>A track whose clips all exist.</summary>
 internal sealed class FixedTrack(IReadOnlyList<Clip> clips) : Track
 {
-    private readonly Clip[] all = [.. clips];
+    private readonly Clip[] _all = [.. clips];
 
     public override bool Serves(Codec codec) => In(codec) is not null;
 
     public override Clip? In(Codec codec)
     {
-        foreach (var clip in all)
+        foreach (var clip in _all)
         {
             if (clip.Codec == codec)
                 return clip;

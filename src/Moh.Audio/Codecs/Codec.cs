@@ -88,7 +88,10 @@ internal sealed class Codec
 
     public static Codec? ByPayloadType(int payloadType) => All.FirstOrDefault(c => c.StaticPayloadType == payloadType);
 
-    /// <summary>The packet time to use for a peer's <c>ptime</c> and <c>maxptime</c>: from 10 to 120 ms and 20 unless asked, as far as the codec can.</summary>
+    /// <summary>
+    /// The packet time to use for a peer's <c>ptime</c> and <c>maxptime</c>: from 10 to 120 ms and 20 unless asked, as far as the codec
+    /// can.
+    /// </summary>
     public int PacketMs(int? ptime, int? maxptime)
     {
         var wanted = Math.Min(Math.Max(10, Math.Min(ptime ?? 20, maxptime ?? int.MaxValue)), MaxPacketMs);

@@ -23,19 +23,19 @@ internal static class Decoders
 
     private abstract class Blocks(Codec codec) : PcmSource
     {
-        private readonly short[] block = new short[IDecoder.MaxSamples];
-        private ReadOnlyMemory<short> rest;
+        private readonly short[] _block = new short[IDecoder.MaxSamples];
+        private ReadOnlyMemory<short> _rest;
 
         public override int SampleRate => codec.SampleRate;
 
         public override int Read(Span<float> samples)
         {
-            if (rest.IsEmpty)
-                rest = block.AsMemory(0, Next(block));
-            var next = rest.Span[..Math.Min(samples.Length, rest.Length)];
+            if (_rest.IsEmpty)
+                _rest = _block.AsMemory(0, Next(_block));
+            var next = _rest.Span[..Math.Min(samples.Length, _rest.Length)];
             for (var i = 0; i < next.Length; i++)
                 samples[i] = next[i] / 32768f;
-            rest = rest[next.Length..];
+            _rest = _rest[next.Length..];
             return next.Length;
         }
 
@@ -45,11 +45,11 @@ internal static class Decoders
 
     private sealed class BuiltIn(Codec codec, IDecoder decoder, ReadOnlyMemory<byte> frames) : Blocks(codec)
     {
-        private readonly IFraming framing = codec.Framing;
-        private readonly byte[] payload = new byte[Codec.MaxPayload];
-        private readonly int packetTicks = codec.ClockRate / 50;
-        private long ticksLeft = codec.Framing.Duration(frames.Span);
-        private int offset;
+        private readonly IFraming _framing = codec.Framing;
+        private readonly byte[] _payload = new byte[Codec.MaxPayload];
+        private readonly int _packetTicks = codec.ClockRate / 50;
+        private long _ticksLeft = codec.Framing.Duration(frames.Span);
+        private int _offset;
 
         public override void Dispose()
         {
@@ -59,11 +59,11 @@ internal static class Decoders
 
         protected override int Next(Span<short> samples)
         {
-            while (ticksLeft > 0)
+            while (_ticksLeft > 0)
             {
-                var read = framing.Read(frames.Span, ref offset, (int)Math.Min(packetTicks, ticksLeft), payload);
-                ticksLeft -= read.Ticks;
-                if (decoder.Decode(payload.AsSpan(0, read.Bytes), samples) is > 0 and var count)
+                var read = _framing.Read(frames.Span, ref _offset, (int)Math.Min(_packetTicks, _ticksLeft), _payload);
+                _ticksLeft -= read.Ticks;
+                if (decoder.Decode(_payload.AsSpan(0, read.Bytes), samples) is > 0 and var count)
                     return count;
             }
 

@@ -5,13 +5,13 @@ namespace Moh.Audio.Codecs;
 /// <summary>DVI4 payloads, each with its header.</summary>
 internal sealed class Dvi4Coder : IEncoder, IDecoder
 {
-    private Dvi4State encoder;
+    private Dvi4State _encoder;
 
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
     {
-        encoder.Write(payload);
+        _encoder.Write(payload);
         for (var i = 0; i < samples.Length / 2; i++)
-            payload[HeaderBytes + i] = encoder.Encode(samples[2 * i], samples[(2 * i) + 1]);
+            payload[HeaderBytes + i] = _encoder.Encode(samples[2 * i], samples[(2 * i) + 1]);
         return HeaderBytes + (samples.Length / 2);
     }
 

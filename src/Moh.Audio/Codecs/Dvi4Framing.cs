@@ -8,7 +8,7 @@ namespace Moh.Audio.Codecs;
 /// </summary>
 internal sealed class Dvi4Framing(int rate) : IFraming
 {
-    private readonly int blockBytes = HeaderBytes + (BlockSamples(rate) / 2);
+    private readonly int _blockBytes = HeaderBytes + (BlockSamples(rate) / 2);
 
     public bool CanJoin => false;
 
@@ -17,7 +17,7 @@ internal sealed class Dvi4Framing(int rate) : IFraming
 
     public Payload Read(ReadOnlySpan<byte> frames, ref int offset, int ticks, Span<byte> payload)
     {
-        var block = offset / blockBytes * blockBytes;
+        var block = offset / _blockBytes * _blockBytes;
         var at = Math.Max(offset, block + HeaderBytes);
         if (at >= frames.Length || payload.Length <= HeaderBytes)
             return default;
@@ -33,10 +33,10 @@ internal sealed class Dvi4Framing(int rate) : IFraming
         var (filled, wanted) = (HeaderBytes, Math.Min(payload.Length, HeaderBytes + Math.Max(1, ticks / 2)));
         while (filled < wanted && at < frames.Length)
         {
-            var length = Math.Min(wanted - filled, Math.Min(block + blockBytes, frames.Length) - at);
+            var length = Math.Min(wanted - filled, Math.Min(block + _blockBytes, frames.Length) - at);
             frames.Slice(at, length).CopyTo(payload[filled..]);
             (filled, at) = (filled + length, at + length);
-            if (at == block + blockBytes)
+            if (at == block + _blockBytes)
                 (block, at) = (at, at + HeaderBytes);
         }
 
@@ -45,13 +45,13 @@ internal sealed class Dvi4Framing(int rate) : IFraming
     }
 
     public long Duration(ReadOnlySpan<byte> frames) =>
-        ((long)(frames.Length / blockBytes) * BlockSamples(rate)) + (2 * Math.Max(0, (frames.Length % blockBytes) - HeaderBytes));
+        ((long)(frames.Length / _blockBytes) * BlockSamples(rate)) + (2 * Math.Max(0, (frames.Length % _blockBytes) - HeaderBytes));
 
-    public int Seek(ReadOnlySpan<byte> frames, long ticks) => (int)(ticks / BlockSamples(rate) * blockBytes);
+    public int Seek(ReadOnlySpan<byte> frames, long ticks) => (int)(ticks / BlockSamples(rate) * _blockBytes);
 
     public int? FindDamage(ReadOnlySpan<byte> frames)
     {
-        for (var block = 0; block + HeaderBytes <= frames.Length; block += blockBytes)
+        for (var block = 0; block + HeaderBytes <= frames.Length; block += _blockBytes)
         {
             if (frames[block + 2] > MaxIndex)
                 return block;

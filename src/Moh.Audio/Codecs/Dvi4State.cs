@@ -2,7 +2,10 @@ using System.Buffers.Binary;
 
 namespace Moh.Audio.Codecs;
 
-/// <summary>The IMA ADPCM predictor, which heads every DVI4 payload (RFC 3551 section 4.5.1). The earlier of a byte's two samples is in its high bits.</summary>
+/// <summary>
+/// The IMA ADPCM predictor, which heads every DVI4 payload (RFC 3551 section 4.5.1). The earlier of a byte's two samples is in its high
+/// bits.
+/// </summary>
 internal struct Dvi4State
 {
     public const int HeaderBytes = 4;
@@ -16,16 +19,16 @@ internal struct Dvi4State
         7845, 8630, 9493, 10442, 11487, 12635, 13899, 15289, 16818, 18500, 20350, 22385, 24623, 27086, 29794, 32767,
     ];
 
-    private int predicted;
-    private int index;
+    private int _predicted;
+    private int _index;
 
     public static Dvi4State Read(ReadOnlySpan<byte> header) =>
-        new() { predicted = BinaryPrimitives.ReadInt16BigEndian(header), index = Math.Min((int)header[2], MaxIndex) };
+        new() { _predicted = BinaryPrimitives.ReadInt16BigEndian(header), _index = Math.Min((int)header[2], MaxIndex) };
 
     public readonly void Write(Span<byte> header)
     {
-        BinaryPrimitives.WriteInt16BigEndian(header, (short)predicted);
-        (header[2], header[3]) = ((byte)index, 0);
+        BinaryPrimitives.WriteInt16BigEndian(header, (short)_predicted);
+        (header[2], header[3]) = ((byte)_index, 0);
     }
 
     public (short First, short Second) Decode(byte codes) => (Apply(codes >> 4), Apply(codes & 15));
@@ -34,17 +37,17 @@ internal struct Dvi4State
 
     private int Quantize(short sample)
     {
-        var code = (sample < predicted ? 8 : 0) | Math.Min(7, Math.Abs(sample - predicted) * 4 / Steps[index]);
+        var code = (sample < _predicted ? 8 : 0) | Math.Min(7, Math.Abs(sample - _predicted) * 4 / Steps[_index]);
         Apply(code);
         return code;
     }
 
     private short Apply(int code)
     {
-        int step = Steps[index];
+        int step = Steps[_index];
         var change = (step >> 3) + ((code & 4) == 0 ? 0 : step) + ((code & 2) == 0 ? 0 : step >> 1) + ((code & 1) == 0 ? 0 : step >> 2);
-        predicted = Math.Clamp(code < 8 ? predicted + change : predicted - change, short.MinValue, short.MaxValue);
-        index = Math.Clamp(index + ((code & 4) == 0 ? -1 : 2 * ((code & 3) + 1)), 0, MaxIndex);
-        return (short)predicted;
+        _predicted = Math.Clamp(code < 8 ? _predicted + change : _predicted - change, short.MinValue, short.MaxValue);
+        _index = Math.Clamp(_index + ((code & 4) == 0 ? -1 : 2 * ((code & 3) + 1)), 0, MaxIndex);
+        return (short)_predicted;
     }
 }

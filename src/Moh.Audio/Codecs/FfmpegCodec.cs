@@ -16,7 +16,7 @@ internal sealed record FfmpegCodec(string InputFormat, string? Encoder = null, s
     };
 
     private static readonly Lock Gate = new();
-    private static string? encoders;
+    private static string? _encoders;
 
     public static FfmpegCodec? For(Codec codec) => All.GetValueOrDefault(codec);
 
@@ -26,8 +26,10 @@ internal sealed record FfmpegCodec(string InputFormat, string? Encoder = null, s
         if (Ffmpeg.Find() is not { } ffmpeg)
             return "needs ffmpeg, which is not on the PATH";
         lock (Gate)
-            encoders ??= ListEncoders(ffmpeg);
-        return encoders.Contains($" {Encoder} ", StringComparison.Ordinal) ? null : $"needs ffmpeg's {Encoder} encoder, which this ffmpeg does not list";
+            _encoders ??= ListEncoders(ffmpeg);
+        return _encoders.Contains($" {Encoder} ", StringComparison.Ordinal)
+            ? null
+            : $"needs ffmpeg's {Encoder} encoder, which this ffmpeg does not list";
     }
 
     private static string ListEncoders(Ffmpeg ffmpeg)

@@ -6,17 +6,17 @@ internal sealed class FrameIndex
     /// <summary>At most 33 s of audio, and so about 1,600 frames to walk.</summary>
     private const long Stride = 1 << 18;
 
-    private readonly IFraming framing;
-    private readonly ReadOnlyMemory<byte> frames;
+    private readonly IFraming _framing;
+    private readonly ReadOnlyMemory<byte> _frames;
 
     /// <summary>The frame that plays at each multiple of the stride. Frames of one size need only the first.</summary>
-    private readonly List<(int Offset, long Ticks)> marks = [(0, 0)];
+    private readonly List<(int Offset, long Ticks)> _marks = [(0, 0)];
 
     public FrameIndex(IFraming framing, ReadOnlyMemory<byte> frames)
     {
-        (this.framing, this.frames, Duration) = (framing, frames, framing.Duration(frames.Span));
+        (_framing, _frames, Duration) = (framing, frames, framing.Duration(frames.Span));
         for (var ticks = Stride; framing is VariableFraming && ticks < Duration; ticks += Stride)
-            marks.Add(Find(ticks));
+            _marks.Add(Find(ticks));
     }
 
     public long Duration { get; }
@@ -24,9 +24,9 @@ internal sealed class FrameIndex
     /// <summary>Where and when the frame starts that plays at <paramref name="ticks"/>, which is less than the duration.</summary>
     public (int Offset, long Ticks) Find(long ticks)
     {
-        var mark = marks[(int)Math.Min(ticks / Stride, marks.Count - 1)];
-        var rest = frames.Span[mark.Offset..];
-        var further = framing.Seek(rest, ticks - mark.Ticks);
-        return (mark.Offset + further, mark.Ticks + framing.Duration(rest[..further]));
+        var mark = _marks[(int)Math.Min(ticks / Stride, _marks.Count - 1)];
+        var rest = _frames.Span[mark.Offset..];
+        var further = _framing.Seek(rest, ticks - mark.Ticks);
+        return (mark.Offset + further, mark.Ticks + _framing.Duration(rest[..further]));
     }
 }

@@ -8,13 +8,13 @@ internal sealed class G722Coder : IEncoder, IDecoder
     private const int ChunkBytes = 160;
     private const int WrapStep = 56000;
 
-    private readonly G722Codec codec = new();
-    private readonly G722CodecState state = new(64000, G722Flags.None);
+    private readonly G722Codec _codec = new();
+    private readonly G722CodecState _state = new(64000, G722Flags.None);
 
     // NAudio takes only arrays.
-    private readonly byte[] coded = new byte[ChunkBytes];
-    private readonly short[] linear = new short[2 * ChunkBytes];
-    private short last;
+    private readonly byte[] _coded = new byte[ChunkBytes];
+    private readonly short[] _linear = new short[2 * ChunkBytes];
+    private short _last;
 
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
     {
@@ -22,9 +22,9 @@ internal sealed class G722Coder : IEncoder, IDecoder
         for (var done = 0; done < total; done += ChunkBytes)
         {
             var bytes = Math.Min(ChunkBytes, total - done);
-            samples.Slice(2 * done, 2 * bytes).CopyTo(linear);
-            codec.Encode(state, coded, linear, 2 * bytes);
-            coded.AsSpan(0, bytes).CopyTo(payload[done..]);
+            samples.Slice(2 * done, 2 * bytes).CopyTo(_linear);
+            _codec.Encode(_state, _coded, _linear, 2 * bytes);
+            _coded.AsSpan(0, bytes).CopyTo(payload[done..]);
         }
 
         return total;
@@ -36,17 +36,17 @@ internal sealed class G722Coder : IEncoder, IDecoder
         for (var done = 0; done < total; done += ChunkBytes)
         {
             var bytes = Math.Min(ChunkBytes, total - done);
-            payload.Slice(done, bytes).CopyTo(coded);
-            codec.Decode(state, linear, coded, bytes);
+            payload.Slice(done, bytes).CopyTo(_coded);
+            _codec.Decode(_state, _linear, _coded, bytes);
             for (var i = 0; i < 2 * bytes; i++)
-                samples[(2 * done) + i] = last = Unwrapped(linear[i]);
+                samples[(2 * done) + i] = _last = Unwrapped(_linear[i]);
         }
 
         return 2 * total;
     }
 
     // NAudio lets a peak just beyond full scale wrap round, which would be a loud click.
-    private short Unwrapped(short sample) => (sample - last) switch
+    private short Unwrapped(short sample) => (sample - _last) switch
     {
         < -WrapStep => short.MaxValue,
         > WrapStep => short.MinValue,

@@ -11,10 +11,10 @@ internal sealed class G729Coder : IEncoder, IDecoder, IDisposable
     private static readonly string[] Names = ["libbcg729.so.0", "libbcg729.0.dylib", "bcg729"];
     private static readonly Lazy<nint> Library = new(Load);
 
-    private readonly EncodeFrame encode = Export<EncodeFrame>("bcg729Encoder");
-    private readonly DecodeFrame decode = Export<DecodeFrame>("bcg729Decoder");
-    private nint encoder = Export<OpenEncoder>("initBcg729EncoderChannel")(0);
-    private nint decoder = Export<OpenDecoder>("initBcg729DecoderChannel")();
+    private readonly EncodeFrame _encode = Export<EncodeFrame>("bcg729Encoder");
+    private readonly DecodeFrame _decode = Export<DecodeFrame>("bcg729Decoder");
+    private nint _encoder = Export<OpenEncoder>("initBcg729EncoderChannel")(0);
+    private nint _decoder = Export<OpenDecoder>("initBcg729DecoderChannel")();
 
     private delegate nint OpenEncoder(byte detectSilence);
 
@@ -30,32 +30,33 @@ internal sealed class G729Coder : IEncoder, IDecoder, IDisposable
 
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
     {
-        ObjectDisposedException.ThrowIf(encoder == 0, this);
+        ObjectDisposedException.ThrowIf(_encoder == 0, this);
         var frames = samples.Length / FrameSamples;
         for (var i = 0; i < frames; i++)
-            encode(encoder, in samples[i * FrameSamples], ref payload.Slice(i * FrameBytes, FrameBytes)[0], out _);
+            _encode(_encoder, in samples[i * FrameSamples], ref payload.Slice(i * FrameBytes, FrameBytes)[0], out _);
         return frames * FrameBytes;
     }
 
     public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
     {
-        ObjectDisposedException.ThrowIf(decoder == 0, this);
+        ObjectDisposedException.ThrowIf(_decoder == 0, this);
         var frames = Math.Min(payload.Length / FrameBytes, samples.Length / FrameSamples);
         for (var i = 0; i < frames; i++)
-            decode(decoder, in payload[i * FrameBytes], FrameBytes, 0, 0, 0, ref samples[i * FrameSamples]);
+            _decode(_decoder, in payload[i * FrameBytes], FrameBytes, 0, 0, 0, ref samples[i * FrameSamples]);
         return frames * FrameSamples;
     }
 
     public void Dispose()
     {
-        if (encoder == 0)
+        if (_encoder == 0)
             return;
-        Export<Close>("closeBcg729EncoderChannel")(encoder);
-        Export<Close>("closeBcg729DecoderChannel")(decoder);
-        (encoder, decoder) = (0, 0);
+        Export<Close>("closeBcg729EncoderChannel")(_encoder);
+        Export<Close>("closeBcg729DecoderChannel")(_decoder);
+        (_encoder, _decoder) = (0, 0);
     }
 
-    private static nint Load() => Names.Select(name => NativeLibrary.TryLoad(name, out var handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
+    private static nint Load() =>
+        Names.Select(name => NativeLibrary.TryLoad(name, out var handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
 
     private static T Export<T>(string name)
         where T : Delegate => Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(Library.Value, name));

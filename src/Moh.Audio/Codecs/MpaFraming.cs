@@ -51,7 +51,8 @@ internal sealed class MpaFraming : VariableFraming
         ? Math.Min(frames.Length, ((flags & 0x10) == 0 ? 10 : 20) + ((frames[6] << 21) | (frames[7] << 14) | (frames[8] << 7) | frames[9]))
         : 0;
 
-    protected override bool IsTrailer(ReadOnlySpan<byte> rest) => rest.Length < HeaderBytes || rest.StartsWith("TAG"u8) || rest.StartsWith("APETAGEX"u8);
+    protected override bool IsTrailer(ReadOnlySpan<byte> rest) =>
+        rest.Length < HeaderBytes || rest.StartsWith("TAG"u8) || rest.StartsWith("APETAGEX"u8);
 
     private static ReadOnlySpan<byte> KilobytesPerSecond(bool mpeg1, int layer) => (mpeg1, layer) switch
     {

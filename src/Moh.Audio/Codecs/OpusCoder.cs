@@ -6,25 +6,25 @@ namespace Moh.Audio.Codecs;
 /// <summary>Mono Opus for one stream. It decodes any packet, and encodes 20 ms frames of one size.</summary>
 internal sealed class OpusCoder(int sampleRate = 48000) : IEncoder, IDecoder
 {
-    private IOpusEncoder? encoder;
-    private IOpusDecoder? decoder;
+    private IOpusEncoder? _encoder;
+    private IOpusDecoder? _decoder;
 
     // The result must not depend on which libraries the host has.
     static OpusCoder() => OpusCodecFactory.AttemptToUseNativeLibrary = false;
 
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload) =>
-        (encoder ??= NewEncoder()).Encode(samples, samples.Length, payload, Codec.OpusFrameBytes);
+        (_encoder ??= NewEncoder()).Encode(samples, samples.Length, payload, Codec.OpusFrameBytes);
 
     public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
     {
-        decoder ??= OpusCodecFactory.CreateDecoder(sampleRate, 1);
+        _decoder ??= OpusCodecFactory.CreateDecoder(sampleRate, 1);
         try
         {
-            return payload.IsEmpty ? 0 : decoder.Decode(payload, samples, samples.Length);
+            return payload.IsEmpty ? 0 : _decoder.Decode(payload, samples, samples.Length);
         }
         catch (Exception e) when (e is OpusException or ArgumentException or IndexOutOfRangeException)
         {
-            decoder.ResetState();
+            _decoder.ResetState();
             return 0;
         }
     }

@@ -10,19 +10,19 @@ internal sealed class Transcoder
 {
     private const int MaxSamples = 2 * Codec.MaxPayload;
 
-    private readonly IDecoder decoder;
-    private readonly IEncoder encoder;
-    private readonly LiveResampler? resampler;
-    private readonly short[] samples = new short[MaxSamples];
+    private readonly IDecoder _decoder;
+    private readonly IEncoder _encoder;
+    private readonly LiveResampler? _resampler;
+    private readonly short[] _samples = new short[MaxSamples];
 
     public Transcoder(Codec from, Codec to)
     {
         // Opus works at any of these rates, so it takes the other side's and needs no resampling.
         SampleRate = to == Codec.Opus ? from.SampleRate : to.SampleRate;
-        decoder = from == Codec.Opus ? new OpusCoder(SampleRate) : Coders.Decoder(from)!;
-        encoder = to == Codec.Opus ? new OpusCoder(SampleRate) : Coders.Encoder(to)!;
+        _decoder = from == Codec.Opus ? new OpusCoder(SampleRate) : Coders.Decoder(from)!;
+        _encoder = to == Codec.Opus ? new OpusCoder(SampleRate) : Coders.Encoder(to)!;
         if (from != Codec.Opus && from.SampleRate != SampleRate)
-            resampler = new LiveResampler(widen: from.SampleRate < SampleRate, MaxSamples);
+            _resampler = new LiveResampler(widen: from.SampleRate < SampleRate, MaxSamples);
     }
 
     /// <summary>Of the samples between decoding and encoding.</summary>
@@ -31,9 +31,9 @@ internal sealed class Transcoder
     /// <summary>The audio of a payload of at most <see cref="Codec.MaxPayload"/> bytes, valid until the next call. Empty if it is damaged.</summary>
     public ReadOnlySpan<short> Decode(ReadOnlySpan<byte> payload)
     {
-        var count = decoder.Decode(payload, samples);
-        return samples.AsSpan(0, resampler?.Convert(samples, count) ?? count);
+        var count = _decoder.Decode(payload, _samples);
+        return _samples.AsSpan(0, _resampler?.Convert(_samples, count) ?? count);
     }
 
-    public int Encode(ReadOnlySpan<short> audio, Span<byte> payload) => encoder.Encode(audio, payload);
+    public int Encode(ReadOnlySpan<short> audio, Span<byte> payload) => _encoder.Encode(audio, payload);
 }

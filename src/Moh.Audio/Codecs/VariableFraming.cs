@@ -31,7 +31,8 @@ internal abstract class VariableFraming : IFraming
         offset < frames.Length && Measure(frames[offset..]) is var frame && frame.Bytes <= frames.Length - offset ? frame : default;
 
     /// <summary>The offset after a frame, which is 0 after the last.</summary>
-    protected int After(ReadOnlySpan<byte> frames, int offset, Payload frame) => FrameAt(frames, offset + frame.Bytes).Bytes > 0 ? offset + frame.Bytes : 0;
+    protected int After(ReadOnlySpan<byte> frames, int offset, Payload frame) =>
+        FrameAt(frames, offset + frame.Bytes).Bytes > 0 ? offset + frame.Bytes : 0;
 
     private (int Offset, long Ticks) Walk(ReadOnlySpan<byte> frames, long until)
     {

@@ -10,24 +10,24 @@ internal sealed class AudioLibrary : IDisposable
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    private readonly Lock gate = new();
-    private readonly Finder finder = new();
-    private readonly Kept<(string Path, int GainDb, bool Shuffle), SoundWatch> sounds = new();
-    private readonly LibraryOptions options;
-    private readonly Workshop shop;
-    private readonly Holdings holdings;
+    private readonly Lock _gate = new();
+    private readonly Finder _finder = new();
+    private readonly Kept<(string Path, int GainDb, bool Shuffle), SoundWatch> _sounds = new();
+    private readonly LibraryOptions _options;
+    private readonly Workshop _shop;
+    private readonly Holdings _holdings;
 
     public AudioLibrary(LibraryOptions? options = null, ILogger? log = null)
     {
-        this.options = options ?? new LibraryOptions();
-        shop = new Workshop(this.options, log ?? NullLogger.Instance);
-        holdings = new Holdings(shop);
+        _options = options ?? new LibraryOptions();
+        _shop = new Workshop(_options, log ?? NullLogger.Instance);
+        _holdings = new Holdings(_shop);
     }
 
-    private AudioLibrary(LibraryOptions options, Workshop shop) => (this.options, this.shop, holdings) = (options, shop, new Holdings(shop));
+    private AudioLibrary(LibraryOptions options, Workshop shop) => (_options, _shop, _holdings) = (options, shop, new Holdings(shop));
 
     /// <summary>A library that is swept by itself, but shares this one's threads, cache and memory, and ends with it.</summary>
-    public AudioLibrary Branch() => new(options, shop);
+    public AudioLibrary Branch() => new(_options, _shop);
 
     /// <summary>
     /// Looks at the file, folder or playlist, and starts to convert what is new. While nothing changes it gives the same sound.
@@ -39,11 +39,14 @@ internal sealed class AudioLibrary : IDisposable
             return new SoundState(null, "the name of the audio file is empty or holds a NUL character");
 
         path = Path.GetFullPath(name == "." ? path + Path.DirectorySeparatorChar : path);
-        lock (gate)
-            return sounds.Get((path, gainDb, shuffle), Watch).Refresh(finder.Find(path));
+        lock (_gate)
+            return _sounds.Get((path, gainDb, shuffle), Watch).Refresh(_finder.Find(path));
     }
 
-    /// <summary>Loads, off the calling thread, until the newest version can start to play, or has proved bad. Later tracks may still be on their way.</summary>
+    /// <summary>
+    /// Loads, off the calling thread, until the newest version can start to play, or has proved bad. Later tracks may still be on their
+    /// way.
+    /// </summary>
     public Task<SoundState> LoadAsync(
         string folder, string name, int gainDb = 0, bool shuffle = false, CancellationToken cancellation = default) =>
         Task.Run(
@@ -52,7 +55,7 @@ internal sealed class AudioLibrary : IDisposable
                 SoundState state;
                 while ((state = Load(folder, name, gainDb, shuffle)) is { IsPending: true, Sound: null } or { IsChanging: true })
                 {
-                    shop.Stop.ThrowIfCancellationRequested();
+                    _shop.Stop.ThrowIfCancellationRequested();
                     await Task.Delay(PollInterval, cancellation);
                 }
 
@@ -63,16 +66,16 @@ internal sealed class AudioLibrary : IDisposable
     /// <summary>Forgets whatever was not loaded since the last sweep. Callers who are listening to it are undisturbed.</summary>
     public void Sweep()
     {
-        lock (gate)
+        lock (_gate)
         {
-            sounds.Sweep();
-            finder.Sweep();
-            holdings.Sweep();
+            _sounds.Sweep();
+            _finder.Sweep();
+            _holdings.Sweep();
         }
     }
 
-    public void Dispose() => shop.Dispose();
+    public void Dispose() => _shop.Dispose();
 
     private SoundWatch Watch((string Path, int GainDb, bool Shuffle) key) =>
-        new(key.Path, key.Shuffle, () => new TrackWatch(holdings, new SourceWatch(key.GainDb, options)));
+        new(key.Path, key.Shuffle, () => new TrackWatch(_holdings, new SourceWatch(key.GainDb, _options)));
 }

@@ -4,27 +4,27 @@ namespace Moh.Audio.Library;
 internal sealed class Kept<TKey, TValue>
     where TKey : notnull
 {
-    private readonly Dictionary<TKey, TValue> values = [];
-    private readonly HashSet<TKey> asked = [];
+    private readonly Dictionary<TKey, TValue> _values = [];
+    private readonly HashSet<TKey> _asked = [];
 
-    public IEnumerable<TValue> Values => values.Values;
+    public IEnumerable<TValue> Values => _values.Values;
 
     public TValue Get(TKey key, Func<TKey, TValue> create)
     {
-        if (!values.TryGetValue(key, out var value))
-            values[key] = value = create(key);
-        asked.Add(key);
+        if (!_values.TryGetValue(key, out var value))
+            _values[key] = value = create(key);
+        _asked.Add(key);
         return value;
     }
 
     public void Sweep(Action<TValue>? forget = null)
     {
-        foreach (var (key, value) in values)
+        foreach (var (key, value) in _values)
         {
-            if (!asked.Contains(key) && values.Remove(key))
+            if (!_asked.Contains(key) && _values.Remove(key))
                 forget?.Invoke(value);
         }
 
-        asked.Clear();
+        _asked.Clear();
     }
 }

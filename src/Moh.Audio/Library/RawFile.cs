@@ -9,8 +9,8 @@ internal sealed class RawFile(string path, Codec codec)
     /// <summary>The largest file read: over two hours of G.711 or G.722.</summary>
     public const int MaxBytes = 64 << 20;
 
-    private Stamp? read;
-    private string? fault;
+    private Stamp? _read;
+    private string? _fault;
 
     public string Path => path;
 
@@ -39,8 +39,8 @@ internal sealed class RawFile(string path, Codec codec)
     {
         if (Stamp.Of(path) is not { } stamp)
             return "is missing";
-        if (stamp == read)
-            return fault;
+        if (stamp == _read)
+            return _fault;
         if (stamp.Problem(MaxBytes) is { } problem)
             return problem;
         if (stamp.Length - (Clip?.Data.Length ?? 0) > room())
@@ -50,10 +50,10 @@ internal sealed class RawFile(string path, Codec codec)
         if (Stamp.Of(path) != stamp)
             return "is still being written";
 
-        read = stamp;
-        fault = codec.Problem(data);
-        if (fault is null && (Clip is null || !Clip.Data.Span.SequenceEqual(data)))
+        _read = stamp;
+        _fault = codec.Problem(data);
+        if (_fault is null && (Clip is null || !Clip.Data.Span.SequenceEqual(data)))
             Clip = new Clip(codec, data);
-        return fault;
+        return _fault;
     }
 }

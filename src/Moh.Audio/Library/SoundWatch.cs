@@ -10,38 +10,38 @@ internal sealed class SoundWatch(string path, bool shuffle, Func<TrackWatch> new
 {
     private const int MaxProblemsNamed = 5;
 
-    private readonly Kept<string, TrackWatch> watches = new();
-    private Sound? sound;
-    private string? lastFile;
+    private readonly Kept<string, TrackWatch> _watches = new();
+    private Sound? _sound;
+    private string? _lastFile;
 
     public SoundState Refresh(Lineup lineup)
     {
-        List<string> problems = lineup.IsMissing && lastFile is not null ? [$"{lastFile} is missing"] : [.. lineup.Problems];
+        List<string> problems = lineup.IsMissing && _lastFile is not null ? [$"{_lastFile} is missing"] : [.. lineup.Problems];
         List<TrackWatch> tracks = [];
         var isFirst = true;
         foreach (var files in lineup.Tracks)
         {
-            var watch = watches.Get(files.Stem, _ => newTrack());
-            watch.Refresh(files, isFirst, canWait: sound is not null, problems);
+            var watch = _watches.Get(files.Stem, _ => newTrack());
+            watch.Refresh(files, isFirst, canWait: _sound is not null, problems);
             isFirst &= watch.Track is null;
             tracks.Add(watch);
         }
 
-        watches.Sweep();
+        _watches.Sweep();
         if (tracks.Exists(watch => watch.IsPlayable))
         {
             Publish([.. tracks.Select(watch => watch.Track).OfType<MixedTrack>()]);
-            lastFile = lineup.Tracks is [{ Paths: [var only] }] ? only : path;
+            _lastFile = lineup.Tracks is [{ Paths: [var only] }] ? only : path;
         }
 
         var isPending = tracks.Exists(watch => watch.IsPending);
-        if (problems.Count == 0 && !tracks.Exists(watch => watch.IsPlayable) && (sound is null || !isPending))
+        if (problems.Count == 0 && !tracks.Exists(watch => watch.IsPlayable) && (_sound is null || !isPending))
             problems.Add(isPending ? $"{path} is being converted" : $"the folder {path} holds no audio files");
-        return new SoundState(sound, Summary([.. problems.Distinct()]))
+        return new SoundState(_sound, Summary([.. problems.Distinct()]))
         {
             IsPending = isPending,
             IsChanging = tracks.Exists(watch => watch.IsChanging),
-            IsMissing = lineup.IsMissing && sound is null,
+            IsMissing = lineup.IsMissing && _sound is null,
             Progress = ProgressOf(tracks),
         };
     }
@@ -70,8 +70,12 @@ internal sealed class SoundWatch(string path, bool shuffle, Func<TrackWatch> new
 
         // A lesser codec is better than silence. The usual order returns with the end of the first track's conversion.
         if (tracks[0].IsConverting)
-            codecs = [.. codecs.OrderBy(codec => codec == Codec.Cn).ThenByDescending(codec => tracks[0].IsAtHand(codec) || tracks.Exists(track => track.In(codec) is not null))];
-        if (sound is null || !sound.Tracks.SequenceEqual(tracks) || !sound.Codecs.SequenceEqual(codecs))
-            sound = new Sound(tracks, codecs, shuffle);
+        {
+            codecs = [.. codecs.OrderBy(codec => codec == Codec.Cn)
+                .ThenByDescending(codec => tracks[0].IsAtHand(codec) || tracks.Exists(track => track.In(codec) is not null))];
+        }
+
+        if (_sound is null || !_sound.Tracks.SequenceEqual(tracks) || !_sound.Codecs.SequenceEqual(codecs))
+            _sound = new Sound(tracks, codecs, shuffle);
     }
 }

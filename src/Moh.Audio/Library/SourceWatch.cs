@@ -6,10 +6,10 @@ namespace Moh.Audio.Library;
 /// <summary>Follows a recording's audio files as they change, and holds back a version that is still being copied.</summary>
 internal sealed class SourceWatch(int gainDb, LibraryOptions options)
 {
-    private List<(string Path, Stamp Stamp)> seen = [];
-    private long seenAt;
-    private bool isGrowing;
-    private FileSource? source;
+    private List<(string Path, Stamp Stamp)> _seen = [];
+    private long _seenAt;
+    private bool _isGrowing;
+    private FileSource? _source;
 
     /// <summary>The files have changed too lately to be trusted.</summary>
     public bool IsSettling { get; private set; }
@@ -33,15 +33,15 @@ internal sealed class SourceWatch(int gainDb, LibraryOptions options)
             });
         }
 
-        if (!files.SequenceEqual(seen))
-            (seen, seenAt, isGrowing, source) = (files, Stopwatch.GetTimestamp(), IsSettling, null);
+        if (!files.SequenceEqual(_seen))
+            (_seen, _seenAt, _isGrowing, _source) = (files, Stopwatch.GetTimestamp(), IsSettling, null);
 
-        IsSettling = source is null && files.Count > 0 && canWait && Stopwatch.GetElapsedTime(seenAt) < options.SettleTime;
-        if (IsSettling && isGrowing)
+        IsSettling = _source is null && files.Count > 0 && canWait && Stopwatch.GetElapsedTime(_seenAt) < options.SettleTime;
+        if (IsSettling && _isGrowing)
             problems.Add($"{files.MaxBy(file => file.Stamp.Written).Path} is still being written");
-        if (source is null && files.Count > 0 && !IsSettling)
-            Try(files[0].Path, problems, () => source = new FileSource(files, gainDb, options.FindFfmpeg));
-        return source;
+        if (_source is null && files.Count > 0 && !IsSettling)
+            Try(files[0].Path, problems, () => _source = new FileSource(files, gainDb, options.FindFfmpeg));
+        return _source;
     }
 
     private static void Try(string path, List<string> problems, Action look)

@@ -10,8 +10,8 @@ namespace Moh.Audio.Library;
 /// <summary>What one file is and which codecs it serves, found by reading all of it and without the cache.</summary>
 internal sealed class Survey
 {
-    private readonly AudioInfo? info;
-    private readonly Clip? frames;
+    private readonly AudioInfo? _info;
+    private readonly Clip? _frames;
 
     public Survey(string path, CancellationToken cancel)
     {
@@ -22,11 +22,11 @@ internal sealed class Survey
             {
                 var file = new RawFile(path, codec);
                 file.Refresh(room: () => long.MaxValue);
-                (frames, Problem) = (file.Clip, file.Problem);
+                (_frames, Problem) = (file.Clip, file.Problem);
             }
             else
             {
-                info = AudioFile.Inspect(path, cancel);
+                _info = AudioFile.Inspect(path, cancel);
             }
         }
         catch (AudioException error)
@@ -40,24 +40,24 @@ internal sealed class Survey
     /// <summary>Why it cannot be played, with the file's name.</summary>
     public string? Problem { get; }
 
-    public string? Format => frames is null ? info?.Format : $"raw {frames.Codec}";
+    public string? Format => _frames is null ? _info?.Format : $"raw {_frames.Codec}";
 
-    public int? SampleRate => frames?.Codec.SampleRate ?? info?.SampleRate;
+    public int? SampleRate => _frames?.Codec.SampleRate ?? _info?.SampleRate;
 
-    public int? Channels => frames?.Codec.Channels ?? info?.Channels;
+    public int? Channels => _frames?.Codec.Channels ?? _info?.Channels;
 
-    public double? Seconds => frames is null ? info?.Duration.TotalSeconds : new FramesSource(Path, frames).Seconds;
+    public double? Seconds => _frames is null ? _info?.Duration.TotalSeconds : new FramesSource(Path, _frames).Seconds;
 
     /// <summary>Most preferred first.</summary>
     public IReadOnlyList<Codec> Codecs => ClipMaker.Preferred(
-        hasFile: codec => codec == frames?.Codec,
-        serves: codec => codec == frames?.Codec || (IsSource && ClipMaker.Codecs.Contains(codec)));
+        hasFile: codec => codec == _frames?.Codec,
+        serves: codec => codec == _frames?.Codec || (IsSource && ClipMaker.Codecs.Contains(codec)));
 
     /// <summary>Other codecs can be made from it.</summary>
-    public bool IsSource => info is not null || (frames is not null && FramesSource.Best([frames]) is not null);
+    public bool IsSource => _info is not null || (_frames is not null && FramesSource.Best([_frames]) is not null);
 
     /// <summary>The audio as a queue with this gain would play it.</summary>
-    public PcmSource Open(int gainDb, CancellationToken cancel) => frames is null
-        ? AudioFile.Open(Path, cancel).Times(Loudness.GainFor(info!, gainDb))
-        : new FramesSource(Path, frames).Open(cancel);
+    public PcmSource Open(int gainDb, CancellationToken cancel) => _frames is null
+        ? AudioFile.Open(Path, cancel).Times(Loudness.GainFor(_info!, gainDb))
+        : new FramesSource(Path, _frames).Open(cancel);
 }

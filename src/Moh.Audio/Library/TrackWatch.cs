@@ -7,7 +7,7 @@ namespace Moh.Audio.Library;
 /// <summary>One track of a sound: its last good audio, and the version that may take its place.</summary>
 internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
 {
-    private FileSource? good;
+    private FileSource? _good;
 
     /// <summary>Null if there is nothing to play, nor any hope of it.</summary>
     public MixedTrack? Track { get; private set; }
@@ -17,7 +17,7 @@ internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
     public bool IsPending { get; private set; }
 
     /// <inheritdoc cref="SoundState.IsChanging"/>
-    public bool IsChanging => sources.IsSettling || (IsPending && good is not null);
+    public bool IsChanging => sources.IsSettling || (IsPending && _good is not null);
 
     /// <summary>The conversion of the newest version.</summary>
     public Conversion? Newest { get; private set; }
@@ -32,10 +32,10 @@ internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
         problems.AddRange(raw.Select(file => file.Problem).OfType<string>());
         List<Clip> frames = [.. raw.Select(file => file.Clip).OfType<Clip>()];
 
-        var isStray = !files.IsNamed && good is null && files.Paths.All(path => FileNames.KindOf(path) == FileKind.Unknown);
+        var isStray = !files.IsNamed && _good is null && files.Paths.All(path => FileNames.KindOf(path) == FileKind.Unknown);
         List<string> others = [.. files.Paths.Except(raw.Select(file => file.Path))];
         var made = Convert(others, frames, isFirst, canWait, isStray ? [] : problems);
-        IsPlayable = frames.Count > 0 || good is not null;
+        IsPlayable = frames.Count > 0 || _good is not null;
         if (made is null && FramesSource.Best(frames) is { } best)
         {
             made = holdings.From(raw.First(file => file.Clip == best).Path, best);
@@ -51,7 +51,7 @@ internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
     private Conversion? Convert(List<string> paths, List<Clip> frames, bool isFirst, bool canWait, List<string> problems)
     {
         if (paths.Count == 0)
-            good = null;
+            _good = null;
 
         var source = sources.Look(paths, canWait, problems);
         Newest = source is null ? null : holdings.From(source);
@@ -62,9 +62,9 @@ internal sealed class TrackWatch(Holdings holdings, SourceWatch sources)
         problems.AddRange(Newest?.Problems ?? []);
 
         // A replacement waits for all its common codecs, so that no caller trades the old music for silence.
-        if (Newest is { IsProven: true } && !hasFailed && (good is null || !isWorking))
-            good = source;
-        IsPending = sources.IsSettling || (source is not null && source != good && !hasFailed);
-        return good is not null ? holdings.From(good) : hasFailed ? null : Newest;
+        if (Newest is { IsProven: true } && !hasFailed && (_good is null || !isWorking))
+            _good = source;
+        IsPending = sources.IsSettling || (source is not null && source != _good && !hasFailed);
+        return _good is not null ? holdings.From(_good) : hasFailed ? null : Newest;
     }
 }

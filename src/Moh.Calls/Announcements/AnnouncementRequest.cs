@@ -3,7 +3,9 @@ using Moh.Sip.Messages;
 
 namespace Moh.Calls.Announcements;
 
-/// <summary>The parameters of <c>sip:annc@host</c> (RFC 4240 section 3). <c>music=NAME</c> in place of <c>play</c> asks for a loop without end.</summary>
+/// <summary>
+/// The parameters of <c>sip:annc@host</c> (RFC 4240 section 3). <c>music=NAME</c> in place of <c>play</c> asks for a loop without end.
+/// </summary>
 internal sealed record AnnouncementRequest(string Name, bool IsMusic, int Repeat, TimeSpan Delay, TimeSpan? Duration, string? Locale, bool Early)
 {
     public static bool IsFor(SipUri uri) => "annc".Equals(uri.User, StringComparison.OrdinalIgnoreCase);
@@ -18,7 +20,9 @@ internal sealed record AnnouncementRequest(string Name, bool IsMusic, int Repeat
         var request = new AnnouncementRequest(
             name,
             IsMusic: play is null,
-            "forever".Equals(Value("repeat"), StringComparison.OrdinalIgnoreCase) ? int.MaxValue : Math.Max(1, Read("repeat", Scalars.Integer(0, int.MaxValue)) ?? 1),
+            "forever".Equals(Value("repeat"), StringComparison.OrdinalIgnoreCase)
+                ? int.MaxValue
+                : Math.Max(1, Read("repeat", Scalars.Integer(0, int.MaxValue)) ?? 1),
             TimeSpan.FromMilliseconds(Read("delay", Scalars.Integer(0, int.MaxValue)) ?? 0),
             Read("duration", Scalars.Integer(1, int.MaxValue)) is { } duration ? TimeSpan.FromMilliseconds(duration) : null,
             Value("locale"),

@@ -58,7 +58,8 @@ internal sealed class Announcer
 
         // The code waits for the greeting, which may be mandatory.
         var next = _plan.Next(Settings);
-        if (next is not (Topic.Greeting, _) && Settings.Get(Setting.SaySas) && _call.Leg.Media.Security.Description?.Zrtp?.Sas is { } sas && sas != _toldSas)
+        if (next is not (Topic.Greeting, _) && Settings.Get(Setting.SaySas) && _call.Leg.Media.Security.Description?.Zrtp?.Sas is { } sas
+            && sas != _toldSas)
         {
             Say([[QueueSettings.SecurityCode, .. Phrasebook.Spell(_toldSas = sas)]]);
             return;

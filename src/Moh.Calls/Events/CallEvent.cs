@@ -22,5 +22,7 @@ internal enum CallEventKind
     LongLine,
 }
 
-/// <summary>Something that happened to a call. It is immutable, so any thread may keep it. <paramref name="Row"/> is set once the call is over.</summary>
+/// <summary>
+/// Something that happened to a call. It is immutable, so any thread may keep it. <paramref name="Row"/> is set once the call is over.
+/// </summary>
 internal sealed record CallEvent(CallEventKind Kind, DateTimeOffset At, CallView Call, Invitation Invitation, EndedCall? Row);

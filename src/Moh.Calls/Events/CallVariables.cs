@@ -28,7 +28,8 @@ internal sealed class CallVariables(CallView call, Invitation invitation, DateTi
                 ["SIP_ORURI"] = _invite.Uri,
                 ["SIP_USER"] = user,
                 ["SIP_OUSER"] = user,
-                ["SIP_TID"] = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{_invite.CallId} {_invite.From.Tag} {_invite.Via.Branch}")), 0, 16),
+                ["SIP_TID"] = Convert.ToHexStringLower(
+                    SHA256.HashData(Encoding.UTF8.GetBytes($"{_invite.CallId} {_invite.From.Tag} {_invite.Via.Branch}")), 0, 16),
                 ["SIP_DID"] = _invite.To.Tag,
                 ["MOH_CALL_ID"] = call.CallId,
                 ["MOH_QUEUE"] = call.Queue,
@@ -46,7 +47,8 @@ internal sealed class CallVariables(CallView call, Invitation invitation, DateTi
 
     public static CallVariables Of(Call call) => new(CallView.Of(call), call.Invitation, call.Exchange.Now);
 
-    public static string Clean(string text) => string.Concat(text.EnumerateRunes().Take(MaxLength).Select(rune => Rune.IsControl(rune) ? " " : rune.ToString()));
+    public static string Clean(string text) =>
+        string.Concat(text.EnumerateRunes().Take(MaxLength).Select(rune => Rune.IsControl(rune) ? " " : rune.ToString()));
 
     public string? ValueOf(Variable variable) => Raw(variable) is { } text ? Clean(text) : null;
 

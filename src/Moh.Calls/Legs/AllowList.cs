@@ -26,7 +26,12 @@ internal sealed class AllowList(IReadOnlyList<string> patterns)
         if (uri.Length > MaxLength)
             return null;
         if (SipUri.SchemeOf(uri) == "tel")
-            return uri[4..].Split(';')[0] is var number && IsPlain(number) && patterns.Any(pattern => Matches(pattern, $"tel:{number}")) ? $"tel:{number}" : null;
+        {
+            return uri[4..].Split(';')[0] is var number && IsPlain(number) && patterns.Any(pattern => Matches(pattern, $"tel:{number}"))
+                ? $"tel:{number}"
+                : null;
+        }
+
         if (SipUri.Parse(uri) is not { Host: not "*", User: { } user } parsed || !IsPlain(user))
             return null;
 
@@ -39,7 +44,8 @@ internal sealed class AllowList(IReadOnlyList<string> patterns)
         return allowed ? (parsed with { Parameters = kept, Headers = null }).ToString() : null;
     }
 
-    private static bool IsPlain(string user) => user.Length > 0 && user.All(letter => char.IsAsciiLetterOrDigit(letter) || "+-._*".Contains(letter, StringComparison.Ordinal));
+    private static bool IsPlain(string user) =>
+        user.Length > 0 && user.All(letter => char.IsAsciiLetterOrDigit(letter) || "+-._*".Contains(letter, StringComparison.Ordinal));
 
     private static bool Matches(string pattern, string text) => FileSystemName.MatchesSimpleExpression(pattern, text);
 }

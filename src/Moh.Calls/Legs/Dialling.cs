@@ -20,7 +20,10 @@ internal sealed record DialOrder(string Uri, NameAddress From, IReadOnlyList<Cod
     public bool IsVouchedFor { get; init; }
 }
 
-/// <summary>A call that Moh makes, until it is answered: the outbound proxy, redirects and the ring time. Neither callback runs from the constructor.</summary>
+/// <summary>
+/// A call that Moh makes, until it is answered: the outbound proxy, redirects and the ring time. Neither callback runs from the
+/// constructor.
+/// </summary>
 internal sealed class Dialling
 {
     public const int NoAnswer = 408;
@@ -71,13 +74,22 @@ internal sealed class Dialling
 
             // Max-Forwards goes on counting down, so that a target which leads back here cannot loop for ever (RFC 7332).
             if (_call.Caller.MaxForwards == 0)
+            {
                 Fail(new SipResponse(483, "Too Many Hops"));
+            }
             else if (flows.Count == 0)
+            {
                 Fail(SipResponse.Unreachable());
-            else if (Exchange.Ports.Open(flows[0], _call.MediaAddress, _order.Codecs, _call.Settings.Get(Setting.Encryption), _order.Partner) is not { } media)
+            }
+            else if (Exchange.Ports.Open(
+                flows[0], _call.MediaAddress, _order.Codecs, _call.Settings.Get(Setting.Encryption), _order.Partner) is not { } media)
+            {
                 Fail(new SipResponse(NoPort, "No RTP Port Is Free"));
+            }
             else
+            {
                 _attempt = new Attempt(this, uri, flows, media, refusals);
+            }
         });
     }
 
@@ -89,7 +101,8 @@ internal sealed class Dialling
 
     private SipRequest InviteTo(string uri)
     {
-        var invite = OutgoingInvite.Create(SipUri.Parse(uri) is { Headers: not null } withHeaders ? (withHeaders with { Headers = null }).ToString() : uri, _order.From);
+        var invite = OutgoingInvite.Create(
+            SipUri.Parse(uri) is { Headers: not null } withHeaders ? (withHeaders with { Headers = null }).ToString() : uri, _order.From);
         invite.Headers["Max-Forwards"] = (_call.Caller.MaxForwards - 1).ToString(CultureInfo.InvariantCulture);
         if (Exchange.Options.OutboundProxy is { } proxy)
             invite.Headers["Route"] = $"<{proxy with { Parameters = proxy.Parameters.With("lr", null) }}>";
@@ -101,7 +114,8 @@ internal sealed class Dialling
     private void Refused(SipResponse response)
     {
         var next = response.Status is >= 300 and <= 302 && _tried.Count <= MaxRedirects
-            ? response.Headers.Values("Contact").Select(NameAddress.Parse).Select(contact => contact is null ? null : Exchange.Options.Allowed.Admit(contact.Uri))
+            ? response.Headers.Values("Contact").Select(NameAddress.Parse)
+                .Select(contact => contact is null ? null : Exchange.Options.Allowed.Admit(contact.Uri))
                 .FirstOrDefault(uri => uri is not null && !_tried.Contains(uri) && KeepsTls(uri))
             : null;
         if (next is not null)

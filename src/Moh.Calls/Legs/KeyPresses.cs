@@ -21,8 +21,11 @@ internal sealed class KeyPresses(Scheduler clock, Action<char> pressed)
     public bool TryHandle(ServerTransaction transaction)
     {
         var request = transaction.Request;
-        if (request.Method != "INFO" || (MessageBody.Find(request, "application/dtmf") ?? SignalIn(MessageBody.Find(request, "application/dtmf-relay"))) is not { } signal)
+        if (request.Method != "INFO" || (MessageBody.Find(request, "application/dtmf")
+            ?? SignalIn(MessageBody.Find(request, "application/dtmf-relay"))) is not { } signal)
+        {
             return false;
+        }
 
         // Phones write the key itself, or its event number of RFC 4733. Other events, such as a hook flash, are no key.
         transaction.Respond(200);

@@ -11,7 +11,14 @@ internal sealed class LegMedia : IDisposable
 {
     private bool _started;
 
-    public LegMedia(IMediaStream stream, IPAddress local, IPAddress advertised, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Encryption encryption, ZrtpService? zrtp)
+    public LegMedia(
+        IMediaStream stream,
+        IPAddress local,
+        IPAddress advertised,
+        IPAddress signallingPeer,
+        IReadOnlyList<Codec> codecs,
+        Encryption encryption,
+        ZrtpService? zrtp)
     {
         (Stream, Local, Security) = (stream, local, new LegSecurity(encryption, stream.Protect));
         Negotiation = new Negotiation(new IPEndPoint(advertised, stream.Port), signallingPeer, codecs, Agreed, Security);

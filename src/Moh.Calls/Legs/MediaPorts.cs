@@ -30,9 +30,19 @@ internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, I
 
     /// <summary>For a call of ours. Behind a proxy on loopback, the address that serves the caller is the best guess.</summary>
     public LegMedia? Open(Flow flow, IPAddress servesCaller, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) =>
-        OpenOn(IPAddress.IsLoopback(flow.Local.Address) && !IPAddress.IsLoopback(servesCaller) ? servesCaller : flow.Local.Address, flow, codecs, encryption, partner);
+        OpenOn(
+            IPAddress.IsLoopback(flow.Local.Address) && !IPAddress.IsLoopback(servesCaller) ? servesCaller : flow.Local.Address,
+            flow,
+            codecs,
+            encryption,
+            partner);
 
-    private LegMedia? OpenOn(IPAddress own, Flow flow, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) => engine.Open(own, partner) is { } stream
+    private LegMedia? OpenOn(
+        IPAddress own,
+        Flow flow,
+        IReadOnlyList<Codec> codecs,
+        Encryption encryption,
+        IMediaStream? partner) => engine.Open(own, partner) is { } stream
         ? new LegMedia(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs, encryption, zrtp)
         : null;
 

@@ -15,7 +15,8 @@ namespace Moh.Calls.Legs;
 /// <param name="codecs">What we can send, most preferred first.</param>
 /// <param name="agreed">Hears the result of each exchange.</param>
 /// <param name="security">Without it, only plain RTP is agreed.</param>
-internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Action<StreamRoute> agreed, LegSecurity? security = null) : ISessionMedia
+internal sealed class Negotiation(
+    IPEndPoint local, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Action<StreamRoute> agreed, LegSecurity? security = null) : ISessionMedia
 {
     private readonly LegSecurity _security = security ?? new(Encryption.Off, _ => { });
     private readonly int _sessionId = Random.Shared.Next(1, int.MaxValue);
@@ -34,7 +35,8 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
     /// <summary>While the leg is being bridged, the codecs that it may change to.</summary>
     public Func<IReadOnlyList<Codec>>? Only { get; set; }
 
-    private IReadOnlyList<Codec> Usable => Only?.Invoke() is not { } only ? codecs : [.. codecs.Where(codec => only.Contains(codec) || codec == Route?.Codec)];
+    private IReadOnlyList<Codec> Usable =>
+        Only?.Invoke() is not { } only ? codecs : [.. codecs.Where(codec => only.Contains(codec) || codec == Route?.Codec)];
 
     public SessionDescription Offer()
     {
@@ -63,7 +65,9 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
 
             _security.Take(offer, media, terms, route.Rtp, isAnswer: false);
             var maps = _numbers.Adopt(route, formats.DtmfFor(codec));
-            var direction = (route.Sending ? Direction.SendOnly : 0) | (offer.DirectionOf(media).HasFlag(Direction.SendOnly) ? Direction.RecvOnly : 0);
+            var direction = (route.Sending
+                ? Direction.SendOnly
+                : 0) | (offer.DirectionOf(media).HasFlag(Direction.SendOnly) ? Direction.RecvOnly : 0);
             var audio = Audio(maps, direction, route.RtcpMux, route.PacketMs, media.Attributes["mid"]);
             _audioIndex = index;
             Agree(route);
@@ -96,8 +100,12 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
     // Port 0 takes a running stream away for now (RFC 3264 section 8.2). The caller keeps the place, as on hold.
     private bool TrySuspend(SessionDescription peer)
     {
-        if (Route is null || peer.Media.ElementAtOrDefault(_audioIndex) is not { Port: 0 } || peer.Media.Any(m => m is { Type: "audio", Port: not 0 }))
+        if (Route is null || peer.Media.ElementAtOrDefault(_audioIndex) is not { Port: 0 }
+            || peer.Media.Any(m => m is { Type: "audio", Port: not 0 }))
+        {
             return false;
+        }
+
         Agree(Route with { Rtp = null, Rtcp = null, Sending = false });
         return true;
     }
@@ -145,7 +153,9 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
         if (address is null || (IPAddress.IsLoopback(address) && !IPAddress.IsLoopback(signallingPeer)))
             address = signallingPeer;
         var first = address.GetAddressBytes()[0];
-        var unicast = address.AddressFamily == AddressFamily.InterNetwork ? first is > 0 and < 224 : !address.IsIPv6Multicast && !address.Equals(IPAddress.IPv6Any);
+        var unicast = address.AddressFamily == AddressFamily.InterNetwork
+            ? first is > 0 and < 224
+            : !address.IsIPv6Multicast && !address.Equals(IPAddress.IPv6Any);
         return unicast && address.AddressFamily == local.AddressFamily ? address : null;
     }
 
@@ -163,10 +173,12 @@ internal sealed class Negotiation(IPEndPoint local, IPAddress signallingPeer, IR
             .. _security.Attributes,
             SdpAttributes.NameOf(direction),
         ];
-        return new("audio", local.Port, _security.Protocol, [.. maps.Select(map => $"{map.PayloadType}")], null, new([.. attributes.OfType<string>()]));
+        return new(
+            "audio", local.Port, _security.Protocol, [.. maps.Select(map => $"{map.PayloadType}")], null, new([.. attributes.OfType<string>()]));
     }
 
-    private static string? ParametersOf(RtpMap map) => map.Name == PeerFormats.Dtmf ? "0-15" : Codec.ByName(map.Name, map.ClockRate, map.Channels)?.Parameters;
+    private static string? ParametersOf(RtpMap map) =>
+        map.Name == PeerFormats.Dtmf ? "0-15" : Codec.ByName(map.Name, map.ClockRate, map.Channels)?.Parameters;
 
     // The version rises only when something else has changed (RFC 3264 section 8).
     private SessionDescription Publish(IReadOnlyList<MediaDescription> media, string? timing)

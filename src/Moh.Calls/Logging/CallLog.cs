@@ -110,7 +110,8 @@ internal sealed partial class CallLog
     private static partial void LogMarked(ILogger log, LogLevel level, string queue, string callId, CallStatus status);
 
     [LoggerMessage(Message = "Queue {Queue}: call {CallId} agreed {Codec}, {PacketMs} ms, to {Address}; sending: {Sending}")]
-    private static partial void LogRouted(ILogger log, LogLevel level, string queue, string callId, string codec, int packetMs, System.Net.IPEndPoint? address, bool sending);
+    private static partial void LogRouted(
+        ILogger log, LogLevel level, string queue, string callId, string codec, int packetMs, System.Net.IPEndPoint? address, bool sending);
 
     [LoggerMessage(Message = "Queue {Queue}: call {CallId} pressed {Key}")]
     private static partial void LogPressed(ILogger log, LogLevel level, string queue, string callId, char key);

@@ -85,7 +85,8 @@ internal sealed record CallPage(int Total, IReadOnlyList<CallView> Calls);
 /// <summary>An operator at one moment. <paramref name="Idle"/> is the time since the last talk, or since logging in.</summary>
 internal sealed record OperatorView(OperatorDefinition Definition, Presence Presence, OperatorActivity Activity, TimeSpan Idle, int Missed)
 {
-    public static OperatorView Of(Operator one, TimeSpan now) => new(one.Definition, one.Presence, one.ActivityAt(now), now - one.IdleSince, one.Missed);
+    public static OperatorView Of(Operator one, TimeSpan now) =>
+        new(one.Definition, one.Presence, one.ActivityAt(now), now - one.IdleSince, one.Missed);
 }
 
 /// <summary>How a retrieve went. Without an <paramref name="Outcome"/> the caller is back in line.</summary>

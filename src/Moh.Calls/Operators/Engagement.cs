@@ -52,7 +52,8 @@ internal sealed class Engagement
 
     /// <summary>Refusals that another caller would not have met. A phone that was offered every transcoded codec would refuse anyone.</summary>
     public bool IsCallersFault(SipResponse response) =>
-        response == Barred || response.Status is 433 or 483 or 607 || (response.Status is 488 or 606 && (LacksTranscoding || !Relaying.Transcoded.Contains(_call.Leg.Route!.Codec)));
+        response == Barred || response.Status is 433 or 483 or 607
+            || (response.Status is 488 or 606 && (LacksTranscoding || !Relaying.Transcoded.Contains(_call.Leg.Route!.Codec)));
 
     /// <summary>The refusal, with what Moh knows of its cause.</summary>
     public string Explain(SipResponse response) => response.Status switch

@@ -54,7 +54,14 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
             return new(480, "The queue is inactive");
         var encryption = queue.Settings.Get(Setting.Encryption);
         if (queue.Settings.Get(Setting.MusicOnly))
-            return Connect(invite, music, encryption, media => Playback.Start(exchange, invite, media, EndlessMusic, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
+        {
+            return Connect(
+                invite,
+                music,
+                encryption,
+                media => Playback.Start(exchange, invite, media, EndlessMusic, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
+        }
+
         return Connect(invite, music, encryption, media => Door.Enter(exchange, invite, queue, media));
     }
 

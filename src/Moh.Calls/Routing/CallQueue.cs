@@ -58,7 +58,8 @@ internal sealed class CallQueue(QueueSetup setup)
         Line.Waiting,
         Calls: Line.Places.Count,
         Talking: Talking.Count(),
-        LongestWait: Line.Places.Where(place => place.Status != CallStatus.Entering).Max(place => (TimeSpan?)place.Caller.Tally.WaitAt(now)) ?? TimeSpan.Zero);
+        LongestWait: Line.Places.Where(place => place.Status != CallStatus.Entering).Max(place => (TimeSpan?)place.Caller.Tally.WaitAt(now))
+            ?? TimeSpan.Zero);
 
     /// <summary>The queue's own URI, as in mohqueue. One with a host of * is no address, so then it is the URI that the caller dialled.</summary>
     public string AddressFor(Party caller) =>

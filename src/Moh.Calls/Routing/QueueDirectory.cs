@@ -21,7 +21,8 @@ internal sealed class QueueDirectory
     {
         var names = setups.Select(setup => setup.Definition.Name).ToHashSet();
         var byName = All.DistinctBy(queue => queue.Name).ToDictionary(queue => queue.Name);
-        var renamed = _queues.Where(queue => !queue.IsRemoved && !names.Contains(queue.Name)).DistinctBy(queue => queue.Definition.Id).ToDictionary(queue => queue.Definition.Id);
+        var renamed = _queues.Where(queue => !queue.IsRemoved && !names.Contains(queue.Name)).DistinctBy(queue => queue.Definition.Id)
+            .ToDictionary(queue => queue.Definition.Id);
         _queues.ForEach(queue => queue.IsRemoved = true);
 
         var current = new List<CallQueue>();
@@ -50,9 +51,12 @@ internal sealed class QueueDirectory
 
     /// <summary>The queue that an INVITE names, or else the one that it dials.</summary>
     public CallQueue? For(SipRequest invite) =>
-        invite.Headers["X-Moh-Queue"] is { Length: > 0 } header ? Current(HeaderText.Unquote(header)) : SipUri.Parse(invite.Uri) is { } uri ? For(uri) : null;
+        invite.Headers["X-Moh-Queue"] is { Length: > 0 } header
+            ? Current(HeaderText.Unquote(header))
+            : SipUri.Parse(invite.Uri) is { } uri ? For(uri) : null;
 
-    public CallQueue? For(SipUri uri) => uri.Parameters["queue"] is { Length: > 0 } name ? Current(Uri.UnescapeDataString(name)) : Find(_byAddress, uri);
+    public CallQueue? For(SipUri uri) =>
+        uri.Parameters["queue"] is { Length: > 0 } name ? Current(Uri.UnescapeDataString(name)) : Find(_byAddress, uri);
 
     public CallQueue? PickedUpAt(SipUri uri) => Find(_byPickup, uri);
 
@@ -68,7 +72,10 @@ internal sealed class QueueDirectory
 
     private CallQueue? Current(string name) => Named(name) is { IsRemoved: false } named ? named : null;
 
-    /// <summary>What counts when URIs are compared. A host of <c>*</c> without a port stands for any port too. The scheme does not count, and 5061 is 5060.</summary>
+    /// <summary>
+    /// What counts when URIs are compared. A host of <c>*</c> without a port stands for any port too. The scheme does not count, and 5061
+    /// is 5060.
+    /// </summary>
     internal readonly record struct Address(string User, string Host, int? Port)
     {
         public static Address Of(SipUri uri) => new(

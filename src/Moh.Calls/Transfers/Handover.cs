@@ -7,7 +7,10 @@ using Moh.Sip.Runtime;
 
 namespace Moh.Calls.Transfers;
 
-/// <summary>Makes a caller ready for an operator: called back, through a mandatory greeting, answered and confirmed. Then the transfer itself starts.</summary>
+/// <summary>
+/// Makes a caller ready for an operator: called back, through a mandatory greeting, answered and confirmed. Then the transfer itself
+/// starts.
+/// </summary>
 internal sealed class Handover(Call call, IActivity transfer) : IActivity
 {
     private Dialling? _callback;

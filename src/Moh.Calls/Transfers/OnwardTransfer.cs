@@ -42,7 +42,8 @@ internal sealed class OnwardTransfer
 
         var refusal = target is null || replaces?.Any(char.IsControl) == true ? refer.Response(400).Because("Refer-To is missing or malformed")
             : queue is null && uri is null ? refer.Response(403).Because("The target is no queue or operator, and is not in Dial:Allowed")
-            : queue is not null && (queue.Music is null || queue.Settings.Get(Setting.MusicOnly) || (queue != call.Queue && Door.RuleFor(queue) is not null)) ? refer.Response(480).Because("That queue takes no callers now")
+            : queue is not null && (queue.Music is null || queue.Settings.Get(Setting.MusicOnly)
+                || (queue != call.Queue && Door.RuleFor(queue) is not null)) ? refer.Response(480).Because("That queue takes no callers now")
             : queue is not null && call.IsTooClearFor(queue) ? refer.Response(488).Because("That queue requires encryption, and the call has none")
             : null;
         transaction.Respond(refusal ?? refer.Response(202).With("Contact", leg.Session.Dialog.State.LocalContact));
@@ -75,7 +76,8 @@ internal sealed class OnwardTransfer
     private static string? OperatorAt(Call call, string target)
     {
         var wanted = AddressOf(target);
-        var stored = call.Exchange.Dispatcher.Roster.All.Select(one => one.Definition.Uri).FirstOrDefault(uri => uri == target || (wanted is not null && AddressOf(uri) == wanted));
+        var stored = call.Exchange.Dispatcher.Roster.All.Select(one => one.Definition.Uri)
+            .FirstOrDefault(uri => uri == target || (wanted is not null && AddressOf(uri) == wanted));
         return stored is null ? null : call.Targets.Fill(stored).Value;
 
         static QueueDirectory.Address? AddressOf(string uri) => SipUri.Parse(uri) is { } parsed ? QueueDirectory.Address.Of(parsed) : null;

@@ -17,5 +17,7 @@ internal sealed class Ringing(Call call, IReadOnlyList<Engagement> operators) : 
     public void Stop() => _hunt.Stop();
 
     private void Failed(SipResponse response) =>
-        call.Return($"{Target} {operators[0].Explain(response)}", operators[0].IsAutomatic && operators[0].IsCallersFault(response) ? Engagement.MisfitRest : default);
+        call.Return(
+            $"{Target} {operators[0].Explain(response)}",
+            operators[0].IsAutomatic && operators[0].IsCallersFault(response) ? Engagement.MisfitRest : default);
 }

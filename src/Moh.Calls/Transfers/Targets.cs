@@ -17,7 +17,8 @@ internal sealed class Targets(Call call)
     public Parsed<string> FillCallback(string template) => Fill(template, callback: true);
 
     /// <summary>The stored operator whose URI this is, as stored or as last filled in.</summary>
-    public Operator? OperatorAt(string uri) => call.Exchange.Dispatcher.Roster.At(_latest is var (filled, template) && filled == uri ? template : uri);
+    public Operator? OperatorAt(string uri) =>
+        call.Exchange.Dispatcher.Roster.At(_latest is var (filled, template) && filled == uri ? template : uri);
 
     private Parsed<string> Fill(string template, bool callback)
     {

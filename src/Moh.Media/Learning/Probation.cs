@@ -9,32 +9,32 @@ internal sealed class Probation
     private const int PacketsInARow = 3;
 
     // The first place is kept for the signalled address, which no crowd of strangers may push out.
-    private readonly Run[] runs = new Run[4];
-    private int evicted;
+    private readonly Run[] _runs = new Run[4];
+    private int _evicted;
 
     /// <summary>True once the source has sent enough packets in sequence.</summary>
     public bool Passes(in UdpAddress source, in RtpHeader header, bool signalled)
     {
-        ref var run = ref runs[signalled ? 0 : PlaceOf(source)];
+        ref var run = ref _runs[signalled ? 0 : PlaceOf(source)];
         var follows = run.Source == source && run.Ssrc == header.Ssrc && header.Sequence == (ushort)(run.Sequence + 1);
         run = new Run(source, header.Ssrc, header.Sequence, follows ? run.Length + 1 : 1);
         return run.Length >= PacketsInARow;
     }
 
     /// <summary>Makes every source start again, but for the signalled address.</summary>
-    public void ResetStrangers() => runs.AsSpan(1).Clear();
+    public void ResetStrangers() => _runs.AsSpan(1).Clear();
 
-    public void Reset() => runs.AsSpan().Clear();
+    public void Reset() => _runs.AsSpan().Clear();
 
     private int PlaceOf(in UdpAddress source)
     {
-        for (var i = 1; i < runs.Length; i++)
+        for (var i = 1; i < _runs.Length; i++)
         {
-            if (runs[i].Source == source)
+            if (_runs[i].Source == source)
                 return i;
         }
 
-        return evicted = (evicted % (runs.Length - 1)) + 1;
+        return _evicted = (_evicted % (_runs.Length - 1)) + 1;
     }
 
     private readonly record struct Run(UdpAddress Source, uint Ssrc, ushort Sequence, int Length);

@@ -8,35 +8,35 @@ namespace Moh.Media.Learning;
 /// </summary>
 internal sealed class RtcpLatch(RtpLatch rtp)
 {
-    private UdpAddress? signalled;
-    private UdpAddress? learned;
-    private UdpAddress? former;
-    private UdpAddress? rtpWhenLearned;
-    private bool latched;
+    private UdpAddress? _signalled;
+    private UdpAddress? _learned;
+    private UdpAddress? _former;
+    private UdpAddress? _rtpWhenLearned;
+    private bool _latched;
 
-    public UdpAddress? Destination => Current ?? signalled;
+    public UdpAddress? Destination => Current ?? _signalled;
 
     // What was learned on the word of one RTP source does not outlast it, unless the next is on the same host.
-    private UdpAddress? Current => rtp.Learned is not { } source || source == rtpWhenLearned || source.SameHost(learned) ? learned : null;
+    private UdpAddress? Current => rtp.Learned is not { } source || source == _rtpWhenLearned || source.SameHost(_learned) ? _learned : null;
 
     public void Arm(UdpAddress address)
     {
-        if (address != signalled)
-            (former, learned) = (Destination, null);
-        (signalled, latched) = (address, false);
+        if (address != _signalled)
+            (_former, _learned) = (Destination, null);
+        (_signalled, _latched) = (address, false);
     }
 
     /// <summary>Takes in a well-formed packet, and says whether it is the peer's.</summary>
     public bool Accept(in UdpAddress source, uint ssrc)
     {
-        var open = !latched || rtpWhenLearned != rtp.Learned;
-        if (source != Current && source != signalled && !(open && source != former && AgreesWithRtp(source, ssrc)))
+        var open = !_latched || _rtpWhenLearned != rtp.Learned;
+        if (source != Current && source != _signalled && !(open && source != _former && AgreesWithRtp(source, ssrc)))
             return false;
 
-        (learned, rtpWhenLearned, latched) = (source, rtp.Learned, true);
+        (_learned, _rtpWhenLearned, _latched) = (source, rtp.Learned, true);
         return true;
     }
 
     private bool AgreesWithRtp(in UdpAddress source, uint ssrc) =>
-        rtp.Learned is null ? source.SameHost(signalled) || rtp.IsKnownHost(source) : source.SameHost(rtp.Learned) && ssrc == rtp.Ssrc;
+        rtp.Learned is null ? source.SameHost(_signalled) || rtp.IsKnownHost(source) : source.SameHost(rtp.Learned) && ssrc == rtp.Ssrc;
 }

@@ -17,15 +17,15 @@ internal sealed class RtpLatch
     /// </summary>
     public const int GraceMs = 500;
 
-    private readonly Probation probation = new();
-    private UdpAddress? signalled;
-    private UdpAddress? sipSource;
-    private UdpAddress? former;
-    private UdpAddress? formerHost;
-    private long anyHostUntil;
-    private long armedAt;
-    private long heardAt;
-    private bool secure;
+    private readonly Probation _probation = new();
+    private UdpAddress? _signalled;
+    private UdpAddress? _sipSource;
+    private UdpAddress? _former;
+    private UdpAddress? _formerHost;
+    private long _anyHostUntil;
+    private long _armedAt;
+    private long _heardAt;
+    private bool _secure;
 
     /// <summary>The source that is believed to be the peer.</summary>
     public UdpAddress? Learned { get; private set; }
@@ -36,25 +36,25 @@ internal sealed class RtpLatch
     /// <summary>True once <see cref="Learned"/> has been chosen or confirmed since the last offer and answer.</summary>
     public bool Latched { get; private set; }
 
-    public UdpAddress? Signalled => signalled;
+    public UdpAddress? Signalled => _signalled;
 
-    public UdpAddress? Destination => Learned ?? signalled;
+    public UdpAddress? Destination => Learned ?? _signalled;
 
     /// <summary>Begins again after an offer and answer. <paramref name="resumed"/> says that it takes the call off hold.</summary>
     public void Arm(UdpAddress address, UdpAddress? sip, bool resumed, long now)
     {
-        var moved = address != signalled;
+        var moved = address != _signalled;
         if (moved)
-            (former, formerHost, Learned) = (Destination, Learned ?? formerHost, null);
-        else if (now >= anyHostUntil)
-            former = null;
+            (_former, _formerHost, Learned) = (Destination, Learned ?? _formerHost, null);
+        else if (now >= _anyHostUntil)
+            _former = null;
 
         // A mere refresh opens nothing, or a stranger would only have to wait for the session timer of a caller who sends no RTP.
         if (moved || (resumed && Learned is null))
-            anyHostUntil = now + OpenToAnyHostMs;
+            _anyHostUntil = now + OpenToAnyHostMs;
 
-        (signalled, sipSource, armedAt, heardAt, Latched) = (address, sip, now, now, false);
-        probation.Reset();
+        (_signalled, _sipSource, _armedAt, _heardAt, Latched) = (address, sip, now, now, false);
+        _probation.Reset();
     }
 
     /// <summary>
@@ -63,13 +63,13 @@ internal sealed class RtpLatch
     /// </summary>
     public void Weigh(in UdpAddress source, bool authenticated, long now)
     {
-        if (authenticated && !secure && source != Learned)
+        if (authenticated && !_secure && source != Learned)
         {
-            (Learned, Latched, anyHostUntil) = (null, false, now + OpenToAnyHostMs);
-            probation.Reset();
+            (Learned, Latched, _anyHostUntil) = (null, false, now + OpenToAnyHostMs);
+            _probation.Reset();
         }
 
-        secure = authenticated;
+        _secure = authenticated;
     }
 
     /// <summary>Takes in a well-formed packet, and says whether it is the peer's.</summary>
@@ -77,22 +77,22 @@ internal sealed class RtpLatch
     {
         if (source == Learned)
         {
-            (Ssrc, heardAt) = (header.Ssrc, now);
+            (Ssrc, _heardAt) = (header.Ssrc, now);
             if (!Latched)
             {
-                probation.ResetStrangers();
-                Latched = source == signalled || now - armedAt >= GraceMs;
+                _probation.ResetStrangers();
+                Latched = source == _signalled || now - _armedAt >= GraceMs;
             }
 
             return true;
         }
 
-        var isSignalled = source == signalled;
+        var isSignalled = source == _signalled;
         if (!isSignalled && !MayBePeer(source, header.Ssrc, now))
             return false;
-        if (!probation.Passes(source, header, isSignalled))
+        if (!_probation.Passes(source, header, isSignalled))
             return isSignalled;
-        if (!isSignalled && Learned is not null && now - heardAt < GraceMs)
+        if (!isSignalled && Learned is not null && now - _heardAt < GraceMs)
             return false;
 
         (Learned, Ssrc, Latched) = (source, header.Ssrc, true);
@@ -101,9 +101,9 @@ internal sealed class RtpLatch
 
     /// <summary>Whether the call's signalling, or its earlier media, points at this host.</summary>
     public bool IsKnownHost(in UdpAddress source) =>
-        source.SameHost(signalled) || source.SameHost(sipSource) || source.SameHost(Learned ?? formerHost);
+        source.SameHost(_signalled) || source.SameHost(_sipSource) || source.SameHost(Learned ?? _formerHost);
 
     /// <summary>Whether a source other than the signalled one could still be learned.</summary>
     public bool MayBePeer(in UdpAddress source, uint ssrc, long now) =>
-        !Latched && source != former && (IsKnownHost(source) || (Learned is null ? now < anyHostUntil : ssrc == Ssrc));
+        !Latched && source != _former && (IsKnownHost(source) || (Learned is null ? now < _anyHostUntil : ssrc == Ssrc));
 }

@@ -12,23 +12,23 @@ internal sealed class ZrtpLatch(RtpLatch rtp)
     /// <summary>Counted as this much audio, packets pass at 50 a second after a burst of 25.</summary>
     private const int CostMs = 40;
 
-    private Allowance allowance;
-    private UdpAddress? source, signalledThen;
-    private long heardAt;
+    private Allowance _allowance;
+    private UdpAddress? _source, _signalledThen;
+    private long _heardAt;
 
     public UdpAddress? Destination => rtp.Learned ?? Current ?? rtp.Signalled;
 
-    private UdpAddress? Current => signalledThen == rtp.Signalled ? source : null;
+    private UdpAddress? Current => _signalledThen == rtp.Signalled ? _source : null;
 
     /// <summary>The header of RFC 6189 section 5, and room for the shortest message and the CRC.</summary>
     public static bool IsZrtp(ReadOnlySpan<byte> packet) => packet.Length >= 28 && packet[0] >> 4 == 1 && packet[4..].StartsWith("ZRTP"u8);
 
     public bool Accept(in UdpAddress from, long now)
     {
-        if (!MayBePeer(from, now) || !allowance.TrySpend(CostMs, now))
+        if (!MayBePeer(from, now) || !_allowance.TrySpend(CostMs, now))
             return false;
 
-        (source, signalledThen, heardAt) = (from, rtp.Signalled, now);
+        (_source, _signalledThen, _heardAt) = (from, rtp.Signalled, now);
         return true;
     }
 
@@ -42,7 +42,7 @@ internal sealed class ZrtpLatch(RtpLatch rtp)
             return true;
 
         var lead = Standing(from) - Standing(rival);
-        return lead > 0 || (lead == 0 && now - heardAt >= RtpLatch.GraceMs);
+        return lead > 0 || (lead == 0 && now - _heardAt >= RtpLatch.GraceMs);
     }
 
     private int Standing(in UdpAddress address) => address == rtp.Signalled ? 2 : rtp.IsKnownHost(address) ? 1 : 0;

@@ -13,27 +13,27 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
 
     private static readonly TimeSpan Late = TimeSpan.FromMilliseconds(5);
 
-    private readonly ConcurrentQueue<Action<long>> commands = new();
-    private readonly HashSet<PortPair> open = [];
-    private readonly Lock disposal = new();
-    private readonly long started = Stopwatch.GetTimestamp();
-    private volatile bool stopping;
-    private int streams;
-    private long received;
-    private long ticks;
-    private long lateTicks;
-    private TimeSpan lateness;
-    private TimeSpan quietUntil;
+    private readonly ConcurrentQueue<Action<long>> _commands = new();
+    private readonly HashSet<PortPair> _open = [];
+    private readonly Lock _disposal = new();
+    private readonly long _started = Stopwatch.GetTimestamp();
+    private volatile bool _stopping;
+    private int _streams;
+    private long _received;
+    private long _ticks;
+    private long _lateTicks;
+    private TimeSpan _lateness;
+    private TimeSpan _quietUntil;
 
     public Schedule Schedule { get; } = new();
 
     public IPacketSender Sender => sender;
 
-    public int Streams => Volatile.Read(ref streams);
+    public int Streams => Volatile.Read(ref _streams);
 
-    public MediaCounters Counters => new(Streams, sender.Sent, sender.Failed, received, ticks, lateTicks, lateness);
+    public MediaCounters Counters => new(Streams, sender.Sent, sender.Failed, _received, _ticks, _lateTicks, _lateness);
 
-    private TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
+    private TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
 
     /// <summary>
     /// Has the pacing thread run <paramref name="command"/>, which is given the time. After <see cref="Stop"/> it does nothing.
@@ -41,11 +41,11 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
     public void Post(Action<long> command)
     {
         // The pacing thread never takes this lock. It keeps a late command from waking a descriptor that has been closed.
-        lock (disposal)
+        lock (_disposal)
         {
-            if (stopping)
+            if (_stopping)
                 return;
-            commands.Enqueue(command);
+            _commands.Enqueue(command);
             poller.Wake();
         }
     }
@@ -53,10 +53,10 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
     /// <summary>Takes over a stream's ports.</summary>
     public void Attach(PortPair ports)
     {
-        Interlocked.Increment(ref streams);
+        Interlocked.Increment(ref _streams);
         Post(_ =>
         {
-            open.Add(ports);
+            _open.Add(ports);
             poller.Add(ports.Rtp);
             poller.Add(ports.Rtcp);
         });
@@ -67,7 +67,7 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
 
     public void Run()
     {
-        while (!stopping || !commands.IsEmpty)
+        while (!_stopping || !_commands.IsEmpty)
         {
             try
             {
@@ -76,9 +76,9 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
             catch (Exception e)
             {
                 // Whatever threw has left its queue or its slot, so the other streams go on. The log gets one a second.
-                if (Elapsed >= quietUntil)
+                if (Elapsed >= _quietUntil)
                 {
-                    quietUntil = Elapsed + TimeSpan.FromSeconds(1);
+                    _quietUntil = Elapsed + TimeSpan.FromSeconds(1);
                     LogFault(log, e);
                 }
             }
@@ -90,15 +90,15 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
     {
         var deadline = Schedule.NextDeadline is { } ms ? TimeSpan.FromMilliseconds(ms) : (TimeSpan?)null;
         var timeout = deadline - Elapsed;
-        if (commands.IsEmpty && !stopping && !(timeout <= TimeSpan.Zero))
+        if (_commands.IsEmpty && !_stopping && !(timeout <= TimeSpan.Zero))
             poller.Wait(timeout);
 
         var elapsed = Elapsed;
         if (elapsed - deadline is { Ticks: >= 0 } late)
         {
-            ticks++;
-            lateTicks += late > Late ? 1 : 0;
-            lateness += late;
+            _ticks++;
+            _lateTicks += late > Late ? 1 : 0;
+            _lateness += late;
         }
 
         var now = elapsed.Ticks / TimeSpan.TicksPerMillisecond;
@@ -106,18 +106,18 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
         sender.Flush();
 
         // Commands go before packets, which may already come from the address that a command announces.
-        for (var i = 0; i < CommandsPerTurn && commands.TryDequeue(out var command); i++)
+        for (var i = 0; i < CommandsPerTurn && _commands.TryDequeue(out var command); i++)
             command(now);
-        received += poller.Receive(now);
+        _received += poller.Receive(now);
         sender.Flush();
     }
 
     /// <summary>Makes <see cref="Run"/> return, once it has carried out what was posted.</summary>
     public void Stop()
     {
-        lock (disposal)
+        lock (_disposal)
         {
-            stopping = true;
+            _stopping = true;
             poller.Wake();
         }
     }
@@ -125,7 +125,7 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
     /// <summary>For when <see cref="Run"/> has returned.</summary>
     public void Dispose()
     {
-        foreach (var ports in open.ToList())
+        foreach (var ports in _open.ToList())
             Close(ports);
         sender.Dispose();
         poller.Dispose();
@@ -140,8 +140,8 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
         sender.Flush();
         poller.Remove(ports.Rtp);
         poller.Remove(ports.Rtcp);
-        open.Remove(ports);
+        _open.Remove(ports);
         ports.Dispose();
-        Interlocked.Decrement(ref streams);
+        Interlocked.Decrement(ref _streams);
     }
 }

@@ -31,32 +31,32 @@ internal sealed class Schedule
     private const int Size = 8192;
     private const int Lookahead = 8;
 
-    private readonly Paced?[] heads = new Paced?[Size];
-    private readonly int[] loads = new int[Size];
-    private readonly Paced?[] recent = new Paced?[Lookahead];
-    private uint runs;
-    private long cursor;
-    private long present;
+    private readonly Paced?[] _heads = new Paced?[Size];
+    private readonly int[] _loads = new int[Size];
+    private readonly Paced?[] _recent = new Paced?[Lookahead];
+    private uint _runs;
+    private long _cursor;
+    private long _present;
 
     /// <summary>The first millisecond with work in it, or null if there is none.</summary>
     public long? NextDeadline
     {
         get
         {
-            var start = Slot(cursor);
-            if (loads.AsSpan(start).IndexOfAnyExcept(0) is >= 0 and var ahead)
-                return cursor + ahead;
-            return loads.AsSpan(0, start).IndexOfAnyExcept(0) is >= 0 and var wrapped ? cursor + Size - start + wrapped : null;
+            var start = Slot(_cursor);
+            if (_loads.AsSpan(start).IndexOfAnyExcept(0) is >= 0 and var ahead)
+                return _cursor + ahead;
+            return _loads.AsSpan(0, start).IndexOfAnyExcept(0) is >= 0 and var wrapped ? _cursor + Size - start + wrapped : null;
         }
     }
 
     /// <summary>Runs all that is due. If the work throws, it is off the schedule, and the next call goes on with the rest.</summary>
     public void RunUntil(long now)
     {
-        present = now;
-        for (cursor = Math.Max(cursor, now - Size + 1); cursor <= now; cursor++)
+        _present = now;
+        for (_cursor = Math.Max(_cursor, now - Size + 1); _cursor <= now; _cursor++)
         {
-            while (heads[Slot(cursor)] is { } work && work.Deadline <= now)
+            while (_heads[Slot(_cursor)] is { } work && work.Deadline <= now)
             {
                 FetchAhead(work);
                 Remove(work);
@@ -69,17 +69,17 @@ internal sealed class Schedule
     public void Set(Paced work, long deadline)
     {
         Remove(work);
-        work.Deadline = Math.Clamp(deadline, present + 1, present + Size - 1);
+        work.Deadline = Math.Clamp(deadline, _present + 1, _present + Size - 1);
         var slot = Slot(work.Deadline);
-        loads[slot]++;
-        if (heads[slot] is { Previous: { } last } first)
+        _loads[slot]++;
+        if (_heads[slot] is { Previous: { } last } first)
         {
             (work.Previous, work.Next) = (last, first);
             last.Next = first.Previous = work;
         }
         else
         {
-            heads[slot] = work.Next = work.Previous = work;
+            _heads[slot] = work.Next = work.Previous = work;
         }
     }
 
@@ -88,7 +88,7 @@ internal sealed class Schedule
     {
         Remove(work);
         work.Ahead = null;
-        Array.Clear(recent);
+        Array.Clear(_recent);
     }
 
     public void Remove(Paced work)
@@ -97,10 +97,10 @@ internal sealed class Schedule
             return;
 
         var slot = Slot(work.Deadline);
-        loads[slot]--;
+        _loads[slot]--;
         (previous.Next, next.Previous) = (next, previous);
-        if (heads[slot] == work)
-            heads[slot] = next == work ? null : next;
+        if (_heads[slot] == work)
+            _heads[slot] = next == work ? null : next;
         work.Next = work.Previous = null;
     }
 
@@ -110,9 +110,9 @@ internal sealed class Schedule
         var best = earliest;
         for (var time = earliest; time < earliest + periodMs; time++)
         {
-            if (loads[Slot(time)] is > 0 and < SmallBatch)
+            if (_loads[Slot(time)] is > 0 and < SmallBatch)
                 return time;
-            if (loads[Slot(time)] < loads[Slot(best)])
+            if (_loads[Slot(time)] < _loads[Slot(best)])
                 best = time;
         }
 
@@ -126,10 +126,10 @@ internal sealed class Schedule
     private void FetchAhead(Paced work)
     {
         CpuCache.Prefetch(work.Ahead, lines: 4);
-        if (recent[(runs + (Lookahead / 2)) % Lookahead]?.Ahead is { } near)
+        if (_recent[(_runs + (Lookahead / 2)) % Lookahead]?.Ahead is { } near)
             near.Prefetch();
 
-        ref var earlier = ref recent[runs++ % Lookahead];
+        ref var earlier = ref _recent[_runs++ % Lookahead];
         earlier?.Ahead = work;
         earlier = work;
     }

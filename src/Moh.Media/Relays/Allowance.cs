@@ -9,16 +9,16 @@ internal struct Allowance
     /// <summary>Shorter packets count as this long, which makes 400 a second the most.</summary>
     private const int LeastMs = 5;
 
-    private long spentMs;
-    private long spentAt;
+    private long _spentMs;
+    private long _spentAt;
 
     public bool TrySpend(int audioMs, long now)
     {
-        (spentMs, spentAt) = (Math.Max(0, spentMs - (Speed * (now - spentAt))), now);
+        (_spentMs, _spentAt) = (Math.Max(0, _spentMs - (Speed * (now - _spentAt))), now);
         var cost = Math.Max(audioMs, LeastMs);
-        if (spentMs + cost > BurstMs)
+        if (_spentMs + cost > BurstMs)
             return false;
-        spentMs += cost;
+        _spentMs += cost;
         return true;
     }
 }

@@ -13,19 +13,19 @@ internal sealed class Relay(RtpTimeline timeline, IAudioSink sink)
     /// <summary>The end of a talkspurt, held for longer than this, would come too late to be played.</summary>
     private const int StaleMs = 100;
 
-    private readonly Talker talker = new();
+    private readonly Talker _talker = new();
 
     // One for each codec that has arrived, so that a talker who keeps changing cannot make coders be built anew.
-    private readonly Dictionary<Codec, Repacker?> repackers = [];
-    private Allowance allowance;
-    private Repacker? current;
-    private StreamRoute? listener;
+    private readonly Dictionary<Codec, Repacker?> _repackers = [];
+    private Allowance _allowance;
+    private Repacker? _current;
+    private StreamRoute? _listener;
 
     /// <summary>Says that something else has had the stream, so that the next audio starts afresh.</summary>
     public void Interrupt()
     {
-        current?.Flush(send: false);
-        current = null;
+        _current?.Flush(send: false);
+        _current = null;
     }
 
     public void Forward(Codec codec, in RtpHeader header, ReadOnlySpan<byte> payload, StreamRoute route, long now)
@@ -34,18 +34,18 @@ internal sealed class Relay(RtpTimeline timeline, IAudioSink sink)
         var ticks = payload.Length <= Codec.MaxPayload ? PayloadDuration.Of(codec, payload) : 0;
         if (ticks == 0 || RepackerFrom(codec, route) is not { } repacker)
             return;
-        if (!talker.IsNews(header, now) || !allowance.TrySpend(ticks * 1000 / codec.ClockRate, now))
+        if (!_talker.IsNews(header, now) || !_allowance.TrySpend(ticks * 1000 / codec.ClockRate, now))
             return;
 
         var audio = repacker.Unpack(payload);
         if (audio.IsEmpty)
             return;
 
-        var gap = talker.Advance(header, ticks, codec.ClockRate, now);
-        if (gap is not { } missing || repacker != current)
+        var gap = _talker.Advance(header, ticks, codec.ClockRate, now);
+        if (gap is not { } missing || repacker != _current)
         {
             Interrupt();
-            current = repacker;
+            _current = repacker;
             timeline.SkipTo(timeline.Due + (Math.Max(0, now - timeline.Due) / route.PacketMs * route.PacketMs));
             timeline.SetClockRate(route.Codec.ClockRate);
         }
@@ -61,21 +61,21 @@ internal sealed class Relay(RtpTimeline timeline, IAudioSink sink)
 
     private void Follow(StreamRoute route)
     {
-        if (route.Codec != listener?.Codec || route.PacketMs != listener.PacketMs)
+        if (route.Codec != _listener?.Codec || route.PacketMs != _listener.PacketMs)
         {
             Interrupt();
-            repackers.Clear();
+            _repackers.Clear();
         }
 
-        listener = route;
+        _listener = route;
     }
 
     private Repacker? RepackerFrom(Codec codec, StreamRoute route)
     {
-        if (codec == current?.From)
-            return current;
-        if (!repackers.TryGetValue(codec, out var repacker))
-            repackers[codec] = repacker = Relaying.PartnersOf(codec).Contains(route.Codec) ? new(codec, route.Codec, route.PacketMs, sink) : null;
+        if (codec == _current?.From)
+            return _current;
+        if (!_repackers.TryGetValue(codec, out var repacker))
+            _repackers[codec] = repacker = Relaying.PartnersOf(codec).Contains(route.Codec) ? new(codec, route.Codec, route.PacketMs, sink) : null;
         return repacker;
     }
 }

@@ -9,28 +9,28 @@ namespace Moh.Media.Relays;
 /// </summary>
 internal sealed class Repacker
 {
-    private readonly IAudioSink sink;
-    private readonly Transcoder? transcoder;
-    private readonly bool mayBeShort;
-    private readonly int frameBytes = 1;
-    private readonly int packetTicks;
-    private readonly byte[] packet = [];
-    private int held;
+    private readonly IAudioSink _sink;
+    private readonly Transcoder? _transcoder;
+    private readonly bool _mayBeShort;
+    private readonly int _frameBytes = 1;
+    private readonly int _packetTicks;
+    private readonly byte[] _packet = [];
+    private int _held;
 
     public Repacker(Codec from, Codec to, int packetMs, IAudioSink sink)
     {
-        (From, this.sink, mayBeShort) = (from, sink, to.Framing.CanJoin);
-        packetTicks = packetMs * to.ClockRate / 1000;
+        (From, _sink, _mayBeShort) = (from, sink, to.Framing.CanJoin);
+        _packetTicks = packetMs * to.ClockRate / 1000;
         if (from != to)
         {
-            transcoder = new Transcoder(from, to);
-            packet = new byte[sizeof(short) * packetMs * transcoder.SampleRate / 1000];
+            _transcoder = new Transcoder(from, to);
+            _packet = new byte[sizeof(short) * packetMs * _transcoder.SampleRate / 1000];
         }
         else if (to.Framing is FixedFraming { CanJoin: true } framing)
         {
-            var frames = Math.Max(1, packetTicks / framing.FrameTicks);
-            (frameBytes, packetTicks) = (framing.FrameBytes, frames * framing.FrameTicks);
-            packet = new byte[frames * frameBytes];
+            var frames = Math.Max(1, _packetTicks / framing.FrameTicks);
+            (_frameBytes, _packetTicks) = (framing.FrameBytes, frames * framing.FrameTicks);
+            _packet = new byte[frames * _frameBytes];
         }
     }
 
@@ -38,12 +38,12 @@ internal sealed class Repacker
 
     /// <summary>What <see cref="Push"/> takes. It is empty if the payload is damaged.</summary>
     public ReadOnlySpan<byte> Unpack(ReadOnlySpan<byte> payload) =>
-        transcoder is null ? payload[..(payload.Length / frameBytes * frameBytes)] : MemoryMarshal.AsBytes(transcoder.Decode(payload));
+        _transcoder is null ? payload[..(payload.Length / _frameBytes * _frameBytes)] : MemoryMarshal.AsBytes(_transcoder.Decode(payload));
 
     /// <summary>Sends each packet that <paramref name="audio"/> completes, and holds the rest.</summary>
     public void Push(ReadOnlySpan<byte> audio, int ticks)
     {
-        if (packet.Length == 0)
+        if (_packet.Length == 0)
         {
             Send(audio, ticks);
             return;
@@ -51,39 +51,39 @@ internal sealed class Repacker
 
         while (!audio.IsEmpty)
         {
-            var piece = audio[..Math.Min(audio.Length, packet.Length - held)];
+            var piece = audio[..Math.Min(audio.Length, _packet.Length - _held)];
             audio = audio[piece.Length..];
-            if (piece.Length == packet.Length)
+            if (piece.Length == _packet.Length)
             {
-                Send(piece, packetTicks);
+                Send(piece, _packetTicks);
                 continue;
             }
 
-            piece.CopyTo(packet.AsSpan(held));
-            held = (held + piece.Length) % packet.Length;
-            if (held == 0)
-                Send(packet, packetTicks);
+            piece.CopyTo(_packet.AsSpan(_held));
+            _held = (_held + piece.Length) % _packet.Length;
+            if (_held == 0)
+                Send(_packet, _packetTicks);
         }
     }
 
     /// <summary>Empties what is held, as a short packet if that is wanted and the codec has them. Returns the ticks that were not sent.</summary>
     public int Flush(bool send)
     {
-        if (held == 0)
+        if (_held == 0)
             return 0;
 
-        var (bytes, ticks) = (held, held * packetTicks / packet.Length);
-        held = 0;
-        if (!send || !mayBeShort)
+        var (bytes, ticks) = (_held, _held * _packetTicks / _packet.Length);
+        _held = 0;
+        if (!send || !_mayBeShort)
             return ticks;
-        Send(packet.AsSpan(0, bytes), ticks);
+        Send(_packet.AsSpan(0, bytes), ticks);
         return 0;
     }
 
     private void Send(ReadOnlySpan<byte> audio, int ticks)
     {
-        if (transcoder is null)
-            audio.CopyTo(sink.Room);
-        sink.Send(new Payload(transcoder?.Encode(MemoryMarshal.Cast<byte, short>(audio), sink.Room) ?? audio.Length, ticks));
+        if (_transcoder is null)
+            audio.CopyTo(_sink.Room);
+        _sink.Send(new Payload(_transcoder?.Encode(MemoryMarshal.Cast<byte, short>(audio), _sink.Room) ?? audio.Length, ticks));
     }
 }

@@ -14,8 +14,8 @@ internal sealed class KeyDetector
     /// <summary>In the order of their event codes.</summary>
     public const string Keys = "0123456789*#ABCD";
 
-    private readonly Press[] recent = new Press[MaxKeysPerSecond];
-    private long count;
+    private readonly Press[] _recent = new Press[MaxKeysPerSecond];
+    private long _count;
 
     /// <summary>The key, if this packet is the first to tell of a press.</summary>
     public char? Read(in RtpHeader header, ReadOnlySpan<byte> payload, long now)
@@ -25,9 +25,9 @@ internal sealed class KeyDetector
 
         var (ended, duration) = (payload[1] >= 0x80, BinaryPrimitives.ReadUInt16BigEndian(payload[2..]));
         var heard = new Press(Keys[payload[0]], header.Ssrc, header.Timestamp, header.Timestamp, header.Sequence, duration, ended, now);
-        for (var age = 1; age <= Math.Min(count, recent.Length); age++)
+        for (var age = 1; age <= Math.Min(_count, _recent.Length); age++)
         {
-            ref var press = ref recent[(count - age) % recent.Length];
+            ref var press = ref _recent[(_count - age) % _recent.Length];
             if (press.Includes(heard, header.Marker))
             {
                 press = press.With(heard);
@@ -35,12 +35,12 @@ internal sealed class KeyDetector
             }
         }
 
-        ref var oldest = ref recent[count % recent.Length];
-        if (count >= recent.Length && now - oldest.ReportedAt < 1000)
+        ref var oldest = ref _recent[_count % _recent.Length];
+        if (_count >= _recent.Length && now - oldest.ReportedAt < 1000)
             return null;
 
         oldest = heard;
-        count++;
+        _count++;
         return heard.Key;
     }
 

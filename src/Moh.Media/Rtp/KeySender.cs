@@ -19,10 +19,10 @@ internal sealed class KeySender(RtpTimeline timeline)
     private const int Volume = 10;
     private const int EndBit = 0x80;
 
-    private readonly Queue<byte> events = [];
-    private int step;
+    private readonly Queue<byte> _events = [];
+    private int _step;
 
-    public bool IsActive => events.Count > 0;
+    public bool IsActive => _events.Count > 0;
 
     /// <summary>When the next step is due.</summary>
     public long Due { get; private set; }
@@ -30,33 +30,33 @@ internal sealed class KeySender(RtpTimeline timeline)
     public void Add(char key, long now)
     {
         var code = KeyDetector.Keys.IndexOf(key, StringComparison.Ordinal);
-        if (code < 0 || events.Count >= MaxWaiting)
+        if (code < 0 || _events.Count >= MaxWaiting)
             return;
 
         if (!IsActive)
-            (step, Due) = (0, Math.Max(now, timeline.Due));
-        events.Enqueue((byte)code);
+            (_step, Due) = (0, Math.Max(now, timeline.Due));
+        _events.Enqueue((byte)code);
     }
 
     /// <summary>Takes the step that is due, and returns the length of its packet: 0 in the pause.</summary>
     public int Step(Span<byte> packet, int payloadType, int clockRate, long now)
     {
-        if (step == Steps)
+        if (_step == Steps)
         {
-            events.Dequeue();
-            step = 0;
+            _events.Dequeue();
+            _step = 0;
         }
 
         // The stream's clock stands at the start of the event, which all its packets name, and catches up after it.
-        if (step == 0)
+        if (_step == 0)
             timeline.SkipTo(Math.Max(now, timeline.Due));
         Due = now + StepMs;
-        if (!IsActive || ++step > PacketSteps)
+        if (!IsActive || ++_step > PacketSteps)
             return 0;
 
         var payload = packet[RtpHeader.Size..];
-        (payload[0], payload[1]) = (events.Peek(), (byte)(step >= ToneSteps ? EndBit | Volume : Volume));
-        BinaryPrimitives.WriteUInt16BigEndian(payload[2..], (ushort)(Math.Min(step, ToneSteps) * StepMs * clockRate / 1000));
+        (payload[0], payload[1]) = (_events.Peek(), (byte)(_step >= ToneSteps ? EndBit | Volume : Volume));
+        BinaryPrimitives.WriteUInt16BigEndian(payload[2..], (ushort)(Math.Min(_step, ToneSteps) * StepMs * clockRate / 1000));
         timeline.Stamp(packet, payloadType, new(EventBytes, Ticks: 0));
         return RtpHeader.Size + EventBytes;
     }

@@ -6,13 +6,13 @@ namespace Moh.Media.Rtp;
 /// </summary>
 internal sealed class RtcpReporter(RtpTimeline timeline, string cname)
 {
-    private long packetsReported;
-    private bool reported;
+    private long _packetsReported;
+    private bool _reported;
 
     public long Due { get; private set; } = long.MaxValue;
 
     /// <summary>A stream that has sent nothing must not send BYE (RFC 3550 section 6.3.7).</summary>
-    public bool MaySayGoodbye => reported || timeline.Packets > 0;
+    public bool MaySayGoodbye => _reported || timeline.Packets > 0;
 
     public void Start(long now) => Due = Math.Min(Due, now + Random.Shared.Next(1000, 3000));
 
@@ -21,14 +21,14 @@ internal sealed class RtcpReporter(RtpTimeline timeline, string cname)
 
     public int Write(Span<byte> packet, long now, DateTime utcNow, bool goodbye)
     {
-        var length = timeline.Packets > packetsReported
+        var length = timeline.Packets > _packetsReported
             ? Rtcp.WriteSenderReport(packet, timeline, now, utcNow)
             : Rtcp.WriteReceiverReport(packet, timeline.Ssrc);
         length += Rtcp.WriteCname(packet[length..], timeline.Ssrc, cname);
         if (goodbye)
             length += Rtcp.WriteBye(packet[length..], timeline.Ssrc);
 
-        (packetsReported, reported) = (timeline.Packets, true);
+        (_packetsReported, _reported) = (timeline.Packets, true);
         return length;
     }
 }

@@ -8,12 +8,12 @@ namespace Moh.Media.Rtp;
 /// </summary>
 internal sealed class RtpTimeline(RtpOrigin origin)
 {
-    private ushort sequence = origin.Sequence;
-    private uint timestamp = origin.Timestamp;
-    private int clockRate = 8000;
-    private long anchor;
-    private long ticksSinceAnchor;
-    private bool afterGap = true;
+    private ushort _sequence = origin.Sequence;
+    private uint _timestamp = origin.Timestamp;
+    private int _clockRate = 8000;
+    private long _anchor;
+    private long _ticksSinceAnchor;
+    private bool _afterGap = true;
 
     public uint Ssrc { get; } = origin.Ssrc;
 
@@ -24,36 +24,38 @@ internal sealed class RtpTimeline(RtpOrigin origin)
 
     public long PayloadBytes { get; private set; }
 
-    public uint TimestampAt(long now) => (uint)(timestamp + ((now - Due) * clockRate / 1000));
+    public uint TimestampAt(long now) => (uint)(_timestamp + ((now - Due) * _clockRate / 1000));
 
     public void SetClockRate(int rate)
     {
-        if (rate != clockRate)
-            (clockRate, anchor, ticksSinceAnchor) = (rate, Due, 0);
+        if (rate != _clockRate)
+            (_clockRate, _anchor, _ticksSinceAnchor) = (rate, Due, 0);
     }
 
     /// <summary>Leaves a gap until <paramref name="due"/>: the timestamp follows real time, and the sequence has no hole.</summary>
     public void SkipTo(long due)
     {
         if (Packets > 0)
-            timestamp = TimestampAt(due);
-        (Due, anchor, ticksSinceAnchor, afterGap) = (due, due, 0, true);
+            _timestamp = TimestampAt(due);
+        (Due, _anchor, _ticksSinceAnchor, _afterGap) = (due, due, 0, true);
     }
 
     /// <summary>Leaves out audio that a relayed talker lost or never sent.</summary>
-    public void Skip(long ticks, bool talkspurt) => (timestamp, afterGap) = (timestamp + (uint)ticks, afterGap || talkspurt);
+    public void Skip(long ticks, bool talkspurt) => (_timestamp, _afterGap) = (_timestamp + (uint)ticks, _afterGap || talkspurt);
 
-    /// <summary>Makes the next packet due at <paramref name="now"/> and leaves its timestamp alone, since relayed audio keeps its talker's pace.</summary>
-    public void MoveTo(long now) => (Due, anchor, ticksSinceAnchor) = (now, now, 0);
+    /// <summary>
+    /// Makes the next packet due at <paramref name="now"/> and leaves its timestamp alone, since relayed audio keeps its talker's pace.
+    /// </summary>
+    public void MoveTo(long now) => (Due, _anchor, _ticksSinceAnchor) = (now, now, 0);
 
     /// <summary>Writes the header for the next packet, and moves on by the packet's duration.</summary>
     public void Stamp(Span<byte> packet, int payloadType, Payload payload)
     {
-        new RtpHeader(afterGap, payloadType, sequence++, timestamp, Ssrc).Write(packet);
-        afterGap = false;
-        timestamp += (uint)payload.Ticks;
-        ticksSinceAnchor += payload.Ticks;
-        Due = anchor + (ticksSinceAnchor * 1000 / clockRate);
+        new RtpHeader(_afterGap, payloadType, _sequence++, _timestamp, Ssrc).Write(packet);
+        _afterGap = false;
+        _timestamp += (uint)payload.Ticks;
+        _ticksSinceAnchor += payload.Ticks;
+        Due = _anchor + (_ticksSinceAnchor * 1000 / _clockRate);
         Packets++;
         PayloadBytes += payload.Bytes;
     }

@@ -11,11 +11,11 @@ internal sealed class CounterMode : IDisposable
     private const int Block = 16;
 
     [ThreadStatic]
-    private static byte[]? scratch;
+    private static byte[]? _scratch;
 
     // Unlike the one-shot methods, this keeps its key schedule and allocates nothing.
-    private readonly ICryptoTransform blocks;
-    private readonly UInt128 salt;
+    private readonly ICryptoTransform _blocks;
+    private readonly UInt128 _salt;
 
     /// <param name="key">16 or 32 bytes.</param>
     /// <param name="salt">Up to 14 bytes, which start the counter block.</param>
@@ -24,18 +24,18 @@ internal sealed class CounterMode : IDisposable
         using var aes = Aes.Create();
         (aes.Mode, aes.Padding) = (CipherMode.ECB, PaddingMode.None);
         aes.SetKey(key);
-        blocks = aes.CreateEncryptor();
+        _blocks = aes.CreateEncryptor();
 
         Span<byte> padded = stackalloc byte[Block];
         salt.CopyTo(padded);
-        this.salt = BinaryPrimitives.ReadUInt128BigEndian(padded);
+        _salt = BinaryPrimitives.ReadUInt128BigEndian(padded);
     }
 
     /// <summary>Encrypts or decrypts up to a packet's worth in place.</summary>
     public void Apply(Span<byte> data, uint ssrc, long index)
     {
-        var stream = scratch ??= new byte[UdpPort.MaxPacket + Block];
-        var (high, low) = ((ulong)(salt >> 64) ^ ssrc, (ulong)salt ^ ((ulong)index << 16));
+        var stream = _scratch ??= new byte[UdpPort.MaxPacket + Block];
+        var (high, low) = ((ulong)(_salt >> 64) ^ ssrc, (ulong)_salt ^ ((ulong)index << 16));
         var length = 0;
         for (; length < data.Length; length += Block)
         {
@@ -44,7 +44,7 @@ internal sealed class CounterMode : IDisposable
         }
 
         if (length > 0)
-            blocks.TransformBlock(stream, 0, length, stream, 0);
+            _blocks.TransformBlock(stream, 0, length, stream, 0);
 
         var at = 0;
         for (; at + Block <= data.Length; at += Block)
@@ -62,5 +62,5 @@ internal sealed class CounterMode : IDisposable
         Apply(key, (uint)label, 0);
     }
 
-    public void Dispose() => blocks.Dispose();
+    public void Dispose() => _blocks.Dispose();
 }

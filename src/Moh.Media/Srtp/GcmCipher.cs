@@ -8,9 +8,9 @@ internal sealed class GcmCipher(ReadOnlySpan<byte> key, ReadOnlySpan<byte> salt)
 {
     private const int TagLength = 16;
 
-    private readonly AesGcm gcm = new(key, TagLength);
-    private readonly uint saltHigh = BinaryPrimitives.ReadUInt32BigEndian(salt);
-    private readonly ulong saltLow = BinaryPrimitives.ReadUInt64BigEndian(salt[4..]);
+    private readonly AesGcm _gcm = new(key, TagLength);
+    private readonly uint _saltHigh = BinaryPrimitives.ReadUInt32BigEndian(salt);
+    private readonly ulong _saltLow = BinaryPrimitives.ReadUInt64BigEndian(salt[4..]);
 
     public override void Seal(Span<byte> packet, int clear, in PacketId id, Span<byte> tag) =>
         Encrypt(packet, clear, id, packet[clear..], tag);
@@ -26,16 +26,16 @@ internal sealed class GcmCipher(ReadOnlySpan<byte> key, ReadOnlySpan<byte> salt)
         return CryptographicOperations.FixedTimeEquals(expected, tag);
     }
 
-    public override void Dispose() => gcm.Dispose();
+    public override void Dispose() => _gcm.Dispose();
 
     private void Encrypt(ReadOnlySpan<byte> packet, int clear, in PacketId id, Span<byte> output, Span<byte> tag)
     {
         // Two zeros, the SSRC and 48 bits of index (sections 8.1 and 9.1).
         Span<byte> nonce = stackalloc byte[12], associated = stackalloc byte[clear + 4];
-        BinaryPrimitives.WriteUInt32BigEndian(nonce, saltHigh ^ (id.Ssrc >> 16));
-        BinaryPrimitives.WriteUInt64BigEndian(nonce[4..], saltLow ^ ((ulong)id.Ssrc << 48) ^ (ulong)id.Index);
+        BinaryPrimitives.WriteUInt32BigEndian(nonce, _saltHigh ^ (id.Ssrc >> 16));
+        BinaryPrimitives.WriteUInt64BigEndian(nonce[4..], _saltLow ^ ((ulong)id.Ssrc << 48) ^ (ulong)id.Index);
         packet[..clear].CopyTo(associated);
         BinaryPrimitives.WriteUInt32BigEndian(associated[clear..], id.RtcpWord ?? 0);
-        gcm.Encrypt(nonce, packet[clear..], output, tag, id.RtcpWord is null ? associated[..clear] : associated);
+        _gcm.Encrypt(nonce, packet[clear..], output, tag, id.RtcpWord is null ? associated[..clear] : associated);
     }
 }

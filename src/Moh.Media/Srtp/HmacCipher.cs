@@ -6,12 +6,12 @@ namespace Moh.Media.Srtp;
 /// <summary>AES-CM with HMAC-SHA1 (RFC 3711 section 4, RFC 6188).</summary>
 internal sealed class HmacCipher(ReadOnlySpan<byte> key, ReadOnlySpan<byte> salt, ReadOnlySpan<byte> macKey) : SrtpCipher
 {
-    private readonly CounterMode aes = new(key, salt);
-    private readonly IncrementalHash mac = IncrementalHash.CreateHMAC(HashAlgorithmName.SHA1, macKey);
+    private readonly CounterMode _aes = new(key, salt);
+    private readonly IncrementalHash _mac = IncrementalHash.CreateHMAC(HashAlgorithmName.SHA1, macKey);
 
     public override void Seal(Span<byte> packet, int clear, in PacketId id, Span<byte> tag)
     {
-        aes.Apply(packet[clear..], id.Ssrc, id.Index);
+        _aes.Apply(packet[clear..], id.Ssrc, id.Index);
         Sign(packet, id, tag);
     }
 
@@ -23,23 +23,23 @@ internal sealed class HmacCipher(ReadOnlySpan<byte> key, ReadOnlySpan<byte> salt
             return false;
 
         packet.CopyTo(plain);
-        aes.Apply(plain[clear..], id.Ssrc, id.Index);
+        _aes.Apply(plain[clear..], id.Ssrc, id.Index);
         return true;
     }
 
     public override void Dispose()
     {
-        aes.Dispose();
-        mac.Dispose();
+        _aes.Dispose();
+        _mac.Dispose();
     }
 
     private void Sign(ReadOnlySpan<byte> packet, in PacketId id, Span<byte> tag)
     {
         Span<byte> last = stackalloc byte[4], hash = stackalloc byte[HMACSHA1.HashSizeInBytes];
         BinaryPrimitives.WriteUInt32BigEndian(last, id.RtcpWord ?? (uint)(id.Index >> 16));
-        mac.AppendData(packet);
-        mac.AppendData(last);
-        mac.GetHashAndReset(hash);
+        _mac.AppendData(packet);
+        _mac.AppendData(last);
+        _mac.GetHashAndReset(hash);
         hash[..tag.Length].CopyTo(tag);
     }
 }

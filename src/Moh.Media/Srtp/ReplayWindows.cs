@@ -20,30 +20,30 @@ internal sealed class ReplayWindows
     /// <summary>Beyond this the longest silent is forgotten. Refusing a new one instead would cut off the call's audio.</summary>
     public const int MaxSources = 64;
 
-    private readonly List<ReplayWindow> windows = new(2);
+    private readonly List<ReplayWindow> _windows = new(2);
 
-    public ReplayWindow? Latest => windows.Count > 0 ? windows[0] : null;
+    public ReplayWindow? Latest => _windows.Count > 0 ? _windows[0] : null;
 
-    public ReplayWindow? Of(uint ssrc) => PlaceOf(ssrc) is >= 0 and var place ? windows[place] : null;
+    public ReplayWindow? Of(uint ssrc) => PlaceOf(ssrc) is >= 0 and var place ? _windows[place] : null;
 
     /// <summary>Only for a packet that has authenticated.</summary>
     public void Mark(uint ssrc, long index, long now)
     {
         var place = PlaceOf(ssrc);
-        var window = place < 0 ? new ReplayWindow(ssrc, index, 1, now) : windows[place].With(index, now);
-        if (place < 0 && windows.Count < MaxSources)
-            windows.Add(window);
+        var window = place < 0 ? new ReplayWindow(ssrc, index, 1, now) : _windows[place].With(index, now);
+        if (place < 0 && _windows.Count < MaxSources)
+            _windows.Add(window);
 
-        var all = CollectionsMarshal.AsSpan(windows);
+        var all = CollectionsMarshal.AsSpan(_windows);
         all[..(place < 0 ? all.Length - 1 : place)].CopyTo(all[1..]);
         all[0] = window;
     }
 
     private int PlaceOf(uint ssrc)
     {
-        for (var i = 0; i < windows.Count; i++)
+        for (var i = 0; i < _windows.Count; i++)
         {
-            if (windows[i].Ssrc == ssrc)
+            if (_windows[i].Ssrc == ssrc)
                 return i;
         }
 

@@ -7,21 +7,23 @@ namespace Moh.Media.Srtp;
 /// </summary>
 internal sealed class SpentKeys
 {
-    /// <summary>Keys beyond this many share one position, which is safe, but may give a new key a rollover counter that its peer does not expect.</summary>
+    /// <summary>
+    /// Keys beyond this many share one position, which is safe, but may give a new key a rollover counter that its peer does not expect.
+    /// </summary>
     public const int MaxKeys = 1024;
 
-    private readonly Dictionary<long, SrtpPosition> positions = [];
-    private SrtpPosition rest;
+    private readonly Dictionary<long, SrtpPosition> _positions = [];
+    private SrtpPosition _rest;
 
-    public SrtpPosition PositionOf(SrtpKey key) => positions.GetValueOrDefault(Digest(key), rest);
+    public SrtpPosition PositionOf(SrtpKey key) => _positions.GetValueOrDefault(Digest(key), _rest);
 
     public void Add(SrtpKey key, SrtpPosition position)
     {
         var digest = Digest(key);
-        if (positions.Count < MaxKeys || positions.ContainsKey(digest))
-            positions[digest] = position;
+        if (_positions.Count < MaxKeys || _positions.ContainsKey(digest))
+            _positions[digest] = position;
         else
-            rest = SrtpPosition.Later(rest, position with { Packets = 0 });
+            _rest = SrtpPosition.Later(_rest, position with { Packets = 0 });
     }
 
     // Another tag length or MKI leaves the key stream as it was, so neither counts.

@@ -10,59 +10,59 @@ internal sealed class SrtpGate(uint ssrc, Action authenticated) : IDisposable
     /// <summary>How long a replaced receive key is still taken, for packets under way and a peer whose answer had to be repeated.</summary>
     public const int GraceMs = 5000;
 
-    private SrtpSender? sender;
-    private SrtpReceiver? receiver, former;
-    private SpentKeys? spent;
-    private long formerUntil;
-    private bool allowClear, peerIsSecure, sharesKey;
+    private SrtpSender? _sender;
+    private SrtpReceiver? _receiver, _former;
+    private SpentKeys? _spent;
+    private long _formerUntil;
+    private bool _allowClear, _peerIsSecure, _sharesKey;
 
-    public bool MaySend => sender is not null || allowClear;
+    public bool MaySend => _sender is not null || _allowClear;
 
-    public bool TakesClear => allowClear && !peerIsSecure;
+    public bool TakesClear => _allowClear && !_peerIsSecure;
 
     /// <summary>There is a receive key under which nothing has come yet.</summary>
-    public bool AwaitsProof => receiver is { IsProven: false };
+    public bool AwaitsProof => _receiver is { IsProven: false };
 
     public void Apply(Protection next, long now)
     {
         // Should a context fail to be made, the stream is left silent and not clear.
-        allowClear = false;
-        if (next.Send != sender?.Key)
+        _allowClear = false;
+        if (next.Send != _sender?.Key)
             SendWith(next.Send, next.SendFrom);
-        if (next.Receive != receiver?.Key)
+        if (next.Receive != _receiver?.Key)
             ReceiveWith(next.Receive, now);
-        sharesKey = next is { Send: { } send, Receive: { } receive } && send.HasSecretOf(receive);
-        allowClear = next.AllowClear;
+        _sharesKey = next is { Send: { } send, Receive: { } receive } && send.HasSecretOf(receive);
+        _allowClear = next.AllowClear;
     }
 
     /// <summary>Makes the packet at the start of <paramref name="buffer"/> fit to send, and returns its length. Zero says not to send it.</summary>
     public int Seal(Span<byte> buffer, int length, bool rtcp) =>
-        sender is null ? (allowClear ? length : 0) : rtcp ? sender.SealRtcp(buffer, length) : sender.SealRtp(buffer, length);
+        _sender is null ? (_allowClear ? length : 0) : rtcp ? _sender.SealRtcp(buffer, length) : _sender.SealRtp(buffer, length);
 
     /// <summary>Writes what a packet that authenticates holds to <paramref name="plain"/>, and returns its length. For any other, zero.</summary>
     public int Open(ReadOnlySpan<byte> packet, bool rtcp, Span<byte> plain, long now)
     {
-        if (receiver is null || IsReflected(packet, rtcp))
+        if (_receiver is null || IsReflected(packet, rtcp))
             return 0;
-        if (former is not null && now >= formerUntil)
+        if (_former is not null && now >= _formerUntil)
             DropFormer();
 
-        var first = !receiver.IsProven;
-        var length = Open(receiver, packet, rtcp, plain, now);
+        var first = !_receiver.IsProven;
+        var length = Open(_receiver, packet, rtcp, plain, now);
         if (length > 0 && first)
             authenticated();
-        if (length == 0 && former is not null)
-            length = Open(former, packet, rtcp, plain, now);
-        peerIsSecure |= length > 0;
+        if (length == 0 && _former is not null)
+            length = Open(_former, packet, rtcp, plain, now);
+        _peerIsSecure |= length > 0;
         return length;
     }
 
     public void Dispose()
     {
-        sender?.Dispose();
-        receiver?.Dispose();
+        _sender?.Dispose();
+        _receiver?.Dispose();
         DropFormer();
-        (sender, receiver, allowClear) = (null, null, false);
+        (_sender, _receiver, _allowClear) = (null, null, false);
     }
 
     private static int Open(SrtpReceiver context, ReadOnlySpan<byte> packet, bool rtcp, Span<byte> plain, long now) =>
@@ -70,45 +70,45 @@ internal sealed class SrtpGate(uint ssrc, Action authenticated) : IDisposable
 
     // Some phones answer with the key that they were offered. The stream's own packets, sent back by anyone, would then authenticate.
     private bool IsReflected(ReadOnlySpan<byte> packet, bool rtcp) =>
-        sharesKey && packet.Length >= 12 && BinaryPrimitives.ReadUInt32BigEndian(packet[(rtcp ? 4 : 8)..]) == ssrc;
+        _sharesKey && packet.Length >= 12 && BinaryPrimitives.ReadUInt32BigEndian(packet[(rtcp ? 4 : 8)..]) == ssrc;
 
     private void SendWith(SrtpKey? key, SrtpPosition from)
     {
-        if (sender is { } old)
+        if (_sender is { } old)
         {
-            (spent ??= new()).Add(old.Key, old.Position);
+            (_spent ??= new()).Add(old.Key, old.Position);
             old.Dispose();
-            sender = null;
+            _sender = null;
         }
 
         if (key is not null)
-            sender = new SrtpSender(key, SrtpPosition.Later(from, spent?.PositionOf(key) ?? default));
+            _sender = new SrtpSender(key, SrtpPosition.Later(from, _spent?.PositionOf(key) ?? default));
     }
 
     private void ReceiveWith(SrtpKey? key, long now)
     {
         if (key is null)
         {
-            receiver?.Dispose();
+            _receiver?.Dispose();
             DropFormer();
-            (receiver, peerIsSecure) = (null, false);
+            (_receiver, _peerIsSecure) = (null, false);
         }
-        else if (key == former?.Key && now < formerUntil)
+        else if (key == _former?.Key && now < _formerUntil)
         {
             // An offer was taken back. The key keeps its replay windows.
-            (receiver, former, formerUntil) = (former, receiver, now + GraceMs);
+            (_receiver, _former, _formerUntil) = (_former, _receiver, now + GraceMs);
         }
         else
         {
-            var next = new SrtpReceiver(key, now, receiver?.Index ?? 0);
+            var next = new SrtpReceiver(key, now, _receiver?.Index ?? 0);
             DropFormer();
-            (receiver, former, formerUntil) = (next, receiver, now + GraceMs);
+            (_receiver, _former, _formerUntil) = (next, _receiver, now + GraceMs);
         }
     }
 
     private void DropFormer()
     {
-        former?.Dispose();
-        former = null;
+        _former?.Dispose();
+        _former = null;
     }
 }

@@ -11,7 +11,7 @@ internal sealed class SrtpKey : IEquatable<SrtpKey>
     /// <summary>RFC 3711 section 9.2.</summary>
     public const long MaxLifetime = 1L << 48;
 
-    private readonly byte[] key, salt, mki;
+    private readonly byte[] _key, _salt, _mki;
 
     /// <param name="suite">What the key is for.</param>
     /// <param name="key">Of the suite's length.</param>
@@ -22,17 +22,17 @@ internal sealed class SrtpKey : IEquatable<SrtpKey>
         ArgumentOutOfRangeException.ThrowIfNotEqual(key.Length, suite.KeyLength);
         ArgumentOutOfRangeException.ThrowIfNotEqual(salt.Length, suite.SaltLength);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(mki?.Length ?? 0, MaxMkiLength);
-        (Suite, this.key, this.salt, this.mki) = (suite, [.. key], [.. salt], [.. mki ?? []]);
+        (Suite, _key, _salt, _mki) = (suite, [.. key], [.. salt], [.. mki ?? []]);
     }
 
     public SrtpSuite Suite { get; }
 
-    public ReadOnlySpan<byte> Key => key;
+    public ReadOnlySpan<byte> Key => _key;
 
-    public ReadOnlySpan<byte> Salt => salt;
+    public ReadOnlySpan<byte> Salt => _salt;
 
     /// <summary>Empty if packets carry none.</summary>
-    public ReadOnlySpan<byte> Mki => mki;
+    public ReadOnlySpan<byte> Mki => _mki;
 
     /// <summary>How many SRTP packets, and how many SRTCP packets, may be sent under the key.</summary>
     public long Lifetime { get; init; } = MaxLifetime;
@@ -46,13 +46,13 @@ internal sealed class SrtpKey : IEquatable<SrtpKey>
 
     /// <summary>Whether both give the same key stream, whatever their tags and identifiers.</summary>
     public bool HasSecretOf(SrtpKey other) =>
-        CryptographicOperations.FixedTimeEquals(key, other.key) && CryptographicOperations.FixedTimeEquals(salt, other.salt);
+        CryptographicOperations.FixedTimeEquals(_key, other._key) && CryptographicOperations.FixedTimeEquals(_salt, other._salt);
 
     public bool Equals(SrtpKey? other) => other is not null && Suite == other.Suite && HasSecretOf(other) && Mki.SequenceEqual(other.Mki);
 
     public override bool Equals(object? obj) => Equals(obj as SrtpKey);
 
-    public override int GetHashCode() => HashCode.Combine(Suite, BitConverter.ToInt32(salt));
+    public override int GetHashCode() => HashCode.Combine(Suite, BitConverter.ToInt32(_salt));
 
     public override string ToString() => Suite.Name;
 }

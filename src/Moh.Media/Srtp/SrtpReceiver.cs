@@ -17,35 +17,38 @@ internal sealed class SrtpReceiver(SrtpKey key, long since = 0, long formerIndex
     /// <summary>The least time in which a sequence can wrap, at 5 ms a packet.</summary>
     private const int FastestCycleMs = Cycle * 5;
 
-    private readonly SrtpCipher rtp = SrtpCipher.For(key, rtcp: false), rtcp = SrtpCipher.For(key, rtcp: true);
-    private readonly Trailer rtpTrailer = new(key, rtcp: false), rtcpTrailer = new(key, rtcp: true);
-    private readonly ReplayWindows rtpSeen = new(), rtcpSeen = new();
-    private long rtpPackets, rtcpPackets;
+    private readonly SrtpCipher _rtp = SrtpCipher.For(key, rtcp: false), _rtcp = SrtpCipher.For(key, rtcp: true);
+    private readonly Trailer _rtpTrailer = new(key, rtcp: false), _rtcpTrailer = new(key, rtcp: true);
+    private readonly ReplayWindows _rtpSeen = new(), _rtcpSeen = new();
+    private long _rtpPackets, _rtcpPackets;
 
     public SrtpKey Key => key;
 
     /// <summary>Whether any packet has authenticated.</summary>
-    public bool IsProven => rtpPackets + rtcpPackets > 0;
+    public bool IsProven => _rtpPackets + _rtcpPackets > 0;
 
     /// <summary>The highest index of the SSRC that was heard last.</summary>
-    public long Index => rtpSeen.Latest?.Highest ?? formerIndex;
+    public long Index => _rtpSeen.Latest?.Highest ?? formerIndex;
 
     public int OpenRtp(ReadOnlySpan<byte> packet, Span<byte> plain, long now)
     {
-        var length = packet.Length - rtpTrailer.Length;
+        var length = packet.Length - _rtpTrailer.Length;
         var clear = length > 0 ? RtpHeader.LengthIn(packet[..length]) : 0;
-        if (clear == 0 || rtpPackets >= key.Lifetime || !packet[length..][rtpTrailer.Mki].SequenceEqual(key.Mki))
+        if (clear == 0 || _rtpPackets >= key.Lifetime || !packet[length..][_rtpTrailer.Mki].SequenceEqual(key.Mki))
             return 0;
 
         var ssrc = BinaryPrimitives.ReadUInt32BigEndian(packet[8..]);
-        var window = rtpSeen.Of(ssrc);
+        var window = _rtpSeen.Of(ssrc);
         foreach (var index in Guess(window, BinaryPrimitives.ReadUInt16BigEndian(packet[2..]), now, stackalloc long[4]))
         {
-            if (window?.IsFresh(index) == false || !rtp.TryOpen(packet[..length], clear, new(ssrc, index), packet[length..][rtpTrailer.Tag], plain[..length]))
+            if (window?.IsFresh(index) == false || !_rtp.TryOpen(
+                packet[..length], clear, new(ssrc, index), packet[length..][_rtpTrailer.Tag], plain[..length]))
+            {
                 continue;
+            }
 
-            rtpSeen.Mark(ssrc, index, now);
-            rtpPackets++;
+            _rtpSeen.Mark(ssrc, index, now);
+            _rtpPackets++;
             return length;
         }
 
@@ -54,25 +57,28 @@ internal sealed class SrtpReceiver(SrtpKey key, long since = 0, long formerIndex
 
     public int OpenRtcp(ReadOnlySpan<byte> packet, Span<byte> plain, long now)
     {
-        var length = packet.Length - rtcpTrailer.Length;
-        if (length < Trailer.RtcpHeader || rtcpPackets >= key.Lifetime || !packet[length..][rtcpTrailer.Mki].SequenceEqual(key.Mki))
+        var length = packet.Length - _rtcpTrailer.Length;
+        if (length < Trailer.RtcpHeader || _rtcpPackets >= key.Lifetime || !packet[length..][_rtcpTrailer.Mki].SequenceEqual(key.Mki))
             return 0;
 
-        var word = BinaryPrimitives.ReadUInt32BigEndian(packet[length..][rtcpTrailer.Word]);
+        var word = BinaryPrimitives.ReadUInt32BigEndian(packet[length..][_rtcpTrailer.Word]);
         var id = new PacketId(BinaryPrimitives.ReadUInt32BigEndian(packet[4..]), word & ~Trailer.Encrypted, word);
         var clear = word >= Trailer.Encrypted ? Trailer.RtcpHeader : length;
-        if (rtcpSeen.Of(id.Ssrc)?.IsFresh(id.Index) == false || !rtcp.TryOpen(packet[..length], clear, id, packet[length..][rtcpTrailer.Tag], plain[..length]))
+        if (_rtcpSeen.Of(id.Ssrc)?.IsFresh(id.Index) == false
+            || !_rtcp.TryOpen(packet[..length], clear, id, packet[length..][_rtcpTrailer.Tag], plain[..length]))
+        {
             return 0;
+        }
 
-        rtcpSeen.Mark(id.Ssrc, id.Index, now);
-        rtcpPackets++;
+        _rtcpSeen.Mark(id.Ssrc, id.Index, now);
+        _rtcpPackets++;
         return length;
     }
 
     public void Dispose()
     {
-        rtp.Dispose();
-        rtcp.Dispose();
+        _rtp.Dispose();
+        _rtcp.Dispose();
     }
 
     /// <summary>RFC 3711 appendix A.</summary>

@@ -19,42 +19,42 @@ internal readonly record struct SrtpPosition(long Rtp, long Rtcp, long Packets =
 /// </summary>
 internal sealed class SrtpSender(SrtpKey key, SrtpPosition start = default) : IDisposable
 {
-    private readonly SrtpCipher rtp = SrtpCipher.For(key, rtcp: false), rtcp = SrtpCipher.For(key, rtcp: true);
-    private readonly Trailer rtpTrailer = new(key, rtcp: false), rtcpTrailer = new(key, rtcp: true);
-    private readonly long lifetime = key.Lifetime;
-    private long nextRtp = start.Rtp, nextRtcp = start.Rtcp, packets = start.Packets;
+    private readonly SrtpCipher _rtp = SrtpCipher.For(key, rtcp: false), _rtcp = SrtpCipher.For(key, rtcp: true);
+    private readonly Trailer _rtpTrailer = new(key, rtcp: false), _rtcpTrailer = new(key, rtcp: true);
+    private readonly long _lifetime = key.Lifetime;
+    private long _nextRtp = start.Rtp, _nextRtcp = start.Rtcp, _packets = start.Packets;
 
     public SrtpKey Key => key;
 
-    public SrtpPosition Position => new(nextRtp, nextRtcp, packets);
+    public SrtpPosition Position => new(_nextRtp, _nextRtcp, _packets);
 
     public int SealRtp(Span<byte> buffer, int length)
     {
-        var index = nextRtp + (ushort)(BinaryPrimitives.ReadUInt16BigEndian(buffer[2..]) - nextRtp);
-        if (packets >= lifetime || index >= SrtpKey.MaxLifetime)
+        var index = _nextRtp + (ushort)(BinaryPrimitives.ReadUInt16BigEndian(buffer[2..]) - _nextRtp);
+        if (_packets >= _lifetime || index >= SrtpKey.MaxLifetime)
             return 0;
 
-        (nextRtp, packets) = (index + 1, packets + 1);
+        (_nextRtp, _packets) = (index + 1, _packets + 1);
         var id = new PacketId(BinaryPrimitives.ReadUInt32BigEndian(buffer[8..]), index);
-        return Seal(rtp, rtpTrailer, buffer, length, RtpHeader.LengthIn(buffer[..length]), id);
+        return Seal(_rtp, _rtpTrailer, buffer, length, RtpHeader.LengthIn(buffer[..length]), id);
     }
 
     public int SealRtcp(Span<byte> buffer, int length)
     {
-        if (nextRtcp >= Math.Min(lifetime, Trailer.Encrypted))
+        if (_nextRtcp >= Math.Min(_lifetime, Trailer.Encrypted))
             return 0;
 
-        var index = nextRtcp++;
+        var index = _nextRtcp++;
         var word = Trailer.Encrypted | (uint)index;
-        BinaryPrimitives.WriteUInt32BigEndian(buffer[length..][rtcpTrailer.Word], word);
+        BinaryPrimitives.WriteUInt32BigEndian(buffer[length..][_rtcpTrailer.Word], word);
         var id = new PacketId(BinaryPrimitives.ReadUInt32BigEndian(buffer[4..]), index, word);
-        return Seal(rtcp, rtcpTrailer, buffer, length, Trailer.RtcpHeader, id);
+        return Seal(_rtcp, _rtcpTrailer, buffer, length, Trailer.RtcpHeader, id);
     }
 
     public void Dispose()
     {
-        rtp.Dispose();
-        rtcp.Dispose();
+        _rtp.Dispose();
+        _rtcp.Dispose();
     }
 
     private int Seal(SrtpCipher cipher, in Trailer trailer, Span<byte> buffer, int length, int clear, in PacketId id)

@@ -11,25 +11,25 @@ internal readonly struct Trailer
     /// <summary>The E flag in SRTCP's index word.</summary>
     public const uint Encrypted = 1u << 31;
 
-    private readonly byte tagAt, tagLength, wordAt, mkiAt, mkiLength;
+    private readonly byte _tagAt, _tagLength, _wordAt, _mkiAt, _mkiLength;
 
     public Trailer(SrtpKey key, bool rtcp)
     {
         var word = rtcp ? 4 : 0;
-        (tagLength, mkiLength) = ((byte)(rtcp ? key.Suite.RtcpTagLength : key.Suite.TagLength), (byte)key.Mki.Length);
-        wordAt = key.Suite.IsGcm ? tagLength : (byte)0;
-        mkiAt = (byte)(wordAt + word);
-        tagAt = (byte)(key.Suite.IsGcm ? 0 : mkiAt + mkiLength);
-        Length = (byte)(word + mkiLength + tagLength);
+        (_tagLength, _mkiLength) = ((byte)(rtcp ? key.Suite.RtcpTagLength : key.Suite.TagLength), (byte)key.Mki.Length);
+        _wordAt = key.Suite.IsGcm ? _tagLength : (byte)0;
+        _mkiAt = (byte)(_wordAt + word);
+        _tagAt = (byte)(key.Suite.IsGcm ? 0 : _mkiAt + _mkiLength);
+        Length = (byte)(word + _mkiLength + _tagLength);
     }
 
     public byte Length { get; }
 
-    public bool HasMki => mkiLength > 0;
+    public bool HasMki => _mkiLength > 0;
 
-    public Range Tag => tagAt..(tagAt + tagLength);
+    public Range Tag => _tagAt..(_tagAt + _tagLength);
 
-    public Range Word => wordAt..(wordAt + 4);
+    public Range Word => _wordAt..(_wordAt + 4);
 
-    public Range Mki => mkiAt..(mkiAt + mkiLength);
+    public Range Mki => _mkiAt..(_mkiAt + _mkiLength);
 }

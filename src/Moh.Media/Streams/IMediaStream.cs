@@ -75,6 +75,8 @@ internal interface IMediaStream : IDisposable
     /// <summary>Undoes <see cref="Join"/> for both streams, as disposing either does. Their music resumes.</summary>
     void Part();
 
-    /// <summary>Sends one press as an RFC 4733 event, after any that are still going out. A peer that is on hold or takes no events gets none.</summary>
+    /// <summary>
+    /// Sends one press as an RFC 4733 event, after any that are still going out. A peer that is on hold or takes no events gets none.
+    /// </summary>
     void SendKey(char key);
 }

@@ -10,54 +10,54 @@ namespace Moh.Media.Streams;
 /// <summary>Joins a session to its ports and its pacing thread. The signalling loop holds one side, and the session the other.</summary>
 internal sealed class MediaStream : IMediaStream, IStreamWire
 {
-    private readonly PortPair ports;
-    private readonly Outlet rtp;
-    private readonly Pacer pacer;
-    private readonly RtpSession session;
-    private readonly bool filtering;
-    private bool disposed;
+    private readonly PortPair _ports;
+    private readonly Outlet _rtp;
+    private readonly Pacer _pacer;
+    private readonly RtpSession _session;
+    private readonly bool _filtering;
+    private bool _disposed;
 
     public MediaStream(PortPair ports, Pacer pacer, bool filtering)
     {
-        this.ports = ports;
-        this.pacer = pacer;
-        this.filtering = filtering;
-        rtp = new Outlet(ports.Rtp);
+        _ports = ports;
+        _pacer = pacer;
+        _filtering = filtering;
+        _rtp = new Outlet(ports.Rtp);
         var origin = RtpOrigin.Random();
         Ssrc = origin.Ssrc;
-        session = new RtpSession(origin, this, pacer.Schedule);
-        ports.Rtp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtp, packet, source, now);
-        ports.Rtcp.Received = (packet, in source, now) => session.Receive(StreamPort.Rtcp, packet, source, now);
+        _session = new RtpSession(origin, this, pacer.Schedule);
+        ports.Rtp.Received = (packet, in source, now) => _session.Receive(StreamPort.Rtp, packet, source, now);
+        ports.Rtcp.Received = (packet, in source, now) => _session.Receive(StreamPort.Rtcp, packet, source, now);
         pacer.Attach(ports);
     }
 
-    public int Port => ports.Number;
+    public int Port => _ports.Number;
 
-    public Pacer Pacer => pacer;
+    public Pacer Pacer => _pacer;
 
-    public long Heard => session.Heard;
+    public long Heard => _session.Heard;
 
     public Action<char>? KeyPressed
     {
-        get => session.KeyPressed;
-        set => session.KeyPressed = value;
+        get => _session.KeyPressed;
+        set => _session.KeyPressed = value;
     }
 
     public uint Ssrc { get; }
 
     public Action<byte[]>? ZrtpReceived
     {
-        get => session.ZrtpReceived;
-        set => session.ZrtpReceived = value;
+        get => _session.ZrtpReceived;
+        set => _session.ZrtpReceived = value;
     }
 
     public Action? Authenticated
     {
-        get => session.Authenticated;
-        set => session.Authenticated = value;
+        get => _session.Authenticated;
+        set => _session.Authenticated = value;
     }
 
-    Span<byte> IStreamWire.Buffer => pacer.Sender.Buffer;
+    Span<byte> IStreamWire.Buffer => _pacer.Sender.Buffer;
 
     DateTime IStreamWire.UtcNow => DateTime.UtcNow;
 
@@ -65,62 +65,62 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(route.PacketMs, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)route.PayloadType, 127u);
-        Post(now => session.Route(route, now));
+        Post(now => _session.Route(route, now));
     }
 
-    public void Protect(Protection protection) => Post(now => session.Protect(protection, now));
+    public void Protect(Protection protection) => Post(now => _session.Protect(protection, now));
 
     public void SendZrtp(byte[] packet)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(packet.Length, UdpPort.MaxPacket);
-        Post(_ => session.SendZrtp(packet));
+        Post(_ => _session.SendZrtp(packet));
     }
 
-    public void Play(Sound music) => Post(now => session.Play(music, now));
+    public void Play(Sound music) => Post(now => _session.Play(music, now));
 
-    public void Say(IReadOnlyList<Sound> words, Action done) => Post(now => session.Say(words, done, now));
+    public void Say(IReadOnlyList<Sound> words, Action done) => Post(now => _session.Say(words, done, now));
 
-    public void Hush() => Post(session.Hush);
+    public void Hush() => Post(_session.Hush);
 
     public void Join(IMediaStream other)
     {
-        if (other is not MediaStream partner || partner.pacer != pacer || partner == this)
+        if (other is not MediaStream partner || partner._pacer != _pacer || partner == this)
             throw new ArgumentException("Only streams that were opened as partners can be joined.", nameof(other));
-        if (!partner.disposed)
-            Post(now => session.Join(partner.session, now));
+        if (!partner._disposed)
+            Post(now => _session.Join(partner._session, now));
     }
 
-    public void Part() => Post(session.Part);
+    public void Part() => Post(_session.Part);
 
-    public void SendKey(char key) => Post(now => session.SendKey(key, now));
+    public void SendKey(char key) => Post(now => _session.SendKey(key, now));
 
     public void Dispose()
     {
-        if (disposed)
+        if (_disposed)
             return;
 
-        Post(session.Close);
-        pacer.Detach(ports);
-        disposed = true;
+        Post(_session.Close);
+        _pacer.Detach(_ports);
+        _disposed = true;
     }
 
     void IStreamWire.Send(StreamPort port, in UdpAddress destination, int length) =>
-        pacer.Sender.Send(port == StreamPort.Rtp ? rtp : new Outlet(ports.Rtcp), destination, length);
+        _pacer.Sender.Send(port == StreamPort.Rtp ? _rtp : new Outlet(_ports.Rtcp), destination, length);
 
     void IStreamWire.Thin(UdpAddress? source, int? dtmfPayloadType, int? ownDtmfPayloadType)
     {
-        if (!filtering)
+        if (!_filtering)
             return;
 
         if (source is { } address)
-            AudioFilter.Attach(ports.Rtp, address, dtmfPayloadType, ownDtmfPayloadType);
+            AudioFilter.Attach(_ports.Rtp, address, dtmfPayloadType, ownDtmfPayloadType);
         else
-            AudioFilter.Detach(ports.Rtp);
+            AudioFilter.Detach(_ports.Rtp);
     }
 
     private void Post(Action<long> command)
     {
-        if (!disposed)
-            pacer.Post(command);
+        if (!_disposed)
+            _pacer.Post(command);
     }
 }

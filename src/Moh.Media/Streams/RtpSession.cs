@@ -22,41 +22,41 @@ internal sealed class RtpSession : Paced, IAudioSink
     /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>
     public const int CatchUpMs = 200;
 
-    private readonly IStreamWire wire;
-    private readonly Schedule schedule;
-    private readonly RtpTimeline timeline;
-    private readonly RtcpReporter reporter;
-    private readonly RtpLatch rtp;
-    private readonly RtcpLatch rtcp;
-    private readonly Player player = new();
-    private SrtpGate? gate;
-    private ZrtpLatch? zrtp;
-    private KeyDetector? keys;
-    private KeySender? dialling;
-    private RtpSession? partner;
-    private Relay? relay;
-    private StreamRoute? route;
-    private UdpAddress? thinned;
-    private long heard;
+    private readonly IStreamWire _wire;
+    private readonly Schedule _schedule;
+    private readonly RtpTimeline _timeline;
+    private readonly RtcpReporter _reporter;
+    private readonly RtpLatch _rtp;
+    private readonly RtcpLatch _rtcp;
+    private readonly Player _player = new();
+    private SrtpGate? _gate;
+    private ZrtpLatch? _zrtp;
+    private KeyDetector? _keys;
+    private KeySender? _dialling;
+    private RtpSession? _partner;
+    private Relay? _relay;
+    private StreamRoute? _route;
+    private UdpAddress? _thinned;
+    private long _heard;
 
     // Copies of what each packet needs, so that sending one touches little memory.
-    private bool playing;
-    private UdpAddress destination;
-    private int payloadType;
-    private int packetTicks;
+    private bool _playing;
+    private UdpAddress _destination;
+    private int _payloadType;
+    private int _packetTicks;
 
     public RtpSession(RtpOrigin origin, IStreamWire wire, Schedule schedule)
     {
-        this.wire = wire;
-        this.schedule = schedule;
-        timeline = new RtpTimeline(origin);
-        reporter = new RtcpReporter(timeline, origin.Cname);
-        rtp = new RtpLatch();
-        rtcp = new RtcpLatch(rtp);
+        _wire = wire;
+        _schedule = schedule;
+        _timeline = new RtpTimeline(origin);
+        _reporter = new RtcpReporter(_timeline, origin.Cname);
+        _rtp = new RtpLatch();
+        _rtcp = new RtcpLatch(_rtp);
     }
 
     /// <summary>The packets taken to be the peer's. Any thread may read it.</summary>
-    public long Heard => Volatile.Read(ref heard);
+    public long Heard => Volatile.Read(ref _heard);
 
     public Action<char>? KeyPressed { get; set; }
 
@@ -64,16 +64,16 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     public Action? Authenticated { get; set; }
 
-    public Span<byte> Room => wire.Buffer.Slice(RtpHeader.Size, Codec.MaxPayload);
+    public Span<byte> Room => _wire.Buffer.Slice(RtpHeader.Size, Codec.MaxPayload);
 
-    [MemberNotNullWhen(true, nameof(route))]
-    private bool MaySend => route is { Sending: true, Rtp: not null } && gate is not { MaySend: false };
+    [MemberNotNullWhen(true, nameof(_route))]
+    private bool MaySend => _route is { Sending: true, Rtp: not null } && _gate is not { MaySend: false };
 
     // c=0.0.0.0 stops RTCP as well as RTP (RFC 3264 section 8.4).
-    private UdpAddress? ReportDestination => route switch
+    private UdpAddress? ReportDestination => _route switch
     {
-        { RtcpMux: true, Rtp: not null } => rtp.Destination,
-        { RtcpMux: false, Rtcp: not null } => rtcp.Destination,
+        { RtcpMux: true, Rtp: not null } => _rtp.Destination,
+        { RtcpMux: false, Rtcp: not null } => _rtcp.Destination,
         _ => null,
     };
 
@@ -81,63 +81,63 @@ internal sealed class RtpSession : Paced, IAudioSink
     {
         if (UdpAddress.From(next.Rtp) is { } address)
         {
-            var resumed = next.Sending && route is not { Sending: true, Rtp: not null };
-            rtp.Arm(address, next.SipSource is { } host ? UdpAddress.From(host, 0) : null, resumed, now);
+            var resumed = next.Sending && _route is not { Sending: true, Rtp: not null };
+            _rtp.Arm(address, next.SipSource is { } host ? UdpAddress.From(host, 0) : null, resumed, now);
         }
 
         if (UdpAddress.From(next.Rtcp) is { } reportAddress)
-            rtcp.Arm(reportAddress);
-        if (route is null)
-            reporter.Start(now);
+            _rtcp.Arm(reportAddress);
+        if (_route is null)
+            _reporter.Start(now);
 
-        var renumbered = next.DtmfPayloadType != route?.DtmfPayloadType || next.OwnDtmfPayloadType != route?.OwnDtmfPayloadType;
-        route = next;
-        player.Select(next.Codec);
-        payloadType = next.PayloadType;
-        packetTicks = next.PacketMs * next.Codec.ClockRate / 1000;
+        var renumbered = next.DtmfPayloadType != _route?.DtmfPayloadType || next.OwnDtmfPayloadType != _route?.OwnDtmfPayloadType;
+        _route = next;
+        _player.Select(next.Codec);
+        _payloadType = next.PayloadType;
+        _packetTicks = next.PacketMs * next.Codec.ClockRate / 1000;
         Settle(renumbered, now);
     }
 
     public void Protect(Protection protection, long now)
     {
-        if (gate is null && protection == Protection.Clear)
+        if (_gate is null && protection == Protection.Clear)
             return;
 
-        (gate ??= new SrtpGate(timeline.Ssrc, () => Authenticated?.Invoke())).Apply(protection, now);
+        (_gate ??= new SrtpGate(_timeline.Ssrc, () => Authenticated?.Invoke())).Apply(protection, now);
         Settle(renumbered: false, now);
     }
 
     public void SendZrtp(ReadOnlySpan<byte> packet)
     {
-        if (route?.Rtp is null || (zrtp ??= new(rtp)).Destination is not { } address)
+        if (_route?.Rtp is null || (_zrtp ??= new(_rtp)).Destination is not { } address)
             return;
 
-        packet.CopyTo(wire.Buffer);
-        wire.Send(StreamPort.Rtp, address, packet.Length);
+        packet.CopyTo(_wire.Buffer);
+        _wire.Send(StreamPort.Rtp, address, packet.Length);
     }
 
     public void Play(Sound sound, long now)
     {
-        player.Play(sound);
+        _player.Play(sound);
         StartOrStop(now);
     }
 
     public void Say(IReadOnlyList<Sound> words, Action done, long now)
     {
-        player.Say(words, done);
+        _player.Say(words, done);
         StartOrStop(now);
     }
 
     public void Hush(long now)
     {
-        player.Hush();
+        _player.Hush();
         StartOrStop(now);
     }
 
     /// <summary>Both sessions must be on one thread.</summary>
     public void Join(RtpSession other, long now)
     {
-        if (other == partner)
+        if (other == _partner)
             return;
 
         Part(now);
@@ -148,7 +148,7 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     public void Part(long now)
     {
-        if (partner is not { } other)
+        if (_partner is not { } other)
             return;
 
         Pair(null, now);
@@ -157,53 +157,53 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     public void SendKey(char key, long now)
     {
-        if (!MaySend || route.DtmfPayloadType is null)
+        if (!MaySend || _route.DtmfPayloadType is null)
             return;
 
-        var sender = dialling ?? new KeySender(timeline);
+        var sender = _dialling ?? new KeySender(_timeline);
         sender.Add(key, now);
         if (!sender.IsActive)
             return;
 
-        dialling = sender;
-        relay?.Interrupt();
-        timeline.SetClockRate(route.Codec.ClockRate);
+        _dialling = sender;
+        _relay?.Interrupt();
+        _timeline.SetClockRate(_route.Codec.ClockRate);
         StartOrStop(now);
     }
 
     public void Receive(StreamPort port, ReadOnlySpan<byte> packet, in UdpAddress source, long now)
     {
-        if (route is null)
+        if (_route is null)
             return;
 
         if (port == StreamPort.Rtp && ZrtpLatch.IsZrtp(packet))
         {
-            if (ZrtpReceived is { } reader && (zrtp ??= new(rtp)).Accept(source, now))
+            if (ZrtpReceived is { } reader && (_zrtp ??= new(_rtp)).Accept(source, now))
                 reader(packet.ToArray());
         }
-        else if (gate is null)
+        else if (_gate is null)
         {
-            Take(route, port, packet, source, authenticated: false, now);
+            Take(_route, port, packet, source, authenticated: false, now);
         }
         else if (Rtcp.TryReadSender(packet, out _) is var isRtcp && (isRtcp || port == StreamPort.Rtp) && packet.Length <= UdpPort.MaxPacket)
         {
             Span<byte> plain = stackalloc byte[packet.Length];
-            var length = gate.Open(packet, isRtcp, plain, now);
-            if (length > 0 || gate.TakesClear)
-                Take(route, port, length > 0 ? plain[..length] : packet, source, authenticated: length > 0, now);
+            var length = _gate.Open(packet, isRtcp, plain, now);
+            if (length > 0 || _gate.TakesClear)
+                Take(_route, port, length > 0 ? plain[..length] : packet, source, authenticated: length > 0, now);
         }
     }
 
     public override void Run(long now)
     {
-        if (playing)
+        if (_playing)
             SendAudio(now);
-        else if (now >= dialling?.Due)
-            SendEvent(dialling, now);
-        if (now >= reporter.Due)
+        else if (now >= _dialling?.Due)
+            SendEvent(_dialling, now);
+        if (now >= _reporter.Due)
         {
             SendReport(now, goodbye: false);
-            reporter.Postpone(now);
+            _reporter.Postpone(now);
         }
 
         Reschedule();
@@ -211,35 +211,35 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     public override void Prefetch()
     {
-        CpuCache.Prefetch(wire);
-        if (gate is not null)
-            CpuCache.Prefetch(gate, lines: 4);
-        CpuCache.Prefetch(timeline);
-        CpuCache.Prefetch(reporter);
-        CpuCache.Prefetch(player, lines: 3);
+        CpuCache.Prefetch(_wire);
+        if (_gate is not null)
+            CpuCache.Prefetch(_gate, lines: 4);
+        CpuCache.Prefetch(_timeline);
+        CpuCache.Prefetch(_reporter);
+        CpuCache.Prefetch(_player, lines: 3);
     }
 
     public void Send(Payload payload)
     {
-        timeline.Stamp(wire.Buffer, payloadType, payload);
+        _timeline.Stamp(_wire.Buffer, _payloadType, payload);
         SendRtp(RtpHeader.Size + payload.Bytes);
     }
 
     public void Close(long now)
     {
         Part(now);
-        schedule.Retire(this);
-        if (reporter.MaySayGoodbye)
+        _schedule.Retire(this);
+        if (_reporter.MaySayGoodbye)
             SendReport(now, goodbye: true);
-        (route, playing, dialling) = (null, false, null);
-        gate?.Dispose();
+        (_route, _playing, _dialling) = (null, false, null);
+        _gate?.Dispose();
     }
 
     private void Pair(RtpSession? other, long now)
     {
-        (partner, relay) = (other, other is null ? null : new Relay(timeline, this));
+        (_partner, _relay) = (other, other is null ? null : new Relay(_timeline, this));
         if (other is not null)
-            player.Hush();
+            _player.Hush();
         FollowLatch();
         StartOrStop(now);
     }
@@ -249,80 +249,80 @@ internal sealed class RtpSession : Paced, IAudioSink
         var fromPeer = false;
         if (Rtcp.TryReadSender(packet, out var ssrc))
         {
-            fromPeer = port == StreamPort.Rtp ? source == rtp.Destination : rtcp.Accept(source, ssrc);
+            fromPeer = port == StreamPort.Rtp ? source == _rtp.Destination : _rtcp.Accept(source, ssrc);
         }
         else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out var payload))
         {
-            rtp.Weigh(source, authenticated, now);
-            fromPeer = rtp.Accept(source, header, now);
+            _rtp.Weigh(source, authenticated, now);
+            fromPeer = _rtp.Accept(source, header, now);
             if (fromPeer)
                 Hear(agreed, header, payload, source, now);
         }
 
         FollowLatch();
         if (fromPeer)
-            Volatile.Write(ref heard, heard + 1);
+            Volatile.Write(ref _heard, _heard + 1);
     }
 
     private void Hear(StreamRoute agreed, in RtpHeader header, ReadOnlySpan<byte> payload, in UdpAddress source, long now)
     {
         if (agreed.IsDtmf(header.PayloadType, payload.Length))
         {
-            if ((keys ??= new()).Read(header, payload, now) is { } key)
+            if ((_keys ??= new()).Read(header, payload, now) is { } key)
                 KeyPressed?.Invoke(key);
         }
-        else if (partner is { MaySend: true, dialling: null } && source == rtp.Destination && agreed.CodecOf(header.PayloadType) is { } codec)
+        else if (_partner is { MaySend: true, _dialling: null } && source == _rtp.Destination && agreed.CodecOf(header.PayloadType) is { } codec)
         {
-            partner.relay!.Forward(codec, header, payload, partner.route, now);
+            _partner._relay!.Forward(codec, header, payload, _partner._route, now);
         }
     }
 
     private void Settle(bool renumbered, long now)
     {
         if (!MaySend)
-            relay?.Interrupt();
-        if (!MaySend || route.DtmfPayloadType is null)
-            dialling = null;
+            _relay?.Interrupt();
+        if (!MaySend || _route.DtmfPayloadType is null)
+            _dialling = null;
         FollowLatch(renumbered);
         StartOrStop(now);
     }
 
     private void StartOrStop(long now)
     {
-        if (route is null)
+        if (_route is null)
             return;
 
-        var wasPlaying = playing;
-        playing = MaySend && partner is null && dialling is null && player.IsActive;
-        if (!playing)
-            player.Pause();
-        if (playing && !wasPlaying)
+        var wasPlaying = _playing;
+        _playing = MaySend && _partner is null && _dialling is null && _player.IsActive;
+        if (!_playing)
+            _player.Pause();
+        if (_playing && !wasPlaying)
         {
-            schedule.Remove(this);
-            timeline.SkipTo(schedule.ChooseStart(Math.Max(now + 1, timeline.Due), route.PacketMs));
+            _schedule.Remove(this);
+            _timeline.SkipTo(_schedule.ChooseStart(Math.Max(now + 1, _timeline.Due), _route.PacketMs));
         }
 
-        if (playing)
-            timeline.SetClockRate(route.Codec.ClockRate);
+        if (_playing)
+            _timeline.SetClockRate(_route.Codec.ClockRate);
         Reschedule();
     }
 
     // While audio flows, a report waits for the next packet and shares its wake-up.
-    private void Reschedule() => schedule.Set(this, playing ? timeline.Due : dialling?.Due ?? reporter.Due);
+    private void Reschedule() => _schedule.Set(this, _playing ? _timeline.Due : _dialling?.Due ?? _reporter.Due);
 
     private void SendAudio(long now)
     {
         // Whole packets are skipped, so that the stream keeps its slot and the load stays spread.
-        if (now - timeline.Due - CatchUpMs is >= 0 and var excess)
-            timeline.SkipTo(timeline.Due + (((excess / route!.PacketMs) + 1) * route.PacketMs));
+        if (now - _timeline.Due - CatchUpMs is >= 0 and var excess)
+            _timeline.SkipTo(_timeline.Due + (((excess / _route!.PacketMs) + 1) * _route.PacketMs));
 
-        while (playing && timeline.Due <= now)
+        while (_playing && _timeline.Due <= now)
         {
-            var payload = player.Read(packetTicks, Room);
-            playing = player.IsActive;
+            var payload = _player.Read(_packetTicks, Room);
+            _playing = _player.IsActive;
             if (payload.Bytes == 0)
             {
-                timeline.SkipTo(timeline.Due + route!.PacketMs);
+                _timeline.SkipTo(_timeline.Due + _route!.PacketMs);
                 continue;
             }
 
@@ -332,36 +332,39 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     private void SendEvent(KeySender sender, long now)
     {
-        if (sender.Step(wire.Buffer, route!.DtmfPayloadType!.Value, route.DtmfClockRate, now) is > 0 and var length)
+        if (sender.Step(_wire.Buffer, _route!.DtmfPayloadType!.Value, _route.DtmfClockRate, now) is > 0 and var length)
             SendRtp(length);
         if (sender.IsActive)
             return;
 
-        dialling = null;
+        _dialling = null;
         StartOrStop(now);
     }
 
-    private void SendRtp(int length) => Seal(StreamPort.Rtp, destination, length, isRtcp: false);
+    private void SendRtp(int length) => Seal(StreamPort.Rtp, _destination, length, isRtcp: false);
 
     private void SendReport(long now, bool goodbye)
     {
-        if (ReportDestination is { } address && gate is not { MaySend: false })
-            Seal(route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, reporter.Write(wire.Buffer, now, wire.UtcNow, goodbye), isRtcp: true);
+        if (ReportDestination is { } address && _gate is not { MaySend: false })
+        {
+            Seal(
+                _route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, _reporter.Write(_wire.Buffer, now, _wire.UtcNow, goodbye), isRtcp: true);
+        }
     }
 
     private void Seal(StreamPort port, in UdpAddress address, int length, bool isRtcp)
     {
-        if ((gate?.Seal(wire.Buffer, length, isRtcp) ?? length) is > 0 and var sealedLength)
-            wire.Send(port, address, sealedLength);
+        if ((_gate?.Seal(_wire.Buffer, length, isRtcp) ?? length) is > 0 and var sealedLength)
+            _wire.Send(port, address, sealedLength);
     }
 
     private void FollowLatch(bool renumbered = false)
     {
-        destination = rtp.Destination.GetValueOrDefault();
+        _destination = _rtp.Destination.GetValueOrDefault();
 
         // The first packet under a new key is awaited, and must not be one of the 63 that are discarded.
-        var source = rtp.Latched && partner is null && gate is not { AwaitsProof: true } ? rtp.Learned : null;
-        if (source != thinned || (renumbered && source is not null))
-            wire.Thin(thinned = source, route?.DtmfPayloadType, route?.OwnDtmfPayloadType);
+        var source = _rtp.Latched && _partner is null && _gate is not { AwaitsProof: true } ? _rtp.Learned : null;
+        if (source != _thinned || (renumbered && source is not null))
+            _wire.Thin(_thinned = source, _route?.DtmfPayloadType, _route?.OwnDtmfPayloadType);
     }
 }

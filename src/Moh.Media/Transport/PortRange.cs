@@ -6,18 +6,18 @@ namespace Moh.Media.Transport;
 /// <summary>Hands out pairs of ports in rotation, so that a call's late packets do not reach the next call.</summary>
 internal sealed class PortRange
 {
-    private readonly int first;
-    private readonly int tos;
-    private readonly bool[] taken;
-    private int next;
+    private readonly int _first;
+    private readonly int _tos;
+    private readonly bool[] _taken;
+    private int _next;
 
     public PortRange(int min, int max, int tos)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(min, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(max, IPEndPoint.MaxPort);
-        first = min + (min & 1);
-        taken = new bool[Math.Max(0, (max - first + 1) / 2)];
-        this.tos = tos;
+        _first = min + (min & 1);
+        _taken = new bool[Math.Max(0, (max - _first + 1) / 2)];
+        _tos = tos;
     }
 
     /// <summary>Null when every pair is held, by Moh or by another program.</summary>
@@ -27,11 +27,11 @@ internal sealed class PortRange
         if (local.IsIPv4MappedToIPv6)
             local = local.MapToIPv4();
 
-        for (var tried = 0; tried < taken.Length; tried++)
+        for (var tried = 0; tried < _taken.Length; tried++)
         {
-            var index = next;
-            next = (index + 1) % taken.Length;
-            if (!Interlocked.Exchange(ref taken[index], true) && TryBind(local, index) is { } pair)
+            var index = _next;
+            _next = (index + 1) % _taken.Length;
+            if (!Interlocked.Exchange(ref _taken[index], true) && TryBind(local, index) is { } pair)
                 return pair;
         }
 
@@ -40,14 +40,14 @@ internal sealed class PortRange
 
     private PortPair? TryBind(IPAddress local, int index)
     {
-        var port = first + (2 * index);
-        void Release() => Volatile.Write(ref taken[index], false);
+        var port = _first + (2 * index);
+        void Release() => Volatile.Write(ref _taken[index], false);
 
         UdpPort? rtp = null;
         try
         {
-            rtp = new UdpPort(local, port, tos);
-            return new PortPair(port, rtp, new UdpPort(local, port + 1, tos), Release);
+            rtp = new UdpPort(local, port, _tos);
+            return new PortPair(port, rtp, new UdpPort(local, port + 1, _tos), Release);
         }
         catch (SocketException e)
         {

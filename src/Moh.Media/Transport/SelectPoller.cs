@@ -13,14 +13,14 @@ internal sealed partial class SelectPoller : IPoller
     // Socket.Select allocates for longer lists.
     private const int BatchSize = 64;
 
-    private readonly AutoResetEvent wake = new(false);
-    private readonly List<UdpPort> ports = [];
-    private readonly Dictionary<Socket, int> places = [];
-    private readonly List<Socket> batch = new(BatchSize);
-    private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
-    private readonly SocketAddress source = new(AddressFamily.InterNetworkV6);
-    private int next;
-    private long swept;
+    private readonly AutoResetEvent _wake = new(false);
+    private readonly List<UdpPort> _ports = [];
+    private readonly Dictionary<Socket, int> _places = [];
+    private readonly List<Socket> _batch = new(BatchSize);
+    private readonly byte[] _buffer = new byte[UdpPort.MaxPacket];
+    private readonly SocketAddress _source = new(AddressFamily.InterNetworkV6);
+    private int _next;
+    private long _swept;
 
     public SelectPoller()
     {
@@ -31,49 +31,49 @@ internal sealed partial class SelectPoller : IPoller
 
     public void Add(UdpPort port)
     {
-        places.Add(port.Socket, ports.Count);
-        ports.Add(port);
+        _places.Add(port.Socket, _ports.Count);
+        _ports.Add(port);
     }
 
     public void Remove(UdpPort port)
     {
-        if (!places.Remove(port.Socket, out var place))
+        if (!_places.Remove(port.Socket, out var place))
             return;
 
-        var last = ports[^1];
-        ports.RemoveAt(ports.Count - 1);
+        var last = _ports[^1];
+        _ports.RemoveAt(_ports.Count - 1);
         if (last != port)
-            (ports[place], places[last.Socket]) = (last, place);
+            (_ports[place], _places[last.Socket]) = (last, place);
     }
 
     public void Wait(TimeSpan? timeout)
     {
         var ms = timeout is { } time ? (int)Math.Ceiling(time.TotalMilliseconds) : int.MaxValue;
-        wake.WaitOne(ports.Count > 0 ? Math.Min(ms, SweepMs) : ms);
+        _wake.WaitOne(_ports.Count > 0 ? Math.Min(ms, SweepMs) : ms);
     }
 
-    public void Wake() => wake.Set();
+    public void Wake() => _wake.Set();
 
     public int Receive(long now)
     {
-        var share = (int)(((ports.Count * Math.Min(now - swept, SweepMs)) + SweepMs - 1) / SweepMs);
-        swept = now;
+        var share = (int)(((_ports.Count * Math.Min(now - _swept, SweepMs)) + SweepMs - 1) / SweepMs);
+        _swept = now;
 
         var received = 0;
         for (; share > 0; share -= BatchSize)
         {
-            batch.Clear();
-            while (batch.Count < Math.Min(share, BatchSize))
+            _batch.Clear();
+            while (_batch.Count < Math.Min(share, BatchSize))
             {
-                next = (next + 1) % ports.Count;
-                batch.Add(ports[next].Socket);
+                _next = (_next + 1) % _ports.Count;
+                _batch.Add(_ports[_next].Socket);
             }
 
-            for (var round = 0; round < ReadsInARow && batch.Count > 0; round++)
+            for (var round = 0; round < ReadsInARow && _batch.Count > 0; round++)
             {
-                Socket.Select(batch, null, null, 0);
-                foreach (var socket in batch)
-                    received += Read(ports[places[socket]], now);
+                Socket.Select(_batch, null, null, 0);
+                foreach (var socket in _batch)
+                    received += Read(_ports[_places[socket]], now);
             }
         }
 
@@ -82,7 +82,7 @@ internal sealed partial class SelectPoller : IPoller
 
     public void Dispose()
     {
-        wake.Dispose();
+        _wake.Dispose();
         if (OperatingSystem.IsWindows())
             _ = TimeEndPeriod(1);
     }
@@ -98,8 +98,8 @@ internal sealed partial class SelectPoller : IPoller
         int length;
         try
         {
-            source.Size = SocketAddress.GetMaximumAddressSize(AddressFamily.InterNetworkV6);
-            length = port.Socket.ReceiveFrom(buffer, SocketFlags.None, source);
+            _source.Size = SocketAddress.GetMaximumAddressSize(AddressFamily.InterNetworkV6);
+            length = port.Socket.ReceiveFrom(_buffer, SocketFlags.None, _source);
         }
         catch (SocketException)
         {
@@ -107,7 +107,7 @@ internal sealed partial class SelectPoller : IPoller
             return 0;
         }
 
-        port.Received?.Invoke(buffer.AsSpan(0, length), UdpAddress.Read(source.Buffer.Span, port.IsV4), now);
+        port.Received?.Invoke(_buffer.AsSpan(0, length), UdpAddress.Read(_source.Buffer.Span, port.IsV4), now);
         return 1;
     }
 }

@@ -8,15 +8,15 @@ internal sealed class SocketSender : IPacketSender
 {
     private const int RestPackets = 10;
 
-    private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
-    private readonly SocketAddress v4 = new(AddressFamily.InterNetwork);
-    private readonly SocketAddress v6 = new(AddressFamily.InterNetworkV6);
+    private readonly byte[] _buffer = new byte[UdpPort.MaxPacket];
+    private readonly SocketAddress _v4 = new(AddressFamily.InterNetwork);
+    private readonly SocketAddress _v6 = new(AddressFamily.InterNetworkV6);
 
     public long Sent { get; private set; }
 
     public long Failed { get; private set; }
 
-    public Span<byte> Buffer => buffer;
+    public Span<byte> Buffer => _buffer;
 
     public void Send(in Outlet from, in UdpAddress destination, int length)
     {
@@ -28,11 +28,11 @@ internal sealed class SocketSender : IPacketSender
             return;
         }
 
-        var address = destination.IsV4 ? v4 : v6;
+        var address = destination.IsV4 ? _v4 : _v6;
         destination.Write(address.Buffer.Span);
         try
         {
-            port.Socket.SendTo(buffer.AsSpan(0, length), SocketFlags.None, address);
+            port.Socket.SendTo(_buffer.AsSpan(0, length), SocketFlags.None, address);
             Sent++;
         }
         catch (SocketException e)

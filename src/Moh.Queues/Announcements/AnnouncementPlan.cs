@@ -11,7 +11,9 @@ internal enum Topic
     Message,
 }
 
-/// <summary>What one caller is told, and when. Each interval counts from the end of a prompt, so prompts never overlap or crowd out the music.</summary>
+/// <summary>
+/// What one caller is told, and when. Each interval counts from the end of a prompt, so prompts never overlap or crowd out the music.
+/// </summary>
 internal sealed class AnnouncementPlan(TimeSpan start)
 {
     private bool _greeted;
@@ -29,7 +31,9 @@ internal sealed class AnnouncementPlan(TimeSpan start)
         (Topic Topic, TimeSpan Due)? progress = settings.Get(Setting.SayPosition) || settings.Get(Setting.SayWait)
             ? (Topic.Progress, _progressTold + settings.Get(Setting.SaySeconds) ?? start)
             : null;
-        (Topic Topic, TimeSpan Due)? message = settings.Get(Setting.Messages) is not null ? (Topic.Message, (_messageTold ?? start) + settings.Get(Setting.MessageSeconds)) : null;
+        (Topic Topic, TimeSpan Due)? message = settings.Get(Setting.Messages) is not null
+            ? (Topic.Message, (_messageTold ?? start) + settings.Get(Setting.MessageSeconds))
+            : null;
         return progress is null || message?.Due < progress.Value.Due ? message : progress;
     }
 

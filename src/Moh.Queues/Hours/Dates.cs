@@ -56,7 +56,9 @@ internal sealed partial class Dates : ITimes
 
     // The bare day in "dec 24-26" or "24-26 dec".
     private static Date? DayBeside(Date? other, string text) =>
-        other is { } date && int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var day) ? (date with { Day = day }).IfReal() : null;
+        other is { } date && int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var day)
+            ? (date with { Day = day }).IfReal()
+            : null;
 
     // Day and month as two numbers are never read: 01/02 is January in one office and February in the next.
     private static Date? Read(string text)
@@ -64,7 +66,8 @@ internal sealed partial class Dates : ITimes
         if (Grammar().Match(text) is not { Success: true, Groups: var parts })
             return null;
         var month = parts["name"].Success
-            ? 1 + Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, name => name.StartsWith(parts["name"].Value, StringComparison.OrdinalIgnoreCase))
+            ? 1 + Array.FindIndex(
+                DateTimeFormatInfo.InvariantInfo.MonthNames, name => name.StartsWith(parts["name"].Value, StringComparison.OrdinalIgnoreCase))
             : Typed.Number(parts["month"]);
         return new Date(Typed.Number(parts["year"]), month, Typed.Number(parts["day"])).IfReal();
     }

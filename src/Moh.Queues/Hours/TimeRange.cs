@@ -21,7 +21,10 @@ internal readonly partial record struct TimeRange(int Start, int End)
         if (from.Minutes == to.Minutes)
             return new Rejected($"\"{first}-{last}\" ends as it starts. A whole day is 00:00-24:00.");
         if (IsAmbiguous(from, to))
-            return new Rejected($"\"{first}-{last}\" can be read in two ways. Write it like 09:00-17:00 or 18:00-24:00, or with am or pm on both times.");
+        {
+            return new Rejected(
+                $"\"{first}-{last}\" can be read in two ways. Write it like 09:00-17:00 or 18:00-24:00, or with am or pm on both times.");
+        }
 
         // Whoever writes 23:59 does not want to close for a minute.
         var end = to.Minutes == Day - 1 ? Day : to.Minutes;

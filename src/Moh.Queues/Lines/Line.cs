@@ -17,7 +17,10 @@ internal readonly record struct Rank(TimeSpan Since, long Arrival) : IComparable
     public int CompareTo(Rank other) => (Since - HeadStart, Arrival).CompareTo((other.Since - other.HeadStart, other.Arrival));
 }
 
-/// <summary>A caller's place. It is kept through a retrieve, so that a failed one costs the caller nothing. Change it through its <see cref="Line{T}"/>.</summary>
+/// <summary>
+/// A caller's place. It is kept through a retrieve, so that a failed one costs the caller nothing. Change it through its
+/// <see cref="Line{T}"/>.
+/// </summary>
 internal sealed class Place<T>(T caller, Rank rank)
 {
     public T Caller { get; } = caller;

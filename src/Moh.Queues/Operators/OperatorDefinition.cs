@@ -8,5 +8,8 @@ internal enum Presence
     Paused,
 }
 
-/// <summary>An operator as the database defines one. A lower <paramref name="Tier"/> is tried first, and within it a lower <paramref name="Id"/> comes first.</summary>
+/// <summary>
+/// An operator as the database defines one. A lower <paramref name="Tier"/> is tried first, and within it a lower <paramref name="Id"/>
+/// comes first.
+/// </summary>
 internal sealed record OperatorDefinition(int Id, string Name, string Uri, IReadOnlyList<string> Queues, int Tier, Presence Presence);

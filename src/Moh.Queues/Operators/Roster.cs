@@ -40,7 +40,8 @@ internal sealed class Roster
             return one;
         })];
         _removedInCall = [.. known.Values.Where(one => one.ActivityAt(now) is OperatorActivity.Ringing or OperatorActivity.Talking)];
-        _byQueue = _all.SelectMany(one => one.Definition.Queues.Distinct(Names).Select(queue => (queue, one))).ToLookup(pair => pair.queue, pair => pair.one, Names);
+        _byQueue = _all.SelectMany(one => one.Definition.Queues.Distinct(Names).Select(queue => (queue, one)))
+            .ToLookup(pair => pair.queue, pair => pair.one, Names);
     }
 
     public Operator? Named(string name) => _all.Find(one => Names.Equals(one.Definition.Name, name));

@@ -16,7 +16,9 @@ internal static class Scalars
     /// <summary>A list with commas between.</summary>
     public static Parsed<IReadOnlyList<string>> Names(string text) =>
         Text(text).Problem is { } problem ? new Rejected(problem)
-        : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) is [_, ..] names ? new Parsed<IReadOnlyList<string>>(names, null)
+        : text.Split(
+            ',',
+            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) is [_, ..] names ? new Parsed<IReadOnlyList<string>>(names, null)
         : new Rejected("it names nothing.");
 
     public static Func<string, Parsed<int>> Integer(int min, int max) => text =>

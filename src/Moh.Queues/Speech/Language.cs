@@ -16,7 +16,9 @@ internal sealed partial record Language(string Code, string? Region = null)
         if (!match.Success)
             return new Rejected($"\"{text}\" is not a language such as en, es_MX or fr-CA.");
 
-        return new Language(match.Groups["code"].Value.ToLowerInvariant(), match.Groups["region"] is { Success: true } region ? region.Value.ToUpperInvariant() : null);
+        return new Language(
+            match.Groups["code"].Value.ToLowerInvariant(),
+            match.Groups["region"] is { Success: true } region ? region.Value.ToUpperInvariant() : null);
     }
 
     /// <summary>A list with commas between.</summary>

@@ -20,7 +20,8 @@ internal abstract class Phrasebook
     private readonly Lazy<string[]> _numerals;
 
     // Every word of a larger number also occurs in one up to a thousand.
-    protected Phrasebook() => _numerals = new(() => [.. Enumerable.Range(0, 1001).SelectMany(number => Number(number).Concat(Count(number))).Distinct()]);
+    protected Phrasebook() =>
+        _numerals = new(() => [.. Enumerable.Range(0, 1001).SelectMany(number => Number(number).Concat(Count(number))).Distinct()]);
 
     /// <summary>The language that it speaks, such as <c>fr</c>.</summary>
     public abstract string Code { get; }
@@ -41,7 +42,8 @@ internal abstract class Phrasebook
 
     /// <summary>Letters and digits one by one. Other characters are passed over.</summary>
     public static IReadOnlyList<string> Spell(string text) =>
-        [.. text.Where(char.IsAsciiLetterOrDigit).Select(character => char.IsAsciiDigit(character) ? $"digits/{character}" : $"letters/{char.ToLowerInvariant(character)}")];
+        [.. text.Where(char.IsAsciiLetterOrDigit).Select(
+            character => char.IsAsciiDigit(character) ? $"digits/{character}" : $"letters/{char.ToLowerInvariant(character)}")];
 
     /// <summary>A caller's place in line, counted from 1.</summary>
     public IReadOnlyList<string> Position(int position) => position switch

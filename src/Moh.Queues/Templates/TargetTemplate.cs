@@ -4,7 +4,10 @@ using Moh.Queues.Settings;
 
 namespace Moh.Queues.Templates;
 
-/// <summary>A URI to send a caller to, with pseudo-variables in its user, its host or the values of its parameters and headers. It may also be one variable that holds a URI.</summary>
+/// <summary>
+/// A URI to send a caller to, with pseudo-variables in its user, its host or the values of its parameters and headers. It may also be one
+/// variable that holds a URI.
+/// </summary>
 internal sealed partial class TargetTemplate
 {
     private readonly Template _template;
@@ -53,7 +56,8 @@ internal sealed partial class TargetTemplate
     /// <summary>Accepts a template whose fixed text <paramref name="uri"/> accepts.</summary>
     public static Func<string, Parsed<string>> Checked(Func<string, Parsed<string>> uri) => text => Parse(text) switch
     {
-        { Value: { } target } => uri(target.Sample).Problem is { } problem ? new Rejected(problem.Replace(target.Sample, text, StringComparison.Ordinal)) : text,
+        { Value: { } target } =>
+            uri(target.Sample).Problem is { } problem ? new Rejected(problem.Replace(target.Sample, text, StringComparison.Ordinal)) : text,
         var (_, problem) => new Rejected(problem!),
     };
 

@@ -3,7 +3,9 @@ using Moh.Queues.Settings;
 
 namespace Moh.Queues.Templates;
 
-/// <summary>Text with pseudo-variables in it, spelled as in Kamailio: <c>$fU</c>, <c>$(fU)</c>, <c>$hdr(Name)</c>, and <c>$$</c> for a dollar.</summary>
+/// <summary>
+/// Text with pseudo-variables in it, spelled as in Kamailio: <c>$fU</c>, <c>$(fU)</c>, <c>$hdr(Name)</c>, and <c>$$</c> for a dollar.
+/// </summary>
 internal sealed partial class Template
 {
     private Template(List<(string Text, Variable? Variable)> parts) => Parts = parts;

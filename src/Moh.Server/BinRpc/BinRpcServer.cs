@@ -52,7 +52,9 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
         Header header, byte[] body, CtlEnd from, CtlEnd to, CtlMethods methods, int limit, CancellationToken stop)
     {
         var words = Packet.ReadBody(body);
-        var reply = words.Value is null ? CtlReply.Refusal(FaultCode.BadParameter, words.Problem!) : await methods.CallAsync(words.Value, from, to, stop);
+        var reply = words.Value is null
+            ? CtlReply.Refusal(FaultCode.BadParameter, words.Problem!)
+            : await methods.CallAsync(words.Value, from, to, stop);
         var packet = Packet.Write(reply, header.Cookie);
         if (packet.Length <= limit)
             return packet;
@@ -129,7 +131,9 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
                 return;
             var refusal = busy
                 ?? (header.BodySize > settings.MaxRequestBytes ? TooLarge : null)
-                ?? (header.Size + header.BodySize == packet.Length ? null : CtlReply.Refusal(FaultCode.BadParameter, "The size in the header is wrong."));
+                ?? (header.Size + header.BodySize == packet.Length
+                    ? null
+                    : CtlReply.Refusal(FaultCode.BadParameter, "The size in the header is wrong."));
             var reply = refusal is null
                 ? await AnswerAsync(header, packet[header.Size..], CtlSocket.Describe(sender, SocketType.Dgram), local, methods, MaxDatagram, stop)
                 : Packet.Write(refusal, header.Cookie);

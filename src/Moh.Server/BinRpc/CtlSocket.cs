@@ -39,7 +39,8 @@ internal static class CtlSocket
 
     public static CtlEnd Describe(EndPoint? end, SocketType type) => end is IPEndPoint ip
         ? new("binrpc", type is SocketType.Stream ? "tcp" : "udp", $"{ip.Address}", $"{ip.Port}")
-        : new("binrpc", type is SocketType.Stream ? "unix_stream" : "unix_dgram", $"{end}" is { Length: > 0 } path ? path : "<anonymous unix socket>");
+        : new(
+            "binrpc", type is SocketType.Stream ? "unix_stream" : "unix_dgram", $"{end}" is { Length: > 0 } path ? path : "<anonymous unix socket>");
 
     private static UnixDomainSocketEndPoint Vacate(string path, SocketType type)
     {

@@ -124,7 +124,8 @@ internal static class AudioCommands
     {
         var numbered = Codec.All.Where(codec => codec.StaticPayloadType is not null).ToList();
         IEnumerable<Codec> Named(string name) =>
-            numbered.FindAll(codec => ((string[])[codec.Name, $"{codec}", $"{codec.StaticPayloadType}"]).Contains(name, StringComparer.OrdinalIgnoreCase))
+            numbered.FindAll(
+                codec => ((string[])[codec.Name, $"{codec}", $"{codec.StaticPayloadType}"]).Contains(name, StringComparer.OrdinalIgnoreCase))
                 is { Count: > 0 } found
                 ? found
                 : throw new CommandException(ExitCode.BadUsage, $"--codec \"{name}\" is not one of {string.Join(", ", numbered)}.");

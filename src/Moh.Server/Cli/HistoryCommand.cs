@@ -17,7 +17,8 @@ internal static class HistoryCommand
     private static readonly Option<string> Before = new("--before") { Description = "Go on where an earlier page ended.", HelpName = "NEXT" };
 
     public static Command Create() => HistoryFlags.AddTo(
-        new ClientCommand("history", "List the calls that have ended, newest first.", "moh history yesterday --csv", AskAsync, Show) { Limit, Before });
+        new ClientCommand(
+            "history", "List the calls that have ended, newest first.", "moh history yesterday --csv", AskAsync, Show) { Limit, Before });
 
     private static async Task<JsonNode?> AskAsync(RpcClient server, ParseResult line)
     {

@@ -22,7 +22,8 @@ internal static class TestCallCommands
 
     public static IEnumerable<Command> Create() =>
     [
-        With(Dial, new("call", "Make a test call, and report codec, loss and jitter.", "moh call sip:main@127.0.0.1 --seconds 5 --save heard.wav") { Target }),
+        With(Dial, new(
+            "call", "Make a test call, and report codec, loss and jitter.", "moh call sip:main@127.0.0.1 --seconds 5 --save heard.wav") { Target }),
         With(Answer, new("answer", "Answer one call as a test operator, and report on it.", "moh answer --seconds 5") { Listen }),
     ];
 
@@ -115,7 +116,8 @@ internal static class TestCallCommands
     }
 
     private static TimeSpan DurationOf(ParseResult line) =>
-        double.TryParse(line.GetValue(Seconds) ?? "5", NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var seconds) && seconds is > 0 and <= MaxSeconds
+        double.TryParse(line.GetValue(Seconds) ?? "5", NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var seconds)
+            && seconds is > 0 and <= MaxSeconds
             ? TimeSpan.FromSeconds(seconds)
             : throw new CommandException(ExitCode.BadUsage, $"--seconds takes a number above 0 and up to {MaxSeconds}.");
 

@@ -5,10 +5,15 @@ using System.Text;
 
 namespace Moh.Server.Hooks;
 
-/// <summary><paramref name="Problem"/> is null where the command ended in time with status 0. <paramref name="IsCut"/> says that it printed more than was kept.</summary>
+/// <summary>
+/// <paramref name="Problem"/> is null where the command ended in time with status 0. <paramref name="IsCut"/> says that it printed more
+/// than was kept.
+/// </summary>
 internal sealed record CommandResult(string Output, bool IsCut, string? Problem);
 
-/// <summary>Runs a program with no shell, no input, a time limit, and none of Moh's own environment but the few names that any program needs.</summary>
+/// <summary>
+/// Runs a program with no shell, no input, a time limit, and none of Moh's own environment but the few names that any program needs.
+/// </summary>
 internal static partial class CommandRunner
 {
     private const int MaxErrorBytes = 512;
@@ -19,7 +24,10 @@ internal static partial class CommandRunner
     // In a process group of its own, a child can still be found after its parent has gone.
     private static readonly string? NewSession = Array.Find(["/usr/bin/setsid", "/bin/setsid"], File.Exists);
 
-    /// <summary><paramref name="command"/> is the program and then its arguments. <paramref name="stop"/> ends it as the limit does, without an exception.</summary>
+    /// <summary>
+    /// <paramref name="command"/> is the program and then its arguments. <paramref name="stop"/> ends it as the limit does, without an
+    /// exception.
+    /// </summary>
     public static async Task<CommandResult> RunAsync(
         IReadOnlyList<string> command, IReadOnlyDictionary<string, string> environment, TimeSpan limit, int maxOutputBytes, CancellationToken stop)
     {
@@ -39,7 +47,8 @@ internal static partial class CommandRunner
         patience.CancelAfter(limit);
         using var output = process.StandardOutput;
         using var errors = process.StandardError;
-        var (printed, complained) = (ReadAsync(output.BaseStream, maxOutputBytes, patience.Token), ReadAsync(errors.BaseStream, MaxErrorBytes, patience.Token));
+        var (printed, complained) = (ReadAsync(
+            output.BaseStream, maxOutputBytes, patience.Token), ReadAsync(errors.BaseStream, MaxErrorBytes, patience.Token));
         try
         {
             await Task.WhenAll(printed, complained, process.WaitForExitAsync(patience.Token)).WaitAsync(patience.Token);
@@ -47,11 +56,15 @@ internal static partial class CommandRunner
         catch (OperationCanceledException)
         {
             End(process);
-            return new("", false, stop.IsCancellationRequested ? $"{command[0]} was stopped" : $"{command[0]} was ended after {limit.TotalSeconds} s");
+            return new(
+                "", false, stop.IsCancellationRequested ? $"{command[0]} was stopped" : $"{command[0]} was ended after {limit.TotalSeconds} s");
         }
 
         var (text, isCut) = await printed;
-        return new(text, isCut, process.ExitCode == 0 ? null : $"{command[0]} ended with status {process.ExitCode}: {(await complained).Text}".TrimEnd(':', ' ', '\n'));
+        return new(
+            text,
+            isCut,
+            process.ExitCode == 0 ? null : $"{command[0]} ended with status {process.ExitCode}: {(await complained).Text}".TrimEnd(':', ' ', '\n'));
     }
 
     private static ProcessStartInfo StartOf(IReadOnlyList<string> command, IReadOnlyDictionary<string, string> environment)

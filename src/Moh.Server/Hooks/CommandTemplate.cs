@@ -4,7 +4,9 @@ using Moh.Queues.Templates;
 
 namespace Moh.Server.Hooks;
 
-/// <summary>A program and its arguments, with pseudo-variables in the arguments. No value can become a program, an option or a second argument.</summary>
+/// <summary>
+/// A program and its arguments, with pseudo-variables in the arguments. No value can become a program, an option or a second argument.
+/// </summary>
 internal sealed partial class CommandTemplate
 {
     private readonly string _program;
@@ -19,8 +21,13 @@ internal sealed partial class CommandTemplate
             return new Rejected("its first entry must name a program, with no pseudo-variable.");
         if (words.Any(word => word.HasVariables && OptionName().IsMatch(word.Prefix)))
             return new Rejected("a pseudo-variable may not name an option. Write --name=$fU, or two entries.");
-        if (words.SkipWhile(word => !Shell().IsMatch(word.Prefix)).SkipWhile(word => !ScriptOption().IsMatch(word.Prefix)).ElementAtOrDefault(1) is { HasVariables: true })
-            return new Rejected("a shell would run a caller's text as its script. Give the pseudo-variable as a later entry, and read it as \"$$1\".");
+        if (words.SkipWhile(word => !Shell().IsMatch(word.Prefix)).SkipWhile(word => !ScriptOption().IsMatch(word.Prefix))
+            .ElementAtOrDefault(1) is { HasVariables: true })
+        {
+            return new Rejected(
+                "a shell would run a caller's text as its script. Give the pseudo-variable as a later entry, and read it as \"$$1\".");
+        }
+
         return new CommandTemplate(program.Contains('/', StringComparison.Ordinal) ? Path.GetFullPath(program, folder) : program, [.. words.Skip(1)]);
     }
 

@@ -77,6 +77,7 @@ internal sealed class Hook : IAsyncDisposable
             ["MOH_OUTCOME"] = happened.Row?.Outcome.Text() ?? "",
             ["MOH_OPERATOR"] = CallVariables.Clean(happened.Row?.Operator ?? ""),
         };
-        return (await CommandRunner.RunAsync(_settings.Command!.Expand(variables.ValueOf), environment, _settings.Timeout, maxOutputBytes: 0, _stop.Token)).Problem;
+        return (await CommandRunner.RunAsync(
+            _settings.Command!.Expand(variables.ValueOf), environment, _settings.Timeout, maxOutputBytes: 0, _stop.Token)).Problem;
     }
 }

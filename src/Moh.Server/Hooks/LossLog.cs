@@ -1,6 +1,8 @@
 namespace Moh.Server.Hooks;
 
-/// <summary>Logs the events that a hook has lost: the first at once, and then a count every ten seconds. Noting one never waits for the log.</summary>
+/// <summary>
+/// Logs the events that a hook has lost: the first at once, and then a count every ten seconds. Noting one never waits for the log.
+/// </summary>
 internal sealed partial class LossLog : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);

@@ -25,7 +25,14 @@ internal sealed class Webhook(HookSettings settings, TimeProvider time) : IDispo
     public async Task<string?> DeliverAsync(CallEvent happened, CallVariables variables, CancellationToken stop)
     {
         var (id, url, row) = (Guid.CreateVersion7(), settings.Url!.Expand(variables.ValueOf), happened.Row);
-        var content = new Body(id, happened.Kind.Text(), happened.At.UtcDateTime, CallReply.Of(happened.Call), row?.Outcome.Text(), row?.Operator, (int?)row?.Talk?.TotalSeconds);
+        var content = new Body(
+            id,
+            happened.Kind.Text(),
+            happened.At.UtcDateTime,
+            CallReply.Of(happened.Call),
+            row?.Outcome.Text(),
+            row?.Operator,
+            (int?)row?.Talk?.TotalSeconds);
         var body = JsonSerializer.SerializeToUtf8Bytes(content, Replies.Json);
         for (var attempt = 1; ; attempt++)
         {
@@ -46,7 +53,8 @@ internal sealed class Webhook(HookSettings settings, TimeProvider time) : IDispo
         request.Headers.TryAddWithoutValidation("User-Agent", $"Moh/{HostLog.Version}");
         request.Headers.Add("X-Moh-Delivery", id.ToString());
         request.Headers.Add("X-Moh-Timestamp", timestamp);
-        request.Headers.Add("X-Moh-Signature", $"sha256={Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(settings.Secret!), signed))}");
+        request.Headers.Add(
+            "X-Moh-Signature", $"sha256={Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(settings.Secret!), signed))}");
         try
         {
             using var response = await _client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);

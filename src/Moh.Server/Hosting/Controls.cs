@@ -1,23 +1,9 @@
-using System.Net;
-using Moh.Audio.Library;
 using Moh.Calls;
-using Moh.Media;
-using Moh.Server.BinRpc;
-using Moh.Server.History;
-using Moh.Server.Hooks;
-using Moh.Server.Http;
-using Moh.Server.Logging;
-using Moh.Server.Monitoring;
 using Moh.Server.Operations;
-using Moh.Server.Operators;
-using Moh.Server.Prompts;
 using Moh.Server.Queues;
 using Moh.Server.Rest;
-using Moh.Server.Settings;
 using Moh.Server.Zrtp;
-using Moh.Sip;
 using Moh.Sip.Runtime;
-using Moh.Sip.Transports;
 using Moh.Storage;
 
 namespace Moh.Server.Hosting;

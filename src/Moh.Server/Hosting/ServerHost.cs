@@ -93,7 +93,9 @@ internal static class ServerHost
             audio,
             new QueuePrompts(folders, library.Branch(), TimeProvider.System),
             new QueueHours(TimeProvider.System, calendar),
-            new SettingsCheck(hasPickupUsers: settings.Pickup.Users.Count > 0, mayDial: settings.Dial.Allowed.Count > 0) { Lookups = [.. settings.Lookups.Select(lookup => lookup.Name)] },
+            new SettingsCheck(
+                hasPickupUsers: settings.Pickup.Users.Count > 0,
+                mayDial: settings.Dial.Allowed.Count > 0) { Lookups = [.. settings.Lookups.Select(lookup => lookup.Name)] },
             new OperatorLoader(database.Journal.Presences, switchboard.SetOperators, logs.CreateLogger<OperatorLoader>()),
             switchboard.SetQueues,
             work => OnLoop(loop, work),
@@ -150,7 +152,8 @@ internal static class ServerHost
         Product = $"Moh/{HostLog.Version}",
     };
 
-    private static CallOptions CallOptionsOf(MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop) => new()
+    private static CallOptions CallOptionsOf(
+        MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop) => new()
     {
         MaxCalls = capacity.Calls,
         MaxTranscodedCalls = settings.Rtp.MaxTranscodedCalls,

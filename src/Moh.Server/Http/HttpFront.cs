@@ -40,10 +40,12 @@ internal static class HttpFront
         return app;
     }
 
-    private static JsonRpcEndpoint RpcOn(OperationTable operations, ILoggerFactory logs) => new(new JsonRpc(operations, logs.CreateLogger<JsonRpc>()));
+    private static JsonRpcEndpoint RpcOn(OperationTable operations, ILoggerFactory logs) =>
+        new(new JsonRpc(operations, logs.CreateLogger<JsonRpc>()));
 
     private static Task ExplainAsync(HttpContext context) =>
-        new Problem(context.Response.StatusCode, $"This request has no answer here. {RestApi.Root}/openapi.json lists the routes.").ExecuteAsync(context);
+        new Problem(
+            context.Response.StatusCode, $"This request has no answer here. {RestApi.Root}/openapi.json lists the routes.").ExecuteAsync(context);
 
     private static Task RefuseAsync(HttpContext context, int status, string reason)
     {

@@ -10,7 +10,8 @@ internal sealed class CommandLookup(CommandTemplate command, LookupFields fields
 {
     public async Task<Parsed<CallerFacts>> AskAsync(CallVariables call, CancellationToken stop)
     {
-        var result = await CommandRunner.RunAsync(command.Expand(call.ValueOf), call.Environment, Timeout.InfiniteTimeSpan, LookupFields.MaxReplyBytes, stop);
+        var result = await CommandRunner.RunAsync(
+            command.Expand(call.ValueOf), call.Environment, Timeout.InfiniteTimeSpan, LookupFields.MaxReplyBytes, stop);
         stop.ThrowIfCancellationRequested();
         return result switch
         {

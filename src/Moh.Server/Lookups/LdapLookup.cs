@@ -64,7 +64,10 @@ internal sealed class LdapLookup(LdapUrl url, IReadOnlyList<HostAndPort> fallbac
         TimeoutException => "no answer in time",
         LdapException { ErrorCode: InvalidCredentials } => "the BindDn or the Password was refused",
         DirectoryOperationException { Response: { } response } and not TlsOperationException => $"it answered {response.ResultCode}",
-        _ => error.Message.TrimEnd('.') + (url.IsSecure || StartTls ? " (a certificate that is not trusted, or is for another name, has this effect too)" : ""),
+        _ =>
+            error.Message.TrimEnd('.') + (url.IsSecure || StartTls
+                ? " (a certificate that is not trusted, or is for another name, has this effect too)"
+                : ""),
     };
 
     /// <summary>libldap blocks and cannot be interrupted, so it gets threads of its own, and a server that hangs can hold only so many.</summary>
@@ -84,7 +87,8 @@ internal sealed class LdapLookup(LdapUrl url, IReadOnlyList<HostAndPort> fallbac
 
     private Parsed<CallerFacts> Search(HostAndPort server, string dn, string filter)
     {
-        using var connection = Libldap.NewConnection(server.Host.Contains(':', StringComparison.Ordinal) ? $"[{server.Host}]" : server.Host, PortOf(server), Share);
+        using var connection = Libldap.NewConnection(
+            server.Host.Contains(':', StringComparison.Ordinal) ? $"[{server.Host}]" : server.Host, PortOf(server), Share);
         Open(connection);
         var scope = url.Scope switch { "base" => SearchScope.Base, "one" => SearchScope.OneLevel, _ => SearchScope.Subtree };
         try
@@ -102,7 +106,8 @@ internal sealed class LdapLookup(LdapUrl url, IReadOnlyList<HostAndPort> fallbac
         {
             return Ambiguous;
         }
-        catch (DirectoryOperationException error) when (error.Response?.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax && url.Base.HasVariables)
+        catch (DirectoryOperationException error) when (error.Response?.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax
+            && url.Base.HasVariables)
         {
             return default;
         }

@@ -7,7 +7,8 @@ using Moh.Server.Settings;
 namespace Moh.Server.Lookups;
 
 /// <summary>An RFC 4516 URL, with pseudo-variables in the values of its base and its filter. <paramref name="Scope"/> is base, one or sub.</summary>
-internal sealed partial record LdapUrl(bool IsSecure, HostAndPort Server, Template Base, IReadOnlyList<string> Attributes, string Scope, Template Filter)
+internal sealed partial record LdapUrl(
+    bool IsSecure, HostAndPort Server, Template Base, IReadOnlyList<string> Attributes, string Scope, Template Filter)
 {
     public static bool IsMeant(string text) => text.StartsWith("ldap", StringComparison.OrdinalIgnoreCase);
 
@@ -27,8 +28,11 @@ internal sealed partial record LdapUrl(bool IsSecure, HostAndPort Server, Templa
         var (dn, filter) = (TemplateOf(parts[0], [',', '+']), TemplateOf(parts[3] is "" ? "(objectClass=*)" : parts[3], ['(', ')']));
         if ((dn.Problem ?? filter.Problem) is { } problem)
             return new Rejected(problem);
-        if (filter.Value!.Expand(_ => "", Escape) is var sample && (sample is not ['(', .., ')'] || sample.AsSpan().Count('(') != sample.AsSpan().Count(')')))
+        if (filter.Value!.Expand(_ => "", Escape) is var sample
+            && (sample is not ['(', .., ')'] || sample.AsSpan().Count('(') != sample.AsSpan().Count(')')))
+        {
             return new Rejected("its filter must stand in brackets that pair up, such as (telephoneNumber=$fU).");
+        }
 
         var attributes = Uri.UnescapeDataString(parts[1]).Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         return new LdapUrl(match.Groups["secure"].Success, server, dn.Value!, attributes, scope, filter.Value);

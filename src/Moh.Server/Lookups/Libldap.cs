@@ -4,7 +4,10 @@ using System.Text;
 
 namespace Moh.Server.Lookups;
 
-/// <summary>OpenLDAP's client library, for the options that .NET does not offer: time limits, and a certificate check that ldap.conf cannot switch off.</summary>
+/// <summary>
+/// OpenLDAP's client library, for the options that .NET does not offer: time limits, and a certificate check that ldap.conf cannot switch
+/// off.
+/// </summary>
 internal static unsafe class Libldap
 {
     private const int ReplyTimeout = 0x5002;
@@ -17,7 +20,8 @@ internal static unsafe class Libldap
     private const int Demand = 2;
 
     private static readonly string[] Names = ["libldap.so.2", "libldap-2.6.so.0", "libldap-2.5.so.0", "libldap-2.4.so.2", "libldap.dylib"];
-    private static readonly nint Library = Names.Select(name => NativeLibrary.TryLoad(name, out var handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
+    private static readonly nint Library = Names.Select(name => NativeLibrary.TryLoad(name, out var handle) ? handle : 0)
+        .FirstOrDefault(handle => handle != 0);
     private static readonly Lock Defaults = new();
 
     public static string? Obstacle => Library != 0 || OperatingSystem.IsWindows()

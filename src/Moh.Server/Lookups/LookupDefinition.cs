@@ -39,14 +39,19 @@ internal sealed record LookupDefinition(string Name, ILookupSource Source, Looku
             read.Report(key, $"{key}: {source.Problem}");
         return source.Value is null ? null : new(name, source.Value, limits);
 
-        string? Field(string field, string? attribute = null) => read.Optional($"{key}:Fields:{field}", Scalars.Text, isLdap ? attribute : field.ToLowerInvariant());
+        string? Field(string field, string? attribute = null) =>
+            read.Optional($"{key}:Fields:{field}", Scalars.Text, isLdap ? attribute : field.ToLowerInvariant());
     }
 
     private static Parsed<ILookupSource> Http(string text, string? authorization, LookupFields fields) =>
-        UrlTemplate.Parse(text) is var url && url.Value is null ? new Rejected(url.Problem!) : new Parsed<ILookupSource>(new HttpLookup(url.Value, authorization, fields), null);
+        UrlTemplate.Parse(text) is var url && url.Value is null
+            ? new Rejected(url.Problem!)
+            : new Parsed<ILookupSource>(new HttpLookup(url.Value, authorization, fields), null);
 
     private static Parsed<ILookupSource> Command(IReadOnlyList<Template> words, string folder, LookupFields fields) =>
-        CommandTemplate.Of(words, folder) is var command && command.Value is null ? new Rejected(command.Problem!) : new Parsed<ILookupSource>(new CommandLookup(command.Value, fields), null);
+        CommandTemplate.Of(words, folder) is var command && command.Value is null
+            ? new Rejected(command.Problem!)
+            : new Parsed<ILookupSource>(new CommandLookup(command.Value, fields), null);
 
     private static Parsed<ILookupSource> Ldap(SettingsReader read, string key, string text, LookupFields fields, LookupLimits limits, string folder)
     {
@@ -63,12 +68,15 @@ internal sealed record LookupDefinition(string Name, ILookupSource Source, Looku
             { IsSecure: false } when !startTls && trusted is not null => "TrustedFolder has no effect without an ldaps: URL or StartTls.",
             _ when trusted is not null && !Directory.Exists(trusted) => $"its TrustedFolder {trusted} is not a folder.",
             _ when !fields.All.Any() => "all its Fields are switched off.",
-            { Attributes: [_, ..] listed } when !listed.Contains("*") && fields.All.Except(listed, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } missing =>
+            { Attributes: [_, ..] listed } when !listed.Contains("*")
+                && fields.All.Except(listed, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } missing =>
                 $"its Fields need the attribute {missing}, which its Url does not list. List it, or leave the list empty.",
             _ => null,
         };
         return problem is not null
             ? new Rejected(problem)
-            : new Parsed<ILookupSource>(new LdapLookup(url!, fallbacks, fields, limits) { Login = user is null ? null : new(user, password), StartTls = startTls, TrustedFolder = trusted }, null);
+            : new Parsed<ILookupSource>(new LdapLookup(url!, fallbacks, fields, limits) { Login = user is null
+                ? null
+                : new(user, password), StartTls = startTls, TrustedFolder = trusted }, null);
     }
 }

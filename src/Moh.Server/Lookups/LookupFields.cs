@@ -60,7 +60,8 @@ internal sealed record LookupFields(string? Name, string? Priority, string? Lang
     private static JsonElement At(JsonElement root, string path) => path.Split('.').Aggregate(root, (parent, step) => parent.ValueKind switch
     {
         JsonValueKind.Object when parent.TryGetProperty(step, out var member) => member,
-        JsonValueKind.Array when int.TryParse(step, NumberStyles.None, CultureInfo.InvariantCulture, out var index) && index < parent.GetArrayLength() => parent[index],
+        JsonValueKind.Array when int.TryParse(step, NumberStyles.None, CultureInfo.InvariantCulture, out var index)
+            && index < parent.GetArrayLength() => parent[index],
         _ => default,
     });
 }

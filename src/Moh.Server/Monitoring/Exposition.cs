@@ -33,7 +33,8 @@ internal sealed class Exposition
     public override string ToString() => _text.ToString();
 
     private static string Escaped(string value) =>
-        value.Replace("\\", @"\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal).Replace("\n", @"\n", StringComparison.Ordinal);
+        value.Replace("\\", @"\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)
+            .Replace("\n", @"\n", StringComparison.Ordinal);
 
     private Exposition Family(string name, string type, string help)
     {

@@ -80,7 +80,12 @@ internal static class MetricsPage
         foreach (var presence in Enum.GetValues<Presence>())
         {
             foreach (var activity in Enum.GetValues<OperatorActivity>())
-                page.Add(calls.Operators.Count(one => one.Presence == presence && one.Activity == activity), ("presence", presence.Text()), ("activity", activity.Text()));
+            {
+                page.Add(
+                    calls.Operators.Count(one => one.Presence == presence && one.Activity == activity),
+                    ("presence", presence.Text()),
+                    ("activity", activity.Text()));
+            }
         }
 
         page.Counter("moh_sip_replies_total", "SIP responses sent.");
@@ -93,7 +98,8 @@ internal static class MetricsPage
         page.Gauge("moh_media_streams", "Streams that hold RTP ports.").Add(media.Streams);
         page.Counter("moh_media_packets_sent_total", "Media packets that the kernel accepted.").Add(media.PacketsSent);
         page.Counter("moh_media_send_errors_total", "Media packets that the kernel refused.").Add(media.SendErrors);
-        page.Counter("moh_media_packets_received_total", "Media packets read, without those that the kernel filter discards.").Add(media.PacketsReceived);
+        page.Counter("moh_media_packets_received_total", "Media packets read, without those that the kernel filter discards.")
+            .Add(media.PacketsReceived);
         page.Counter("moh_pacing_ticks_total", "Times that a pacing thread had something to send.").Add(media.Ticks);
         page.Counter("moh_pacing_late_ticks_total", "Ticks that began over 5 ms late.").Add(media.LateTicks);
         page.Counter("moh_pacing_lateness_seconds_total", "The sum of the time by which ticks began late.").Add(media.Lateness.TotalSeconds);
@@ -102,11 +108,13 @@ internal static class MetricsPage
     private static void OwnProcess(Exposition page)
     {
         using var process = Process.GetCurrentProcess();
-        page.Gauge("process_start_time_seconds", "When the process started, as Unix time.").Add(new DateTimeOffset(process.StartTime).ToUnixTimeSeconds());
+        page.Gauge("process_start_time_seconds", "When the process started, as Unix time.")
+            .Add(new DateTimeOffset(process.StartTime).ToUnixTimeSeconds());
         page.Counter("process_cpu_seconds_total", "User and system CPU time.").Add(process.TotalProcessorTime.TotalSeconds);
         page.Gauge("process_resident_memory_bytes", "Resident memory.").Add(process.WorkingSet64);
         page.Gauge("process_open_fds", "Open file descriptors.").Add(process.HandleCount);
         page.Gauge("dotnet_gc_heap_bytes", "Managed memory in use.").Add(GC.GetTotalMemory(forceFullCollection: false));
-        page.Counter("dotnet_gc_pause_seconds_total", "Time for which garbage collection stopped all threads.").Add(GC.GetTotalPauseDuration().TotalSeconds);
+        page.Counter("dotnet_gc_pause_seconds_total", "Time for which garbage collection stopped all threads.")
+            .Add(GC.GetTotalPauseDuration().TotalSeconds);
     }
 }

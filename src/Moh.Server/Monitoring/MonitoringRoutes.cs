@@ -22,7 +22,8 @@ internal sealed class MonitoringRoutes
         (_media, _journal) = (media, journal);
         var meter = new CallMeter(switchboard, sip.Wire.Replies);
         _calls = new(() => loop.InvokeAsync(meter.Read), loop.Time);
-        _health = new(() => loop.InvokeAsync(() => switchboard.Obstacle), media.PingAsync, () => (journal.Failure is not null, journal.Lag), loop.Time);
+        _health = new(
+            () => loop.InvokeAsync(() => switchboard.Obstacle), media.PingAsync, () => (journal.Failure is not null, journal.Lag), loop.Time);
     }
 
     public void Map(IEndpointRouteBuilder routes)
@@ -40,12 +41,14 @@ internal sealed class MonitoringRoutes
         return context.Response.WriteAsync(body, context.RequestAborted);
     }
 
-    private static Task ReplyAsync(HttpContext context, bool good, JsonObject body) => ReplyAsync(context, good, "application/json", body.ToJsonString() + "\n");
+    private static Task ReplyAsync(HttpContext context, bool good, JsonObject body) =>
+        ReplyAsync(context, good, "application/json", body.ToJsonString() + "\n");
 
     private async Task MetricsAsync(HttpContext context)
     {
         var (calls, verdict) = (_calls.AskAsync(), _health.CheckAsync());
-        await ReplyAsync(context, true, Exposition.ContentType, MetricsPage.Write((await calls).Answer, (await verdict).Pacing, _media.Counters, _journal));
+        await ReplyAsync(
+            context, true, Exposition.ContentType, MetricsPage.Write((await calls).Answer, (await verdict).Pacing, _media.Counters, _journal));
     }
 
     private async Task HealthAsync(HttpContext context)

@@ -24,7 +24,11 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
     public IEnumerable<Operation> All =>
     [
         Operation.Reading("mohqueue.list", "Lists the queues with their state.", [], _ => ListAsync()),
-        Operation.Reading("mohqueue.calls", "Lists a queue's calls: those in line, in order, then those who are talking.", [Queue], given => CallsAsync(given.Get(Queue))),
+        Operation.Reading(
+            "mohqueue.calls",
+            "Lists a queue's calls: those in line, in order, then those who are talking.",
+            [Queue],
+            given => CallsAsync(given.Get(Queue))),
         Operation.Reading("mohqueue.call_page", "Lists some of a queue's calls, in the order of mohqueue.calls.", [Queue, Offset, Limit], PageAsync),
         Operation.Reading(
             "mohqueue.count",

@@ -38,7 +38,8 @@ internal sealed class HistoryOperations(HistoryStore history, Func<Task<IEnumera
             "Sums up the calls of a period, for each queue and in total.",
             [From, To, Queue, ServiceLevel],
             given => ReadAsync(given, "today", (period, queue) => ReportAsync(period, queue, given.Get(ServiceLevel) ?? UsualServiceLevel))),
-        Operation.Reading("mohqueue.intervals", "Counts the calls of a period, for each queue and interval.", [From, To, Queue, Minutes], IntervalsAsync),
+        Operation.Reading(
+            "mohqueue.intervals", "Counts the calls of a period, for each queue and interval.", [From, To, Queue, Minutes], IntervalsAsync),
         Operation.Reading(
             "mohqueue.history",
             "Lists calls that have ended, newest first, a page at a time.",
@@ -47,7 +48,8 @@ internal sealed class HistoryOperations(HistoryStore history, Func<Task<IEnumera
     ];
 
     private static IEnumerable<Figures> ByQueue(IEnumerable<OutcomeTotals> totals) =>
-        totals.GroupBy(total => total.Queue).OrderBy(group => group.Key, StringComparer.OrdinalIgnoreCase).Select(group => Figures.Of(group.Key, [.. group]));
+        totals.GroupBy(total => total.Queue).OrderBy(group => group.Key, StringComparer.OrdinalIgnoreCase)
+            .Select(group => Figures.Of(group.Key, [.. group]));
 
     private async Task<Result<T>> ReadAsync<T>(Arguments given, string? usualPeriod, Func<Interval, string?, Task<T>> read)
     {
@@ -88,7 +90,8 @@ internal sealed class HistoryOperations(HistoryStore history, Func<Task<IEnumera
         for (var start = period.From; start < period.To; start += step)
         {
             var totals = await history.SumAsync(new(start, start + step < period.To ? start + step : period.To), queue, TimeSpan.Zero);
-            intervals.AddRange(ByQueue(totals).Select(one => new IntervalReply(one.Queue!, start.UtcDateTime, one.Calls, one.Answered, one.Abandoned)));
+            intervals.AddRange(
+                ByQueue(totals).Select(one => new IntervalReply(one.Queue!, start.UtcDateTime, one.Calls, one.Answered, one.Abandoned)));
         }
 
         return new(period.From.UtcDateTime, period.To.UtcDateTime, (int)step.TotalMinutes, intervals);

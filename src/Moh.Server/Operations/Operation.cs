@@ -7,7 +7,8 @@ namespace Moh.Server.Operations;
 internal readonly record struct RawArgument(string? Name, string? Text);
 
 /// <summary>The checked values of one request.</summary>
-internal sealed class Arguments(IReadOnlyDictionary<string, object> values, IReadOnlyList<(string Name, string Value)> further, CancellationToken gone)
+internal sealed class Arguments(
+    IReadOnlyDictionary<string, object> values, IReadOnlyList<(string Name, string Value)> further, CancellationToken gone)
 {
     /// <summary>Set when the client has gone away.</summary>
     public CancellationToken Gone => gone;

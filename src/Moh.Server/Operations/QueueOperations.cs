@@ -39,7 +39,11 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Edit
             "Changes one setting of a queue. An empty value resets it.",
             [Queue, SettingName, SettingValue],
             given => SetAsync(given.Get(Queue), queue => queue, [(given.Get(SettingName), given.Get(SettingValue))])),
-        Operation.Reading("mohqueue.settings", "Lists every setting of a queue.", [Queue], given => ShowAsync(given, view => SettingReply.AllOf(view.Definition.Settings))),
+        Operation.Reading(
+            "mohqueue.settings",
+            "Lists every setting of a queue.",
+            [Queue],
+            given => ShowAsync(given, view => SettingReply.AllOf(view.Definition.Settings))),
         Operation.Reading("mohqueue.queue", "Shows one queue with its state.", [Queue], given => ShowAsync(given, QueueReply.Of)),
         Operation.Doing(
             "mohqueue.remove_queue", "Removes a queue.", [Queue], given => WriteAsync(given, queue => store.RemoveAsync(queue.Id))),

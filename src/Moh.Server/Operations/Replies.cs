@@ -64,7 +64,8 @@ internal sealed record SettingReply(string Name, string Value, string Default, s
             var (setting, stored) = (Setting.Named(name), settings.Stored.GetValueOrDefault(name));
             var problem = stored is null ? null : QueueSettings.Read(name, stored).Problem;
             var fallback = setting?.Default ?? "";
-            return new SettingReply(name, problem is null ? stored ?? fallback : setting?.FailSafe ?? fallback, fallback, setting?.Help ?? "", problem);
+            return new SettingReply(
+                name, problem is null ? stored ?? fallback : setting?.FailSafe ?? fallback, fallback, setting?.Help ?? "", problem);
         }),
     ];
 }

@@ -18,7 +18,9 @@ internal sealed class Retrieval(SignallingLoop loop, Switchboard switchboard)
         return new(call.Value is { } view ? CallReply.Of(view) : null, call.Fault);
     }
 
-    /// <summary>A client that goes away ends the wait and leaves the transfer running. A server that stops ends every call, and so every wait.</summary>
+    /// <summary>
+    /// A client that goes away ends the wait and leaves the transfer running. A server that stops ends every call, and so every wait.
+    /// </summary>
     public async Task<Result<object>> AwaitAsync(string queue, string uri, string? callId, CancellationToken gone)
     {
         try

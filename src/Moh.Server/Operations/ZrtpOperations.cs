@@ -21,7 +21,11 @@ internal sealed class ZrtpOperations(ZrtpCache cache)
     public IEnumerable<Operation> All =>
     [
         Operation.Reading("mohqueue.zrtp_peers", "Lists the ZRTP peers whose secrets are retained.", [], _ => Task.FromResult(List())),
-        Operation.Returning("mohqueue.zrtp_verify", "Marks a peer as verified, given the SAS of its latest call.", [Zid, Sas], given => Task.FromResult(Verify(given))),
+        Operation.Returning(
+            "mohqueue.zrtp_verify",
+            "Marks a peer as verified, given the SAS of its latest call.",
+            [Zid, Sas],
+            given => Task.FromResult(Verify(given))),
         Operation.Doing("mohqueue.zrtp_forget", "Deletes a peer's secrets.", [Zid], given => Task.FromResult(cache.Forget(given.Get(Zid)))),
     ];
 

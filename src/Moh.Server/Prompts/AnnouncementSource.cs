@@ -37,7 +37,11 @@ internal sealed partial class AnnouncementSource(
     private async Task<FoundAnnouncement> LookUpAsync(string name, string? locale, CancellationToken cancellation)
     {
         if (!Uri.TryCreate(name, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
-            return LocalAnnouncements.Find(folders, name, locale) is { } found ? await LoadAsync(found.Folder, found.Name, cancellation) : Refusals.NotFound;
+        {
+            return LocalAnnouncements.Find(folders, name, locale) is { } found
+                ? await LoadAsync(found.Folder, found.Name, cancellation)
+                : Refusals.NotFound;
+        }
 
         var fetched = await web.GetAsync(url);
         return fetched.Path is { } path ? await LoadAsync(Path.GetDirectoryName(path)!, Path.GetFileName(path), cancellation) : fetched.Refusal!;

@@ -55,10 +55,13 @@ internal sealed class QueuePrompts(PromptFolders folders, AudioLibrary library, 
             _current[key] = entry;
         }
 
-        return entry.Prompts == setup.Prompts && entry.Problem is null ? setup : setup with { Prompts = entry.Prompts, Problem = Joined([setup.Problem, entry.Problem]) };
+        return entry.Prompts == setup.Prompts && entry.Problem is null
+            ? setup
+            : setup with { Prompts = entry.Prompts, Problem = Joined([setup.Problem, entry.Problem]) };
     }
 
-    private static string? Joined(IEnumerable<string?> problems) => string.Join("; ", problems.OfType<string>()) is { Length: > 0 } text ? text : null;
+    private static string? Joined(IEnumerable<string?> problems) =>
+        string.Join("; ", problems.OfType<string>()) is { Length: > 0 } text ? text : null;
 
     private bool MayWait() => Stopwatch.GetElapsedTime(_waitingSince ??= Stopwatch.GetTimestamp()) < Patience;
 
@@ -71,7 +74,8 @@ internal sealed class QueuePrompts(PromptFolders folders, AudioLibrary library, 
         var isSame = own.Prompts == before && others.All(other => other.Value.Prompts == before.Translations.GetValueOrDefault(other.Key));
         return new(
             isSame ? before : new(own.Prompts.Sounds) { Translations = others.ToDictionary(other => other.Key, other => other.Value.Prompts) },
-            Joined([own.Problem, .. others.Where(other => other.Value.Problem is not null).Select(other => $"for {other.Key}, {other.Value.Problem}")]),
+            Joined(
+                [own.Problem, .. others.Where(other => other.Value.Problem is not null).Select(other => $"for {other.Key}, {other.Value.Problem}")]),
             own.IsPending || others.Values.Any(other => other.IsPending));
     }
 

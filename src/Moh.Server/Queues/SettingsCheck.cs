@@ -16,7 +16,8 @@ internal sealed class SettingsCheck(bool hasPickupUsers, bool mayDial)
         var names = queues.Select(queue => queue.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         var byUri = queues.ToLookup(queue => QueueUri.AddressOf(queue.Uri));
         var byPickup = queues.ToLookup(PickupAddress);
-        return [.. queues.Select(queue => (string[])[.. OfPickup(queue, byUri, byPickup), .. OfActions(queue.Settings, names), .. OfLookup(queue.Settings)])];
+        return [.. queues.Select(
+            queue => (string[])[.. OfPickup(queue, byUri, byPickup), .. OfActions(queue.Settings, names), .. OfLookup(queue.Settings)])];
     }
 
     private static QueueDirectory.Address? PickupAddress(QueueDefinition queue) => QueueUri.AddressOf(queue.Settings.Get(Setting.PickupUri) ?? "");

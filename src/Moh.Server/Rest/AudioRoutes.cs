@@ -20,7 +20,12 @@ internal sealed class AudioRoutes(AudioShelf shelf)
 
     public IEnumerable<Route> All =>
     [
-        new("GET", "/audio", "audio", "Lists the audio files in MohDir, then the bundled ones.", _ => Task.FromResult(OperationRoute.Json(shelf.List())))
+        new(
+            "GET",
+            "/audio",
+            "audio",
+            "Lists the audio files in MohDir, then the bundled ones.",
+            _ => Task.FromResult(OperationRoute.Json(shelf.List())))
         {
             Replies = [typeof(AudioReply[])],
         },
@@ -30,7 +35,12 @@ internal sealed class AudioRoutes(AudioShelf shelf)
             Replies = [typeof(AudioReply)],
             Statuses = [StatusCodes.Status200OK, StatusCodes.Status201Created],
         },
-        new("GET", "/audio/{name}", "preview_audio", $"Plays the first {AudioPreview.Seconds} s of a file.", Limited("previews", PreviewAsync)) { ReplyMediaType = Wav },
+        new(
+            "GET",
+            "/audio/{name}",
+            "preview_audio",
+            $"Plays the first {AudioPreview.Seconds} s of a file.",
+            Limited("previews", PreviewAsync)) { ReplyMediaType = Wav },
         new("DELETE", "/audio/{name}", "remove_audio", "Deletes a file from MohDir, unless a queue would be left with no music.", DeleteAsync)
         {
             Statuses = [StatusCodes.Status204NoContent],
@@ -56,11 +66,13 @@ internal sealed class AudioRoutes(AudioShelf shelf)
     }
 
     // Decoding blocks, and the pool has few threads.
-    private static Task<T> Decode<T>(Func<T> work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private static Task<T> Decode<T>(Func<T> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static Problem Missing(RestRequest request) => new(StatusCodes.Status404NotFound, $"There is no audio file {request.Path["name"]}.");
 
-    private static bool IsDiskError(Exception error) => error is (IOException and not (BadHttpRequestException or ConnectionResetException)) or UnauthorizedAccessException;
+    private static bool IsDiskError(Exception error) =>
+        error is (IOException and not (BadHttpRequestException or ConnectionResetException)) or UnauthorizedAccessException;
 
     private async Task<IResult> UploadAsync(RestRequest request)
     {
@@ -77,7 +89,11 @@ internal sealed class AudioRoutes(AudioShelf shelf)
         {
             Directory.CreateDirectory(shelf.MohDir);
             if (new DriveInfo(shelf.MohDir).AvailableFreeSpace - (http.Request.ContentLength ?? MaxUploadBytes) < DiskReserve)
-                return new Problem(StatusCodes.Status507InsufficientStorage, $"The file would leave less than {DiskReserve >> 20} MiB free on MohDir's disk.");
+            {
+                return new Problem(
+                    StatusCodes.Status507InsufficientStorage, $"The file would leave less than {DiskReserve >> 20} MiB free on MohDir's disk.");
+            }
+
             return await StoreAsync(http, draft, name);
         }
         catch (Exception error) when (IsDiskError(error))
@@ -100,7 +116,10 @@ internal sealed class AudioRoutes(AudioShelf shelf)
         }
 
         if (await Decode(() => new Survey(draft, http.RequestAborted).Problem) is { } problem)
-            return new Problem(StatusCodes.Status422UnprocessableEntity, $"Nothing was stored. {problem.Replace(draft, name, StringComparison.Ordinal)}");
+        {
+            return new Problem(
+                StatusCodes.Status422UnprocessableEntity, $"Nothing was stored. {problem.Replace(draft, name, StringComparison.Ordinal)}");
+        }
 
         var path = Path.Combine(shelf.MohDir, name);
         var status = File.Exists(path) ? StatusCodes.Status200OK : StatusCodes.Status201Created;
@@ -115,7 +134,8 @@ internal sealed class AudioRoutes(AudioShelf shelf)
             return Missing(request);
         try
         {
-            return Results.Bytes(await Decode(() => AudioPreview.Of(shelf.PathOf(file), request.Http.RequestAborted)), Wav, enableRangeProcessing: true);
+            return Results.Bytes(
+                await Decode(() => AudioPreview.Of(shelf.PathOf(file), request.Http.RequestAborted)), Wav, enableRangeProcessing: true);
         }
         catch (AudioException error)
         {

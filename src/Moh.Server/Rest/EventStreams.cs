@@ -62,7 +62,11 @@ internal sealed class EventStreams(TimeProvider time)
         lock (_gate)
         {
             if (_isClosed || _readers.Count >= MaxStreams)
-                return new Problem(StatusCodes.Status503ServiceUnavailable, _isClosed ? "The server is stopping." : $"{MaxStreams} event streams are open already.");
+            {
+                return new Problem(
+                    StatusCodes.Status503ServiceUnavailable, _isClosed ? "The server is stopping." : $"{MaxStreams} event streams are open already.");
+            }
+
             _readers = _readers.Add(reader);
         }
 
@@ -90,7 +94,8 @@ internal sealed class EventStreams(TimeProvider time)
     }
 
     // JSON escapes line breaks, so a caller's name cannot start a field of its own.
-    private static byte[] Encode(EventReply reply) => Encoding.UTF8.GetBytes($"event: {reply.Event}\ndata: {JsonSerializer.Serialize(reply, Replies.Json)}\n\n");
+    private static byte[] Encode(EventReply reply) =>
+        Encoding.UTF8.GetBytes($"event: {reply.Event}\ndata: {JsonSerializer.Serialize(reply, Replies.Json)}\n\n");
 
     private async Task SendAsync(HttpResponse response, Channel<Lazy<byte[]>> backlog, CancellationToken end)
     {

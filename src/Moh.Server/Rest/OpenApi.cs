@@ -22,7 +22,8 @@ internal sealed class OpenApi
             ["info"] = new JsonObject { ["title"] = "Moh", ["version"] = HostLog.Version },
             ["servers"] = new JsonArray(new JsonObject { ["url"] = RestApi.Root }),
             ["security"] = new JsonArray(new JsonObject { ["token"] = new JsonArray() }, new JsonObject()),
-            ["paths"] = Map(routes.GroupBy(route => route.Template), path => path.Key, path => Map(path, route => route.Method.ToLowerInvariant(), api.Describe)),
+            ["paths"] = Map(
+                routes.GroupBy(route => route.Template), path => path.Key, path => Map(path, route => route.Method.ToLowerInvariant(), api.Describe)),
             ["components"] = new JsonObject
             {
                 ["securitySchemes"] = new JsonObject { ["token"] = new JsonObject { ["type"] = "http", ["scheme"] = "bearer" } },
@@ -38,7 +39,8 @@ internal sealed class OpenApi
 
     private static JsonObject Typed(string type) => new() { ["type"] = type };
 
-    private static JsonObject Content(string mediaType, JsonNode? schema) => new() { [mediaType] = schema is null ? [] : new JsonObject { ["schema"] = schema } };
+    private static JsonObject Content(string mediaType, JsonNode? schema) =>
+        new() { [mediaType] = schema is null ? [] : new JsonObject { ["schema"] = schema } };
 
     private static JsonObject Describe(Parameter parameter, string place) =>
         new() { ["name"] = parameter.Name, ["in"] = place, ["required"] = parameter.Required, ["schema"] = SchemaOf(parameter) };
@@ -127,7 +129,10 @@ internal sealed class OpenApi
         var name = record.Name.Replace("Reply", "", StringComparison.Ordinal).Replace("View", "", StringComparison.Ordinal);
         if (!_schemas.ContainsKey(name))
         {
-            var fields = Map(record.GetProperties(BindingFlags.Public | BindingFlags.Instance), one => Replies.Json.PropertyNamingPolicy!.ConvertName(one.Name), SchemaOf);
+            var fields = Map(
+                record.GetProperties(BindingFlags.Public | BindingFlags.Instance),
+                one => Replies.Json.PropertyNamingPolicy!.ConvertName(one.Name),
+                SchemaOf);
             _schemas[name] = new JsonObject { ["type"] = "object", ["properties"] = fields, ["required"] = List(fields.Select(field => field.Key)) };
         }
 

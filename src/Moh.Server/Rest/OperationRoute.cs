@@ -16,11 +16,14 @@ internal static class OperationRoute
     {
         var route = new Route(method, template, operation.Name.Split('.')[^1], operation.Help, null!);
         var isCreation = method == "POST" && !route.Placeholders.Any();
-        var status = isCreation ? StatusCodes.Status201Created : operation.ResultType is null ? StatusCodes.Status204NoContent : StatusCodes.Status200OK;
+        var status = isCreation
+            ? StatusCodes.Status201Created
+            : operation.ResultType is null ? StatusCodes.Status204NoContent : StatusCodes.Status200OK;
         return route with
         {
             Answer = AnswerAsync,
-            Parameters = [.. operation.Parameters.Select(one => one.Name == named ? one with { Name = "name" } : one).ExceptBy(route.Placeholders, one => one.Name)],
+            Parameters = [.. operation.Parameters.Select(one => one.Name == named ? one with { Name = "name" } : one)
+                .ExceptBy(route.Placeholders, one => one.Name)],
             TakesSettings = operation.TakesFurtherNames,
             Replies = operation.ResultType is { } type ? [type] : [],
             Statuses = [status],
@@ -69,15 +72,23 @@ internal static class OperationRoute
         foreach (var (name, value) in root.EnumerateObject().Select(member => (member.Name, member.Value)))
         {
             if (name == ListParameter && value.ValueKind == JsonValueKind.Array && value.EnumerateArray().All(IsListItem))
+            {
                 arguments.Add(new(name, string.Join(',', value.EnumerateArray().Select(JsonText.Of))));
+            }
             else if (value.ValueKind is JsonValueKind.Array or JsonValueKind.Object)
-                return new Rejected(name == ListParameter ? $"{name} must be a list of names without commas." : $"{name} must be a string, a number or a boolean.");
+            {
+                return new Rejected(
+                    name == ListParameter ? $"{name} must be a list of names without commas." : $"{name} must be a string, a number or a boolean.");
+            }
             else
+            {
                 arguments.Add(new(name, JsonText.Of(value) ?? (nullResets && (name == "mohdir" || Setting.Named(name) is not null) ? "" : null)));
+            }
         }
 
         return arguments;
     }
 
-    private static bool IsListItem(JsonElement item) => item.ValueKind == JsonValueKind.String && !item.GetString()!.Contains(',', StringComparison.Ordinal);
+    private static bool IsListItem(JsonElement item) =>
+        item.ValueKind == JsonValueKind.String && !item.GetString()!.Contains(',', StringComparison.Ordinal);
 }

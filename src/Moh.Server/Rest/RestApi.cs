@@ -33,7 +33,8 @@ internal sealed partial class RestApi(Func<IReadOnlyList<Route>> routes, ILogger
         catch (Exception error) when (!context.Response.HasStarted)
         {
             LogFailed(error, context.Request.Method, context.Request.Path);
-            await new Problem(StatusCodes.Status500InternalServerError, "The server failed to carry this out. Its log says why.").ExecuteAsync(context);
+            await new Problem(
+                StatusCodes.Status500InternalServerError, "The server failed to carry this out. Its log says why.").ExecuteAsync(context);
         }
     }
 

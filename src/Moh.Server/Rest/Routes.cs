@@ -38,7 +38,12 @@ internal static class Routes
             On("GET", "/report", "report"),
             On("GET", "/report/intervals", "intervals"),
             .. new AudioRoutes(shelf).All,
-            new("GET", "/events", "events", "Streams call events as they happen. The schema is that of each event's data.", request => streams.ServeAsync(request.Http))
+            new(
+                "GET",
+                "/events",
+                "events",
+                "Streams call events as they happen. The schema is that of each event's data.",
+                request => streams.ServeAsync(request.Http))
             {
                 Replies = [typeof(EventReply)],
                 ReplyMediaType = EventStreams.ContentType,
@@ -49,7 +54,8 @@ internal static class Routes
                 Replies = [typeof(SessionReply)],
             },
         ];
-        routes.Add(new("GET", "/openapi.json", "openapi", "Describes this API.", _ => Json(OpenApi.Describe(routes))) { Replies = [typeof(JsonObject)] });
+        routes.Add(
+            new("GET", "/openapi.json", "openapi", "Describes this API.", _ => Json(OpenApi.Describe(routes))) { Replies = [typeof(JsonObject)] });
         return routes;
 
         Operation Find(string name) => operations.Find($"mohqueue.{name}") ?? throw new InvalidOperationException($"There is no operation {name}.");
@@ -62,7 +68,11 @@ internal static class Routes
     private static Operation DropAll(Operation drop)
     {
         var queue = Parameter.Text("queue");
-        return new("drop_all", "Hangs up on everyone in a queue's line.", [queue], given => drop.InvokeAsync([new(null, given.Get(queue)), new(null, "*")], given.Gone));
+        return new(
+            "drop_all",
+            "Hangs up on everyone in a queue's line.",
+            [queue],
+            given => drop.InvokeAsync([new(null, given.Get(queue)), new(null, "*")], given.Gone));
     }
 
     /// <summary>Takes no field of the queue itself, and answers as reading the settings does.</summary>

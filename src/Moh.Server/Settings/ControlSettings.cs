@@ -1,5 +1,4 @@
 using System.Net;
-using Moh.Queues.Settings;
 
 namespace Moh.Server.Settings;
 

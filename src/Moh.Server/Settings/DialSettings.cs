@@ -14,9 +14,15 @@ internal sealed class DialSettings
 
         var (user, password, realm) = (read.Optional("Dial:User", ParseLine), read.Optional("Dial:Password", ParseLine), read.Optional("Dial:Realm", ParseLine));
         if (user is not null && password is not null)
+        {
             Login = new(new(user, password), realm);
+        }
         else if ((user ?? password ?? realm) is not null && !read.HasProblem("Dial:User") && !read.HasProblem("Dial:Password"))
-            read.Report("Dial:User", $"Dial:{(user is null ? "User" : "Password")} is missing: a challenge is answered with both Dial:User and Dial:Password.");
+        {
+            read.Report(
+                "Dial:User",
+                $"Dial:{(user is null ? "User" : "Password")} is missing: a challenge is answered with both Dial:User and Dial:Password.");
+        }
     }
 
     public SipUri? OutboundProxy { get; }
@@ -25,13 +31,15 @@ internal sealed class DialSettings
 
     public DigestLogin? Login { get; }
 
-    private static Parsed<string> ParseLine(string text) => text.Any(char.IsControl) ? new Rejected("it has a control character. In JSON, write a backslash as \\\\.") : text;
+    private static Parsed<string> ParseLine(string text) =>
+        text.Any(char.IsControl) ? new Rejected("it has a control character. In JSON, write a backslash as \\\\.") : text;
 
     // The text is not repeated, because a URI with a user may have a password too.
     private static Parsed<SipUri> ParseProxy(string text) =>
         SipUri.Parse(SipUri.SchemeOf(text) is "sip" or "sips" ? text : $"sip:{text}") is { User: null, Headers: null, Port: not 0 } uri
         && !uri.Host.Contains('*', StringComparison.Ordinal)
-        && uri.Parameters["transport"]?.ToUpperInvariant() is var transport && (transport is null or "TCP" or "TLS" || (transport == "UDP" && !uri.IsSips))
+        && uri.Parameters["transport"]?.ToUpperInvariant() is var transport && (transport is null or "TCP" or "TLS"
+            || (transport == "UDP" && !uri.IsSips))
             ? uri
             : new Rejected("write a host with no user, such as sip:proxy.example.com, sips:proxy.example.com or sip:192.0.2.1:5080;transport=tcp.");
 }

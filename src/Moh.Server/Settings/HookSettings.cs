@@ -18,7 +18,8 @@ internal sealed class HookSettings
         Events = read.List($"{key}:Events", [], Scalars.Choice([.. Enum.GetValues<CallEventKind>().Select(kind => (kind.Text(), kind))]));
         Queues = read.List($"{key}:Queues", [], Scalars.Text);
         Url = read.Optional($"{key}:Url", UrlTemplate.Parse);
-        Secret = read.Optional<string>($"{key}:Secret", text => text.Length >= MinSecretLength ? text : new Rejected($"it needs at least {MinSecretLength} characters."));
+        Secret = read.Optional<string>(
+            $"{key}:Secret", text => text.Length >= MinSecretLength ? text : new Rejected($"it needs at least {MinSecretLength} characters."));
         Timeout = read.One($"{key}:TimeoutSeconds", TimeSpan.FromSeconds(10), Scalars.Seconds(1, 300));
         Attempts = read.One($"{key}:Attempts", 4, Scalars.Integer(1, 10));
         Concurrency = read.One($"{key}:Concurrency", 4, Scalars.Integer(1, 16));

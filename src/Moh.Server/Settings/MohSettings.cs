@@ -26,7 +26,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
     /// <summary>Where prompts are sought after MohDir. By default, where Debian and Asterisk's own installer put them.</summary>
     public IReadOnlyList<string> SoundFolders { get; } =
     [
-        .. read.List("Audio:SoundFolders", ["/var/lib/asterisk/sounds", "/usr/local/share/asterisk/sounds", "/usr/share/asterisk/sounds"], Scalars.Text)
+        .. read.List(
+            "Audio:SoundFolders", ["/var/lib/asterisk/sounds", "/usr/local/share/asterisk/sounds", "/usr/share/asterisk/sounds"], Scalars.Text)
             .Select(path => Path.GetFullPath(path, folder)),
     ];
 

@@ -54,7 +54,9 @@ internal static class SettingsFile
         catch (JsonException error)
         {
             // The complaint about a bad literal quotes the file from there on, passwords and all.
-            var reason = error.Message.Contains("invalid JSON literal", StringComparison.Ordinal) ? "A text needs double quotes." : error.Message.Split(" LineNumber:")[0];
+            var reason = error.Message.Contains("invalid JSON literal", StringComparison.Ordinal)
+                ? "A text needs double quotes."
+                : error.Message.Split(" LineNumber:")[0];
             return new Rejected($"The settings file {path} is not valid JSON at line {error.LineNumber + 1}: {reason}");
         }
     }

@@ -23,7 +23,11 @@ internal sealed class TlsSettings
 
         // Anyone can get a certificate from one of the system's roots.
         if (Options is { ClientCertificates: not ClientCertificates.Off, TrustedCertificates: null })
-            read.Report("Tls:TrustedCertificates", "Tls:ClientCertificates needs Tls:TrustedCertificates: the PEM file of those who issue the callers' certificates.");
+        {
+            read.Report(
+                "Tls:TrustedCertificates",
+                "Tls:ClientCertificates needs Tls:TrustedCertificates: the PEM file of those who issue the callers' certificates.");
+        }
     }
 
     public TlsOptions Options { get; }

@@ -58,7 +58,8 @@ internal sealed class TestLeg(TestPhone phone, string peer, IReadOnlyList<Codec>
 
             var request = OutgoingInvite.Create($"{uri}", new NameAddress($"sip:test@{HostPort.Of(flow.Local).Host}", "Moh test call"));
             request.Headers["Referred-By"] = referredBy;
-            _invite = new OutgoingInvite(stack, request, [.. flows.Where(other => other.Local.Address.Equals(flow.Local.Address))], MediaOn(flow), this);
+            _invite = new OutgoingInvite(
+                stack, request, [.. flows.Where(other => other.Local.Address.Equals(flow.Local.Address))], MediaOn(flow), this);
         });
     }
 

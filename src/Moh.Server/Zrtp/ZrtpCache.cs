@@ -56,7 +56,11 @@ internal sealed partial class ZrtpCache : IZrtpCache, IDisposable
     public RetainedSecrets? Recall(byte[] zid)
     {
         lock (_gate)
-            return RetainFor > TimeSpan.Zero && Find(Convert.ToHexStringLower(zid)) is { } peer ? new(peer.Rs1, peer.Rs2, peer.State == PeerState.Verified) : null;
+        {
+            return RetainFor > TimeSpan.Zero && Find(Convert.ToHexStringLower(zid)) is { } peer
+                ? new(peer.Rs1, peer.Rs2, peer.State == PeerState.Verified)
+                : null;
+        }
     }
 
     public Continuity Remember(Agreement agreement, string peerUri)
@@ -100,9 +104,18 @@ internal sealed partial class ZrtpCache : IZrtpCache, IDisposable
             if (Find(zid) is not { } peer)
                 return NoSuchPeer(zid);
             if (sas.Length == 0 || !sas.Equals(peer.Sas, StringComparison.OrdinalIgnoreCase))
-                return new Fault(FaultCode.BadParameter, "That is not the SAS of this peer's latest call. Either it has called again, or someone is in the middle.");
+            {
+                return new Fault(
+                    FaultCode.BadParameter,
+                    "That is not the SAS of this peer's latest call. Either it has called again, or someone is in the middle.");
+            }
+
             if (Continuation.Verified(peer, Now) is not { } verified)
-                return new Fault(FaultCode.BadParameter, "The latest call left no secret to verify. If the phone no longer keeps any, forget the peer.");
+            {
+                return new Fault(
+                    FaultCode.BadParameter, "The latest call left no secret to verify. If the phone no longer keeps any, forget the peer.");
+            }
+
             Save(verified);
             LogVerified(zid);
             return verified;
@@ -179,13 +192,16 @@ internal sealed partial class ZrtpCache : IZrtpCache, IDisposable
         _store.Remove(peer.Zid);
     }
 
-    [LoggerMessage(LogLevel.Error, "The ZID in moh_zrtp_identity is damaged, so ZRTP retains no secrets. Restore the row, or delete it to start afresh, and restart Moh.")]
+    [LoggerMessage(
+        LogLevel.Error,
+        "The ZID in moh_zrtp_identity is damaged, so ZRTP retains no secrets. Restore the row, or delete it to start afresh, and restart Moh.")]
     private partial void LogDamagedZid();
 
     [LoggerMessage(LogLevel.Warning, "Damaged rows of moh_zrtp_peers are left out: {Count}, starting with rowid {Rows}. Those peers count as new.")]
     private partial void LogDamagedPeers(int count, string rows);
 
-    [LoggerMessage(LogLevel.Warning, "Moh retains at most {Count} ZRTP peers, and is forgetting unverified ones. This is logged once an hour at most.")]
+    [LoggerMessage(
+        LogLevel.Warning, "Moh retains at most {Count} ZRTP peers, and is forgetting unverified ones. This is logged once an hour at most.")]
     private partial void LogFull(int count);
 
     [LoggerMessage(LogLevel.Information, "ZRTP peer {Zid} is verified")]

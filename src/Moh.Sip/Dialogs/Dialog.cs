@@ -131,7 +131,8 @@ internal sealed class Dialog
         });
     }
 
-    private static HostPort? AddressOf(string uri) => SipUri.Parse(uri) is { } parsed ? new HostPort(parsed.Host, parsed.Port ?? HostPort.DefaultPort) : null;
+    private static HostPort? AddressOf(string uri) =>
+        SipUri.Parse(uri) is { } parsed ? new HostPort(parsed.Host, parsed.Port ?? HostPort.DefaultPort) : null;
 
     private static bool IsPrivate(IPAddress address) => PrivateNetworks.Any(network => network.Contains(address));
 

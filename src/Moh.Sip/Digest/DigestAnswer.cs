@@ -47,5 +47,6 @@ internal sealed record DigestAnswer(DigestAlgorithm Algorithm, string User, stri
         + (Qop is { } qop ? $", qop=auth, nc={qop.Count}, cnonce={HeaderText.Quote(qop.ClientNonce)}" : "")
         + (Opaque is null ? "" : $", opaque={HeaderText.Quote(Opaque)}");
 
-    private static uint? Hex(string text) => uint.TryParse(text, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var number) ? number : null;
+    private static uint? Hex(string text) =>
+        uint.TryParse(text, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var number) ? number : null;
 }

@@ -16,7 +16,8 @@ internal sealed class DigestClient(DigestLogin? login)
     private int _rounds;
 
     /// <summary>The credentials that a request carries.</summary>
-    public static IReadOnlyList<(string Name, string Value)> CredentialsOf(SipRequest request) => [.. HeaderNames.SelectMany(names => request.Headers.Lines(names.Answer))];
+    public static IReadOnlyList<(string Name, string Value)> CredentialsOf(SipRequest request) =>
+        [.. HeaderNames.SelectMany(names => request.Headers.Lines(names.Answer))];
 
     /// <summary>Whether the response, which came by <paramref name="flow"/>, is a challenge that is worth another attempt.</summary>
     public bool Accept(SipResponse response, Flow? flow)

@@ -8,8 +8,11 @@ using Moh.Sip.Sessions;
 
 namespace Moh.Sip.Digest;
 
-/// <summary>Asks for a password (RFC 3261 section 22.4), offering <paramref name="algorithms"/> in their order. Used only on the signalling loop.</summary>
-internal sealed partial class DigestGate(IEnumerable<DigestUser> users, IReadOnlyList<DigestAlgorithm> algorithms, TimeProvider time, ILogger log) : IInviteGate
+/// <summary>
+/// Asks for a password (RFC 3261 section 22.4), offering <paramref name="algorithms"/> in their order. Used only on the signalling loop.
+/// </summary>
+internal sealed partial class DigestGate(
+    IEnumerable<DigestUser> users, IReadOnlyList<DigestAlgorithm> algorithms, TimeProvider time, ILogger log) : IInviteGate
 {
     public const string Realm = "moh";
 
@@ -57,14 +60,16 @@ internal sealed partial class DigestGate(IEnumerable<DigestUser> users, IReadOnl
     // A proxy on the way rewrites the host (RFC 3261 section 22.4, rule 6), and the nonce already ties the answer to this server.
     private static bool IsSameTarget(string signed, string requested) =>
         signed == requested
-        || ((SipUri.Parse(signed)?.User, SipUri.Parse(requested)?.User) is ({ } one, { } other) && Uri.UnescapeDataString(one) == Uri.UnescapeDataString(other));
+        || ((SipUri.Parse(signed)?.User, SipUri.Parse(requested)?.User) is ({ } one, { } other)
+            && Uri.UnescapeDataString(one) == Uri.UnescapeDataString(other));
 
     private SipResponse Challenge(SipRequest request, IPAddress source, string? tag, bool isStale)
     {
         var (response, nonce) = (request.Response(401, tag), _nonces.Issue(source));
 
         // baresip 1.0 gives up on seeing any algorithm but MD5, whatever their order.
-        var onlyMd5 = algorithms.Contains(DigestAlgorithm.Md5) && request.Headers["User-Agent"]?.StartsWith("baresip", StringComparison.OrdinalIgnoreCase) == true;
+        var onlyMd5 = algorithms.Contains(DigestAlgorithm.Md5)
+            && request.Headers["User-Agent"]?.StartsWith("baresip", StringComparison.OrdinalIgnoreCase) == true;
         foreach (var algorithm in onlyMd5 ? [DigestAlgorithm.Md5] : algorithms)
             response.With("WWW-Authenticate", new DigestChallenge(algorithm, Realm, nonce, HasQop: true, isStale).ToString());
         return response;
@@ -80,7 +85,8 @@ internal sealed partial class DigestGate(IEnumerable<DigestUser> users, IReadOnl
             return Refusal(403, "Too many wrong passwords").With("Retry-After", GuessLimit.Pause.TotalSeconds.ToString(CultureInfo.InvariantCulture));
 
         var expected = answer.Response(request.Method, user?.Password ?? _nobodysPassword);
-        if (CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(expected), Encoding.UTF8.GetBytes(response.ToLowerInvariant())) && user is not null)
+        if (CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(expected), Encoding.UTF8.GetBytes(response.ToLowerInvariant()))
+            && user is not null)
         {
             _guesses.Passed(guesser);
             return null;

@@ -21,11 +21,15 @@ internal static partial class DigestText
         return fields;
     }
 
-    /// <summary>A message as it may be logged: a digest response would let a reader guess passwords at leisure, and another scheme may hold one.</summary>
+    /// <summary>
+    /// A message as it may be logged: a digest response would let a reader guess passwords at leisure, and another scheme may hold one.
+    /// </summary>
     public static string WithoutSecrets(string message) => Credentials().Replace(
         message,
         header => header.Groups["name"].Value
-            + (Fields(header.Groups["value"].Value) is null ? "(hidden)" : Response().Replace(header.Groups["value"].Value, "response=\"(hidden)\"")));
+            + (Fields(header.Groups["value"].Value) is null
+                ? "(hidden)"
+                : Response().Replace(header.Groups["value"].Value, "response=\"(hidden)\"")));
 
     [GeneratedRegex(
         @"^(?<name>(Proxy-)?Authorization[ \t]*:[ \t]*)(?<value>[^\r\n]*(\r?\n[ \t][^\r\n]*)*)",

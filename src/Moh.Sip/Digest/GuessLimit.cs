@@ -19,7 +19,8 @@ internal sealed class GuessLimit(TimeProvider time)
 
     private static readonly TimeSpan Familiarity = TimeSpan.FromDays(30);
 
-    // Made-up names are limited like real ones, so as not to give those away, but in a table of their own, so that a flood cannot wipe the real counts.
+    // Made-up names are limited like real ones, so as not to give those away, but in a table of their own, so that a flood cannot wipe the
+    // real counts.
     private readonly ExpiringCache<Guesser, int> _wrongForUsers = new(Capacity, time);
     private readonly ExpiringCache<Guesser, int> _wrongForOthers = new(Capacity, time);
     private readonly ExpiringCache<Guesser, bool> _familiar = new(Capacity, time);
@@ -51,7 +52,11 @@ internal sealed class GuessLimit(TimeProvider time)
             // The second Via is where the proxy saw the request come from. One IPv6 host has a whole /64 to choose from.
             var via = Via.Parse(request.Headers.Values("Via").ElementAtOrDefault(1));
             var network = source.AddressFamily == AddressFamily.InterNetworkV6 ? new IPNetwork(source, 64).BaseAddress : source;
-            return new(network, HashCode.Combine(name), isUser, HashCode.Combine(via is null ? source.ToString() : via.Parameters["received"] ?? via.SentBy.Host));
+            return new(
+                network,
+                HashCode.Combine(name),
+                isUser,
+                HashCode.Combine(via is null ? source.ToString() : via.Parameters["received"] ?? via.SentBy.Host));
         }
     }
 }

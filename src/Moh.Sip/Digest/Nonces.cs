@@ -55,5 +55,6 @@ internal sealed class Nonces(TimeProvider time)
             _lastUse.Remove(_forgottenUpTo = _lastUse.Keys.First());
     }
 
-    private ReadOnlySpan<byte> Mac(ReadOnlySpan<byte> body, IPAddress source) => HMACSHA256.HashData(_key, (byte[])[.. body, .. source.GetAddressBytes()]).AsSpan(0, MacBytes);
+    private ReadOnlySpan<byte> Mac(ReadOnlySpan<byte> body, IPAddress source) =>
+        HMACSHA256.HashData(_key, (byte[])[.. body, .. source.GetAddressBytes()]).AsSpan(0, MacBytes);
 }

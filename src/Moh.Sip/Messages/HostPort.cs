@@ -16,7 +16,9 @@ internal readonly record struct HostPort(string Host, int? Port)
     public string CertificateName => Address?.ToString() ?? Host.TrimEnd('.').ToLowerInvariant();
 
     public static HostPort Of(IPEndPoint endPoint) => new(
-        endPoint.AddressFamily == AddressFamily.InterNetworkV6 ? $"[{new IPAddress(endPoint.Address.GetAddressBytes())}]" : endPoint.Address.ToString(),
+        endPoint.AddressFamily == AddressFamily.InterNetworkV6
+            ? $"[{new IPAddress(endPoint.Address.GetAddressBytes())}]"
+            : endPoint.Address.ToString(),
         endPoint.Port);
 
     public static HostPort? Parse(ReadOnlySpan<char> text)

@@ -14,7 +14,8 @@ internal sealed class Parameters
 
     public static Parameters Parse(ReadOnlySpan<char> text) => text.IsEmpty
         ? None
-        : new([.. HeaderText.Split(text, ';').Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries)).Select(p => (p[0], p.ElementAtOrDefault(1)))]);
+        : new([.. HeaderText.Split(text, ';').Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries))
+            .Select(p => (p[0], p.ElementAtOrDefault(1)))]);
 
     /// <summary>Splits a header such as <c>90;refresher=uac</c> into its value and its parameters.</summary>
     public static (string Value, Parameters Parameters) SplitOff(string header)

@@ -47,7 +47,8 @@ internal static class SipParser
 
     /// <summary>The status and reason of a status line, which is also how a sipfrag starts.</summary>
     public static SipResponse? ReadStatusLine(string line) =>
-        line.Split(' ', 3) is [var version, { Length: 3 } code, .. var reason] && IsVersion2(version) && HeaderText.Number(code) is >= 100 and < 700 and var status
+        line.Split(' ', 3) is [var version, { Length: 3 } code, .. var reason] && IsVersion2(version)
+            && HeaderText.Number(code) is >= 100 and < 700 and var status
             ? new SipResponse((int)status, reason.FirstOrDefault() ?? "")
             : null;
 
@@ -57,8 +58,11 @@ internal static class SipParser
             return new(response, null);
 
         var words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        if (words is not [var method, var uri, .., var version] || !HeaderText.IsToken(method) || !version.StartsWith("SIP/", StringComparison.OrdinalIgnoreCase))
+        if (words is not [var method, var uri, .., var version] || !HeaderText.IsToken(method)
+            || !version.StartsWith("SIP/", StringComparison.OrdinalIgnoreCase))
+        {
             return new(null, new SipProblem(400, "This is not a SIP message"));
+        }
 
         var scheme = words.Length == 3 ? SipUri.SchemeOf(uri) : null;
         var problem = !IsVersion2(version) ? new SipProblem(505, "Only SIP/2.0 is spoken")

@@ -17,7 +17,8 @@ internal sealed class SipResponse(int status, string? reason = null) : SipMessag
 
     public static SipResponse TimedOut() => new(408, "No Response") { IsLocal = true };
 
-    public static SipResponse Unreachable(string? tlsFault = null) => new(503, tlsFault is null ? "Unreachable" : $"TLS failed: {tlsFault}") { IsLocal = true };
+    public static SipResponse Unreachable(string? tlsFault = null) =>
+        new(503, tlsFault is null ? "Unreachable" : $"TLS failed: {tlsFault}") { IsLocal = true };
 
     public SipResponse With(string name, string value)
     {

@@ -18,7 +18,8 @@ internal sealed record RtpMap(int PayloadType, string Name, int ClockRate, int C
 }
 
 /// <summary>An m-line and the lines under it.</summary>
-internal sealed record MediaDescription(string Type, int Port, string Protocol, IReadOnlyList<string> Formats, SdpAddress? Connection, SdpAttributes Attributes)
+internal sealed record MediaDescription(
+    string Type, int Port, string Protocol, IReadOnlyList<string> Formats, SdpAddress? Connection, SdpAttributes Attributes)
 {
     /// <summary>The formats that are RTP payload types, each once, in the peer's order of preference.</summary>
     public IEnumerable<int> PayloadTypes => Formats.Select(format => HeaderText.Number(format)).Where(n => n < 128).Select(n => (int)n!).Distinct();

@@ -30,5 +30,7 @@ internal sealed class SdpAttributes(IReadOnlyList<string> lines)
 
     /// <summary>A <c>ptime</c> or <c>maxptime</c>, which some phones write with a fraction.</summary>
     public int? Milliseconds(string name) =>
-        double.TryParse(this[name], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var ms) && ms is >= 1 and <= 60_000 ? (int)ms : null;
+        double.TryParse(this[name], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var ms) && ms is >= 1 and <= 60_000
+            ? (int)ms
+            : null;
 }

@@ -20,7 +20,9 @@ internal interface IInviteObserver : ISessionObserver
     void Failed(SipResponse response);
 }
 
-/// <summary>An INVITE of ours that starts a call (RFC 3261 section 13.2), always with an offer. It is sent again after a challenge or a 422.</summary>
+/// <summary>
+/// An INVITE of ours that starts a call (RFC 3261 section 13.2), always with an offer. It is sent again after a challenge or a 422.
+/// </summary>
 internal sealed class OutgoingInvite
 {
     // A forking proxy makes a dialog for each phone that rings.
@@ -41,7 +43,8 @@ internal sealed class OutgoingInvite
     private bool _settled;
 
     /// <summary>Sends <paramref name="invite"/>, made by <see cref="Create"/>, on flows from <see cref="SipStack.Locate"/>.</summary>
-    public OutgoingInvite(SipStack stack, SipRequest invite, IReadOnlyList<Flow> flows, ISessionMedia media, IInviteObserver observer, DigestLogin? login = null)
+    public OutgoingInvite(
+        SipStack stack, SipRequest invite, IReadOnlyList<Flow> flows, ISessionMedia media, IInviteObserver observer, DigestLogin? login = null)
     {
         (_stack, _flows, _media, _observer, _login, _digest) = (stack, flows, media, observer, login, new(login));
         _invite = Capabilities.Advertise(invite).WithSdp(media.Offer());
@@ -83,7 +86,8 @@ internal sealed class OutgoingInvite
         {
             Progressed(sent!, response);
         }
-        else if (!_settled && (_digest.Accept(response, sent?.Flow) || (SessionTimer.Lengthen(_invite, response) && ++_intervalRetries <= MaxIntervalRetries)))
+        else if (!_settled && (_digest.Accept(response, sent?.Flow)
+            || (SessionTimer.Lengthen(_invite, response) && ++_intervalRetries <= MaxIntervalRetries)))
         {
             // The early dialogs have ended, but a phone may use its tag again. The server whose nonce we hold goes first.
             var last = _forks.Values.Select(fork => fork.Dialog.State.LocalSequence).Append(sent!.Request.CSeq.Number).Max();
@@ -168,7 +172,8 @@ internal sealed class OutgoingInvite
 
     private Dialog NewDialog(ClientTransaction sent, SipResponse response, uint sequence)
     {
-        var dialog = new Dialog(_stack, DialogState.AsCaller(sent.Request, response) with { LocalSequence = sequence }, response, sent.Flow) { Login = _login };
+        var dialog = new Dialog(
+            _stack, DialogState.AsCaller(sent.Request, response) with { LocalSequence = sequence }, response, sent.Flow) { Login = _login };
         dialog.Invited(sent.Request);
         return dialog;
     }

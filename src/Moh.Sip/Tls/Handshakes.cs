@@ -34,7 +34,8 @@ internal sealed class Handshakes(TlsOptions options, Credentials credentials)
                 ClientCertificateRequired = options.ClientCertificates != ClientCertificates.Off,
                 CertificateChainPolicy = ChainPolicy(),
                 RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
-                    (certificate is null && options.ClientCertificates != ClientCertificates.Required) || (fault = PeerCertificate.ChainFault(chain, errors)) is null,
+                    (certificate is null && options.ClientCertificates != ClientCertificates.Required)
+                        || (fault = PeerCertificate.ChainFault(chain, errors)) is null,
             };
             await ExplainAsync(stream.AuthenticateAsServerAsync(ours), () => fault);
         }
@@ -57,7 +58,8 @@ internal sealed class Handshakes(TlsOptions options, Credentials credentials)
             AllowTlsResume = false,
             CertificateChainPolicy = ChainPolicy(),
             RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
-                (fault = PeerCertificate.ChainFault(chain, errors) ?? PeerCertificate.NameFault((X509Certificate2)certificate!, name, options.AllowWildcards)) is null,
+                (fault = PeerCertificate.ChainFault(chain, errors)
+                    ?? PeerCertificate.NameFault((X509Certificate2)certificate!, name, options.AllowWildcards)) is null,
         };
         return ExplainAsync(stream.AuthenticateAsClientAsync(ours), () => fault);
     }

@@ -7,7 +7,10 @@ using Moh.Sip.Messages;
 
 namespace Moh.Sip.Tls;
 
-/// <summary>Says what is wrong with a peer's certificate, or null. The words quote nothing that the peer wrote, so they are safe in a log or a header.</summary>
+/// <summary>
+/// Says what is wrong with a peer's certificate, or null. The words quote nothing that the peer wrote, so they are safe in a log or a
+/// header.
+/// </summary>
 internal static class PeerCertificate
 {
     private static readonly Asn1Tag UriName = new(TagClass.ContextSpecific, 6);

@@ -4,7 +4,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Moh.Sip.Tls;
 
-/// <summary>Reads certificates and keys. What is wrong is thrown as <see cref="InvalidDataException"/>, in words that quote nothing from a key.</summary>
+/// <summary>
+/// Reads certificates and keys. What is wrong is thrown as <see cref="InvalidDataException"/>, in words that quote nothing from a key.
+/// </summary>
 internal static class PemFiles
 {
     private const int MaxChars = 1024 * 1024;
@@ -44,7 +46,8 @@ internal static class PemFiles
 
         // The framework passes over a block with no end, which is how a file looks while it is being written.
         var begun = text.AsSpan().Count("-----BEGIN CERTIFICATE");
-        return begun == 0 ? throw new InvalidDataException($"{setting}: {path} has no certificate in PEM form, which starts with -----BEGIN CERTIFICATE-----.")
+        return begun == 0 ? throw new InvalidDataException(
+            $"{setting}: {path} has no certificate in PEM form, which starts with -----BEGIN CERTIFICATE-----.")
             : begun != certificates.Count ? throw new InvalidDataException($"{setting}: {path} has a certificate that is damaged or cut short.")
             : certificates;
     }

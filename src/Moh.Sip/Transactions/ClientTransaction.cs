@@ -47,7 +47,11 @@ internal sealed class ClientTransaction
         var bytes = _wire.Encode(Request);
         _deadline.Set(SipTimers.Timeout); // Timer B or F
         if (!Flow.IsReliable)
-            _retransmission = new Retransmission(_wire.Loop, IsInvite ? SipTimers.Timeout : SipTimers.T2, () => _wire.Send(Request.CallId, bytes, Flow)); // Timer A or E
+        {
+            _retransmission = new Retransmission(
+                _wire.Loop, IsInvite ? SipTimers.Timeout : SipTimers.T2, () => _wire.Send(Request.CallId, bytes, Flow)); // Timer A or E
+        }
+
         _wire.Send(Request.CallId, bytes, Flow, failed: cause =>
         {
             if (_state == State.Trying)

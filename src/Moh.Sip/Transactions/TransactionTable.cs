@@ -14,7 +14,8 @@ internal sealed class TransactionTable(Wire wire)
     public ServerTransaction? Find(SipRequest request) => _servers.GetValueOrDefault(ServerKey.Of(request, request.Method));
 
     /// <summary>The INVITE that an ACK or a CANCEL belongs to.</summary>
-    public InviteServerTransaction? FindInvite(SipRequest request) => (InviteServerTransaction?)_servers.GetValueOrDefault(ServerKey.Of(request, "INVITE"));
+    public InviteServerTransaction? FindInvite(SipRequest request) =>
+        (InviteServerTransaction?)_servers.GetValueOrDefault(ServerKey.Of(request, "INVITE"));
 
     public ServerTransaction Serve(SipRequest request, Flow flow)
     {

@@ -59,7 +59,9 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
         return advertised is null ? own : new HostPort(advertised, port ?? own.Port);
     }
 
-    /// <summary>Our Contact in the dialog that <paramref name="invite"/> makes: <c>sips:</c> where RFC 3261 sections 8.1.1.8 and 12.1.1 say so.</summary>
+    /// <summary>
+    /// Our Contact in the dialog that <paramref name="invite"/> makes: <c>sips:</c> where RFC 3261 sections 8.1.1.8 and 12.1.1 say so.
+    /// </summary>
     public string ContactOn(Flow flow, SipRequest invite) =>
         flow.IsSecure && (IsSips(invite.Uri) || IsSips(FirstUri(invite, "Route")) || IsSips(FirstUri(invite, "Record-Route") ?? invite.Contact?.Uri))
             ? $"<sips:moh@{AddressOn(flow)}>"
@@ -69,7 +71,8 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
     public SipRequest WithVia(SipRequest request, Flow flow)
     {
         var copy = request.Copy();
-        copy.Headers.Prepend("Via", $"SIP/2.0/{flow.Protocol.ToString().ToUpperInvariant()} {AddressOn(flow)};branch=z9hG4bK{HeaderText.RandomToken()};rport");
+        copy.Headers.Prepend(
+            "Via", $"SIP/2.0/{flow.Protocol.ToString().ToUpperInvariant()} {AddressOn(flow)};branch=z9hG4bK{HeaderText.RandomToken()};rport");
         return copy;
     }
 
@@ -90,5 +93,6 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
 
     private static bool IsSips(string? uri) => uri is not null && SipUri.SchemeOf(uri) == "sips";
 
-    private static string? FirstUri(SipRequest request, string header) => request.Headers.Values(header).Select(NameAddress.Parse).FirstOrDefault()?.Uri;
+    private static string? FirstUri(SipRequest request, string header) =>
+        request.Headers.Values(header).Select(NameAddress.Parse).FirstOrDefault()?.Uri;
 }

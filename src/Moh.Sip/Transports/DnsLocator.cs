@@ -49,7 +49,8 @@ internal sealed class DnsLocator : ISipLocator
         if (port is null && !host.Equals("localhost", StringComparison.OrdinalIgnoreCase))
         {
             SipProtocol[] protocols = protocol is { } only ? [only] : [SipProtocol.Udp, SipProtocol.Tcp];
-            var services = await Task.WhenAll(protocols.Select(p => _services.GetAsync(p == SipProtocol.Tls ? $"_sips._tcp.{host}" : $"_sip._{p}.{host}")));
+            var services = await Task.WhenAll(
+                protocols.Select(p => _services.GetAsync(p == SipProtocol.Tls ? $"_sips._tcp.{host}" : $"_sip._{p}.{host}")));
             if (services.Any(records => records.Length > 0))
             {
                 // A target of "." says that the service is not offered.

@@ -56,9 +56,14 @@ internal static class SipSockets
     {
         const int Ipv6Level = 41, LinuxTrafficClass = 67, BsdTrafficClass = 36;
         if (socket.AddressFamily == AddressFamily.InterNetwork)
+        {
             Prefer(() => socket.SetSocketOption(SocketOptionLevel.IP, SocketOptionName.TypeOfService, tos));
+        }
         else if (!OperatingSystem.IsWindows())
-            Prefer(() => socket.SetRawSocketOption(Ipv6Level, OperatingSystem.IsLinux() ? LinuxTrafficClass : BsdTrafficClass, BitConverter.GetBytes(tos)));
+        {
+            Prefer(() => socket.SetRawSocketOption(
+                Ipv6Level, OperatingSystem.IsLinux() ? LinuxTrafficClass : BsdTrafficClass, BitConverter.GetBytes(tos)));
+        }
     }
 
     private static void Prefer(Action setOption)

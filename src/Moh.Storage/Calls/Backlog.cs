@@ -11,28 +11,28 @@ internal readonly record struct CallChange(Guid Id, CallRecord? Call);
 /// </summary>
 internal sealed class Backlog
 {
-    private readonly Lock gate = new();
-    private readonly Dictionary<Guid, CallRecord?> waiting = [];
-    private readonly Dictionary<Guid, CallRecord?> taken = [];
-    private readonly HashSet<Guid> stored = [];
+    private readonly Lock _gate = new();
+    private readonly Dictionary<Guid, CallRecord?> _waiting = [];
+    private readonly Dictionary<Guid, CallRecord?> _taken = [];
+    private readonly HashSet<Guid> _stored = [];
 
     public int Count
     {
         get
         {
-            lock (gate)
-                return waiting.Count + taken.Count;
+            lock (_gate)
+                return _waiting.Count + _taken.Count;
         }
     }
 
     public void Add(CallChange change)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (change.Call is not null || stored.Contains(change.Id) || taken.ContainsKey(change.Id))
-                waiting[change.Id] = change.Call;
+            if (change.Call is not null || _stored.Contains(change.Id) || _taken.ContainsKey(change.Id))
+                _waiting[change.Id] = change.Call;
             else
-                waiting.Remove(change.Id);
+                _waiting.Remove(change.Id);
         }
     }
 
@@ -40,15 +40,15 @@ internal sealed class Backlog
     public CallChange[] Take()
     {
         List<CallChange> changes = [];
-        lock (gate)
+        lock (_gate)
         {
-            foreach (var (id, call) in waiting)
+            foreach (var (id, call) in _waiting)
             {
-                taken[id] = call;
+                _taken[id] = call;
                 changes.Add(new CallChange(id, call));
             }
 
-            waiting.Clear();
+            _waiting.Clear();
         }
 
         return [.. changes.OrderBy(change => change.Call?.ArrivedAt)];
@@ -56,15 +56,15 @@ internal sealed class Backlog
 
     public void Settle(IEnumerable<CallChange> changes)
     {
-        lock (gate)
+        lock (_gate)
         {
             foreach (var (id, call) in changes)
             {
-                taken.Remove(id);
+                _taken.Remove(id);
                 if (call is null)
-                    stored.Remove(id);
+                    _stored.Remove(id);
                 else
-                    stored.Add(id);
+                    _stored.Add(id);
             }
         }
     }
@@ -72,16 +72,16 @@ internal sealed class Backlog
     /// <summary>Puts back what was taken and not settled, unless a newer change has come since.</summary>
     public void PutBack()
     {
-        lock (gate)
+        lock (_gate)
         {
-            foreach (var (id, call) in taken)
+            foreach (var (id, call) in _taken)
             {
-                waiting.TryAdd(id, call);
-                if (waiting[id] is null && !stored.Contains(id))
-                    waiting.Remove(id);
+                _waiting.TryAdd(id, call);
+                if (_waiting[id] is null && !_stored.Contains(id))
+                    _waiting.Remove(id);
             }
 
-            taken.Clear();
+            _taken.Clear();
         }
     }
 }

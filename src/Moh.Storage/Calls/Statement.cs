@@ -5,12 +5,12 @@ namespace Moh.Storage.Calls;
 /// <summary>SQL that is compiled once and run many times. Its parameters are @p0, @p1 and so on.</summary>
 internal sealed class Statement : IDisposable
 {
-    private readonly DbCommand command;
+    private readonly DbCommand _command;
 
     public Statement(DbConnection connection, string sql)
     {
-        command = connection.CreateCommand();
-        command.CommandText = sql;
+        _command = connection.CreateCommand();
+        _command.CommandText = sql;
     }
 
     /// <returns>The number of rows changed.</returns>
@@ -28,22 +28,22 @@ internal sealed class Statement : IDisposable
         return rows;
     }
 
-    public void Dispose() => command.Dispose();
+    public void Dispose() => _command.Dispose();
 
     private DbCommand Bind(ReadOnlySpan<object?> values)
     {
         for (var i = 0; i < values.Length; i++)
         {
-            if (i == command.Parameters.Count)
+            if (i == _command.Parameters.Count)
             {
-                var parameter = command.CreateParameter();
+                var parameter = _command.CreateParameter();
                 parameter.ParameterName = $"@p{i}";
-                command.Parameters.Add(parameter);
+                _command.Parameters.Add(parameter);
             }
 
-            command.Parameters[i].Value = values[i] ?? DBNull.Value;
+            _command.Parameters[i].Value = values[i] ?? DBNull.Value;
         }
 
-        return command;
+        return _command;
     }
 }

@@ -10,29 +10,29 @@ internal sealed class HistoryBacklog
     /// <summary>The record, its strings' headers and its slot in the queue.</summary>
     private const int Overhead = 300;
 
-    private readonly Lock gate = new();
-    private readonly Queue<EndedCall> calls = [];
-    private int bytes;
-    private int lost;
+    private readonly Lock _gate = new();
+    private readonly Queue<EndedCall> _calls = [];
+    private int _bytes;
+    private int _lost;
 
     public int Count
     {
         get
         {
-            lock (gate)
-                return calls.Count;
+            lock (_gate)
+                return _calls.Count;
         }
     }
 
     /// <returns>How many have been lost since <see cref="TakeLost"/>, if this one is lost too. Otherwise 0.</returns>
     public int Add(EndedCall call)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (bytes + SizeOf(call) > MostBytes)
-                return ++lost;
-            bytes += SizeOf(call);
-            calls.Enqueue(call);
+            if (_bytes + SizeOf(call) > MostBytes)
+                return ++_lost;
+            _bytes += SizeOf(call);
+            _calls.Enqueue(call);
             return 0;
         }
     }
@@ -40,25 +40,25 @@ internal sealed class HistoryBacklog
     /// <summary>The oldest calls, which stay here until they are settled.</summary>
     public EndedCall[] Peek(int most)
     {
-        lock (gate)
-            return [.. calls.Take(most)];
+        lock (_gate)
+            return [.. _calls.Take(most)];
     }
 
     /// <summary>Forgets the oldest calls.</summary>
     public void Settle(int count)
     {
-        lock (gate)
+        lock (_gate)
         {
             for (; count > 0; count--)
-                bytes -= SizeOf(calls.Dequeue());
+                _bytes -= SizeOf(_calls.Dequeue());
         }
     }
 
     public int TakeLost()
     {
-        lock (gate)
+        lock (_gate)
         {
-            (var count, lost) = (lost, 0);
+            (var count, _lost) = (_lost, 0);
             return count;
         }
     }

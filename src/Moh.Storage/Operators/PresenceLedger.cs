@@ -9,8 +9,8 @@ namespace Moh.Storage.Operators;
 /// </summary>
 internal sealed partial class PresenceLedger(DatabaseThread thread, ILogger logger)
 {
-    private readonly Lock gate = new();
-    private readonly Dictionary<string, Change> latest = [];
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, Change> _latest = [];
 
     /// <summary>Belongs to the database's thread.</summary>
     public long Writes { get; private set; }
@@ -19,18 +19,18 @@ internal sealed partial class PresenceLedger(DatabaseThread thread, ILogger logg
 
     public void Add(string name, Presence presence)
     {
-        lock (gate)
-            latest[name] = new Change(presence);
+        lock (_gate)
+            _latest[name] = new Change(presence);
     }
 
     /// <summary>The changes that <paramref name="read"/> was too early to see. Reads must be given in their order.</summary>
     public Dictionary<string, Presence> NewerThan(OperatorRows read)
     {
-        lock (gate)
+        lock (_gate)
         {
-            foreach (var (name, _) in latest.Where(entry => entry.Value.Write <= read.PresenceWrites).ToList())
-                latest.Remove(name);
-            return latest.ToDictionary(entry => entry.Key, entry => entry.Value.Presence);
+            foreach (var (name, _) in _latest.Where(entry => entry.Value.Write <= read.PresenceWrites).ToList())
+                _latest.Remove(name);
+            return _latest.ToDictionary(entry => entry.Key, entry => entry.Value.Presence);
         }
     }
 
@@ -57,14 +57,14 @@ internal sealed partial class PresenceLedger(DatabaseThread thread, ILogger logg
 
     private void Settle(Change change)
     {
-        lock (gate)
+        lock (_gate)
             change.Write = ++Writes;
     }
 
     private List<KeyValuePair<string, Change>> Unwritten()
     {
-        lock (gate)
-            return [.. latest.Where(entry => entry.Value.Write is null)];
+        lock (_gate)
+            return [.. _latest.Where(entry => entry.Value.Write is null)];
     }
 
     [LoggerMessage(LogLevel.Warning, "The presence of operator {Operator} was not stored, and lasts only until the table is next read. {Reason}")]

@@ -8,18 +8,18 @@ internal sealed record PeerChange(string Zid, ZrtpPeer? Peer);
 /// <summary>Reads the ZRTP tables once, and then holds each peer's latest change until the journal has written it.</summary>
 internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
 {
-    private readonly Lock gate = new();
-    private readonly Dictionary<string, PeerChange> unwritten = [];
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, PeerChange> _unwritten = [];
 
     /// <summary>The ZIDs that may have a row. Only they need deleting, so peers that come and go during an outage leave no backlog.</summary>
-    private readonly HashSet<string> stored = [];
+    private readonly HashSet<string> _stored = [];
 
     public int Pending
     {
         get
         {
-            lock (gate)
-                return unwritten.Count;
+            lock (_gate)
+                return _unwritten.Count;
         }
     }
 
@@ -27,26 +27,26 @@ internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
     public async Task<StoredZrtp> ReadAsync()
     {
         var read = await thread.RunAsync(context => ZrtpTables.Read(context.Database.GetDbConnection()));
-        lock (gate)
-            stored.UnionWith(read.Peers.Select(peer => peer.Zid));
+        lock (_gate)
+            _stored.UnionWith(read.Peers.Select(peer => peer.Zid));
         return read;
     }
 
     public void Save(ZrtpPeer peer)
     {
-        lock (gate)
-            unwritten[peer.Zid] = new(peer.Zid, peer);
+        lock (_gate)
+            _unwritten[peer.Zid] = new(peer.Zid, peer);
         changed();
     }
 
     public void Remove(string zid)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (stored.Contains(zid))
-                unwritten[zid] = new(zid, null);
+            if (_stored.Contains(zid))
+                _unwritten[zid] = new(zid, null);
             else
-                unwritten.Remove(zid);
+                _unwritten.Remove(zid);
         }
 
         changed();
@@ -55,23 +55,23 @@ internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
     /// <summary>The next changes to write. They stay until they are settled.</summary>
     public PeerChange[] Peek(int most)
     {
-        lock (gate)
+        lock (_gate)
         {
-            PeerChange[] batch = [.. unwritten.Values.OrderBy(change => change.Peer is not null).Take(most)];
-            stored.UnionWith(batch.Select(change => change.Zid));
+            PeerChange[] batch = [.. _unwritten.Values.OrderBy(change => change.Peer is not null).Take(most)];
+            _stored.UnionWith(batch.Select(change => change.Zid));
             return batch;
         }
     }
 
     public void Settle(PeerChange[] written)
     {
-        lock (gate)
+        lock (_gate)
         {
-            foreach (var change in written.Where(change => ReferenceEquals(change, unwritten.GetValueOrDefault(change.Zid))))
+            foreach (var change in written.Where(change => ReferenceEquals(change, _unwritten.GetValueOrDefault(change.Zid))))
             {
-                unwritten.Remove(change.Zid);
+                _unwritten.Remove(change.Zid);
                 if (change.Peer is null)
-                    stored.Remove(change.Zid);
+                    _stored.Remove(change.Zid);
             }
         }
     }

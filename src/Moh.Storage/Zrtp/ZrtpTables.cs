@@ -34,14 +34,30 @@ internal static class ZrtpTables
     public static void Write(DbConnection connection, PeerChange[] changes)
     {
         using var transaction = connection.BeginTransaction();
-        using var replace = new Statement(connection, $"REPLACE INTO {Peers} ({Columns}) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10)");
+        using var replace = new Statement(
+            connection, $"REPLACE INTO {Peers} ({Columns}) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10)");
         using var delete = new Statement(connection, $"DELETE FROM {Peers} WHERE zid = @p0");
         foreach (var (zid, peer) in changes)
         {
             if (peer is null)
+            {
                 delete.Run(zid);
+            }
             else
-                replace.Run(zid, peer.Uri, peer.Client, peer.Sas, NameOf(peer.State), peer.SeenAt, peer.ExpiresAt, peer.Rs1, peer.Rs2, peer.Pending, peer.PendingExpiresAt);
+            {
+                replace.Run(
+                    zid,
+                    peer.Uri,
+                    peer.Client,
+                    peer.Sas,
+                    NameOf(peer.State),
+                    peer.SeenAt,
+                    peer.ExpiresAt,
+                    peer.Rs1,
+                    peer.Rs2,
+                    peer.Pending,
+                    peer.PendingExpiresAt);
+            }
         }
 
         transaction.Commit();
@@ -96,5 +112,9 @@ internal static class ZrtpTables
     private static byte[]? SecretOf(object value) => value is byte[] { Length: ZrtpPeer.SecretBytes } secret ? secret : null;
 
     private static DateTime? TimeOf(object value) =>
-        DateTime.TryParse(value as string, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal, out var time) ? time : null;
+        DateTime.TryParse(
+            value as string,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
+            out var time) ? time : null;
 }

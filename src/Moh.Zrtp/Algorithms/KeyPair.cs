@@ -18,8 +18,11 @@ internal sealed class KeyPair(string name, byte[] publicValue, Func<byte[], byte
     {
         "DH2k" => FiniteField(name, DHStandardGroups.rfc3526_2048),
         "DH3k" => FiniteField(name, DHStandardGroups.rfc3526_3072),
-        "X255" => Montgomery(name, X25519.PointSize, (k, r) => X25519.GeneratePublicKey(k, 0, r, 0), (k, u, r) => X25519.CalculateAgreement(k, 0, u, 0, r, 0)),
-        "X448" => Montgomery(name, X448.PointSize, (k, r) => X448.GeneratePublicKey(k, 0, r, 0), (k, u, r) => X448.CalculateAgreement(k, 0, u, 0, r, 0)),
+        "X255" =>
+            Montgomery(
+                name, X25519.PointSize, (k, r) => X25519.GeneratePublicKey(k, 0, r, 0), (k, u, r) => X25519.CalculateAgreement(k, 0, u, 0, r, 0)),
+        "X448" =>
+            Montgomery(name, X448.PointSize, (k, r) => X448.GeneratePublicKey(k, 0, r, 0), (k, u, r) => X448.CalculateAgreement(k, 0, u, 0, r, 0)),
         "EC25" => Weierstrass(name, ECCurve.NamedCurves.nistP256),
         "EC38" => Weierstrass(name, ECCurve.NamedCurves.nistP384),
         _ => throw new ArgumentOutOfRangeException(nameof(name)),
@@ -35,7 +38,9 @@ internal sealed class KeyPair(string name, byte[] publicValue, Func<byte[], byte
         byte[] Raise(BigInteger number) => BigIntegers.AsUnsignedByteArray(group.P.BitLength / 8, number.ModPow(secret, group.P));
 
         return new(name, Raise(group.G), peer =>
-            new BigInteger(1, peer) is var value && value.CompareTo(BigInteger.One) > 0 && value.CompareTo(group.P.Subtract(BigInteger.One)) < 0 ? Raise(value) : null);
+            new BigInteger(1, peer) is var value && value.CompareTo(BigInteger.One) > 0 && value.CompareTo(group.P.Subtract(BigInteger.One)) < 0
+                ? Raise(value)
+                : null);
     }
 
     private static KeyPair Montgomery(string name, int size, Action<byte[], byte[]> generate, Func<byte[], byte[], byte[], bool> multiply)
@@ -54,7 +59,8 @@ internal sealed class KeyPair(string name, byte[] publicValue, Func<byte[], byte
             try
             {
                 using var ours = ECDiffieHellman.Create(own);
-                using var theirs = ECDiffieHellman.Create(new ECParameters { Curve = curve, Q = new() { X = peer[..(peer.Length / 2)], Y = peer[(peer.Length / 2)..] } });
+                using var theirs = ECDiffieHellman.Create(
+                    new ECParameters { Curve = curve, Q = new() { X = peer[..(peer.Length / 2)], Y = peer[(peer.Length / 2)..] } });
                 using var key = theirs.PublicKey;
                 return ours.DeriveRawSecretAgreement(key);
             }

@@ -14,12 +14,16 @@ internal sealed record Offer(string[] Hashes, string[] Ciphers, string[] Tags, s
     private Offer Whole => new(
         [.. Hashes.Union(["S256"])], [.. Ciphers.Union(["AES1"])], [.. Tags.Union(["HS32", "HS80"])], [.. KeyAgreements.Union(["DH3k", Suite.Multistream])], [.. SasTypes.Union(["B32 "])]);
 
-    /// <summary>What we commit to. Of the two sides' first choices of key agreement the faster wins, so that crossing Commits agree (section 4.1.2).</summary>
+    /// <summary>
+    /// What we commit to. Of the two sides' first choices of key agreement the faster wins, so that crossing Commits agree (section 4.1.2).
+    /// </summary>
     public Suite Choose(Offer peer)
     {
         var (ours, theirs) = (Whole, peer.Whole);
         var (hashes, ciphers) = (ours.Hashes.Intersect(theirs.Hashes).ToList(), ours.Ciphers.Intersect(theirs.Ciphers).ToList());
-        bool IsShared(string name) => FastestFirst.Contains(name) && ours.KeyAgreements.Contains(name) && theirs.KeyAgreements.Contains(name) && (name != "EC38" || hashes.Contains("S384"));
+        bool IsShared(string name) =>
+            FastestFirst.Contains(name) && ours.KeyAgreements.Contains(name) && theirs.KeyAgreements.Contains(name)
+                && (name != "EC38" || hashes.Contains("S384"));
 
         string[] firsts = [ours.KeyAgreements.First(IsShared), theirs.KeyAgreements.First(IsShared)];
         var agreement = FastestFirst.First(firsts.Contains);

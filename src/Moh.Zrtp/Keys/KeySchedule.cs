@@ -50,7 +50,11 @@ internal sealed class KeySchedule
 
     /// <summary>Section 4.4.1.4. There is never an auxiliary or a PBX secret.</summary>
     public static KeySchedule FromResult(Suite suite, Role own, byte[] context, byte[] result, byte[] s1) =>
-        new(suite, own, context, suite.Digest([.. Message.Word(1), .. result, .. "ZRTP-HMAC-KDF"u8, .. context, .. Message.Word((uint)s1.Length), .. s1, .. new byte[8]]));
+        new(
+            suite,
+            own,
+            context,
+            suite.Digest([.. Message.Word(1), .. result, .. "ZRTP-HMAC-KDF"u8, .. context, .. Message.Word((uint)s1.Length), .. s1, .. new byte[8]]));
 
     /// <summary>Section 4.4.3.2.</summary>
     public static KeySchedule FromSession(Suite suite, Role own, byte[] context, byte[] sessionKey)
@@ -73,8 +77,11 @@ internal sealed class KeySchedule
     {
         const int HiddenAt = Message.MacBytes + BlockBytes;
         var body = message.Body;
-        if (body.Length < HiddenAt + Confirm.Bytes || !CryptographicOperations.FixedTimeEquals(MacOf(Peer, body[HiddenAt..]), body[..Message.MacBytes]))
+        if (body.Length < HiddenAt + Confirm.Bytes
+            || !CryptographicOperations.FixedTimeEquals(MacOf(Peer, body[HiddenAt..]), body[..Message.MacBytes]))
+        {
             return null;
+        }
 
         using var aes = CipherOf(Peer);
         byte[] wholeBlocks = [.. body.Slice(HiddenAt, Confirm.Bytes), .. new byte[8]];
@@ -88,7 +95,8 @@ internal sealed class KeySchedule
         CryptographicOperations.ZeroMemory(_s0);
     }
 
-    public bool IsPeersGoClear(Message message) => _peersClearMac is not null && CryptographicOperations.FixedTimeEquals(_peersClearMac, message.Body);
+    public bool IsPeersGoClear(Message message) =>
+        _peersClearMac is not null && CryptographicOperations.FixedTimeEquals(_peersClearMac, message.Body);
 
     private Aes CipherOf(Role role)
     {

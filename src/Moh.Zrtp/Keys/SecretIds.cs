@@ -9,7 +9,8 @@ internal static class SecretIds
 {
     /// <summary>The four ids of a DHPart. That of a secret that we lack is random.</summary>
     public static byte[] Write(Suite suite, Role own, RetainedSecrets? retained) =>
-        [.. new[] { retained?.Rs1, retained?.Rs2, null, null }.SelectMany(secret => secret is null ? RandomNumberGenerator.GetBytes(Message.MacBytes) : IdOf(suite, secret, own))];
+        [.. new[] { retained?.Rs1, retained?.Rs2, null, null }.SelectMany(
+            secret => secret is null ? RandomNumberGenerator.GetBytes(Message.MacBytes) : IdOf(suite, secret, own))];
 
     /// <summary>s1, or null. The initiator's rs1 is preferred, so that both sides pick the same.</summary>
     public static byte[]? Match(Suite suite, Role own, RetainedSecrets? retained, DhPart peer)

@@ -16,7 +16,8 @@ internal sealed record Hello(Message Message, string Version, string Client, byt
     {
         var lists = options.Algorithms.Lists;
         var flags = lists.Aggregate(0u, (counts, list) => (counts << 4) | (uint)list.Length) | (options.Passive ? 1u << 28 : 0);
-        byte[] body = [.. Message.Ascii(OurVersion + "Moh".PadRight(16)), .. h3, .. options.Zid, .. Message.Word(flags), .. lists.SelectMany(list => list).SelectMany(Message.Ascii)];
+        byte[] body = [.. Message.Ascii(OurVersion
+            + "Moh".PadRight(16)), .. h3, .. options.Zid, .. Message.Word(flags), .. lists.SelectMany(list => list).SelectMany(Message.Ascii)];
         return Read(Message.Signed("Hello", body, h2))!;
     }
 
@@ -34,7 +35,13 @@ internal sealed record Hello(Message Message, string Version, string Client, byt
         var names = Message.Text(body[ListsAt..^Message.MacBytes]).Chunk(4).Select(name => new string(name)).ToArray();
         string[] List(int i) => names[counts[..i].Sum()..counts[..(i + 1)].Sum()];
         var client = string.Concat(Message.Text(body[4..20]).Where(letter => !char.IsControl(letter))).Trim();
-        return new(message, Message.Text(body[..4]), client, body[20..52].ToArray(), body[52..64].ToArray(), new(List(0), List(1), List(2), List(3), List(4)));
+        return new(
+            message,
+            Message.Text(body[..4]),
+            client,
+            body[20..52].ToArray(),
+            body[52..64].ToArray(),
+            new(List(0), List(1), List(2), List(3), List(4)));
     }
 }
 
@@ -44,7 +51,8 @@ internal sealed record Commit(Message Message, byte[] H2, byte[] Zid, Suite Suit
     private const int ValueAt = 64;
 
     public static Commit Create(byte[] h2, byte[] zid, Suite suite, byte[] value, byte[] h1) =>
-        Read(Message.Signed("Commit", [.. h2, .. zid, .. Message.Ascii(suite.Hash + suite.Cipher + suite.Tag + suite.KeyAgreement + suite.Sas), .. value], h1))!;
+        Read(Message.Signed(
+            "Commit", [.. h2, .. zid, .. Message.Ascii(suite.Hash + suite.Cipher + suite.Tag + suite.KeyAgreement + suite.Sas), .. value], h1))!;
 
     public static Commit? Read(Message message)
     {

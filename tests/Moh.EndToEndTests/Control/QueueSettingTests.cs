@@ -54,7 +54,8 @@ public sealed class QueueSettingTests(ControlServer server) : IClassFixture<Cont
         moh.WaitForLog("\"nobody\" are ignored");
     }
 
-    private JsonNode Setting(string queue, string name) => moh.Rpc("mohqueue.settings", queue)!.AsArray().Single(row => (string?)row!["name"] == name)!;
+    private JsonNode Setting(string queue, string name) =>
+        moh.Rpc("mohqueue.settings", queue)!.AsArray().Single(row => (string?)row!["name"] == name)!;
 
     private List<object?> Stored(string queue) =>
         [.. moh.Sql("select name || '=' || value from moh_queue_settings where queue = $1 order by 1", queue).Select(row => row[0])];

@@ -20,7 +20,8 @@ public sealed class ZrtpPeerTests
         moh.Restart();
         moh.WaitForLog("chmod o-rw", moh.DatabaseFile);
 
-        Assert.Equal($"Verified {Zid}, last seen as sip:ann@example.com.\n", moh.Cli("zrtp", "verify", Zid, "k7xq", "--url", moh.HttpUrl).Succeeded());
+        Assert.Equal(
+            $"Verified {Zid}, last seen as sip:ann@example.com.\n", moh.Cli("zrtp", "verify", Zid, "k7xq", "--url", moh.HttpUrl).Succeeded());
         Assert.Matches($@"\n{Zid} +sip:ann@example.com +Phone\\u001b +k7xq +verified +\d{{4}}-", moh.Cli("zrtp").Succeeded());
         moh.Cli("zrtp", "forget", Zid).Succeeded();
         Assert.Equal(10, moh.Cli("zrtp", "forget", Zid).ExitCode);

@@ -92,7 +92,8 @@ public abstract class LeakTests(SendPathServer server)
 
     // Other descriptors are left out: the runtime opens one for each library that it loads on first use.
     private int Sockets() =>
-        new DirectoryInfo($"/proc/{moh.Id}/fd").GetFileSystemInfos().Count(link => link.LinkTarget?.StartsWith("socket:", StringComparison.Ordinal) == true);
+        new DirectoryInfo($"/proc/{moh.Id}/fd").GetFileSystemInfos()
+            .Count(link => link.LinkTarget?.StartsWith("socket:", StringComparison.Ordinal) == true);
 
     private int BoundRtpPorts() => System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveUdpListeners()
         .Count(bound => bound.Port >= moh.RtpPortMin && bound.Port <= moh.RtpPortMax);

@@ -60,14 +60,17 @@ public sealed class CodecTests(CodecTests.Server server) : IClassFixture<CodecTe
     [InlineData(14, "FFFB90", 417, "00000000", 2351)]
     public void A_raw_file_goes_out_bit_for_bit_and_loops(int number, string start, int bytes, string header, int ticks)
     {
-        byte[][] pieces = [.. Enumerable.Range(0, 3).Select(seed => Convert.FromHexString(start).Concat(Tones.Noise(bytes, seed)).Take(bytes).ToArray())];
+        byte[][] pieces = [.. Enumerable.Range(0, 3)
+            .Select(seed => Convert.FromHexString(start).Concat(Tones.Noise(bytes, seed)).Take(bytes).ToArray())];
         Moh.AddQueue($"raw{number}", (number, [.. pieces.SelectMany(piece => piece)]));
         using var caller = Moh.Dial($"raw{number}", offer => offer with { Codecs = [$"{number}"] });
 
         var packets = caller.Rtp.Receive(7);
 
         caller.Call.HangUp();
-        Assert.Equal(packets.Select((_, i) => (number, header + Convert.ToHexString(pieces[i % 3]))), packets.Select(p => (p.PayloadType, Convert.ToHexString(p.Payload))));
+        Assert.Equal(
+            packets.Select((_, i) => (number, header + Convert.ToHexString(pieces[i % 3]))),
+            packets.Select(p => (p.PayloadType, Convert.ToHexString(p.Payload))));
         AssertClock(packets, ticks);
     }
 
@@ -125,7 +128,8 @@ public sealed class CodecTests(CodecTests.Server server) : IClassFixture<CodecTe
         {
             if (made.Add(name))
             {
-                ChildProcess.Run(Outside.Program("sox"), $"-r 44100 -n -c 2 -b 16 {name}.wav synth 1 {effects}".Split(' '), Moh.MediaFolder).Succeeded();
+                ChildProcess.Run(Outside.Program("sox"), $"-r 44100 -n -c 2 -b 16 {name}.wav synth 1 {effects}".Split(' '), Moh.MediaFolder)
+                    .Succeeded();
                 Moh.AddQueue(name);
                 Moh.WaitUntilActive(name);
             }

@@ -89,7 +89,9 @@ public sealed class SdesTests(SharedServer server) : IClassFixture<SharedServer>
             Wait.Until(
                 () =>
                 {
-                    agentRtp.Send(new RtpPacket(0, false, (ushort)++sequence, (uint)sequence * 160, 9, [.. Enumerable.Repeat(sample, 160)]).ToBytes(), leg.First.Sdp.EndPoint);
+                    agentRtp.Send(
+                        new RtpPacket(0, false, (ushort)++sequence, (uint)sequence * 160, 9, [.. Enumerable.Repeat(sample, 160)]).ToBytes(),
+                        leg.First.Sdp.EndPoint);
                     return caller.Rtp.Drain().Select(theirs.Unprotect).ToList().Exists(packet => packet.Payload.All(value => value == sample));
                 },
                 "the operator to be heard");

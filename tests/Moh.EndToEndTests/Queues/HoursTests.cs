@@ -34,5 +34,6 @@ public sealed class HoursTests
         Assert.DoesNotContain("Scheduled work failed", moh.Log);
     }
 
-    private static JsonNode Queue(MohProcess moh, string name) => moh.Rpc("mohqueue.list")!.AsArray().Single(queue => (string?)queue!["name"] == name)!;
+    private static JsonNode Queue(MohProcess moh, string name) =>
+        moh.Rpc("mohqueue.list")!.AsArray().Single(queue => (string?)queue!["name"] == name)!;
 }

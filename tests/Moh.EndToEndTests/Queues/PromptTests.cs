@@ -76,7 +76,8 @@ public sealed class PromptTests(PromptTests.Server server) : IClassFixture<Promp
     {
         using var folder = new TempFolder();
         File.WriteAllBytes(folder["in"], audio);
-        ChildProcess.Run(Outside.Program("ffmpeg"), ["-nostdin", .. format, "-i", "in", "-ar", "8000", "-f", "s16le", "out"], folder.Path).Succeeded();
+        ChildProcess.Run(Outside.Program("ffmpeg"), ["-nostdin", .. format, "-i", "in", "-ar", "8000", "-f", "s16le", "out"], folder.Path)
+            .Succeeded();
         return MemoryMarshal.Cast<byte, short>(File.ReadAllBytes(folder["out"])).ToArray();
     }
 

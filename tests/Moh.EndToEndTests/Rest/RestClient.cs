@@ -36,7 +36,8 @@ internal sealed class RestClient(MohProcess moh, string? token) : IDisposable
         using var response = Open(method, path, body, headers);
         using var bytes = new MemoryStream();
         response.Content.ReadAsStream().CopyTo(bytes);
-        return new((int)response.StatusCode, response.Content.Headers.ContentType?.MediaType, bytes.ToArray(), response.Headers.Location?.OriginalString);
+        return new(
+            (int)response.StatusCode, response.Content.Headers.ContentType?.MediaType, bytes.ToArray(), response.Headers.Location?.OriginalString);
     }
 
     public HttpResponseMessage Open(string method, string path, object? body = null, params (string Name, string Value)[] headers)

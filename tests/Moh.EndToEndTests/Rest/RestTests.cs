@@ -50,7 +50,9 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
         Assert.Equal(4, (int)page["total"]!);
         Assert.Equal([("*", 2), (Odd, 3)], page["calls"]!.AsArray().Select(call => ((string)call!["call_id"]!, (int)call["position"]!)));
         Assert.Empty(api.Get("/queues/line/calls?offset=2147483647").Json["calls"]!.AsArray());
-        Assert.Equal(9, (int)api.Send("POST", "/queues/line/priority", JsonSerializer.Serialize(new { call_id = Odd, priority = 9 })).Is(200).Json["priority"]!);
+        Assert.Equal(
+            9,
+            (int)api.Send("POST", "/queues/line/priority", JsonSerializer.Serialize(new { call_id = Odd, priority = 9 })).Is(200).Json["priority"]!);
 
         api.Send("DELETE", "/queues/line/calls?call_id=*").Is(204);
         api.Send("DELETE", "/queues/line/calls?call_id=*").IsProblem(404);
@@ -66,7 +68,8 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
 
         Wait.Until(() => (int)api.Get("/report?queue=line&from=2d").Json["total"]!["calls"]! == 4, "the history");
         var newest = api.Get("/history?queue=line&limit=3").Json;
-        Assert.Equal(first.Call.CallId, (string?)Assert.Single(api.Get($"/history?queue=line&before={newest["next"]}").Json["calls"]!.AsArray())!["call_id"]);
+        Assert.Equal(
+            first.Call.CallId, (string?)Assert.Single(api.Get($"/history?queue=line&before={newest["next"]}").Json["calls"]!.AsArray())!["call_id"]);
         var intervals = api.Get("/report/intervals?queue=line&from=2d&minutes=60").Is(200).Json["intervals"]!.AsArray();
         Assert.Equal((4, 1), (intervals.Sum(one => (int)one!["calls"]!), intervals.Sum(one => (int)one!["answered"]!)));
     }
@@ -166,17 +169,24 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
         foreach (var (method, path) in api.Routes().Where(route => route.Path != "/events"))
         {
             var reply = api.Send(method, path);
-            Assert.True(reply.Status is 200 or 400 || (reply.Status == 404 && reply.Json["detail"]!.ToString().Contains("nothing")), $"{method} {path}: {reply.Status}");
+            Assert.True(
+                reply.Status is 200 or 400 || (reply.Status == 404 && reply.Json["detail"]!.ToString().Contains("nothing")),
+                $"{method} {path}: {reply.Status}");
         }
 
         foreach (var path in (string[])["/queues", "/queues/{queue}/settings", "/queues/{queue}/calls", "/report", "/report/intervals", "/history", "/audio", "/session"])
-            Conforms(api.Get(path.Replace("{queue}", "main")).Json, document["paths"]![path]!["get"]!["responses"]!["200"]!["content"]!["application/json"]!["schema"]!);
+        {
+            Conforms(
+                api.Get(path.Replace("{queue}", "main")).Json,
+                document["paths"]![path]!["get"]!["responses"]!["200"]!["content"]!["application/json"]!["schema"]!);
+        }
 
         void Conforms(JsonNode? value, JsonNode schema)
         {
             if (schema["$ref"] is { } reference)
                 schema = document["components"]!["schemas"]![reference.ToString().Split('/')[^1]]!;
-            var kind = value?.GetValueKind() switch { null => "null", JsonValueKind.True or JsonValueKind.False => "boolean", var other => $"{other}".ToLowerInvariant() };
+            var kind = value?.GetValueKind() switch { null =>
+                "null", JsonValueKind.True or JsonValueKind.False => "boolean", var other => $"{other}".ToLowerInvariant() };
             Assert.Contains(kind, schema["type"]!.ToJsonString().Replace("integer", "number"));
             foreach (var item in value as JsonArray ?? [])
                 Conforms(item, schema["items"]!);
@@ -205,7 +215,8 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
 
         // Reading throws if the stream was broken off rather than ended.
         using var text = new StreamReader(stream.Content.ReadAsStream(TestContext.Current.CancellationToken));
-        var events = text.ReadToEnd().Split('\n').Where(line => line.StartsWith("data: ", StringComparison.Ordinal)).Select(line => JsonNode.Parse(line[6..])!);
+        var events = text.ReadToEnd().Split('\n').Where(line => line.StartsWith("data: ", StringComparison.Ordinal))
+            .Select(line => JsonNode.Parse(line[6..])!);
         Assert.Equal(
             [("entered", caller.Call.CallId, null), ("ended", caller.Call.CallId, "dropped")],
             events.Select(one => ((string?)one["event"], (string?)one["call"]!["call_id"], (string?)one["outcome"])));

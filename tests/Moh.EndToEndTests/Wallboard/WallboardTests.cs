@@ -140,7 +140,9 @@ public sealed class WallboardTests(WallboardServer wallboard) : IClassFixture<Wa
         Page.Click(".card .name");
         Page.WaitFor("#callers", $"Callers in {Queue}");
         Page.WaitFor("#callers .empty", "Nobody is waiting");
-        Page.Command("/goog/cdp/execute", new { cmd = "Emulation.setDeviceMetricsOverride", @params = new { width = 360, height = 700, deviceScaleFactor = 1, mobile = true } });
+        Page.Command(
+            "/goog/cdp/execute",
+            new { cmd = "Emulation.setDeviceMetricsOverride", @params = new { width = 360, height = 700, deviceScaleFactor = 1, mobile = true } });
         var width = (int)Page.Run("return document.documentElement.scrollWidth")!;
         Page.Command("/goog/cdp/execute", new { cmd = "Emulation.clearDeviceMetricsOverride", @params = new { } });
         Assert.Equal(360, width);

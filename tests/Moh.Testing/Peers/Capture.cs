@@ -20,7 +20,10 @@ internal sealed class Capture : IDisposable
 
         // Left to itself, tshark takes some ports for other protocols, and stops seeing RTP on a port once linphone has sent STUN there.
         decoding = ["-d", $"udp.port=={sipPort},sip", "-d", $"tcp.port=={sipPort},sip", "--enable-heuristic", "rtp_udp"];
-        dumpcap = network.Start(Outside.Program("dumpcap"), ["-q", "-i", "lo", "-f", $"udp or tcp port {sipPort} or tcp portrange {PrivateNetwork.PeerPorts}", "-w", File], folder.Path);
+        dumpcap = network.Start(
+            Outside.Program("dumpcap"),
+            ["-q", "-i", "lo", "-f", $"udp or tcp port {sipPort} or tcp portrange {PrivateNetwork.PeerPorts}", "-w", File],
+            folder.Path);
         Flush();
     }
 

@@ -53,14 +53,18 @@ internal sealed class LibSrtp : IDisposable
     public byte[]? Protect(byte[] packet)
     {
         var (buffer, length) = ((byte[])[.. packet, .. new byte[256]], packet.Length);
-        var status = IsRtcp(packet) ? srtp_protect_rtcp_mki(session, buffer, ref length, useMki, 0) : srtp_protect_mki(session, buffer, ref length, useMki, 0);
+        var status = IsRtcp(packet)
+            ? srtp_protect_rtcp_mki(session, buffer, ref length, useMki, 0)
+            : srtp_protect_mki(session, buffer, ref length, useMki, 0);
         return status == 0 ? buffer[..length] : null;
     }
 
     public byte[]? Unprotect(byte[] packet)
     {
         var (buffer, length) = ((byte[])[.. packet], packet.Length);
-        var status = IsRtcp(packet) ? srtp_unprotect_rtcp_mki(session, buffer, ref length, useMki) : srtp_unprotect_mki(session, buffer, ref length, useMki);
+        var status = IsRtcp(packet)
+            ? srtp_unprotect_rtcp_mki(session, buffer, ref length, useMki)
+            : srtp_unprotect_mki(session, buffer, ref length, useMki);
         return status == 0 ? buffer[..length] : null;
     }
 
@@ -71,7 +75,8 @@ internal sealed class LibSrtp : IDisposable
     private static nint Address<T>(T[] pinned, int index) => Marshal.UnsafeAddrOfPinnedArrayElement(pinned, index);
 
     private static void Fill(string name, nint policy) =>
-        Marshal.GetDelegateForFunctionPointer<PolicySetter>(NativeLibrary.GetExport(NativeLibrary.Load(Library), "srtp_crypto_policy_set_" + name))(policy);
+        Marshal.GetDelegateForFunctionPointer<PolicySetter>(
+            NativeLibrary.GetExport(NativeLibrary.Load(Library), "srtp_crypto_policy_set_" + name))(policy);
 
     private static void Check(int status)
     {

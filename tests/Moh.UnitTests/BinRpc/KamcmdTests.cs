@@ -183,5 +183,6 @@ public sealed class KamcmdTests : IDisposable
     private string Kamcmd(string command) => Shell($"kamcmd -s unix:moh_ctl {command}");
 
     private string Shell(string script) =>
-        ChildProcess.Run("/bin/sh", ["-c", $"exec 2>&1; {script.Replace("kamcmd", $"timeout 20 {Outside.Program("kamcmd")}")}; true"], _folder.Path).Succeeded();
+        ChildProcess.Run("/bin/sh", ["-c", $"exec 2>&1; {script.Replace("kamcmd", $"timeout 20 {Outside.Program("kamcmd")}")}; true"], _folder.Path)
+            .Succeeded();
 }

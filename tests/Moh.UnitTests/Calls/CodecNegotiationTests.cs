@@ -10,7 +10,10 @@ namespace Moh.UnitTests.Calls;
 public sealed class CodecNegotiationTests
 {
     [Theory]
-    [InlineData("111 OPUS/48000/2|101 telephone-event/8000|110 telephone-event/48000", 60, "rtpmap:111 opus/48000/2|rtpmap:110 telephone-event/48000|fmtp:110 0-15|ptime:20")]
+    [InlineData(
+        "111 OPUS/48000/2|101 telephone-event/8000|110 telephone-event/48000",
+        60,
+        "rtpmap:111 opus/48000/2|rtpmap:110 telephone-event/48000|fmtp:110 0-15|ptime:20")]
     [InlineData("96 opus/48000|101 telephone-event/8000", 20, "rtpmap:96 opus/48000/2|rtpmap:101 telephone-event/8000|fmtp:101 0-15|ptime:20")]
     [InlineData("18", 25, "rtpmap:18 G729/8000|fmtp:18 annexb=no|ptime:20")]
     [InlineData("18 G729a/8000", 30, "rtpmap:18 G729/8000|fmtp:18 annexb=no|ptime:30")]
@@ -70,7 +73,9 @@ public sealed class CodecNegotiationTests
 
         Assert.True(media.Accept(Parsed(Sdp.Of("111 opus/48000/2", Sdp.Dtmf))));
 
-        Assert.Equal([Codec.Opus, Codec.Opus, Codec.Pcma, null], [media.Route!.CodecOf(96), media.Route.CodecOf(111), media.Route.CodecOf(8), media.Route.CodecOf(3)]);
+        Assert.Equal(
+            [Codec.Opus, Codec.Opus, Codec.Pcma, null],
+            [media.Route!.CodecOf(96), media.Route.CodecOf(111), media.Route.CodecOf(8), media.Route.CodecOf(3)]);
         Assert.Equal(8000, media.Route.DtmfClockRate);
     }
 

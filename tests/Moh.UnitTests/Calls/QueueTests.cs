@@ -122,7 +122,8 @@ public sealed class QueueTests : IDisposable
         var lines = office.Log.Entries.Where(entry => entry.Category == CallLog.DebugCategory).Select(entry => entry.Text).ToList();
 
         Assert.All(lines, line => Assert.Contains(loud.CallId, line));
-        Assert.All(["INVITE sip:", "ACK sip:", "BYE sip:", "SIP/2.0 200", "is now Waiting"], text => Assert.Contains(lines, line => line.Contains(text)));
+        Assert.All(
+            ["INVITE sip:", "ACK sip:", "BYE sip:", "SIP/2.0 200", "is now Waiting"], text => Assert.Contains(lines, line => line.Contains(text)));
         office.AssertNothingLeft();
     }
 
@@ -131,7 +132,8 @@ public sealed class QueueTests : IDisposable
     {
         for (var i = 0; i < 10_000; i++)
         {
-            var call = office.Phone("10.1.0.1:5060").Invite(Office.Main, i % 5 == 0 ? Office.Offer with { Codecs = ["97 unknown/8000"] } : Office.Offer);
+            var call = office.Phone("10.1.0.1:5060")
+                .Invite(Office.Main, i % 5 == 0 ? Office.Offer with { Codecs = ["97 unknown/8000"] } : Office.Offer);
             call.Expect(i % 5 == 0 ? 488 : 200);
             if (i % 5 == 1)
                 call.Expect(200, call.Cancel());

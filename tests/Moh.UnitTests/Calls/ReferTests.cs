@@ -276,7 +276,8 @@ public sealed class ReferTests : IDisposable
         var head = office.Calls()[0];
         Assert.Equal((first.CallId, CallStatus.Waiting, arrival), (head.CallId, head.Status, head.ArrivedAt));
         Assert.Contains(cause, head.LastFailure);
-        Assert.Contains(office.Journal.Rows.Values, row => row.CallId == first.CallId && row.Status == CallStatus.Waiting && row.ArrivedAt == arrival);
+        Assert.Contains(
+            office.Journal.Rows.Values, row => row.CallId == first.CallId && row.Status == CallStatus.Waiting && row.ArrivedAt == arrival);
         Assert.True(stream.IsPlaying);
         Assert.Equal(first.CallId, office.Retrieve().CallId);
     }

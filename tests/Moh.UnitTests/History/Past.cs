@@ -9,7 +9,8 @@ internal static class Past
 {
     public static readonly DateTimeOffset Noon = new(2030, 1, 2, 12, 0, 0, TimeSpan.Zero);
 
-    public static EndedCall Call(string callId, DateTimeOffset? at = null, Outcome outcome = Outcome.Abandoned, double wait = 1, string queue = "sales") =>
+    public static EndedCall Call(
+        string callId, DateTimeOffset? at = null, Outcome outcome = Outcome.Abandoned, double wait = 1, string queue = "sales") =>
         new(Guid.NewGuid(), queue, callId, "sip:caller@example.com", null, at ?? Noon, null, (at ?? Noon).AddSeconds(wait), null, null, outcome);
 
     public static void Record(this Database database, params IEnumerable<EndedCall> calls)

@@ -89,7 +89,8 @@ public sealed class ReadingTests : IDisposable
     {
         await using var database = await file.OpenAsync();
         const int Old = HistoryStore.RowsPrunedAtOnce + 1;
-        database.Record([.. Enumerable.Range(1, Old).Select(age => Call("old", Noon.AddDays(-90).AddSeconds(-age))), Call("kept", Noon.AddDays(-89.9))]);
+        database.Record(
+            [.. Enumerable.Range(1, Old).Select(age => Call("old", Noon.AddDays(-90).AddSeconds(-age))), Call("kept", Noon.AddDays(-89.9))]);
         var time = new FakeTimeProvider(Noon);
         await using var calendar = new Calendar(time, NullLogger<Calendar>.Instance);
 

@@ -26,7 +26,8 @@ public sealed class CommandRunnerTests
         using var folder = new TempFolder();
         using var stop = new CancellationTokenSource();
         const string script = """(sleep 100 & echo $! > "$0"); sleep 100 & echo $! >> "$0"; wait""";
-        var running = CommandRunner.RunAsync([Outside.Program("sh"), "-c", script, folder["ids"]], new Dictionary<string, string>(), Wait.Patience, 0, stop.Token);
+        var running = CommandRunner.RunAsync(
+            [Outside.Program("sh"), "-c", script, folder["ids"]], new Dictionary<string, string>(), Wait.Patience, 0, stop.Token);
         Wait.Until(() => File.Exists(folder["ids"]) && File.ReadAllLines(folder["ids"]).Length == 2, "two children");
         var children = await File.ReadAllLinesAsync(folder["ids"], TestContext.Current.CancellationToken);
         Assert.All(children, id => Assert.True(IsAlive(id)));

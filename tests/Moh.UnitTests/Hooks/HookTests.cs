@@ -132,7 +132,8 @@ public sealed class HookTests : RuleTests, IAsyncLifetime
     private void Start(object settings)
     {
         Office.Set();
-        hooks = new HookSet(folder.With($"\"Hooks\": {JsonSerializer.Serialize(settings)}").Valid().Hooks, Office.Board.Events, time, log.CreateLogger("hooks"));
+        hooks = new HookSet(
+            folder.With($"\"Hooks\": {JsonSerializer.Serialize(settings)}").Valid().Hooks, Office.Board.Events, time, log.CreateLogger("hooks"));
     }
 
     /// <summary>The clock stands still, so the grace lasts until all the work is done.</summary>

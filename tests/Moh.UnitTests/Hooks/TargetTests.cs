@@ -20,7 +20,12 @@ public sealed class TargetTests : RuleTests
         Office.Set();
         CallEvent? entered = null;
         Office.Board.Events.Happened += happened => entered = happened;
-        var call = From($"\"Desk $ci\" <{Number}>", "User-Agent: Phone/1", "P-Asserted-Identity: \"A\" <tel:+4422>, <sip:1@b>", "Diversion: <sip:33@pbx>;reason=busy", "s: a\tb");
+        var call = From(
+            $"\"Desk $ci\" <{Number}>",
+            "User-Agent: Phone/1",
+            "P-Asserted-Identity: \"A\" <tel:+4422>, <sip:1@b>",
+            "Diversion: <sip:33@pbx>;reason=busy",
+            "s: a\tb");
         Office.Pass(7);
         var variables = new CallVariables(Office.Calls()[0], entered!.Invitation, DateTimeOffset.FromUnixTimeSeconds(99));
 

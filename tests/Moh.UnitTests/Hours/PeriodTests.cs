@@ -69,7 +69,8 @@ public sealed class PeriodTests
     [InlineData("2026-12-25 14:59", true)]
     [InlineData("2026-12-25 15:00", false)]
     public void A_holiday_lasts_from_midnight_to_midnight_in_the_zone_of_the_server(string now, bool isClosed) =>
-        Assert.Equal(isClosed, Period.At(Utc(now), new QueueSettings(("holidays", "dec 25")), TimeZoneInfo.FindSystemTimeZoneById("Asia/Tokyo")).IsClosed);
+        Assert.Equal(
+            isClosed, Period.At(Utc(now), new QueueSettings(("holidays", "dec 25")), TimeZoneInfo.FindSystemTimeZoneById("Asia/Tokyo")).IsClosed);
 
     [Theory]
     [InlineData("2026-11-30 12:00", null)]

@@ -58,7 +58,8 @@ public sealed class SyntaxTests
         Assert.Null(parsed.Problem);
         var runs = Runs(parsed.Value!, Enumerable.Range(0, 366).Select(day => new DateTime(2028, 1, 1).AddDays(day)), TimeSpan.FromDays(1));
         Assert.Equal(daysOf2028, string.Join(", ", runs.Select(run =>
-            string.Join("..", new[] { run.From, run.Until.AddDays(-1) }.Distinct().Select(day => day.ToString("MM-dd", CultureInfo.InvariantCulture))))));
+            string.Join(
+                "..", new[] { run.From, run.Until.AddDays(-1) }.Distinct().Select(day => day.ToString("MM-dd", CultureInfo.InvariantCulture))))));
     }
 
     [Theory]

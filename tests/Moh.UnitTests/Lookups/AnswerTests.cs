@@ -97,7 +97,8 @@ public sealed class AnswerTests : Floor
     [Fact]
     public void Nobody_is_moved_to_music_that_they_cannot_hear()
     {
-        Office.Board.SetQueues([Office.With(Office.Queue("main"), "lookup=crm"), Office.Queue("other", id: 2) with { Music = Office.SoundIn(Codec.G729) }]);
+        Office.Board.SetQueues(
+            [Office.With(Office.Queue("main"), "lookup=crm"), Office.Queue("other", id: 2) with { Music = Office.SoundIn(Codec.G729) }]);
         var call = Office.Dial();
         Reply(0, new(Queue: "other"));
         AssertWaiting(call);
@@ -149,7 +150,8 @@ public sealed class AnswerTests : Floor
     }
 
     private void SetOther(params string[] settings) =>
-        Office.Board.SetQueues([Office.With(Office.Queue("main"), "lookup=crm", "transfer=bridge"), Office.With(Office.Queue("other", id: 2), settings)]);
+        Office.Board.SetQueues(
+            [Office.With(Office.Queue("main"), "lookup=crm", "transfer=bridge"), Office.With(Office.Queue("other", id: 2), settings)]);
 
     private void Reply(int question, CallerFacts? facts)
     {

@@ -48,7 +48,8 @@ public sealed class LdapTests : IClassFixture<Slapd>
     public async Task Tls_needs_a_trusted_certificate_for_the_right_name(string server, bool? rightRoot, bool works)
     {
         var startTls = server.StartsWith("ldap:", StringComparison.Ordinal);
-        var rig = Rig($"{server}:{(startTls ? slapd.Port : slapd.TlsPort)}/{ByNumber}", startTls, rightRoot switch { true => slapd.Roots, false => slapd.OtherRoots, _ => null });
+        var rig = Rig($"{server}:{(startTls ? slapd.Port : slapd.TlsPort)}/{ByNumber}", startTls, rightRoot switch { true =>
+            slapd.Roots, false => slapd.OtherRoots, _ => null });
 
         var facts = await rig.Ask();
 
@@ -99,7 +100,13 @@ public sealed class LdapTests : IClassFixture<Slapd>
         Assert.Contains(cause, rig.Problem);
     }
 
-    private static LookupRig Rig(string url, bool startTls = false, string? roots = null, string? password = "secret-é", string[]? fallbacks = null, int seconds = 60) => new(new
+    private static LookupRig Rig(
+        string url,
+        bool startTls = false,
+        string? roots = null,
+        string? password = "secret-é",
+        string[]? fallbacks = null,
+        int seconds = 60) => new(new
     {
         Url = url,
         BindDn = password is null ? null : "cn=moh,o=test",

@@ -17,7 +17,8 @@ internal sealed class LookupRig
     public LookupRig(object definition)
     {
         using var folder = new SettingsFolder();
-        lookups = new(folder.With($"\"Lookups\": {{ \"crm\": {JsonSerializer.Serialize(definition)} }}").Valid().Lookups, Time, Log, CancellationToken.None);
+        lookups = new(
+            folder.With($"\"Lookups\": {{ \"crm\": {JsonSerializer.Serialize(definition)} }}").Valid().Lookups, Time, Log, CancellationToken.None);
     }
 
     public FakeTimeProvider Time { get; } = new();

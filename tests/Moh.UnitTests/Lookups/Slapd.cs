@@ -82,7 +82,8 @@ public sealed class Slapd : IDisposable
         var urls = $"ldap://127.0.0.1:{Port} ldaps://127.0.0.1:{TlsPort} ldaps://127.0.0.2:{TlsPort}";
         var process = new ChildProcess(slapd, ["-f", "slapd.conf", "-d", "none", "-h", urls], folder.Path);
         process.WaitForLog("slapd starting");
-        Wait.Until(() => System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Count(one => one.Port == TlsPort) == 2, "slapd to listen");
+        Wait.Until(() => System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners()
+            .Count(one => one.Port == TlsPort) == 2, "slapd to listen");
         return process;
     }
 }

@@ -19,7 +19,8 @@ public sealed class SourceTests : IDisposable
     [Fact]
     public async Task An_endpoint_gets_escaped_values_and_its_fields_are_mapped()
     {
-        web.Answer = _ => WebServer.Response(200, """{ "hits": [{ "who": "Zoë\r\nX: y" }], "priority": 3, "language": "fr-ca", "queue": null }"""u8.ToArray());
+        web.Answer = _ => WebServer.Response(
+            200, """{ "hits": [{ "who": "Zoë\r\nX: y" }], "priority": 3, "language": "fr-ca", "queue": null }"""u8.ToArray());
         var rig = new LookupRig(new { Url = web.Url("find?n=$fn"), Fields = new { Name = "hits.0.who" } });
 
         Assert.Equal(new CallerFacts("Zoë  X: y", 3, new("fr", "CA")), await rig.Ask("\"a&b=c #\" <sip:1@h>"));
@@ -37,7 +38,8 @@ public sealed class SourceTests : IDisposable
     [InlineData(200, null, "larger than 64 KB")]
     public async Task A_bad_reply_gives_nothing_and_its_cause_is_logged_without_the_url(int status, string? body, string? cause)
     {
-        web.Answer = _ => WebServer.Response(status, Encoding.UTF8.GetBytes(body ?? $"{{\"name\":\"{new string('x', 70_000)}\"}}"), "Location: /next\r\n");
+        web.Answer = _ => WebServer.Response(
+            status, Encoding.UTF8.GetBytes(body ?? $"{{\"name\":\"{new string('x', 70_000)}\"}}"), "Location: /next\r\n");
         var rig = new LookupRig(new { Url = web.Url("?key=secret"), Authorization = "Bearer secret" });
 
         Assert.Null(await rig.Ask());

@@ -27,7 +27,8 @@ public sealed class KeyPressTests
                     var kept = random.Next(packets.Count);
                     return packets.Select((packet, n) => (Packet: packet, Time: (i * 200) + (n * 20)))
                         .Where((_, n) => n == kept || random.Next(2) == 0)
-                        .SelectMany(sent => new[] { sent with { Time = sent.Time + random.Next(50) }, sent with { Time = sent.Time + random.Next(600) } });
+                        .SelectMany(
+                            sent => new[] { sent with { Time = sent.Time + random.Next(50) }, sent with { Time = sent.Time + random.Next(600) } });
                 });
 
                 foreach (var (packet, time) in arrivals.OrderBy(arrival => arrival.Time))

@@ -19,7 +19,8 @@ public sealed class KeySendingTests
         Assert.Equal(
             ["0B0A00A0", "0B0A0140", "0B0A01E0", "0B0A0280", "0B8A0320", "0B8A0320", "0B8A0320"],
             events.Select(packet => Convert.ToHexString(packet.Payload)));
-        Assert.All(events, packet => Assert.Equal((101, events[0].Timestamp, packet == events[0]), (packet.PayloadType, packet.Timestamp, packet.Marker)));
+        Assert.All(
+            events, packet => Assert.Equal((101, events[0].Timestamp, packet == events[0]), (packet.PayloadType, packet.Timestamp, packet.Marker)));
         Assert.Equal(120, events[^1].Time - events[0].Time);
         Assert.InRange(bridge.Steps[8], 160 * 8, 180 * 8);
         Assert.Equal(22, bridge.Heard[^1].Payload[0]);

@@ -20,7 +20,8 @@ public sealed class PlaylistTests
                 var packetMs = codec.PacketMs(ptime, null);
 
                 // The low two bits of a G.723.1 frame give its size. Each track ends in a frame that is cut short.
-                var data = frames.Select((count, track) => Enumerable.Range(0, count * frameBytes).Select(i => (byte)((i + (track * 7)) << 2)).ToArray()).ToList();
+                var data = frames.Select(
+                    (count, track) => Enumerable.Range(0, count * frameBytes).Select(i => (byte)((i + (track * 7)) << 2)).ToArray()).ToList();
                 var tracks = data.Select(bytes => new FixedTrack([new Clip(codec, (byte[])[.. bytes, .. new byte[frameBytes - 1]])]));
                 var stream = Playing(To() with { Codec = codec, PacketMs = packetMs }, new Sound([.. tracks], [codec]));
 

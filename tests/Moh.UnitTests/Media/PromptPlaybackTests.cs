@@ -43,7 +43,9 @@ public sealed class PromptPlaybackTests
 
         // Packet 10 fades out, and packet 14 fades in.
         Assert.Equal(1, finished);
-        Assert.Equal([.. one.Looped(Codec.Pcmu, 0, 250), .. two.Looped(Codec.Pcmu, 0, 130), .. Enumerable.Repeat((byte)0xFF, 100)], stream.Rtp[11..14].Audio());
+        Assert.Equal(
+            [.. one.Looped(Codec.Pcmu, 0, 250), .. two.Looped(Codec.Pcmu, 0, 130), .. Enumerable.Repeat((byte)0xFF, 100)],
+            stream.Rtp[11..14].Audio());
         Assert.Equal(music.Looped(Codec.Pcmu, 12 * 160, 5 * 160), stream.Rtp[15..].Audio());
     }
 
@@ -159,7 +161,9 @@ public sealed class PromptPlaybackTests
 
         Assert.Equal(1, finished);
         Assert.Equal(music.Looped(Codec.Pcmu, 0, 1600), stream.Rtp[..10].Audio());
-        Assert.Equal(fails ? music.Looped(Codec.Pcmu, 1760, 320) : [.. Enumerable.Repeat((byte)1, 160), .. Enumerable.Repeat((byte)2, 160)], stream.Rtp[11..].Audio());
+        Assert.Equal(
+            fails ? music.Looped(Codec.Pcmu, 1760, 320) : [.. Enumerable.Repeat((byte)1, 160), .. Enumerable.Repeat((byte)2, 160)],
+            stream.Rtp[11..].Audio());
     }
 
     [Fact]

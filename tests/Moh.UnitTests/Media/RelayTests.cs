@@ -231,7 +231,8 @@ public sealed class RelayTests
             if (random.Next(3) == 0)
                 change();
             var astray = random.Next(10) == 0 ? random.Next(-2, 3) : 0;
-            bridge.Say(++sequence + astray, (timestamp += 160) + (astray * 160), ssrc: ssrc, type: random.Next(50) == 0 ? 8 : 0, thenMs: random.Next(41));
+            bridge.Say(
+                ++sequence + astray, (timestamp += 160) + (astray * 160), ssrc: ssrc, type: random.Next(50) == 0 ? 8 : 0, thenMs: random.Next(41));
         }
 
         Assert.InRange(bridge.Heard.Count, 5000, 40_000);

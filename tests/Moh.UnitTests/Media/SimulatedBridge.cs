@@ -44,9 +44,11 @@ internal sealed class SimulatedBridge
     public void Join() => Caller.Session.Join(Agent.Session, Caller.Now);
 
     /// <summary>The operator sends a packet, by default 20 ms of its own sequence number, and time passes.</summary>
-    public void Say(int sequence, long? timestamp = null, byte[] payload = null, uint ssrc = 1, int? type = null, bool marker = false, int thenMs = 20)
+    public void Say(
+        int sequence, long? timestamp = null, byte[] payload = null, uint ssrc = 1, int? type = null, bool marker = false, int thenMs = 20)
     {
-        var packet = new RtpPacket(type ?? AgentRoute.PayloadType, marker, (ushort)sequence, (uint)(timestamp ?? sequence * 160), ssrc, payload ?? Filled(sequence));
+        var packet = new RtpPacket(
+            type ?? AgentRoute.PayloadType, marker, (ushort)sequence, (uint)(timestamp ?? sequence * 160), ssrc, payload ?? Filled(sequence));
         Agent.Hear(SimulatedStream.Signalled, packet.ToBytes());
         Agent.Pass(thenMs);
     }

@@ -90,7 +90,8 @@ public sealed class TranscodingTests
     private static List<byte[]> Tone(Codec codec, int hertz)
     {
         var (encoder, payload) = (Coders.Encoder(codec), new byte[Codec.MaxPayload]);
-        var samples = Enumerable.Range(0, codec.SampleRate * 6 / 10).Select(i => (short)(0.3 * 32768 * Math.Sin(2 * Math.PI * hertz * i / codec.SampleRate)));
+        var samples = Enumerable.Range(0, codec.SampleRate * 6 / 10)
+            .Select(i => (short)(0.3 * 32768 * Math.Sin(2 * Math.PI * hertz * i / codec.SampleRate)));
         return [.. samples.Chunk(codec.SampleRate / 50).Select(frame => payload[..encoder.Encode(frame, payload)])];
     }
 }

@@ -34,7 +34,8 @@ public sealed class FormatTests
         KeyValuePair<string, object?>[] state = [new("CallId", CallId)];
 
         new JsonFormatter().Write(
-            new LogEntry<KeyValuePair<string, object?>[]>(LogLevel.Warning, "Moh.Calls", default, state, null, (_, _) => "half a pair: \ud800"), null, output);
+            new LogEntry<KeyValuePair<string, object?>[]>(
+                LogLevel.Warning, "Moh.Calls", default, state, null, (_, _) => "half a pair: \ud800"), null, output);
 
         var line = output.ToString().TrimEnd();
         Assert.Matches("^[ -~]+$", line);

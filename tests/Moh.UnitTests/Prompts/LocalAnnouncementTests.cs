@@ -38,7 +38,8 @@ public sealed class LocalAnnouncementTests : IDisposable
     [InlineData("only-english", "fr", 5)]
     [InlineData("music", "fr", 6)]
     [InlineData("digits/7", null, 7)]
-    public async Task A_name_is_found_by_locale(string name, string? locale, int mark) => Assert.Equal(mark, MarkOf((await Find(name, locale)).Sound));
+    public async Task A_name_is_found_by_locale(string name, string? locale, int mark) =>
+        Assert.Equal(mark, MarkOf((await Find(name, locale)).Sound));
 
     [Theory]
     [InlineData("")]

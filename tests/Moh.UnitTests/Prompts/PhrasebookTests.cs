@@ -8,7 +8,8 @@ public sealed class PhrasebookTests
 {
     [Theory]
     [InlineData("en", "21=twenty one|100=one hundred|101=one hundred one|1000=one thousand|99999=ninety nine thousand nine hundred ninety nine")]
-    [InlineData("es", "10=diez|16=dieciseis|21=veintiuno|31=treinta y uno|100=cien|101=ciento uno|500=quinientos|1000=mil|1100=mil cien|2001=dos mil uno")]
+    [InlineData(
+        "es", "10=diez|16=dieciseis|21=veintiuno|31=treinta y uno|100=cien|101=ciento uno|500=quinientos|1000=mil|1100=mil cien|2001=dos mil uno")]
     [InlineData("es", "21000=veinti un mil|31021=treinta y un mil veintiuno|100000=cien mil|101000=ciento un mil")]
     [InlineData("fr", "21=vingt et un|61=soixante et un|70=soixante-dix|71=soixante et onze|77=soixante dix-sept|80=quatre-vingt|81=quatre-vingt un")]
     [InlineData("fr", "91=quatre-vingt onze|100=cent|101=cent un|200=deux cent|1000=mille|1001=mille un|21000=vingt et un mille|100000=cent mille")]
@@ -65,7 +66,8 @@ public sealed class PhrasebookTests
 
     [Fact]
     public void The_bundled_set_has_every_english_word() =>
-        Assert.All(AllWords("en"), word => Assert.True(File.Exists(Path.Combine(AppContext.BaseDirectory, "media", "prompts", $"{word}.g722")), word));
+        Assert.All(
+            AllWords("en"), word => Assert.True(File.Exists(Path.Combine(AppContext.BaseDirectory, "media", "prompts", $"{word}.g722")), word));
 
     [Fact]
     public void The_first_caller_hears_no_number_and_what_cannot_be_said_is_left_out()
@@ -97,7 +99,8 @@ public sealed class PhrasebookTests
 
     private static Phrasebook Book(string language) => Phrasebook.For(new Language(language));
 
-    private static IEnumerable<string> AllWords(string language) => Book(language).Vocabulary.Union(Book(language).DurationVocabulary).Union(Phrasebook.SpellingVocabulary);
+    private static IEnumerable<string> AllWords(string language) =>
+        Book(language).Vocabulary.Union(Book(language).DurationVocabulary).Union(Phrasebook.SpellingVocabulary);
 
     private static Func<IEnumerable<string>, string> Reader(string language)
     {

@@ -89,7 +89,8 @@ public sealed class WebAnnouncementTests : IDisposable
     [InlineData("prompts.example.com", "http://prompts.example.com.example.net/a", false)]
     [InlineData("prompts.example.com", "ftp://prompts.example.com/a", false)]
     [InlineData("[2001:db8::1]:81", "http://[2001:db8:0::1]:81/a", true)]
-    public void A_listed_host_matches_whole(string listed, string url, bool allowed) => Assert.Equal(allowed, AllowedHost.Parse(listed).Value!.Allows(new(url)));
+    public void A_listed_host_matches_whole(string listed, string url, bool allowed) =>
+        Assert.Equal(allowed, AllowedHost.Parse(listed).Value!.Allows(new(url)));
 
     [Fact]
     public async Task Redirects_are_followed_a_few_times()
@@ -117,7 +118,8 @@ public sealed class WebAnnouncementTests : IDisposable
             "endless" => Response(200, new byte[Downloader.MaxBytes + 1]),
             "cut" => Response(200, new byte[10], "Content-Length: 1000\r\n"),
             "page" => Response(200, "<html>Please log in</html>"u8.ToArray()),
-            "playlist" => Response(200, Encoding.UTF8.GetBytes($"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{site["private.wav"]}\n#EXT-X-ENDLIST\n")),
+            "playlist" =>
+                Response(200, Encoding.UTF8.GetBytes($"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{site["private.wav"]}\n#EXT-X-ENDLIST\n")),
             _ => Response(500),
         };
 

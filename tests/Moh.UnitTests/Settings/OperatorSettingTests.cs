@@ -73,5 +73,6 @@ public sealed class OperatorSettingTests : IDisposable
         Assert.Equal(problem, new SettingsCheck(serverIsSetUp, serverIsSetUp).Problems(queues)[0].SingleOrDefault());
     }
 
-    private static QueueSettings Parse(string settings) => new(settings.Split(';').Select(setting => setting.Split('=')).Select(pair => (pair[0], pair[1])));
+    private static QueueSettings Parse(string settings) =>
+        new(settings.Split(';').Select(setting => setting.Split('=')).Select(pair => (pair[0], pair[1])));
 }

@@ -11,7 +11,8 @@ public sealed class QueueSettingTests
     {
         var manual = File.ReadAllText(Path.Combine(Outside.Checkout, "docs", "queue-settings.md"));
 
-        var rows = Regex.Matches(manual, @"^\| `(\w+)` \| (?:`([^`]*)` )?\|", RegexOptions.Multiline).Select(row => $"{row.Groups[1]}={row.Groups[2]}");
+        var rows = Regex.Matches(manual, @"^\| `(\w+)` \| (?:`([^`]*)` )?\|", RegexOptions.Multiline)
+            .Select(row => $"{row.Groups[1]}={row.Groups[2]}");
 
         Assert.Equal(Setting.All.Select(setting => $"{setting.Name}={setting.Default}").Order(), rows.Order());
     }

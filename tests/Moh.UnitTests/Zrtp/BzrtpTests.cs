@@ -99,7 +99,9 @@ public sealed class BzrtpTests
             var ours = new End(options) { Retained = retained };
             Shake(ours, peer);
             Assert.StartsWith(suite, peer.Negotiated);
-            Assert.Equal((continuity, peerSeesMismatch, verified, verified), (ours.Agreement.Continuity, peer.Mismatch, ours.Agreement.Verified, peer.Verified));
+            Assert.Equal(
+                (continuity, peerSeesMismatch, verified, verified),
+                (ours.Agreement.Continuity, peer.Mismatch, ours.Agreement.Verified, peer.Verified));
             peer.MarkVerified();
             return ours.Agreement;
         }
@@ -160,7 +162,9 @@ public sealed class BzrtpTests
     // The library always commits once its Hello is acknowledged, so it responds only if our Commit is that acknowledgement.
     private static void Shake(End ours, Bzrtp peer, Func<Sent, int[]> delays = null)
     {
-        var wire = new Wire(ours, peer) { Alter = sent => sent.From == ours && sent.Type == "HelloACK" && !ours.Options.Passive ? null : sent.Packet };
+        var wire = new Wire(ours, peer) { Alter = sent => sent.From == ours && sent.Type == "HelloACK" && !ours.Options.Passive
+            ? null
+            : sent.Packet };
         wire.Delays = delays ?? wire.Delays;
         peer.AssertAgreesWith(ours, wire.Shake());
         Assert.Same(ours.Options.Passive ? peer : ours, wire.Initiator);

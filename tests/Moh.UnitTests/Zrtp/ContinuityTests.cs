@@ -55,9 +55,12 @@ public sealed class ContinuityTests
     private static TimeSpan? Seconds(int? count) => count * TimeSpan.FromSeconds(1);
 
     private static RetainedSecrets Secrets(string letters, bool verified = false) =>
-        letters.Select(letter => Enumerable.Repeat((byte)letter, 32).ToArray()).ToList() is [var rs1, ..] all ? new(rs1, all.ElementAtOrDefault(1), verified) : null;
+        letters.Select(letter => Enumerable.Repeat((byte)letter, 32).ToArray()).ToList() is [var rs1, ..] all
+            ? new(rs1, all.ElementAtOrDefault(1), verified)
+            : null;
 
-    private static (Agreement Initiator, Agreement Responder) Call(RetainedSecrets first, RetainedSecrets second, int? firstFor = null, int? secondFor = null)
+    private static (Agreement Initiator, Agreement Responder) Call(
+        RetainedSecrets first, RetainedSecrets second, int? firstFor = null, int? secondFor = null)
     {
         var a = new End(End.Offering() with { RetainFor = Seconds(firstFor) }) { Retained = first };
         var b = new End(End.Offering() with { RetainFor = Seconds(secondFor), Passive = true }) { Retained = second };

@@ -67,7 +67,8 @@ public sealed class MultistreamTests
         var wire = new Wire(a, b);
         var session = _b.Agreement.Session;
         wire.Alter = sent => sent.Type != "Confirm1" ? sent.Packet
-            : sent.With(KeySchedule.FromSession(session.Suite, Role.Responder, Context(wire, a, b), session.Key).Seal(new(new byte[32], false, false, 0)).Body.ToArray());
+            : sent.With(KeySchedule.FromSession(session.Suite, Role.Responder, Context(wire, a, b), session.Key)
+                .Seal(new(new byte[32], false, false, 0)).Body.ToArray());
 
         wire.Shake();
 
@@ -84,7 +85,8 @@ public sealed class MultistreamTests
         var (peer, ours) = (Next(_a, allowClear: peerAllows), Next(_b, passive: true, allowClear: weAllow));
         var wire = new Wire(peer, ours).Shake();
         byte[] Derive(byte[] key, string label) =>
-            SP800108HmacCounterKdf.DeriveBytes(key, HashAlgorithmName.SHA256, System.Text.Encoding.ASCII.GetBytes(label), Context(wire, peer, ours), 32);
+            SP800108HmacCounterKdf.DeriveBytes(
+                key, HashAlgorithmName.SHA256, System.Text.Encoding.ASCII.GetBytes(label), Context(wire, peer, ours), 32);
         byte[] GoClear(string role) =>
             Wire.Packet("GoClear", HMACSHA256.HashData(Derive(Derive(_a.Agreement.Session.Key, "ZRTP MSK"), $"{role} HMAC key"), "GoClear "u8)[..8]);
 

@@ -23,7 +23,8 @@ public sealed class TamperingTests
     [InlineData("Confirm2", true, 0, false, "Confirm2")]
     [InlineData("Confirm2", true, 8, false, "Confirm2")]
     [InlineData("Confirm2", true, 59, false, "Confirm2")]
-    public void An_altered_message_is_caught_as_soon_as_its_key_is_known(string type, bool fromInitiator, int at, bool initiatorSeesIt, string caughtAt)
+    public void An_altered_message_is_caught_as_soon_as_its_key_is_known(
+        string type, bool fromInitiator, int at, bool initiatorSeesIt, string caughtAt)
     {
         var (a, b) = (new End(), End.Responder());
         var wire = new Wire(a, b) { Alter = sent => sent.Type == type && (sent.From == a) == fromInitiator ? sent.Flip(at) : sent.Packet };
@@ -71,7 +72,8 @@ public sealed class TamperingTests
     public void A_commit_with_another_zid_or_an_algorithm_that_was_not_offered_is_refused(int at, string text, int error)
     {
         var (a, b) = (new End(), End.Responder());
-        byte[] Alter(Sent sent) => sent.Type == "Commit" ? sent.With([.. sent.Body[..at], .. Message.Ascii(text), .. sent.Body[(at + 4)..]]) : sent.Packet;
+        byte[] Alter(Sent sent) =>
+            sent.Type == "Commit" ? sent.With([.. sent.Body[..at], .. Message.Ascii(text), .. sent.Body[(at + 4)..]]) : sent.Packet;
 
         new Wire(a, b) { Alter = Alter }.Shake();
 
@@ -187,7 +189,8 @@ public sealed class TamperingTests
         responder.Start(default);
         var part = Message.Signed("DHPart2", [.. chain[1], .. new byte[32], .. value], chain[0]);
         var hvi = SHA384.HashData([.. part.Bytes, .. responder.Outgoing.Dequeue()[12..^4]])[..32];
-        foreach (var message in new[] { Hello.Create(options, chain[3], chain[2]).Message, Commit.Create(chain[2], options.Zid, suite, hvi, chain[1]).Message, part })
+        foreach (var message in new[] { Hello.Create(options, chain[3], chain[2]).Message, Commit.Create(
+            chain[2], options.Zid, suite, hvi, chain[1]).Message, part })
         {
             responder.Receive(Packet.Wrap(message, 1, 1), default);
             responder.Tick(default);

@@ -29,7 +29,7 @@ internal static class ClipMaker
 
     private sealed class Watched(PcmSource source, MemoryStream output, Action<double> progress) : PcmSource
     {
-        private long samples;
+        private long _samples;
 
         public bool IsShortened { get; private set; }
 
@@ -39,8 +39,8 @@ internal static class ClipMaker
         {
             IsShortened |= output.Length > MaxBytes;
             var count = IsShortened ? 0 : source.Read(buffer);
-            samples += count;
-            progress((double)samples / SampleRate);
+            _samples += count;
+            progress((double)_samples / SampleRate);
             return count;
         }
     }

@@ -5,9 +5,9 @@ namespace Moh.Audio.Library.Converting;
 /// <summary>Keeps the converted clips in memory under a bound, by letting go of those that nobody has played for longest.</summary>
 internal sealed class ClipMemory(long maxBytes)
 {
-    private readonly Lock gate = new();
-    private readonly Dictionary<Slot, int> held = [];
-    private long bytes;
+    private readonly Lock _gate = new();
+    private readonly Dictionary<Slot, int> _held = [];
+    private long _bytes;
 
     /// <summary>What the raw files take, which cannot be let go of.</summary>
     public long RawBytes { get; set; }
@@ -17,16 +17,16 @@ internal sealed class ClipMemory(long maxBytes)
     /// <summary>A clip that a caller wants always gets in. One that was made ahead of need displaces nothing.</summary>
     public void Keep(Slot slot, Clip clip)
     {
-        lock (gate)
+        lock (_gate)
         {
             Forget([slot]);
             slot.Fill(clip);
-            bytes += held[slot] = clip.Data.Length;
-            if (bytes <= RoomForRaw)
+            _bytes += _held[slot] = clip.Data.Length;
+            if (_bytes <= RoomForRaw)
                 return;
 
-            Slot[] idlest = slot.IsWanted ? [.. held.Keys.Where(other => other != slot).OrderBy(other => other.LastUsed)] : [slot];
-            foreach (var idle in idlest.TakeWhile(_ => bytes > RoomForRaw))
+            Slot[] idlest = slot.IsWanted ? [.. _held.Keys.Where(other => other != slot).OrderBy(other => other.LastUsed)] : [slot];
+            foreach (var idle in idlest.TakeWhile(_ => _bytes > RoomForRaw))
             {
                 Forget([idle]);
                 idle.Empty();
@@ -37,10 +37,10 @@ internal sealed class ClipMemory(long maxBytes)
     /// <summary>Stops counting clips that will go with their last listener.</summary>
     public void Forget(ReadOnlySpan<Slot> slots)
     {
-        lock (gate)
+        lock (_gate)
         {
             foreach (var slot in slots)
-                bytes -= held.Remove(slot, out var size) ? size : 0;
+                _bytes -= _held.Remove(slot, out var size) ? size : 0;
         }
     }
 }

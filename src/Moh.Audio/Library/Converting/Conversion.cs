@@ -16,27 +16,27 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     private static readonly Codec[] Common = [Codec.Pcmu, Codec.Pcma, Codec.G722, Codec.Opus];
     private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(5);
 
-    private readonly Slot[] slots = [.. ClipMaker.Codecs.Select(codec => new Slot(codec))];
-    private Slot[]? ahead;
-    private bool isHurried;
-    private volatile bool isProven;
-    private volatile bool isRetired;
-    private volatile string? failure;
-    private volatile string? progress;
+    private readonly Slot[] _slots = [.. ClipMaker.Codecs.Select(codec => new Slot(codec))];
+    private Slot[]? _ahead;
+    private bool _isHurried;
+    private volatile bool _isProven;
+    private volatile bool _isRetired;
+    private volatile string? _failure;
+    private volatile string? _progress;
 
     /// <summary>The source has given a clip, in this run or an earlier one.</summary>
-    public bool IsProven => isProven;
+    public bool IsProven => _isProven;
 
     /// <summary>No clip could be made at all.</summary>
-    public bool HasFailed => failure is not null;
+    public bool HasFailed => _failure is not null;
 
     /// <summary>Some of what <see cref="MakeAhead"/> began is still to come.</summary>
-    public bool IsWorking => !HasFailed && ahead is not null && Array.Exists(ahead, slot => !slot.WasMade && slot.Problem is null);
+    public bool IsWorking => !HasFailed && _ahead is not null && Array.Exists(_ahead, slot => !slot.WasMade && slot.Problem is null);
 
-    public string? Progress => progress;
+    public string? Progress => _progress;
 
     public IEnumerable<string> Problems =>
-        (failure is { } cause ? [cause] : slots.Select(slot => slot.Problem).Prepend(source.Problem)).OfType<string>();
+        (_failure is { } cause ? [cause] : _slots.Select(slot => slot.Problem).Prepend(source.Problem)).OfType<string>();
 
     private bool IsSmall => source.Bytes <= ShortBytes;
 
@@ -62,19 +62,19 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     {
         if (HasFailed && source.TryRecover())
         {
-            Array.ForEach(slots, slot => slot.Empty());
-            (ahead, failure) = (null, null);
+            Array.ForEach(_slots, slot => slot.Empty());
+            (_ahead, _failure) = (null, null);
         }
 
-        if (ahead is not null && (isHurried || !isFirst))
+        if (_ahead is not null && (_isHurried || !isFirst))
             return;
 
         // Where every common codec has its file, one clip is still made, to prove the source.
-        ahead ??= [.. Common.Where(codec => !hasFile(codec)).DefaultIfEmpty(Common[0]).Select(SlotOf).OfType<Slot>()];
-        isHurried = isFirst;
-        if (ahead.Any(slot => shop.Cache.Has(KeyOf(slot))))
-            isProven = true;
-        foreach (var (index, slot) in ahead.Index())
+        _ahead ??= [.. Common.Where(codec => !hasFile(codec)).DefaultIfEmpty(Common[0]).Select(SlotOf).OfType<Slot>()];
+        _isHurried = isFirst;
+        if (_ahead.Any(slot => shop.Cache.Has(KeyOf(slot))))
+            _isProven = true;
+        foreach (var (index, slot) in _ahead.Index())
         {
             var worker = !isFirst || index > 0 ? shop.Ahead : IsSmall ? shop.Quick : shop.Awaited;
             worker.Post(1 + index + (isFirst ? 0 : Common.Length), () => Fill(slot, mayEncode: true));
@@ -84,13 +84,13 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     /// <summary>No name stands for it any more. It goes on serving those who are listening.</summary>
     public void Retire()
     {
-        isRetired = true;
-        shop.Memory.Forget(slots);
+        _isRetired = true;
+        shop.Memory.Forget(_slots);
     }
 
     private Slot? SlotOf(Codec codec)
     {
-        foreach (var slot in slots)
+        foreach (var slot in _slots)
         {
             if (slot.Codec == codec)
                 return slot;
@@ -115,7 +115,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
 
         try
         {
-            var isNeeded = !slot.IsHeld && (slot.IsWanted || !(isRetired || slot.WasMade));
+            var isNeeded = !slot.IsHeld && (slot.IsWanted || !(_isRetired || slot.WasMade));
             if (isNeeded && (Stored(slot) ?? (mayEncode ? Encode(slot) : null)) is { } clip)
                 Keep(slot, clip);
         }
@@ -129,7 +129,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
         }
         finally
         {
-            progress = null;
+            _progress = null;
             slot.Release();
         }
 
@@ -141,8 +141,8 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     private void Keep(Slot slot, Clip clip)
     {
         shop.Memory.Keep(slot, clip);
-        isProven = true;
-        if (isRetired)
+        _isProven = true;
+        if (_isRetired)
             shop.Memory.Forget([slot]);
     }
 
@@ -150,10 +150,10 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     {
         if (error is not (AudioException or IOException or UnauthorizedAccessException))
             shop.Log.ConversionFailed(source.Path, error);
-        if (isProven || source.Seconds > 0)
+        if (_isProven || source.Seconds > 0)
             slot.Fail($"{source.Path} cannot be played in {slot.Codec.Name}: {error.Message}");
-        if (!isProven && (source.Seconds == 0 || Common.Contains(slot.Codec)))
-            failure = source.Problem ?? $"{source.Path}: {error.Message}";
+        if (!_isProven && (source.Seconds == 0 || Common.Contains(slot.Codec)))
+            _failure = source.Problem ?? $"{source.Path}: {error.Message}";
     }
 
     private Clip? Stored(Slot slot) => slot.Surviving ?? (shop.Cache.Read(KeyOf(slot)) is { } data ? new Clip(slot.Codec, data) : null);
@@ -168,7 +168,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
                 return clip;
             }
         }
-        catch (AudioException) when (isProven && !source.IsCurrent)
+        catch (AudioException) when (_isProven && !source.IsCurrent)
         {
             // It was replaced while it was being read.
         }
@@ -181,7 +181,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
     private Clip Encode(Source from, Codec codec)
     {
         var clock = Stopwatch.StartNew();
-        progress = $"reading {from.Path}";
+        _progress = $"reading {from.Path}";
         using var audio = from.Open(shop.Stop);
         var (total, shown, reportAt) = (Math.Max(from.Seconds, 0.001), -1, ReportInterval);
         var (clip, isShortened) = ClipMaker.Make(codec, audio, Report, shop.Stop);
@@ -197,7 +197,7 @@ internal sealed class Conversion(Source source, Workshop shop) : Track
             var percent = (int)Math.Min(99, 100 * seconds / total);
             if (percent == shown)
                 return;
-            (shown, progress) = (percent, $"converting {from.Path} to {codec.Name}, {percent}%");
+            (shown, _progress) = (percent, $"converting {from.Path} to {codec.Name}, {percent}%");
             if (clock.Elapsed < reportAt)
                 return;
             reportAt = clock.Elapsed + ReportInterval;

@@ -10,9 +10,9 @@ internal sealed partial class DiskCache(string? folder, long maxBytes, ILogger l
 {
     private const int ChecksumBytes = SHA256.HashSizeInBytes;
 
-    private readonly Lock writing = new();
-    private long? used;
-    private bool failing;
+    private readonly Lock _writing = new();
+    private long? _used;
+    private bool _failing;
 
     public bool Has(string key) => folder is not null && File.Exists(PathOf(key));
 
@@ -47,21 +47,21 @@ internal sealed partial class DiskCache(string? folder, long maxBytes, ILogger l
         if (folder is null || size > maxBytes)
             return;
 
-        lock (writing)
+        lock (_writing)
         {
             try
             {
                 Directory.CreateDirectory(folder);
-                if (used is null || used + size > maxBytes)
-                    used = Trim(Math.Min(maxBytes - size, maxBytes / 10 * 9));
+                if (_used is null || _used + size > maxBytes)
+                    _used = Trim(Math.Min(maxBytes - size, maxBytes / 10 * 9));
                 WholeFile.Write(PathOf(key), SHA256.HashData(data.Span), data);
-                (used, failing) = (used + size, false);
+                (_used, _failing) = (_used + size, false);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                if (!failing)
+                if (!_failing)
                     log.CacheUnwritable(folder, error.Message);
-                failing = true;
+                _failing = true;
             }
         }
     }

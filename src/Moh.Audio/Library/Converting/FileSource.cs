@@ -10,42 +10,42 @@ internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files
 {
     private const int SampledBytes = 16 << 10;
 
-    private readonly Lock choosing = new();
-    private volatile Choice? choice;
-    private volatile string? problem;
-    private volatile bool awaitsFfmpeg;
-    private string? failure;
+    private readonly Lock _choosing = new();
+    private volatile Choice? _choice;
+    private volatile string? _problem;
+    private volatile bool _awaitsFfmpeg;
+    private string? _failure;
 
-    public override string Path => choice?.Path ?? files[0].Path;
+    public override string Path => _choice?.Path ?? files[0].Path;
 
     public override string Key { get; } = $"{gainDb} {string.Join(' ', files.Select(file => Fingerprint(file.Stamp)))}";
 
     public override long Bytes { get; } = files.Max(file => file.Stamp.Length);
 
-    public override double Seconds => choice?.Info.Duration.TotalSeconds ?? 0;
+    public override double Seconds => _choice?.Info.Duration.TotalSeconds ?? 0;
 
-    public override string? Problem => problem;
+    public override string? Problem => _problem;
 
     public override bool IsCurrent => files.All(file => Stamp.Of(file.Path) == file.Stamp);
 
     public override bool TryRecover()
     {
-        if (!awaitsFfmpeg || findFfmpeg() is null)
+        if (!_awaitsFfmpeg || findFfmpeg() is null)
             return false;
-        lock (choosing)
-            (awaitsFfmpeg, failure, problem) = (false, null, null);
+        lock (_choosing)
+            (_awaitsFfmpeg, _failure, _problem) = (false, null, null);
         return true;
     }
 
     public override PcmSource Open(CancellationToken cancel)
     {
-        lock (choosing)
+        lock (_choosing)
         {
-            if (choice is null && failure is null)
+            if (_choice is null && _failure is null)
                 Choose(cancel);
         }
 
-        var (path, info) = choice ?? throw new AudioException(failure!);
+        var (path, info) = _choice ?? throw new AudioException(_failure!);
         return new FilePcm(path, findFfmpeg(), FileLimits.Default, cancel).Times(Loudness.GainFor(info, gainDb));
     }
 
@@ -79,11 +79,11 @@ internal sealed class FileSource(IReadOnlyList<(string Path, Stamp Stamp)> files
         }
 
         // At the same rate, the larger file has lost less.
-        choice = readable.MaxBy(each => (each.Info.SampleRate, files.First(file => file.Path == each.Path).Stamp.Length));
-        if (choice is null)
-            (failure, awaitsFfmpeg) = (string.Join("; ", problems), ffmpeg is null);
+        _choice = readable.MaxBy(each => (each.Info.SampleRate, files.First(file => file.Path == each.Path).Stamp.Length));
+        if (_choice is null)
+            (_failure, _awaitsFfmpeg) = (string.Join("; ", problems), ffmpeg is null);
         if (problems.Count > 0)
-            problem = string.Join("; ", problems);
+            _problem = string.Join("; ", problems);
     }
 
     private sealed record Choice(string Path, AudioInfo Info);

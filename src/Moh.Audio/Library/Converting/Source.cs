@@ -35,11 +35,11 @@ internal abstract class Source
 /// <summary>Raw frames as the source of other codecs. They keep their loudness, so that all callers hear the same.</summary>
 internal sealed class FramesSource(string path, Clip clip) : Source
 {
-    private string? key;
+    private string? _key;
 
     public override string Path => path;
 
-    public override string Key => key ??= $"{clip.Codec.StaticPayloadType} {Convert.ToHexString(SHA256.HashData(clip.Data.Span))}";
+    public override string Key => _key ??= $"{clip.Codec.StaticPayloadType} {Convert.ToHexString(SHA256.HashData(clip.Data.Span))}";
 
     public override long Bytes => clip.Data.Length;
 

@@ -8,28 +8,28 @@ namespace Moh.Audio.Library.Converting;
 [SuppressMessage("Design", "CA1001", Justification = "A pacing thread may still post after the end, and must not get an exception.")]
 internal sealed class Worker
 {
-    private readonly ConcurrentQueue<(Action Job, int Rank)> inbox = new();
-    private readonly AutoResetEvent wake = new(false);
-    private readonly Thread thread;
+    private readonly ConcurrentQueue<(Action Job, int Rank)> _inbox = new();
+    private readonly AutoResetEvent _wake = new(false);
+    private readonly Thread _thread;
 
     public Worker(string name, int niceness, CancellationToken stop)
     {
-        thread = new Thread(() => Run(niceness, stop)) { Name = name, IsBackground = true, Priority = ThreadPriority.BelowNormal };
-        thread.Start();
+        _thread = new Thread(() => Run(niceness, stop)) { Name = name, IsBackground = true, Priority = ThreadPriority.BelowNormal };
+        _thread.Start();
     }
 
     /// <summary>Never waits for the thread, whatever that is doing.</summary>
     public void Post(int rank, Action job)
     {
-        inbox.Enqueue((job, rank));
-        wake.Set();
+        _inbox.Enqueue((job, rank));
+        _wake.Set();
     }
 
     /// <summary>Call it once the token is cancelled. It gives up after a while, as a job may hang on a dead disk.</summary>
     public void Join()
     {
-        wake.Set();
-        thread.Join(TimeSpan.FromSeconds(2));
+        _wake.Set();
+        _thread.Join(TimeSpan.FromSeconds(2));
     }
 
     // Linux ignores Thread.Priority, and applies this to the calling thread alone.
@@ -44,12 +44,12 @@ internal sealed class Worker
         var jobs = new PriorityQueue<Action, (int Rank, long Arrival)>();
         for (var arrivals = 0L; !stop.IsCancellationRequested;)
         {
-            while (inbox.TryDequeue(out var posted))
+            while (_inbox.TryDequeue(out var posted))
                 jobs.Enqueue(posted.Job, (posted.Rank, arrivals++));
             if (jobs.Count > 0)
                 RunNext(jobs);
             else
-                wake.WaitOne();
+                _wake.WaitOne();
         }
     }
 

@@ -5,12 +5,12 @@ namespace Moh.Audio.Library.Converting;
 /// <summary>What all conversions share. There are three lines of work, so that a short wait never stands behind a long one.</summary>
 internal sealed class Workshop : IDisposable
 {
-    private readonly CancellationTokenSource stopping = new();
+    private readonly CancellationTokenSource _stopping = new();
 
     public Workshop(LibraryOptions options, ILogger log)
     {
         Log = log;
-        Stop = stopping.Token;
+        Stop = _stopping.Token;
         Cache = new DiskCache(options.CacheBytes > 0 ? options.CacheFolder : null, options.CacheBytes, log);
         Memory = new ClipMemory(options.MemoryBytes);
         Quick = new Worker("moh-audio-quick", niceness: 2, Stop);
@@ -39,9 +39,9 @@ internal sealed class Workshop : IDisposable
     {
         if (Stop.IsCancellationRequested)
             return;
-        stopping.Cancel();
+        _stopping.Cancel();
         foreach (var worker in (Worker[])[Quick, Awaited, Ahead])
             worker.Join();
-        stopping.Dispose();
+        _stopping.Dispose();
     }
 }

@@ -9,15 +9,15 @@ internal sealed class Finder
     // Playlists that name each other many times over would otherwise multiply.
     private const int MaxLines = 5 * MaxTracks;
 
-    private readonly Kept<string, Folder> folders = new();
-    private readonly Kept<string, Playlist> playlists = new();
-    private int lines;
+    private readonly Kept<string, Folder> _folders = new();
+    private readonly Kept<string, Playlist> _playlists = new();
+    private int _lines;
 
     /// <param name="path">A full path. With a separator at its end it can only be a folder.</param>
     public Lineup Find(string path)
     {
         var lineup = new Lineup();
-        lines = 0;
+        _lines = 0;
         if (!TryAdd(path, lineup, []))
         {
             lineup.IsMissing = true;
@@ -31,7 +31,7 @@ internal sealed class Finder
             lineup.Tracks.RemoveRange(MaxTracks, lineup.Tracks.Count - MaxTracks);
             lineup.Problems.Add($"{path} has more than {MaxTracks} tracks, and the rest are left out");
         }
-        else if (lines > MaxLines)
+        else if (_lines > MaxLines)
         {
             lineup.Problems.Add($"{path} has more than {MaxLines} entries, and the rest are left out");
         }
@@ -41,8 +41,8 @@ internal sealed class Finder
 
     public void Sweep()
     {
-        folders.Sweep();
-        playlists.Sweep();
+        _folders.Sweep();
+        _playlists.Sweep();
     }
 
     /// <summary>What a playlist's line may mean, likeliest first.</summary>
@@ -106,10 +106,10 @@ internal sealed class Finder
                 throw new AudioException("includes itself");
             if (within.Length == MaxDepth)
                 throw new AudioException($"is nested in more than {MaxDepth - 1} other playlists");
-            if (playlists.Get(path, _ => new Playlist(path)).Entries() is not { Count: > 0 } entries)
+            if (_playlists.Get(path, _ => new Playlist(path)).Entries() is not { Count: > 0 } entries)
                 throw new AudioException("lists no tracks");
 
-            foreach (var (line, text) in entries.TakeWhile(_ => ++lines <= MaxLines && lineup.Tracks.Count <= MaxTracks))
+            foreach (var (line, text) in entries.TakeWhile(_ => ++_lines <= MaxLines && lineup.Tracks.Count <= MaxTracks))
             {
                 if (AddEntry(text, Path.GetDirectoryName(path)!, lineup, [.. within, path]) is { } problem)
                     lineup.Problems.Add($"{path} line {line}: {problem}");
@@ -139,5 +139,5 @@ internal sealed class Finder
         return Listed(path) ?? (Open(Path.GetDirectoryName(path))?.Subfolder(Path.GetFileName(path)) is { } other ? Listed(other) : null);
     }
 
-    private Folder? Listed(string path) => folders.Get(path, key => new Folder(key)) is var folder && folder.Refresh() ? folder : null;
+    private Folder? Listed(string path) => _folders.Get(path, key => new Folder(key)) is var folder && folder.Refresh() ? folder : null;
 }

@@ -11,18 +11,18 @@ internal sealed partial class Folder(string path)
     private static readonly TimeSpan Coarseness = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan MaxAge = TimeSpan.FromMinutes(1);
 
-    private (string Target, DateTime Written) stamp;
-    private DateTime listed;
-    private List<string> files = [];
-    private ILookup<string, string> filesByName = null!;
-    private ILookup<string, string> filesByStem = null!;
-    private ILookup<string, string> folders = null!;
-    private List<TrackFiles>? tracks;
+    private (string Target, DateTime Written) _stamp;
+    private DateTime _listed;
+    private List<string> _files = [];
+    private ILookup<string, string> _filesByName = null!;
+    private ILookup<string, string> _filesByStem = null!;
+    private ILookup<string, string> _folders = null!;
+    private List<TrackFiles>? _tracks;
 
     /// <summary>The audio files, in the order of their names, with those that share a stem as one track.</summary>
-    public IReadOnlyList<TrackFiles> Tracks => tracks ??=
+    public IReadOnlyList<TrackFiles> Tracks => _tracks ??=
     [
-        .. files
+        .. _files
             .Where(file => !Path.GetFileName(file).StartsWith('.') && FileNames.KindOf(file) <= FileKind.Unknown)
             .GroupBy(TrackStem, StringComparer.OrdinalIgnoreCase)
             .OrderBy(group => Digits().Replace(group.Key, number => number.Value.PadLeft(12, '0')), StringComparer.OrdinalIgnoreCase)
@@ -39,9 +39,9 @@ internal sealed partial class Folder(string path)
             return false;
 
         var now = DateTime.UtcNow;
-        if (stamp == (folder.FullName, folder.LastWriteTimeUtc)
-            && (listed - stamp.Written).Duration() > Coarseness
-            && (now - listed).Duration() < MaxAge)
+        if (_stamp == (folder.FullName, folder.LastWriteTimeUtc)
+            && (_listed - _stamp.Written).Duration() > Coarseness
+            && (now - _listed).Duration() < MaxAge)
         {
             return true;
         }
@@ -50,22 +50,22 @@ internal sealed partial class Folder(string path)
         if (entries.Count > MaxEntries)
             throw new IOException($"{path} holds more than {MaxEntries} files");
 
-        files = [.. entries.OfType<FileInfo>().Select(file => file.FullName).Order(StringComparer.Ordinal)];
-        filesByName = ByName(files, file => file);
-        filesByStem = ByName(files, FileNames.StemOf);
-        folders = ByName(entries.OfType<DirectoryInfo>().Select(each => each.FullName).Order(StringComparer.Ordinal), each => each);
-        (stamp, listed, tracks) = ((folder.FullName, folder.LastWriteTimeUtc), now, null);
+        _files = [.. entries.OfType<FileInfo>().Select(file => file.FullName).Order(StringComparer.Ordinal)];
+        _filesByName = ByName(_files, file => file);
+        _filesByStem = ByName(_files, FileNames.StemOf);
+        _folders = ByName(entries.OfType<DirectoryInfo>().Select(each => each.FullName).Order(StringComparer.Ordinal), each => each);
+        (_stamp, _listed, _tracks) = ((folder.FullName, folder.LastWriteTimeUtc), now, null);
         return true;
     }
 
-    public string? File(string name) => Closest(filesByName[name], name);
+    public string? File(string name) => Closest(_filesByName[name], name);
 
-    public string? Subfolder(string name) => Closest(folders[name], name);
+    public string? Subfolder(string name) => Closest(_folders[name], name);
 
     /// <summary>The files <c>name.*</c>. Another letter case counts only where no audio has this one.</summary>
     public List<string> WithStem(string name)
     {
-        var all = filesByStem[name].Where(file => FileNames.KindOf(file) is not (FileKind.Stray or FileKind.Unknown)).ToList();
+        var all = _filesByStem[name].Where(file => FileNames.KindOf(file) is not (FileKind.Stray or FileKind.Unknown)).ToList();
         return all.FindAll(file => Path.GetFileNameWithoutExtension(file) == name) is { Count: > 0 } exact ? exact : all;
     }
 

@@ -7,8 +7,8 @@ internal sealed class Playlist(string path)
 {
     public const int MaxBytes = 1 << 20;
 
-    private Stamp? read;
-    private IReadOnlyList<(int Line, string Text)> entries = [];
+    private Stamp? _read;
+    private IReadOnlyList<(int Line, string Text)> _entries = [];
 
     /// <summary>The lines that name something, numbered from 1.</summary>
     public static IReadOnlyList<(int Line, string Text)> Parse(byte[] data) =>
@@ -24,9 +24,9 @@ internal sealed class Playlist(string path)
         var stamp = Stamp.Of(path) ?? throw new AudioException("is missing");
         if (stamp.Problem(MaxBytes) is { } problem)
             throw new AudioException(problem);
-        if (stamp != read)
-            (entries, read) = (Parse(stamp.ReadAll()), stamp);
-        return entries;
+        if (stamp != _read)
+            (_entries, _read) = (Parse(stamp.ReadAll()), stamp);
+        return _entries;
     }
 
     // Windows Explorer's "Copy as path" adds quotes.

@@ -38,7 +38,8 @@ internal sealed partial record CryptoLine(string Tag, SrtpKey Key)
     }
 
     // Some phones leave the padding out.
-    private static byte[]? Decode(string text) => text.Length % 4 == 1 ? null : Convert.FromBase64String(text.PadRight((text.Length + 3) / 4 * 4, '='));
+    private static byte[]? Decode(string text) =>
+        text.Length % 4 == 1 ? null : Convert.FromBase64String(text.PadRight((text.Length + 3) / 4 * 4, '='));
 
     private static byte[]? Mki(Match inline)
     {
@@ -56,6 +57,7 @@ internal sealed partial record CryptoLine(string Tag, SrtpKey Key)
     private static partial Regex Inline();
 
     // Any other parameter changes the packets, or is unknown and so makes the line invalid (section 6.3.7).
-    [GeneratedRegex("^(-.*|WSH=[0-9]+|KDR=0|FEC_ORDER=FEC_SRTP)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        "^(-.*|WSH=[0-9]+|KDR=0|FEC_ORDER=FEC_SRTP)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Harmless();
 }

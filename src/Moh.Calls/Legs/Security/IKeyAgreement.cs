@@ -12,7 +12,9 @@ internal interface IKeyAgreement : IDisposable
     /// <summary>The line that shows it in our SDP, without <c>a=</c>. Null in an answer to a peer that showed none.</summary>
     string? Attribute { get; }
 
-    /// <summary>The leg has a session, which is ended if keys are needed and do not come. <paramref name="secured"/> hears of each agreement.</summary>
+    /// <summary>
+    /// The leg has a session, which is ended if keys are needed and do not come. <paramref name="secured"/> hears of each agreement.
+    /// </summary>
     void Serve(InviteSession session, Action secured);
 
     /// <summary>The next <see cref="Attribute"/> is for an offer.</summary>

@@ -5,7 +5,10 @@ using Moh.Sip.Sdp;
 
 namespace Moh.Calls.Legs.Security;
 
-/// <summary>What can be made of one of the peer's m-lines: SDES by <paramref name="Line"/>, no SDES, or nothing because of <paramref name="Problem"/>.</summary>
+/// <summary>
+/// What can be made of one of the peer's m-lines: SDES by <paramref name="Line"/>, no SDES, or nothing because of
+/// <paramref name="Problem"/>.
+/// </summary>
 internal readonly record struct Terms(CryptoLine? Line, string? Problem);
 
 /// <summary>A leg's encryption: its policy, its part in offer and answer, and the one place that gives the stream its keys.</summary>
@@ -50,7 +53,8 @@ internal sealed class LegSecurity : IDisposable
     public bool IsClear => _applied.AllowClear;
 
     /// <summary>The lines for our m-line.</summary>
-    public IEnumerable<string> Attributes => _sdes.Lines.Select(line => line.Attribute()).Concat(_sdes.Own is null && InBand?.Attribute is { } own ? [own] : []);
+    public IEnumerable<string> Attributes =>
+        _sdes.Lines.Select(line => line.Attribute()).Concat(_sdes.Own is null && InBand?.Attribute is { } own ? [own] : []);
 
     /// <summary>How many forms of the first offer <see cref="OfferAfter"/> has.</summary>
     public int FirstOffers => Policy == Encryption.Optional ? 3 : Policy == Encryption.Required && InBand is not null ? 2 : 1;
@@ -98,7 +102,11 @@ internal sealed class LegSecurity : IDisposable
     public Terms Consider(SessionDescription peer, MediaDescription media, bool isAnswer)
     {
         if (WantsSrtp(media) is not { } wantsSrtp)
-            return Refuse(media.Protocol.Contains("TLS", StringComparison.OrdinalIgnoreCase) ? "DTLS-SRTP is not supported" : "The audio is not RTP over UDP");
+        {
+            return Refuse(
+                media.Protocol.Contains("TLS", StringComparison.OrdinalIgnoreCase) ? "DTLS-SRTP is not supported" : "The audio is not RTP over UDP");
+        }
+
         if (Policy == Encryption.Off)
             return wantsSrtp ? Refuse("Encryption is off in this queue") : default;
 

@@ -22,7 +22,9 @@ internal sealed class Sdes
 
     /// <summary>Lists the key in use, or else new ones.</summary>
     public void Offer(bool everySuite) =>
-        Lines = Own is not null ? [Own] : [.. Suites.Take(everySuite ? Suites.Length : 1).Select((suite, i) => new CryptoLine($"{i + 1}", SrtpKey.Random(suite)))];
+        Lines = Own is not null
+            ? [Own]
+            : [.. Suites.Take(everySuite ? Suites.Length : 1).Select((suite, i) => new CryptoLine($"{i + 1}", SrtpKey.Random(suite)))];
 
     /// <summary>The peer's line to use, if any, or else what is wrong with its first.</summary>
     /// <param name="media">The peer's m-line.</param>
@@ -52,7 +54,9 @@ internal sealed class Sdes
         Lines = [Own];
     }
 
-    /// <summary>Takes up the answer's line. If it is not <paramref name="final"/>, another phone of a forked call may yet choose differently.</summary>
+    /// <summary>
+    /// Takes up the answer's line. If it is not <paramref name="final"/>, another phone of a forked call may yet choose differently.
+    /// </summary>
     public void Accept(CryptoLine answered, IPEndPoint? address, bool final)
     {
         var chosen = Lines.First(line => line.Key.Suite == answered.Key.Suite);
@@ -68,5 +72,6 @@ internal sealed class Sdes
     public void Withdraw() => Lines = [];
 
     private bool IsWeaker(SrtpSuite suite) =>
-        Own?.Key.Suite is { } used && (suite.KeyLength < used.KeyLength || suite.TagLength < Math.Min(used.TagLength, SrtpSuite.AesCm128Sha80.TagLength));
+        Own?.Key.Suite is { } used && (suite.KeyLength < used.KeyLength
+            || suite.TagLength < Math.Min(used.TagLength, SrtpSuite.AesCm128Sha80.TagLength));
 }

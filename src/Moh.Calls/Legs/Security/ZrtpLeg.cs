@@ -167,12 +167,16 @@ internal sealed partial class ZrtpLeg : IKeyAgreement
     private static partial Regex HashValue();
 
     private static SrtpKey KeyOf(SrtpSecrets keys, byte[] key, byte[] salt) =>
-        new(SrtpSuite.All.Single(suite => !suite.IsGcm && suite.KeyLength == keys.Suite.KeyBytes && suite.TagLength == keys.Suite.TagBytes), key, salt);
+        new(
+            SrtpSuite.All.Single(suite => !suite.IsGcm && suite.KeyLength == keys.Suite.KeyBytes && suite.TagLength == keys.Suite.TagBytes),
+            key,
+            salt);
 
     private ZrtpHandshake NewHandshake()
     {
         var options = _service.Setup.Options;
-        return new(this, _service, options with { AllowClear = options.AllowClear && !Security.MustEncrypt, LeavesMultistreamToPeer = true }, _earlier);
+        return new(
+            this, _service, options with { AllowClear = options.AllowClear && !Security.MustEncrypt, LeavesMultistreamToPeer = true }, _earlier);
     }
 
     private void Receive(byte[] packet)

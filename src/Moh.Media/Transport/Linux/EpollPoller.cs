@@ -18,25 +18,25 @@ internal sealed class EpollPoller : IPoller
     private static readonly int EventSize = RuntimeInformation.ProcessArchitecture == Architecture.X64 ? 3 : 4;
     private static readonly int EventData = EventSize - 2;
 
-    private readonly int epoll = Checked(Libc.EpollCreate(Libc.CloseOnExec));
-    private readonly int wake = Checked(Libc.EventCreate(0, Libc.CloseOnExec | NonBlocking));
-    private readonly Dictionary<int, UdpPort> ports = [];
-    private readonly int[] events = new int[MaxEvents * EventSize];
-    private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
-    private readonly byte[] source = new byte[28];
+    private readonly int _epoll = Checked(Libc.EpollCreate(Libc.CloseOnExec));
+    private readonly int _wake = Checked(Libc.EventCreate(0, Libc.CloseOnExec | NonBlocking));
+    private readonly Dictionary<int, UdpPort> _ports = [];
+    private readonly int[] _events = new int[MaxEvents * EventSize];
+    private readonly byte[] _buffer = new byte[UdpPort.MaxPacket];
+    private readonly byte[] _source = new byte[28];
 
-    public EpollPoller() => Checked(Control(AddOperation, wake));
+    public EpollPoller() => Checked(Control(AddOperation, _wake));
 
     public void Add(UdpPort port)
     {
         Checked(Control(AddOperation, port.Descriptor));
-        ports.Add(port.Descriptor, port);
+        _ports.Add(port.Descriptor, port);
     }
 
     public void Remove(UdpPort port)
     {
         // Closing is not enough while a child process that is being started holds a copy of the descriptor.
-        if (ports.Remove(port.Descriptor))
+        if (_ports.Remove(port.Descriptor))
             Control(RemoveOperation, port.Descriptor);
     }
 
@@ -45,34 +45,34 @@ internal sealed class EpollPoller : IPoller
         // ppoll, since epoll_wait counts in whole milliseconds.
         var (seconds, ticks) = Math.DivRem(timeout.GetValueOrDefault().Ticks, TimeSpan.TicksPerSecond);
         var timespec = stackalloc long[] { seconds, ticks * TimeSpan.NanosecondsPerTick };
-        Span<int> pollfd = [epoll, Readable];
+        Span<int> pollfd = [_epoll, Readable];
         Libc.Poll(pollfd, timeout <= ShortSleep ? 0u : 1u, timeout is null ? null : timespec, 0);
     }
 
-    public void Wake() => Libc.EventWrite(wake, 1);
+    public void Wake() => Libc.EventWrite(_wake, 1);
 
     public int Receive(long now)
     {
         var received = 0;
-        var ready = Libc.EpollWait(epoll, events, MaxEvents, 0);
+        var ready = Libc.EpollWait(_epoll, _events, MaxEvents, 0);
         for (var i = 0; i < ready; i++)
         {
-            var descriptor = events[(i * EventSize) + EventData];
-            if (descriptor == wake)
+            var descriptor = _events[(i * EventSize) + EventData];
+            if (descriptor == _wake)
             {
-                Libc.EventRead(wake, out _);
+                Libc.EventRead(_wake, out _);
                 continue;
             }
 
             // One read each, so that a flooded port cannot starve the others. What is left is reported again.
-            var sourceLength = source.Length;
-            var length = (int)Libc.ReceiveFrom(descriptor, buffer, buffer.Length, Libc.DontWait, source, ref sourceLength);
+            var sourceLength = _source.Length;
+            var length = (int)Libc.ReceiveFrom(descriptor, _buffer, _buffer.Length, Libc.DontWait, _source, ref sourceLength);
             if (length < 0)
                 continue;
 
             received++;
-            var port = ports[descriptor];
-            port.Received?.Invoke(buffer.AsSpan(0, length), UdpAddress.Read(source, port.IsV4), now);
+            var port = _ports[descriptor];
+            port.Received?.Invoke(_buffer.AsSpan(0, length), UdpAddress.Read(_source, port.IsV4), now);
         }
 
         return received;
@@ -80,8 +80,8 @@ internal sealed class EpollPoller : IPoller
 
     public void Dispose()
     {
-        Libc.Close(wake);
-        Libc.Close(epoll);
+        Libc.Close(_wake);
+        Libc.Close(_epoll);
     }
 
     private static int Checked(int result) => result >= 0 ? result : throw new IOException($"Cannot watch RTP ports: {Libc.LastError}");
@@ -90,6 +90,6 @@ internal sealed class EpollPoller : IPoller
     {
         Span<int> interest = [Readable, 0, 0, 0];
         interest[EventData] = descriptor;
-        return Libc.EpollControl(epoll, operation, descriptor, interest);
+        return Libc.EpollControl(_epoll, operation, descriptor, interest);
     }
 }

@@ -17,27 +17,27 @@ internal sealed unsafe class Uring : IDisposable
     private const int InvalidArgument = 22;
     private const string TooOld = "io_uring needs Linux 6.0 or later";
 
-    private readonly int descriptor;
-    private readonly Parameters layout;
-    private readonly byte* rings;
-    private readonly Submission* submissions;
-    private uint tail;
+    private readonly int _descriptor;
+    private readonly Parameters _layout;
+    private readonly byte* _rings;
+    private readonly Submission* _submissions;
+    private uint _tail;
 
     private Uring(int descriptor, Parameters layout)
     {
         const int ReadWrite = 3, SharedAndPopulated = 0x8001, SubmissionsOffset = 0x10000000;
-        this.descriptor = descriptor;
-        this.layout = layout;
-        rings = (byte*)Libc.Map(0, RingBytes, ReadWrite, SharedAndPopulated, descriptor, 0);
-        submissions = (Submission*)Libc.Map(0, SubmissionBytes, ReadWrite, SharedAndPopulated, descriptor, SubmissionsOffset);
+        _descriptor = descriptor;
+        _layout = layout;
+        _rings = (byte*)Libc.Map(0, RingBytes, ReadWrite, SharedAndPopulated, descriptor, 0);
+        _submissions = (Submission*)Libc.Map(0, SubmissionBytes, ReadWrite, SharedAndPopulated, descriptor, SubmissionsOffset);
     }
 
     /// <summary>The sends that wait for <see cref="Submit"/>.</summary>
-    public int Queued => (int)(tail - Volatile.Read(ref Field(layout.SubmissionHead)));
+    public int Queued => (int)(_tail - Volatile.Read(ref Field(_layout.SubmissionHead)));
 
     private static nuint SubmissionBytes => (nuint)(Capacity * sizeof(Submission));
 
-    private nuint RingBytes => Math.Max(layout.SubmissionArray + (Capacity * 4), layout.Completions + (layout.CompletionEntries * 16));
+    private nuint RingBytes => Math.Max(_layout.SubmissionArray + (Capacity * 4), _layout.Completions + (_layout.CompletionEntries * 16));
 
     public static bool TryCreate([NotNullWhen(true)] out Uring? ring, [NotNullWhen(false)] out string? problem)
     {
@@ -64,7 +64,7 @@ internal sealed unsafe class Uring : IDisposable
     public void Queue(int socket, nint data, int length, nint address, int addressLength)
     {
         const byte Send = 26, ReportOnlyFailure = 1 << 6;
-        submissions[tail++ % Capacity] = new Submission
+        _submissions[_tail++ % Capacity] = new Submission
         {
             Operation = Send,
             Flags = ReportOnlyFailure,
@@ -80,54 +80,54 @@ internal sealed unsafe class Uring : IDisposable
     /// <summary>Sends all that is queued, and returns how many of the sends failed.</summary>
     public int Submit()
     {
-        Volatile.Write(ref Field(layout.SubmissionTail), tail);
-        Libc.Syscall(EnterCall, descriptor, Queued);
+        Volatile.Write(ref Field(_layout.SubmissionTail), _tail);
+        Libc.Syscall(EnterCall, _descriptor, Queued);
 
-        var completed = Volatile.Read(ref Field(layout.CompletionTail));
-        var failed = (int)(completed - Field(layout.CompletionHead));
-        Volatile.Write(ref Field(layout.CompletionHead), completed);
+        var completed = Volatile.Read(ref Field(_layout.CompletionTail));
+        var failed = (int)(completed - Field(_layout.CompletionHead));
+        Volatile.Write(ref Field(_layout.CompletionHead), completed);
 
         // What the ring did not take, for want of memory or because it has been forbidden since, goes out the plain way.
-        var head = Volatile.Read(ref Field(layout.SubmissionHead));
-        for (var i = head; i != tail; i++)
+        var head = Volatile.Read(ref Field(_layout.SubmissionHead));
+        for (var i = head; i != _tail; i++)
         {
-            var send = submissions[i % Capacity];
+            var send = _submissions[i % Capacity];
             if (Libc.SendTo(send.Socket, send.Data, send.Length, send.MessageFlags, send.Address, send.AddressLength) < 0)
                 failed++;
         }
 
-        Volatile.Write(ref Field(layout.SubmissionTail), tail = head);
+        Volatile.Write(ref Field(_layout.SubmissionTail), _tail = head);
         return failed;
     }
 
     public void Dispose()
     {
-        if ((nint)submissions != -1)
-            Libc.Unmap((nint)submissions, SubmissionBytes);
-        if ((nint)rings != -1)
-            Libc.Unmap((nint)rings, RingBytes);
-        Libc.Close(descriptor);
+        if ((nint)_submissions != -1)
+            Libc.Unmap((nint)_submissions, SubmissionBytes);
+        if ((nint)_rings != -1)
+            Libc.Unmap((nint)_rings, RingBytes);
+        Libc.Close(_descriptor);
     }
 
     private static string Refused() => $"io_uring is not available: {Libc.LastError}";
 
-    private ref uint Field(uint offset) => ref *(uint*)(rings + offset);
+    private ref uint Field(uint offset) => ref *(uint*)(_rings + offset);
 
     private string? Prepare()
     {
         // A send takes an address since the release that added the operation SEND_ZC, which unlike that can be probed for.
         const int Probe = 8, SendZeroCopy = 47;
-        if ((nint)rings == -1 || (nint)submissions == -1)
+        if ((nint)_rings == -1 || (nint)_submissions == -1)
             return "io_uring is not available: its rings cannot be mapped";
 
         var probe = stackalloc byte[16];
-        if (Libc.Syscall(RegisterCall, descriptor, Probe, (long)probe) < 0 || Libc.Syscall(EnterCall, descriptor, 0) < 0)
+        if (Libc.Syscall(RegisterCall, _descriptor, Probe, (long)probe) < 0 || Libc.Syscall(EnterCall, _descriptor, 0) < 0)
             return Refused();
         if (probe[0] < SendZeroCopy)
             return TooOld;
 
         for (uint i = 0; i < Capacity; i++)
-            Field(layout.SubmissionArray + (i * 4)) = i;
+            Field(_layout.SubmissionArray + (i * 4)) = i;
         return null;
     }
 

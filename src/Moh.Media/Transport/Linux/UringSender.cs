@@ -9,37 +9,37 @@ internal sealed class UringSender(Uring ring) : IPacketSender
     private const ushort LinuxV4 = 2;
     private const ushort LinuxV6 = 10;
 
-    private readonly byte[] batch = GC.AllocateArray<byte>(256 * Uring.Capacity, pinned: true);
-    private int used;
-    private int count;
+    private readonly byte[] _batch = GC.AllocateArray<byte>(256 * Uring.Capacity, pinned: true);
+    private int _used;
+    private int _count;
 
     public long Sent { get; private set; }
 
     public long Failed { get; private set; }
 
-    public Span<byte> Buffer => batch.AsSpan(used + AddressRoom, UdpPort.MaxPacket);
+    public Span<byte> Buffer => _batch.AsSpan(_used + AddressRoom, UdpPort.MaxPacket);
 
     public void Send(in Outlet from, in UdpAddress destination, int length)
     {
-        var address = batch.AsSpan(used, AddressRoom);
+        var address = _batch.AsSpan(_used, AddressRoom);
         MemoryMarshal.Write(address, destination.IsV4 ? LinuxV4 : LinuxV6);
-        var start = Marshal.UnsafeAddrOfPinnedArrayElement(batch, used);
+        var start = Marshal.UnsafeAddrOfPinnedArrayElement(_batch, _used);
         ring.Queue(from.Descriptor, start + AddressRoom, length, start, destination.Write(address));
 
-        used += (AddressRoom + length + 15) & ~15;
-        if (++count == Uring.Capacity || batch.Length - used < AddressRoom + UdpPort.MaxPacket)
+        _used += (AddressRoom + length + 15) & ~15;
+        if (++_count == Uring.Capacity || _batch.Length - _used < AddressRoom + UdpPort.MaxPacket)
             Flush();
     }
 
     public void Flush()
     {
-        if (count == 0)
+        if (_count == 0)
             return;
 
         var failed = ring.Submit();
-        Sent += count - failed;
+        Sent += _count - failed;
         Failed += failed;
-        used = count = 0;
+        _used = _count = 0;
     }
 
     public void Dispose() => ring.Dispose();

@@ -43,7 +43,8 @@ public sealed class CoderTests
     {
         var codec = Named(label);
 
-        var heard = Decoded(codec, Encoded(codec, [.. Tone(100, 0.2).Select(sample => 4 * sample)]))[(codec.SampleRate / 20)..^(codec.SampleRate / 20)];
+        var heard = Decoded(
+            codec, Encoded(codec, [.. Tone(100, 0.2).Select(sample => 4 * sample)]))[(codec.SampleRate / 20)..^(codec.SampleRate / 20)];
 
         Assert.InRange(LargestStep(heard), 1, 12000);
     }

@@ -81,7 +81,9 @@ public sealed class FramingTests
 
     [Fact]
     public void G723_frames_of_any_size_share_a_packet() =>
-        Assert.Equal([(44, 480), (28, 480), (24, 480), (44, 480)], Packets(Codec.G723, Sample(Codec.G723, 2), 60).Take(4).Select(p => (p.Bytes.Length, p.Ticks)));
+        Assert.Equal(
+            [(44, 480), (28, 480), (24, 480), (44, 480)],
+            Packets(Codec.G723, Sample(Codec.G723, 2), 60).Take(4).Select(p => (p.Bytes.Length, p.Ticks)));
 
     [Fact]
     public void A_large_mpa_frame_goes_in_two_pieces_with_one_timestamp_and_tags_stay_behind()
@@ -92,7 +94,8 @@ public sealed class FramingTests
         var packets = Packets(Codec.Mpa, file).Take(6).ToList();
 
         Assert.Null(Codec.Mpa.Problem(file));
-        Assert.Equal([("00000000", 0), ("000004AC", 3240), ("00000000", 3240)], packets[..3].Select(p => (Convert.ToHexString(p.Bytes[..4]), p.Ticks)));
+        Assert.Equal(
+            [("00000000", 0), ("000004AC", 3240), ("00000000", 3240)], packets[..3].Select(p => (Convert.ToHexString(p.Bytes[..4]), p.Ticks)));
         Assert.Equal([.. frames, .. frames], packets.SelectMany(packet => packet.Bytes[4..]));
     }
 

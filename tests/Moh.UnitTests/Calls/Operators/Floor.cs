@@ -9,7 +9,9 @@ using Moh.UnitTests.Calls.Rig;
 
 namespace Moh.UnitTests.Calls.Operators;
 
-/// <summary>An office with three operators' phones, of which only Cy's may be dialled on a phone's word. Every test must leave nothing behind.</summary>
+/// <summary>
+/// An office with three operators' phones, of which only Cy's may be dialled on a phone's word. Every test must leave nothing behind.
+/// </summary>
 public abstract class Floor : IAsyncDisposable
 {
     private protected Floor(CallOptions? options = null)
@@ -70,8 +72,11 @@ public abstract class Floor : IAsyncDisposable
         call.ExpectRequest("ACK");
 
         // A refused offer comes again as RTP/SAVP, and then plain.
-        if (status != 488 || !call.First.Body.Contains(" RTP/AVP ", StringComparison.Ordinal) || !call.First.Body.Contains("a=crypto", StringComparison.Ordinal))
+        if (status != 488 || !call.First.Body.Contains(" RTP/AVP ", StringComparison.Ordinal)
+            || !call.First.Body.Contains("a=crypto", StringComparison.Ordinal))
+        {
             return call;
+        }
 
         var secure = Refuses(phone, status, headers);
         Refuses(phone, status, headers);
@@ -92,11 +97,13 @@ public abstract class Floor : IAsyncDisposable
     private protected void Set(params string[] settings) =>
         Office.Set(settings.Any(setting => setting.StartsWith("transfer=", StringComparison.Ordinal)) ? settings : ["transfer=bridge", .. settings]);
 
-    private protected void Staff(params ScriptedPhone[] phones) => Office.Board.SetOperators([.. phones.Select((phone, index) => Seat(phone, index + 1))]);
+    private protected void Staff(params ScriptedPhone[] phones) =>
+        Office.Board.SetOperators([.. phones.Select((phone, index) => Seat(phone, index + 1))]);
 
     private protected OperatorView ViewOf(ScriptedPhone phone) => Office.Board.Operators().Single(one => one.Definition.Name == NameOf(phone));
 
-    private protected void Retrieve(ScriptedPhone phone, string? callId = null) => Assert.Null(Office.Board.Retrieve("main", phone.Uri, callId, Told.Add).Fault);
+    private protected void Retrieve(ScriptedPhone phone, string? callId = null) =>
+        Assert.Null(Office.Board.Retrieve("main", phone.Uri, callId, Told.Add).Fault);
 
     /// <summary>A caller in a codec that is not transcoded. Gives <c>main</c> these settings.</summary>
     private protected PhoneCall DialInG729(params string[] settings)

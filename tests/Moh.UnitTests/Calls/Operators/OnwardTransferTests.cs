@@ -223,7 +223,8 @@ public sealed class OnwardTransferTests : Floor
         Notified(486);
     }
 
-    private void OpenSales(params string[] settings) => Office.Board.SetQueues([Office.Queue("main"), Office.With(Office.Queue("sales", id: 2), settings)]);
+    private void OpenSales(params string[] settings) =>
+        Office.Board.SetQueues([Office.Queue("main"), Office.With(Office.Queue("sales", id: 2), settings)]);
 
     private void Refer(string target, params string[] headers)
     {

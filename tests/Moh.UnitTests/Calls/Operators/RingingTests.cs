@@ -86,7 +86,9 @@ public sealed class RingingTests : Floor
         var invite = Ann.ExpectCall().First;
 
         Assert.Equal($"""From: "Zoë \"Z\" <x>\\" <sip:+4412@trunk.example>;tag={invite.FromTag}""", $"From: {invite["From"]}");
-        Assert.Equal((Ann.Uri, "<tel:+4412>", "id", "8", null), (invite.RequestUri, invite["P-Asserted-Identity"], invite["Privacy"], invite["Max-Forwards"], invite["X-Secret"]));
+        Assert.Equal(
+            (Ann.Uri, "<tel:+4412>", "id", "8", null),
+            (invite.RequestUri, invite["P-Asserted-Identity"], invite["Privacy"], invite["Max-Forwards"], invite["X-Secret"]));
         Assert.NotEqual(caller.CallId, invite.CallId);
         Assert.NotEqual("own", invite.FromTag);
     }

@@ -38,7 +38,8 @@ public sealed class PathTests : ProtocolTests
         });
         Assert.Equal(refer.CSeq + 1, bye.CSeq);
 
-        IEnumerable<string> Lines(string name, string[] values) => oneLine ? [$"+{name}: {string.Join(", ", values)}"] : values.Select(value => $"+{name}: {value}");
+        IEnumerable<string> Lines(string name, string[] values) =>
+            oneLine ? [$"+{name}: {string.Join(", ", values)}"] : values.Select(value => $"+{name}: {value}");
     }
 
     [Fact]

@@ -117,7 +117,8 @@ public sealed class RefusalTests : ProtocolTests
 
         for (var i = 0; i < 3000; i++)
         {
-            var text = samples[i % 3].Text.Replace("z9hG4bK", $"z9hG4bK{i}").Replace(call.CallId, i % 3 == 0 ? $"call{i}" : call.CallId).ToCharArray();
+            var text = samples[i % 3].Text.Replace("z9hG4bK", $"z9hG4bK{i}").Replace(call.CallId, i % 3 == 0 ? $"call{i}" : call.CallId)
+                .ToCharArray();
             for (var hits = random.Next(1, 4); hits > 0; hits--)
                 text[random.Next(text.Length)] = Damage[random.Next(Damage.Length)];
             phone.Link.Send(Encoding.UTF8.GetBytes(text));

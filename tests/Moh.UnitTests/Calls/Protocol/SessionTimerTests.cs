@@ -149,7 +149,8 @@ public sealed class SessionTimerTests : ProtocolTests
     [InlineData(500, 22.5, "UPDATE", "90")]
     [InlineData(481, 0, "BYE", null)]
     [InlineData(408, 0, "BYE", null)]
-    public void A_refused_refresh_ends_the_call_only_if_the_dialog_is_gone(int status, double wait, string next, string? interval, params string[] headers)
+    public void A_refused_refresh_ends_the_call_only_if_the_dialog_is_gone(
+        int status, double wait, string next, string? interval, params string[] headers)
     {
         var call = Office.Dial(Office.Main, WeRefresh);
 

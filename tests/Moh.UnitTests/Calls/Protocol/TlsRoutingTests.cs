@@ -28,7 +28,8 @@ public sealed class TlsRoutingTests
     [InlineData("moh.test:443", "<sip:moh@moh.test:443;transport=tls>")]
     public void The_port_advertised_for_udp_is_not_given_out_for_tls(string? forTls, string contact)
     {
-        using var office = new Office(sip: Office.Trusting with { AdvertisedHost = "nat.test", AdvertisedPort = 7000, AdvertisedForTls = HostPort.Parse(forTls) });
+        using var office = new Office(
+            sip: Office.Trusting with { AdvertisedHost = "nat.test", AdvertisedPort = 7000, AdvertisedForTls = HostPort.Parse(forTls) });
 
         Assert.Equal(contact, office.Phone(Peer, SipProtocol.Tls).Call(Office.Main, Office.Offer).Answer["Contact"]);
     }
@@ -111,7 +112,14 @@ public sealed class TlsRoutingTests
         var call = office.Phone(Peer, SipProtocol.Tls).Call(Office.Main, Office.Offer);
         var clear = office.Phone();
         int Send(string method, int sequence) => clear
-            .Request(method, Office.Main, null, $"Call-ID: {call.CallId}", $"From: {call.Answer["From"]}", $"To: {call.Answer["To"]}", $"CSeq: {sequence} {method}")
+            .Request(
+                method,
+                Office.Main,
+                null,
+                $"Call-ID: {call.CallId}",
+                $"From: {call.Answer["From"]}",
+                $"To: {call.Answer["To"]}",
+                $"CSeq: {sequence} {method}")
             .ExpectFinal().Status;
 
         Assert.Equal((403, 1), (Send("INVITE", 50), office.Count()));

@@ -87,7 +87,8 @@ internal sealed class Office : IAnnouncementSource, IDisposable
     public Sound Prompt(string name) => prompts.TryGetValue(name, out var sound) ? sound : prompts[name] = SoundIn([.. Music.Codecs]);
 
     public Task<FoundAnnouncement> FindAsync(string name, string? locale) =>
-        Lookup ?? Task.FromResult<FoundAnnouncement>(name == "missing" ? new(null, 404, "not found") : new(Prompt(locale is null ? name : $"{locale}/{name}")));
+        Lookup ?? Task.FromResult<FoundAnnouncement>(
+            name == "missing" ? new(null, 404, "not found") : new(Prompt(locale is null ? name : $"{locale}/{name}")));
 
     /// <summary>The names of the words of the prompt that is playing, or null.</summary>
     public string? Saying(PhoneCall call) =>
@@ -112,7 +113,8 @@ internal sealed class Office : IAnnouncementSource, IDisposable
     public PhoneCall Dial(string uri = Main, params string[] headers) => Phone().Call(uri, Offer, headers);
 
     /// <summary>The stream of a live call, found by the port in our newest SDP.</summary>
-    public FakeStream StreamOf(PhoneCall call) => Media.Live[call.Received.Last(message => message.Body.StartsWith("v=0", StringComparison.Ordinal)).Sdp.Port];
+    public FakeStream StreamOf(PhoneCall call) =>
+        Media.Live[call.Received.Last(message => message.Body.StartsWith("v=0", StringComparison.Ordinal)).Sdp.Port];
 
     public IReadOnlyList<CallView> Calls(string queue = "main") => Board.Calls(queue).Value!;
 

@@ -114,5 +114,6 @@ public sealed class PlaceTests : RuleTests
         AssertLine(other, From(Number));
     }
 
-    private void Prioritise(PhoneCall call, int priority, string queue = "main") => Assert.Null(Office.Board.SetPriority(queue, call.CallId, priority).Fault);
+    private void Prioritise(PhoneCall call, int priority, string queue = "main") =>
+        Assert.Null(Office.Board.SetPriority(queue, call.CallId, priority).Fault);
 }

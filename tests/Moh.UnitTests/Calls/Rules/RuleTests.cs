@@ -32,14 +32,16 @@ public abstract class RuleTests : IDisposable
         return call;
     }
 
-    private protected static void Press(PhoneCall call, char key) => call.Expect(200, call.Send("INFO", $"Signal={key}\r\n", "Content-Type: application/dtmf-relay"));
+    private protected static void Press(PhoneCall call, char key) =>
+        call.Expect(200, call.Send("INFO", $"Signal={key}\r\n", "Content-Type: application/dtmf-relay"));
 
     private protected void SetBoth(string[] main, params string[] other) =>
         Office.Board.SetQueues([Office.With(Office.Queue("main"), main), Office.With(Office.Queue("other", id: 2), other)]);
 
     private protected void Staff(Presence presence) => Office.Board.SetOperators([new(1, "ann", Office.Operator, ["main"], 0, presence)]);
 
-    private protected PhoneCall From(string uri, params string[] headers) => Office.Dial(Office.Main, [$"From: {(uri.Contains('<') ? uri : $"<{uri}>")};tag=1", .. headers]);
+    private protected PhoneCall From(string uri, params string[] headers) =>
+        Office.Dial(Office.Main, [$"From: {(uri.Contains('<') ? uri : $"<{uri}>")};tag=1", .. headers]);
 
     private protected PhoneCall DialOther() => Office.Dial("sip:other@10.0.0.1");
 

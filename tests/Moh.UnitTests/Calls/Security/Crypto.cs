@@ -15,7 +15,8 @@ internal static class Crypto
 
     public static string Key(int seed = 1, int length = 30) => Convert.ToBase64String([.. Enumerable.Range(seed * 50, length).Select(n => (byte)n)]);
 
-    public static string Line(int seed = 1, int tag = 1, string suite = Suite, int length = 30) => $"a=crypto:{tag} {suite} inline:{Key(seed, length)}";
+    public static string Line(int seed = 1, int tag = 1, string suite = Suite, int length = 30) =>
+        $"a=crypto:{tag} {suite} inline:{Key(seed, length)}";
 
     public static Sdp Offer(string profile, params string[] lines) => Office.Offer with { Profile = profile, Extra = lines };
 

@@ -35,7 +35,8 @@ public sealed class KeyLoggingTests : Floor
         var sdp = Offer(Avp, string.Format(null, form, Key(1), Key(2)), "a=after").ToString();
 
         Office.Phone().Invite(Office.Main, sdp);
-        Office.Phone().Invite(Office.Main, $"--b\r\nContent-Type: application/sdp\r\n\r\n{sdp}\r\n--b--\r\n", "Content-Type: multipart/mixed;boundary=b");
+        Office.Phone().Invite(
+            Office.Main, $"--b\r\nContent-Type: application/sdp\r\n\r\n{sdp}\r\n--b--\r\n", "Content-Type: multipart/mixed;boundary=b");
 
         Assert.Equal(2, Office.Log.Lines.Count(line => line.Contains("(hidden)\r\na=after\r\n", StringComparison.Ordinal)));
         AssertNotLogged(Key(1), Key(2));
@@ -44,7 +45,8 @@ public sealed class KeyLoggingTests : Floor
     [Theory]
     [InlineData("KeyMgmt: prot=mikey;\r\n data=\"SECRET\"\r\nTo: x\r\n\r\n", "KeyMgmt:(hidden)\r\nTo: x\r\n\r\n")]
     [InlineData("Refer-To: <sip:a@b?body=inline%3aSECRET>\r\nTo: x\r\n\r\n", "Refer-To: <sip:a@b?body=inline%3a(hidden)\r\nTo: x\r\n\r\n")]
-    [InlineData("\r\n--b\r\nContent-Transfer-Encoding: base64\r\n\r\nSECRET\r\n--b--", "\r\n--b\r\nContent-Transfer-Encoding: base64\r\n\r\n(hidden)")]
+    [InlineData(
+        "\r\n--b\r\nContent-Transfer-Encoding: base64\r\n\r\nSECRET\r\n--b--", "\r\n--b\r\nContent-Transfer-Encoding: base64\r\n\r\n(hidden)")]
     [InlineData("Content-Encoding: identity\r\n\r\nv=0\r\n", "Content-Encoding: identity\r\n\r\nv=0\r\n")]
     public void So_is_one_in_a_header_or_an_encoded_body(string text, string shown) =>
         Assert.Equal($"INVITE sip:a@b SIP/2.0\r\n{shown}", SdpSecrets.Hide($"INVITE sip:a@b SIP/2.0\r\n{text}"));

@@ -91,7 +91,8 @@ public sealed class SdesSessionTests : Floor
     [Fact]
     public void A_clear_answer_to_our_refresh_changes_nothing()
     {
-        var call = Office.Phone().Call(Office.Main, Offer(Avp, Line()), "Supported: timer", "Session-Expires: 120;refresher=uas", "Allow: INVITE, ACK, BYE");
+        var call = Office.Phone().Call(
+            Office.Main, Offer(Avp, Line()), "Supported: timer", "Session-Expires: 120;refresher=uas", "Allow: INVITE, ACK, BYE");
         var stream = Office.StreamOf(call);
         Office.Talk(60);
 

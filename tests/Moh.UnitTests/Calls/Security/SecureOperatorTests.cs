@@ -130,7 +130,8 @@ public sealed class SecureOperatorTests : Floor
     [InlineData(true, 202)]
     public void An_operator_can_send_only_a_secure_caller_to_a_queue_that_requires_it(bool secure, int status)
     {
-        Office.Board.SetQueues([Office.With(Office.Queue("main"), "transfer=bridge"), Office.With(Office.Queue("vault", id: 2), "encryption=required")]);
+        Office.Board.SetQueues(
+            [Office.With(Office.Queue("main"), "transfer=bridge"), Office.With(Office.Queue("vault", id: 2), "encryption=required")]);
         var (_, desk) = Bridged(secure ? Secure : null);
 
         desk.Expect(status, desk.Send("REFER", null, "Refer-To: <sip:vault@10.0.0.1>"));

@@ -72,5 +72,6 @@ internal sealed class Caller(string name, string? number, Line line)
 
     public bool IsInLine => Queue is not null && Outcome is null && Talk is null && !LeftDuringRefer;
 
-    public override string ToString() => $"{name} (in {Queue}, rank {Rank}, {string.Join(' ', Offers.Select(offer => $"{offer.Kind}:{offer.Target}"))})";
+    public override string ToString() =>
+        $"{name} (in {Queue}, rank {Rank}, {string.Join(' ', Offers.Select(offer => $"{offer.Kind}:{offer.Target}"))})";
 }

@@ -70,7 +70,9 @@ internal sealed class Day : IDisposable
         wire.Within(5, Command);
         var (queue, name) = (wire.OneOf(Setup.Queues), wire.OneOf([.. Setup.Operators.Keys]));
         var someone = Model.Live.FindAll(caller => caller.IsInLine) is [_, ..] line ? wire.OneOf(line) : null;
-        switch (arrivals == 0 ? "presence" : wire.OneOf("retrieve", "retrieve", "retrieve", "pickup", "presence", "presence", "priority", "name", "drop"))
+        switch (arrivals == 0
+            ? "presence"
+            : wire.OneOf("retrieve", "retrieve", "retrieve", "pickup", "presence", "presence", "priority", "name", "drop"))
         {
             case "retrieve" when office.Board.Retrieve(queue, Setup.UriOf("manual")).Fault is not null:
                 Model.Refused(queue);
@@ -142,7 +144,8 @@ internal sealed class Day : IDisposable
         {
             offers.Add((Model.Callers[line.CallId], new Offer(OfferKind.Refer, line, UserOf(message["Refer-To"]!), wire.Now + Setup.ReferSeconds)));
         }
-        else if (message.Method == "OPTIONS" && Model.Callers.GetValueOrDefault(line.CallId) is { } probed && probed.Offers is [{ Kind: OfferKind.Refer } refer] && refer.Until == wire.Now)
+        else if (message.Method == "OPTIONS" && Model.Callers.GetValueOrDefault(line.CallId) is { } probed
+            && probed.Offers is [{ Kind: OfferKind.Refer } refer] && refer.Until == wire.Now)
         {
             // A REFER without an outcome is over once the caller has shown to be there.
             line.Probes[message.Branch!] = () => Model.Close(probed, refer);

@@ -69,7 +69,10 @@ internal sealed class Model(Office office, Wire wire)
         {
             var expected = Live.Where(caller => caller.IsInLine && caller.Queue == queue).OrderBy(caller => caller.Rank).ToList();
             if (!expected.Select(caller => caller.Name).SequenceEqual(line.Select(call => call.CallId)))
-                Require(false, null, $"{queue} holds {string.Join(' ', line.Select(call => call.CallId))}, and should hold {string.Join(' ', expected)}");
+            {
+                Require(
+                    false, null, $"{queue} holds {string.Join(' ', line.Select(call => call.CallId))}, and should hold {string.Join(' ', expected)}");
+            }
         }
     }
 
@@ -85,16 +88,34 @@ internal sealed class Model(Office office, Wire wire)
             Note(offer.Kind == OfferKind.Ring && queues is not null ? "Dispatch" : $"{offer.Kind}");
             if (queues is not null)
             {
-                Require(caller.HasTurn || (LoggedIn.Contains(offer.Target) && queues.Contains(caller.Queue)), caller, "is sent to an operator who does not take such calls now");
-                Require(!Live.Exists(other => other.Talk?.Target == offer.Target || other.Offers.Exists(open => open.Target == offer.Target)), caller, "is an operator's second call");
+                Require(
+                    caller.HasTurn || (LoggedIn.Contains(offer.Target) && queues.Contains(caller.Queue)),
+                    caller,
+                    "is sent to an operator who does not take such calls now");
+                Require(
+                    !Live.Exists(other => other.Talk?.Target == offer.Target || other.Offers.Exists(open => open.Target == offer.Target)),
+                    caller,
+                    "is an operator's second call");
             }
 
             if (offer.Kind == OfferKind.Callback)
-                Require(caller.OwedSince is not null && caller.FailedCallbacks < Setup.Attempts && (caller.HasTurn || wire.Now >= caller.RetryAt), caller, "is called back when that is not due");
+            {
+                Require(
+                    caller.OwedSince is not null && caller.FailedCallbacks < Setup.Attempts && (caller.HasTurn || wire.Now >= caller.RetryAt),
+                    caller,
+                    "is called back when that is not due");
+            }
+
             if (offer.Target == "desk")
-                Require(caller.WasForwarded = caller.HasTurn || Asked(caller, '0') || wire.Now - lastUnstaffed < 10, caller, "is forwarded by no rule");
+            {
+                Require(
+                    caller.WasForwarded = caller.HasTurn || Asked(caller, '0') || wire.Now - lastUnstaffed < 10, caller, "is forwarded by no rule");
+            }
             else if (!caller.HasTurn)
+            {
                 turns.Add((caller, queues ?? [caller.Queue!]));
+            }
+
             if (caller.Outcome is null)
                 caller.Offers.Add(offer);
         }
@@ -108,7 +129,8 @@ internal sealed class Model(Office office, Wire wire)
         ready = Live.Where(IsReady).ToDictionary(caller => caller, caller => caller.Queue!);
         foreach (var (served, queues) in turns)
         {
-            var passed = ready.Keys.FirstOrDefault(other => before.GetValueOrDefault(other) == other.Queue && queues.Contains(other.Queue) && other.Rank.CompareTo(served.Rank) < 0);
+            var passed = ready.Keys.FirstOrDefault(
+                other => before.GetValueOrDefault(other) == other.Queue && queues.Contains(other.Queue) && other.Rank.CompareTo(served.Rank) < 0);
             Require(passed is null, served, $"is served ahead of {passed}");
         }
 
@@ -116,19 +138,24 @@ internal sealed class Model(Office office, Wire wire)
         foreach (var caller in Live)
         {
             Require(caller.Due is null, caller, "should have ended");
-            Require(!caller.Line.IsOver || caller.OwedSince is not null || (caller.LeftDuringRefer && wire.Now < caller.LeftAt + 10), caller, "is off the line, and has neither a row nor a callback");
+            Require(
+                !caller.Line.IsOver || caller.OwedSince is not null || (caller.LeftDuringRefer && wire.Now < caller.LeftAt + 10),
+                caller,
+                "is off the line, and has neither a row nor a callback");
             caller.HasTurn = false;
         }
     }
 
     private bool IsFull(string queue) => queue != "support" && Live.Count(caller => caller.IsInLine && caller.Queue == queue) >= Setup.MaxLength;
 
-    private bool IsOverdue(Caller caller, string queue) => caller.Queue == queue && caller.OwedSince is null && wire.Now >= caller.EnteredAt + Setup.MaxWait;
+    private bool IsOverdue(Caller caller, string queue) =>
+        caller.Queue == queue && caller.OwedSince is null && wire.Now >= caller.EnteredAt + Setup.MaxWait;
 
     private bool Asked(Caller caller, char key) => caller.Pressed.TryGetValue(key, out var at) && wire.Now <= at + 3;
 
     private bool IsReady(Caller caller) =>
-        caller is { IsInLine: true, IsConfirmed: true, Offers: [], Line.IsDead: false } && wire.Now >= caller.ExcusedUntil && !IsOverdue(caller, "support");
+        caller is { IsInLine: true, IsConfirmed: true, Offers: [], Line.IsDead: false } && wire.Now >= caller.ExcusedUntil
+            && !IsOverdue(caller, "support");
 
     private void Follow(Caller caller)
     {
@@ -144,8 +171,11 @@ internal sealed class Model(Office office, Wire wire)
         // A key may stop an operator's phone ringing. No CANCEL shows that until the phone has responded.
         if (caller.Pressed.ContainsValue(wire.Now))
             caller.Offers.RemoveAll(offer => Setup.Operators.ContainsKey(offer.Target) && offer.Line.Stream?.IsDisposed != false);
-        foreach (var offer in caller.Offers.FindAll(offer => offer.Kind == OfferKind.Pickup ? offer.Line.IsOver : offer.Kind != OfferKind.Refer && wire.Now >= offer.Until))
+        foreach (var offer in caller.Offers.FindAll(
+            offer => offer.Kind == OfferKind.Pickup ? offer.Line.IsOver : offer.Kind != OfferKind.Refer && wire.Now >= offer.Until))
+        {
             Close(caller, offer);
+        }
     }
 
     private void Listed(Caller caller, CallView call)
@@ -160,7 +190,10 @@ internal sealed class Model(Office office, Wire wire)
 
         if (call.Callback && caller.OwedSince is null)
         {
-            Require(Asked(caller, '1') && caller.Number is ['+', '4', '4', ..], caller, "is promised a callback without asking, or to a number that is not allowed");
+            Require(
+                Asked(caller, '1') && caller.Number is ['+', '4', '4', ..],
+                caller,
+                "is promised a callback without asking, or to a number that is not allowed");
             (caller.OwedSince, caller.FailedCallbacks, caller.RetryAt, caller.LeftAt) = (wire.Now, 0, 0, null);
         }
     }

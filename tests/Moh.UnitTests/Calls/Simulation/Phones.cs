@@ -143,9 +143,14 @@ internal sealed class Phones(Wire wire, Model model)
         caller.Line.Reply(refer, 202);
         var status = wire.OneOf(200, 200, 200, 200, 486, 486, 503, 180);
         if (wire.Chance(0.1))
+        {
             wire.Within(5, () => HangUp(caller));
+        }
         else
-            wire.Within(8, () => caller.Line.Send("NOTIFY", Reported, $"SIP/2.0 {status} Simulated\r\n", "Event: refer", "Content-Type: message/sipfrag"));
+        {
+            wire.Within(
+                8, () => caller.Line.Send("NOTIFY", Reported, $"SIP/2.0 {status} Simulated\r\n", "Event: refer", "Content-Type: message/sipfrag"));
+        }
 
         void Reported()
         {

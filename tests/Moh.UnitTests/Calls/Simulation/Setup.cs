@@ -31,7 +31,8 @@ internal static class Setup
 
     public static Office Open()
     {
-        var office = new Office(new CallOptions { Allowed = new AllowList([$"sip:+44*@{Wire.Host}"]), TransferTimeout = TimeSpan.FromSeconds(ReferSeconds) });
+        var office = new Office(
+            new CallOptions { Allowed = new AllowList([$"sip:+44*@{Wire.Host}"]), TransferTimeout = TimeSpan.FromSeconds(ReferSeconds) });
         string[][] own =
         [
             [$"max_length={MaxLength}", "on_full=queue spare", $"max_wait_seconds={MaxWait}", "on_max_wait=queue spare", "on_key_2=queue support"],
@@ -44,8 +45,10 @@ internal static class Setup
             $"callback_attempts={Attempts}", $"callback_retry_seconds={RetrySeconds}", $"callback_max_seconds={LapseSeconds}", $"pickup_from={Wire.TrustedHost}",
             "pause_after_missed=0", "wrap_up_seconds=2", "back_off_seconds=4", "greeting=hello", "on_key_1=callback", $"on_key_0=forward {UriOf("desk")}",
         ];
-        office.Board.SetQueues([.. Queues.Select((name, index) => office.With(Office.Queue(name, id: index + 1), [.. shared, .. own[index], $"pickup_uri=sip:pickup-{name}@*"]))]);
-        office.Board.SetOperators([.. Operators.Select((one, index) => new OperatorDefinition(index + 1, one.Key, UriOf(one.Key), one.Value, index / 4, Presence.LoggedIn))]);
+        office.Board.SetQueues([.. Queues.Select(
+            (name, index) => office.With(Office.Queue(name, id: index + 1), [.. shared, .. own[index], $"pickup_uri=sip:pickup-{name}@*"]))]);
+        office.Board.SetOperators([.. Operators.Select(
+            (one, index) => new OperatorDefinition(index + 1, one.Key, UriOf(one.Key), one.Value, index / 4, Presence.LoggedIn))]);
         return office;
     }
 

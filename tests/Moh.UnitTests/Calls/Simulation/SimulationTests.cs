@@ -15,7 +15,8 @@ public sealed class SimulationTests(ITestOutputHelper output)
     /// <summary>MOH_SEEDS is one seed, or a range such as 1-300.</summary>
     public static TheoryData<int> Seeds()
     {
-        var range = (Environment.GetEnvironmentVariable("MOH_SEEDS") ?? "1-3").Split('-').Select(text => int.Parse(text, CultureInfo.InvariantCulture)).ToList();
+        var range = (Environment.GetEnvironmentVariable("MOH_SEEDS") ?? "1-3").Split('-')
+            .Select(text => int.Parse(text, CultureInfo.InvariantCulture)).ToList();
         return [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)];
     }
 

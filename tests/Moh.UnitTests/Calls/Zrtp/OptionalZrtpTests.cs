@@ -14,7 +14,8 @@ public sealed class OptionalZrtpTests : ZrtpFloor
     [InlineData("AES3", "HS80", "DH3k")]
     public void Music_starts_at_once_and_turns_secure_without_a_gap(string cipher, string tag, params string[] agreements)
     {
-        var phone = new End(End.Offering() with { Algorithms = Offer.Everything with { Ciphers = [cipher], Tags = [tag], KeyAgreements = agreements } });
+        var phone = new End(
+            End.Offering() with { Algorithms = Offer.Everything with { Ciphers = [cipher], Tags = [tag], KeyAgreements = agreements } });
         var call = Dial(phone);
         AssertClear(call);
 
@@ -145,12 +146,17 @@ public sealed class OptionalZrtpTests : ZrtpFloor
     [Fact]
     public void The_code_is_read_once_after_the_greeting()
     {
-        Office.Set(setup => setup with { Prompts = Office.PromptsNamed(setup.Prompts.Sounds.Keys.Union(Phrasebook.SpellingVocabulary)) }, "say_sas=on", "greeting=welcome");
+        Office.Set(
+            setup => setup with { Prompts = Office.PromptsNamed(setup.Prompts.Sounds.Keys.Union(Phrasebook.SpellingVocabulary)) },
+            "say_sas=on",
+            "greeting=welcome");
         var phone = new End();
         var call = DialSecure(phone);
 
         Assert.Equal("welcome", Office.Hear(call));
-        Assert.Equal(Office.Spoken(["security-code", .. phone.Agreement.Sas.Select(sign => char.IsDigit(sign) ? $"digits/{sign}" : $"letters/{sign}")]), Office.Hear(call));
+        Assert.Equal(
+            Office.Spoken(["security-code", .. phone.Agreement.Sas.Select(sign => char.IsDigit(sign) ? $"digits/{sign}" : $"letters/{sign}")]),
+            Office.Hear(call));
         Assert.Null(Office.Saying(call));
     }
 

@@ -48,7 +48,8 @@ public sealed class ZrtpChangeTests : ZrtpFloor
         {
             "another phone" => new End(),
             "the same with its session" => new End(_phone.Options, _phone.Agreement.Session),
-            _ => new End(_phone.Options with { Passive = who.EndsWith("passive", StringComparison.Ordinal) }) { Retained = new(_phone.Agreement.Retain!, null, false) },
+            _ =>
+                new End(_phone.Options with { Passive = who.EndsWith("passive", StringComparison.Ordinal) }) { Retained = new(_phone.Agreement.Retain!, null, false) },
         };
         var before = Office.StreamOf(call).Protections.Count;
 

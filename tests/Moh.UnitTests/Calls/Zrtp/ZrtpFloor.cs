@@ -56,7 +56,9 @@ public abstract class ZrtpFloor : Floor
     private protected void Shake(PhoneCall call, End phone, double seconds = 0.5, Predicate<byte[]>? lost = null)
     {
         var stream = Office.StreamOf(call);
-        phone.Channel.PeerHelloHashes = HashIn(call.Received.Last(message => message.Body.StartsWith("v=0", StringComparison.Ordinal))) is { } hash ? [hash] : [];
+        phone.Channel.PeerHelloHashes = HashIn(call.Received.Last(message => message.Body.StartsWith("v=0", StringComparison.Ordinal))) is { } hash
+            ? [hash]
+            : [];
         phone.Start(Office.Loop.Scheduler.Now);
         for (var step = 0; step < seconds * 50; step++)
         {
@@ -80,7 +82,9 @@ public abstract class ZrtpFloor : Floor
     {
         var keys = phone.Agreement.Keys;
         var suite = SrtpSuite.Named($"{(keys.Suite.Cipher == "AES3" ? "AES_256_CM" : "AES_CM_128")}_HMAC_SHA1_{keys.Suite.Tag[2..]}")!;
-        Assert.Equal(new Protection(new(suite, keys.ReceiveKey, keys.ReceiveSalt), new(suite, keys.SendKey, keys.SendSalt), AllowClear: false), Office.StreamOf(call).Protection);
+        Assert.Equal(
+            new Protection(new(suite, keys.ReceiveKey, keys.ReceiveSalt), new(suite, keys.SendKey, keys.SendSalt), AllowClear: false),
+            Office.StreamOf(call).Protection);
     }
 
     private protected void AssertClear(PhoneCall call)

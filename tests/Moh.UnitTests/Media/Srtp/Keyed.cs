@@ -37,9 +37,11 @@ internal static class Keyed
         return sender.Seal(Packets.Rtp((ushort)index, ssrc));
     }
 
-    public static byte[] Flipped(this byte[] packet, int at, int bit = 0) => [.. packet.Select((value, i) => (byte)(i == at ? value ^ (1 << bit) : value))];
+    public static byte[] Flipped(this byte[] packet, int at, int bit = 0) =>
+        [.. packet.Select((value, i) => (byte)(i == at ? value ^ (1 << bit) : value))];
 
-    public static byte[] Press(int sequence, byte key) => new RtpPacket(101, true, (ushort)sequence, (uint)sequence * 160, 1, [key, 10, 0, 160]).ToBytes();
+    public static byte[] Press(int sequence, byte key) =>
+        new RtpPacket(101, true, (ushort)sequence, (uint)sequence * 160, 1, [key, 10, 0, 160]).ToBytes();
 
     /// <summary>What libsrtp2 makes of packets, all of which it must accept.</summary>
     public static List<Packet> Read(this LibSrtp phone, IEnumerable<Packet> packets) =>

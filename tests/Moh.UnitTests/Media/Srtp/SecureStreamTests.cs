@@ -233,7 +233,8 @@ public sealed class SecureStreamTests
             bridge.Agent.Pass(20);
         }
 
-        Assert.Equal(Enumerable.Range(1, 10).SelectMany(i => SimulatedBridge.Filled(i)), listener?.Read(bridge.Heard).Audio() ?? bridge.Heard.Audio());
+        Assert.Equal(
+            Enumerable.Range(1, 10).SelectMany(i => SimulatedBridge.Filled(i)), listener?.Read(bridge.Heard).Audio() ?? bridge.Heard.Audio());
     }
 
     [Theory]

@@ -74,7 +74,8 @@ public sealed class SrtpContextTests
         if (heardBefore)
             Assert.NotNull(receiver.Open(key.At(0)));
 
-        var taken = Enumerable.Range(0, 50).Select(i => Lost + (i * step)).Select(index => receiver.Open(key.At(index), now: index * 20) is not null).ToList();
+        var taken = Enumerable.Range(0, 50).Select(i => Lost + (i * step)).Select(index => receiver.Open(key.At(index), now: index * 20) is not null)
+            .ToList();
 
         Assert.DoesNotContain(false, taken[25..]);
     }

@@ -29,8 +29,10 @@ public sealed class DigestClientTests : IDisposable
         var ack = Answer(third);
 
         var (invite, edge) = (third.First, third.First["Proxy-Authorization"]);
-        Assert.Equal((first.CallId, first.First["From"], first.First.Body, 3, 3), (invite.CallId, invite["From"], invite.Body, invite.CSeq, ack.CSeq));
-        Assert.Equal(("SHA-256", "00000002", "o"), (Reference.Field(edge, "algorithm"), Reference.Field(edge, "nc"), Reference.Field(edge, "opaque")));
+        Assert.Equal(
+            (first.CallId, first.First["From"], first.First.Body, 3, 3), (invite.CallId, invite["From"], invite.Body, invite.CSeq, ack.CSeq));
+        Assert.Equal(
+            ("SHA-256", "00000002", "o"), (Reference.Field(edge, "algorithm"), Reference.Field(edge, "nc"), Reference.Field(edge, "opaque")));
         Assert.Null(Reference.Field(invite["Authorization"], "qop"));
         AssertSigned(invite, "Authorization");
         AssertSigned(invite, "Proxy-Authorization");
@@ -207,7 +209,8 @@ public sealed class DigestClientTests : IDisposable
 
     private void Open(string? realm, string proxy = "")
     {
-        office = new(new CallOptions { Login = new(new DigestUser("moh", Password), realm), Allowed = new([Elsewhere]), OutboundProxy = SipUri.Parse(proxy) });
+        office = new(
+            new CallOptions { Login = new(new DigestUser("moh", Password), realm), Allowed = new([Elsewhere]), OutboundProxy = SipUri.Parse(proxy) });
         office.Set("transfer=bridge");
         (ann, bob, caller) = (office.Phone("10.0.0.200:5060"), office.Phone("10.0.0.201:5060"), office.Dial());
     }

@@ -72,7 +72,8 @@ public sealed class DigestGateTests : IDisposable
         var challenge = Challenges()[0];
         var nonce = Reference.Field(challenge, "nonce")!;
 
-        var forged = nonce.Select((digit, i) => $"{nonce[..i]}{(digit == '1' ? '2' : '1')}{nonce[(i + 1)..]}").Concat(["", new('z', nonce.Length), nonce + "00"]);
+        var forged = nonce.Select((digit, i) => $"{nonce[..i]}{(digit == '1' ? '2' : '1')}{nonce[(i + 1)..]}")
+            .Concat(["", new('z', nonce.Length), nonce + "00"]);
 
         Assert.All(forged, other => Assert.Equal("401 stale", Verdict(Reference.Answer(challenge.Replace(nonce, other), "ann", Password, Take))));
     }
@@ -102,7 +103,8 @@ public sealed class DigestGateTests : IDisposable
     [InlineData("nobody")]
     public void Five_wrong_passwords_bar_that_name_from_that_source_for_a_minute(string name)
     {
-        var causes = Enumerable.Range(0, 6).Select(i => Check(Proxy, Reference.Answer(Challenges()[0], name, "guess", Take), Behind($"10.9.0.{i}")).Refusal!.Headers["Warning"]!).ToList();
+        var causes = Enumerable.Range(0, 6).Select(
+            i => Check(Proxy, Reference.Answer(Challenges()[0], name, "guess", Take), Behind($"10.9.0.{i}")).Refusal!.Headers["Warning"]!).ToList();
 
         Assert.All(causes[..5], cause => Assert.Contains("The name or the password is wrong", cause));
         Assert.Contains("Too many wrong passwords", causes[5]);
@@ -156,12 +158,14 @@ public sealed class DigestGateTests : IDisposable
 
     private static string Behind(string phone) => $"+Via: SIP/2.0/UDP 192.168.1.2;received={phone}";
 
-    private DigestGate Gate(params DigestAlgorithm[] algorithms) => new([new("ann", Password), new("bob", Password)], algorithms, time, log.CreateLogger("gate"));
+    private DigestGate Gate(params DigestAlgorithm[] algorithms) =>
+        new([new("ann", Password), new("bob", Password)], algorithms, time, log.CreateLogger("gate"));
 
     private string LogIn(string name, string password = Password, string source = Proxy, string phone = "10.9.9.9") =>
         Verdict(Reference.Answer(Check(source).Refusal!.Headers["WWW-Authenticate"]!, name, password, Take), source, Behind(phone));
 
-    private string[] Challenges(params string[] headers) => [.. Check(Proxy, headers).Refusal!.Headers.Lines("WWW-Authenticate").Select(line => line.Value)];
+    private string[] Challenges(params string[] headers) =>
+        [.. Check(Proxy, headers).Refusal!.Headers.Lines("WWW-Authenticate").Select(line => line.Value)];
 
     private string Verdict(string answer, string source = Proxy, params string[] headers)
     {
@@ -171,7 +175,11 @@ public sealed class DigestGateTests : IDisposable
 
     private (string? User, SipResponse? Refusal) Check(string source, params string[] headers)
     {
-        var text = SipText.Build($"INVITE {Take} SIP/2.0", [$"Via: SIP/2.0/UDP {source}", "From: <sip:a@b>;tag=1", $"To: <{Take}>", "Call-ID: 1", "CSeq: 1 INVITE"], null, headers);
+        var text = SipText.Build(
+            $"INVITE {Take} SIP/2.0",
+            [$"Via: SIP/2.0/UDP {source}", "From: <sip:a@b>;tag=1", $"To: <{Take}>", "Call-ID: 1", "CSeq: 1 INVITE"],
+            null,
+            headers);
         return gate.Check((SipRequest)SipParser.Parse(Encoding.UTF8.GetBytes(text.Text)).Message!, IPAddress.Parse(source));
     }
 }

@@ -9,7 +9,8 @@ public sealed class DigestTextTests
     [InlineData("SHA-256", "753927fa0e85d155564e2e272a28d1802ca10daf4496794697cf8db5856cb6c1")]
     public void The_vectors_of_rfc_7616_hold(string algorithm, string response)
     {
-        var answer = new DigestAnswer(DigestAlgorithm.Named(algorithm)!, "Mufasa", "http-auth@example.org", "7ypf/xlj9XXwfDPEoM4URrv/xwf94BcCAzFZH4GiTo0v", "/dir/index.html")
+        var answer = new DigestAnswer(
+            DigestAlgorithm.Named(algorithm)!, "Mufasa", "http-auth@example.org", "7ypf/xlj9XXwfDPEoM4URrv/xwf94BcCAzFZH4GiTo0v", "/dir/index.html")
         {
             Qop = ("00000001", "f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ"),
         };
@@ -20,7 +21,12 @@ public sealed class DigestTextTests
     [Fact]
     public void The_vector_of_rfc_2069_holds_as_its_erratum_gives_it() => Assert.Equal(
         "1949323746fe6a43ef61f9606e7febea",
-        new DigestAnswer(DigestAlgorithm.Md5, "Mufasa", "testrealm@host.com", "dcd98b7102dd2f0e8b11d0f600bfb0c093", "/dir/index.html").Response("GET", "CircleOfLife"));
+        new DigestAnswer(
+            DigestAlgorithm.Md5,
+            "Mufasa",
+            "testrealm@host.com",
+            "dcd98b7102dd2f0e8b11d0f600bfb0c093",
+            "/dir/index.html").Response("GET", "CircleOfLife"));
 
     [Fact]
     public void A_challenge_is_read_in_any_case_and_spacing() => Assert.Equal(
@@ -43,5 +49,6 @@ public sealed class DigestTextTests
     [InlineData("Authorization: Basic YTpi", "Authorization: (hidden)")]
     [InlineData("Subject: response=yes", "Subject: response=yes")]
     public void A_dump_hides_what_would_give_a_password_away(string line, string shown) =>
-        Assert.Equal($"BYE sip:a@b SIP/2.0\r\n{shown}\r\nTo: x\r\n\r\n", DigestText.WithoutSecrets($"BYE sip:a@b SIP/2.0\r\n{line}\r\nTo: x\r\n\r\n"));
+        Assert.Equal(
+            $"BYE sip:a@b SIP/2.0\r\n{shown}\r\nTo: x\r\n\r\n", DigestText.WithoutSecrets($"BYE sip:a@b SIP/2.0\r\n{line}\r\nTo: x\r\n\r\n"));
 }

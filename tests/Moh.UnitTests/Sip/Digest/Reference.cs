@@ -8,7 +8,9 @@ namespace Moh.UnitTests.Sip.Digest;
 internal static class Reference
 {
     public static string? Field(string? header, string name) =>
-        Regex.Match(header ?? "", $"""[ ,]{name}=(?:"(?<value>[^"]*)"|(?<value>[^, ]*))""").Groups["value"] is { Success: true } value ? value.Value : null;
+        Regex.Match(header ?? "", $"""[ ,]{name}=(?:"(?<value>[^"]*)"|(?<value>[^, ]*))""").Groups["value"] is { Success: true } value
+            ? value.Value
+            : null;
 
     /// <summary>An Authorization line for an INVITE. A count of 0 leaves qop out.</summary>
     public static string Answer(string challenge, string user, string password, string uri, int count = 1)
@@ -24,6 +26,7 @@ internal static class Reference
         return Hash($"{Hash($"{Field(header, "username")}:{Field(header, "realm")}:{password}")}:{Field(header, "nonce")}:{qop}{Hash($"{method}:{Field(header, "uri")}")}");
 
         string Hash(string text) =>
-            Convert.ToHexStringLower(CryptographicOperations.HashData(new(Field(header, "algorithm")!.Replace("-", "")), Encoding.UTF8.GetBytes(text)));
+            Convert.ToHexStringLower(
+                CryptographicOperations.HashData(new(Field(header, "algorithm")!.Replace("-", "")), Encoding.UTF8.GetBytes(text)));
     }
 }

@@ -34,7 +34,8 @@ public sealed class ParserPropertyTests
     [Fact]
     public void Damaged_sdp_is_refused_or_prints_the_same_twice()
     {
-        var taken = Mutations(Parsing.Offer).Select(bytes => SessionDescription.Parse(Encoding.UTF8.GetString(bytes))).OfType<SessionDescription>().ToList();
+        var taken = Mutations(Parsing.Offer).Select(bytes => SessionDescription.Parse(Encoding.UTF8.GetString(bytes))).OfType<SessionDescription>()
+            .ToList();
         Assert.InRange(taken.Count, 500, 4900);
         foreach (var sdp in taken)
         {

@@ -29,7 +29,8 @@ public sealed class SdpTests
         Assert.Equal([8], audio.PayloadTypes);
         Assert.Empty(audio.RtpMaps);
         Assert.Null(audio.Rtcp);
-        Assert.EndsWith("m=audio 0 RTP/AVP 8\r\nm=image 0 udptl t38\r\na=mid:fax\r\n", (sdp with { Media = [audio.Rejected(), fax.Rejected()] }).ToString());
+        Assert.EndsWith(
+            "m=audio 0 RTP/AVP 8\r\nm=image 0 udptl t38\r\na=mid:fax\r\n", (sdp with { Media = [audio.Rejected(), fax.Rejected()] }).ToString());
     }
 
     [Theory]

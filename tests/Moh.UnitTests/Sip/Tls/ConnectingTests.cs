@@ -94,8 +94,10 @@ public sealed class ConnectingTests : IDisposable
         web.Start();
         string[] urls = [$"http://{web.LocalEndpoint}/x"];
         rig.Start();
-        var orphan = new TestCertificate("pbx.test", new("intermediate", rig.Root), ["pbx.test"], extension: new X509AuthorityInformationAccessExtension(urls, urls));
-        var listed = new TestCertificate("pbx.test", rig.Root, ["pbx.test"], extension: CertificateRevocationListBuilder.BuildCrlDistributionPointExtension(urls));
+        var orphan = new TestCertificate(
+            "pbx.test", new("intermediate", rig.Root), ["pbx.test"], extension: new X509AuthorityInformationAccessExtension(urls, urls));
+        var listed = new TestCertificate(
+            "pbx.test", rig.Root, ["pbx.test"], extension: CertificateRevocationListBuilder.BuildCrlDistributionPointExtension(urls));
 
         // s_server sends only the first certificate of its file.
         Assert.Contains("no trusted issuer", await rig.Greet(rig.Server(orphan).Address, "pbx.test"));

@@ -49,7 +49,9 @@ internal sealed class MockNameServer : IDisposable
         Questions.Enqueue(name);
 
         var found = Records.FindAll(record => record.Name == name);
-        List<byte> answer = [query[0], query[1], 0x81, (byte)(found.Count == 0 ? 0x83 : 0x80), 0, 1, .. Short(found.Count), 0, 0, 0, 0, .. query[12..(at + 5)]];
+        List<byte> answer = [query[0], query[1], 0x81, (byte)(found.Count == 0
+            ? 0x83
+            : 0x80), 0, 1, .. Short(found.Count), 0, 0, 0, 0, .. query[12..(at + 5)]];
         foreach (var (_, priority, weight, port, target) in found)
         {
             byte[] data = [.. Short(priority), .. Short(weight), .. Short(port), .. Name(target)];

@@ -39,7 +39,8 @@ public sealed class TcpTests
         {
             rig.Transport.Send(flow, "one "u8.ToArray());
             rig.Transport.Send(flow, "two"u8.ToArray());
-            using var peer = await server.AcceptAsync(TestContext.Current.CancellationToken).AsTask().WaitAsync(Inbox.Patience, TestContext.Current.CancellationToken);
+            using var peer = await server.AcceptAsync(TestContext.Current.CancellationToken).AsTask()
+                .WaitAsync(Inbox.Patience, TestContext.Current.CancellationToken);
             Assert.Equal("one two", await ReadAsync(peer, 7));
             peer.Send(Request);
             Assert.Equal(flow, (await rig.Inbox.NextAsync()).Flow);

@@ -28,7 +28,8 @@ internal sealed class TransportRig : IDisposable
 
     public IPEndPoint Address => Transport.Listeners[0].Address;
 
-    public static Listener Parse(string text) => Listener.TryParse(text, out var listener, out var problem) ? listener : throw new FormatException(problem);
+    public static Listener Parse(string text) =>
+        Listener.TryParse(text, out var listener, out var problem) ? listener : throw new FormatException(problem);
 
     public static bool HasIpv6()
     {

@@ -38,7 +38,8 @@ public abstract class CacheRig : IAsyncLifetime
     internal static byte[] Secret(byte number) => [.. Enumerable.Repeat(number, ZrtpPeer.SecretBytes)];
 
     /// <param name="secret">0 is none.</param>
-    internal Continuity Call(int peer, byte secret, Continuity found = Continuity.FirstMeeting, int? days = null, string uri = "sip:ann@example.com", string keys = "X255")
+    internal Continuity Call(
+        int peer, byte secret, Continuity found = Continuity.FirstMeeting, int? days = null, string uri = "sip:ann@example.com", string keys = "X255")
     {
         var (suite, zid) = (new Suite("S256", "AES1", "HS80", keys, "B32 "), Convert.FromHexString(Zid(peer)));
         return Cache.Remember(

@@ -52,7 +52,9 @@ internal sealed class End : IEnd, IZrtpHost
         var (ours, theirs) = (Agreement.Keys, peer.Agreement.Keys);
         Assert.Equal(ours.Suite, theirs.Suite);
         Assert.Equal(Agreement.Sas, peer.Agreement.Sas);
-        Assert.Equal([ours.SendKey, ours.SendSalt, ours.ReceiveKey, ours.ReceiveSalt], new[] { theirs.ReceiveKey, theirs.ReceiveSalt, theirs.SendKey, theirs.SendSalt });
+        Assert.Equal(
+            [ours.SendKey, ours.SendSalt, ours.ReceiveKey, ours.ReceiveSalt],
+            new[] { theirs.ReceiveKey, theirs.ReceiveSalt, theirs.SendKey, theirs.SendSalt });
         Assert.NotEqual(ours.SendKey, ours.ReceiveKey);
         Assert.Equal(ours.ReceiveKey, Expected.ReceiveKey);
         Assert.Equal(peer.Options.Zid, Agreement.PeerZid);
