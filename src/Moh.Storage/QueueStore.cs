@@ -145,8 +145,11 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
         connection.Execute("SAVEPOINT reading");
         try
         {
-            return SettingRows.Attach(context, ReadAll(context), _rows.Queues) with { Operators = new(
-                OperatorTable.Read(context), presences.Writes) };
+            return SettingRows.Attach(context, ReadAll(context), _rows.Queues) with
+            {
+                Operators = new(
+                OperatorTable.Read(context), presences.Writes)
+            };
         }
         finally
         {

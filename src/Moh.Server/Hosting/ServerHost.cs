@@ -95,7 +95,8 @@ internal static class ServerHost
             new QueueHours(TimeProvider.System, calendar),
             new SettingsCheck(
                 hasPickupUsers: settings.Pickup.Users.Count > 0,
-                mayDial: settings.Dial.Allowed.Count > 0) { Lookups = [.. settings.Lookups.Select(lookup => lookup.Name)] },
+                mayDial: settings.Dial.Allowed.Count > 0)
+            { Lookups = [.. settings.Lookups.Select(lookup => lookup.Name)] },
             new OperatorLoader(database.Journal.Presences, switchboard.SetOperators, logs.CreateLogger<OperatorLoader>()),
             switchboard.SetQueues,
             work => OnLoop(loop, work),
@@ -154,21 +155,21 @@ internal static class ServerHost
 
     private static CallOptions CallOptionsOf(
         MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop) => new()
-    {
-        MaxCalls = capacity.Calls,
-        MaxTranscodedCalls = settings.Rtp.MaxTranscodedCalls,
-        RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
+        {
+            MaxCalls = capacity.Calls,
+            MaxTranscodedCalls = settings.Rtp.MaxTranscodedCalls,
+            RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
             ?? (IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null),
-        LongestAnnouncement = settings.Announcements.Longest,
-        TransferTimeout = settings.TransferTimeout,
-        SilenceTimeout = settings.Rtp.SilenceTimeout,
-        OutboundProxy = settings.Dial.OutboundProxy,
-        Allowed = new(settings.Dial.Allowed),
-        Login = settings.Dial.Login,
-        Zrtp = new(zrtp, new(zrtp.Zid) { RetainFor = zrtp.RetainFor, AllowClear = settings.Zrtp.AllowClear }) { Timeout = settings.Zrtp.Timeout },
-        Lookups = new CallerLookups(settings.Lookups, TimeProvider.System, logs, stop),
-        PickupGate = settings.Pickup.NewGate(logs),
-    };
+            LongestAnnouncement = settings.Announcements.Longest,
+            TransferTimeout = settings.TransferTimeout,
+            SilenceTimeout = settings.Rtp.SilenceTimeout,
+            OutboundProxy = settings.Dial.OutboundProxy,
+            Allowed = new(settings.Dial.Allowed),
+            Login = settings.Dial.Login,
+            Zrtp = new(zrtp, new(zrtp.Zid) { RetainFor = zrtp.RetainFor, AllowClear = settings.Zrtp.AllowClear }) { Timeout = settings.Zrtp.Timeout },
+            Lookups = new CallerLookups(settings.Lookups, TimeProvider.System, logs, stop),
+            PickupGate = settings.Pickup.NewGate(logs),
+        };
 
     private static Task<bool> OnLoop(SignallingLoop loop, Action work) => loop.InvokeAsync(() =>
     {

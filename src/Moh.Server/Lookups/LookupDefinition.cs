@@ -75,8 +75,13 @@ internal sealed record LookupDefinition(string Name, ILookupSource Source, Looku
         };
         return problem is not null
             ? new Rejected(problem)
-            : new Parsed<ILookupSource>(new LdapLookup(url!, fallbacks, fields, limits) { Login = user is null
+            : new Parsed<ILookupSource>(new LdapLookup(url!, fallbacks, fields, limits)
+            {
+                Login = user is null
                 ? null
-                : new(user, password), StartTls = startTls, TrustedFolder = trusted }, null);
+                : new(user, password),
+                StartTls = startTls,
+                TrustedFolder = trusted
+            }, null);
     }
 }

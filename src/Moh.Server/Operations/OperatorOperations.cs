@@ -40,8 +40,13 @@ internal sealed partial class OperatorOperations(
 
     private static Fault? Check(StoredOperator old, Arguments given, QueueRows rows)
     {
-        var row = old with { Uri = given.Get(Uri) ?? old.Uri, Queues = QueuesIn(given)
-            ?? old.Queues, Tier = given.Get(Tier) is { } tier ? $"{tier}" : old.Tier };
+        var row = old with
+        {
+            Uri = given.Get(Uri) ?? old.Uri,
+            Queues = QueuesIn(given)
+            ?? old.Queues,
+            Tier = given.Get(Tier) is { } tier ? $"{tier}" : old.Tier
+        };
         if (OperatorRules.Read(row).Problem is { } problem)
             return new Fault(FaultCode.BadParameter, $"The operator cannot be stored: {problem}");
         return row.QueueNames.Except(old.QueueNames.Concat(rows.Queues.Select(queue => queue.Name)), OperatorRules.Names)

@@ -173,7 +173,8 @@ internal sealed class OutgoingInvite
     private Dialog NewDialog(ClientTransaction sent, SipResponse response, uint sequence)
     {
         var dialog = new Dialog(
-            _stack, DialogState.AsCaller(sent.Request, response) with { LocalSequence = sequence }, response, sent.Flow) { Login = _login };
+            _stack, DialogState.AsCaller(sent.Request, response) with { LocalSequence = sequence }, response, sent.Flow)
+        { Login = _login };
         dialog.Invited(sent.Request);
         return dialog;
     }

@@ -33,7 +33,7 @@ public sealed class CliTests(ControlServer server) : IClassFixture<ControlServer
 
         Assert.Equal("1\n", moh.Cli("count", "odd").Succeeded());
         var table = moh.Cli("calls").Succeeded();
-        Assert.Matches(@"\nodd +1 +waiting +0 +\d+:\d\d +PCMU +- +-@odd ", table);
+        Assert.Matches(@"\nodd +1 +waiting +0 +\d+:\d\d +PCMU +none +-@odd ", table);
         Assert.Contains(@"[red]Zoë\u009b2J\u202e{0} <sip:+15550100@127.0.0.1>", table);
 
         var json = moh.Cli("retrieve", "odd", "sip:operator@127.0.0.1", "--json").Succeeded();

@@ -185,8 +185,13 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
         {
             if (schema["$ref"] is { } reference)
                 schema = document["components"]!["schemas"]![reference.ToString().Split('/')[^1]]!;
-            var kind = value?.GetValueKind() switch { null =>
-                "null", JsonValueKind.True or JsonValueKind.False => "boolean", var other => $"{other}".ToLowerInvariant() };
+            var kind = value?.GetValueKind() switch
+            {
+                null =>
+                "null",
+                JsonValueKind.True or JsonValueKind.False => "boolean",
+                var other => $"{other}".ToLowerInvariant()
+            };
             Assert.Contains(kind, schema["type"]!.ToJsonString().Replace("integer", "number"));
             foreach (var item in value as JsonArray ?? [])
                 Conforms(item, schema["items"]!);

@@ -48,8 +48,13 @@ public sealed class LdapTests : IClassFixture<Slapd>
     public async Task Tls_needs_a_trusted_certificate_for_the_right_name(string server, bool? rightRoot, bool works)
     {
         var startTls = server.StartsWith("ldap:", StringComparison.Ordinal);
-        var rig = Rig($"{server}:{(startTls ? slapd.Port : slapd.TlsPort)}/{ByNumber}", startTls, rightRoot switch { true =>
-            slapd.Roots, false => slapd.OtherRoots, _ => null });
+        var rig = Rig($"{server}:{(startTls ? slapd.Port : slapd.TlsPort)}/{ByNumber}", startTls, rightRoot switch
+        {
+            true =>
+            slapd.Roots,
+            false => slapd.OtherRoots,
+            _ => null
+        });
 
         var facts = await rig.Ask();
 
@@ -107,14 +112,14 @@ public sealed class LdapTests : IClassFixture<Slapd>
         string? password = "secret-é",
         string[]? fallbacks = null,
         int seconds = 60) => new(new
-    {
-        Url = url,
-        BindDn = password is null ? null : "cn=moh,o=test",
-        Password = password,
-        StartTls = startTls,
-        TrustedFolder = roots,
-        Fallbacks = fallbacks,
-        TimeoutSeconds = seconds,
-        Fields = new { Priority = "employeeType", Language = "preferredLanguage" },
-    });
+        {
+            Url = url,
+            BindDn = password is null ? null : "cn=moh,o=test",
+            Password = password,
+            StartTls = startTls,
+            TrustedFolder = roots,
+            Fallbacks = fallbacks,
+            TimeoutSeconds = seconds,
+            Fields = new { Priority = "employeeType", Language = "preferredLanguage" },
+        });
 }

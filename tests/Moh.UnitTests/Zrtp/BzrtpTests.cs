@@ -162,9 +162,12 @@ public sealed class BzrtpTests
     // The library always commits once its Hello is acknowledged, so it responds only if our Commit is that acknowledgement.
     private static void Shake(End ours, Bzrtp peer, Func<Sent, int[]> delays = null)
     {
-        var wire = new Wire(ours, peer) { Alter = sent => sent.From == ours && sent.Type == "HelloACK" && !ours.Options.Passive
+        var wire = new Wire(ours, peer)
+        {
+            Alter = sent => sent.From == ours && sent.Type == "HelloACK" && !ours.Options.Passive
             ? null
-            : sent.Packet };
+            : sent.Packet
+        };
         wire.Delays = delays ?? wire.Delays;
         peer.AssertAgreesWith(ours, wire.Shake());
         Assert.Same(ours.Options.Passive ? peer : ours, wire.Initiator);

@@ -73,8 +73,13 @@ public sealed class OutgoingCallTests : ProtocolTests
         if (final > 0)
             call.Reply(call.First, final, Office.Offer);
 
-        Assert.Equal(final switch { 200 =>
-            ["ACK", "BYE"], 487 => ["ACK"], _ => Array.Empty<string>() }, call.Received.Skip(2).Select(message => message.Method));
+        Assert.Equal(final switch
+        {
+            200 =>
+            ["ACK", "BYE"],
+            487 => ["ACK"],
+            _ => Array.Empty<string>()
+        }, call.Received.Skip(2).Select(message => message.Method));
         Office.AssertNothingLeft();
         Assert.Empty(party.Events);
     }

@@ -16,8 +16,11 @@ public sealed class CallerAdmissionTests : IDisposable
 
     public CallerAdmissionTests()
     {
-        office = new(sip: Office.Trusting with { CallerGate = new(
-            [new("ann", Password)], [DigestAlgorithm.Md5, DigestAlgorithm.Sha256], time, log.CreateLogger("gate")) });
+        office = new(sip: Office.Trusting with
+        {
+            CallerGate = new(
+            [new("ann", Password)], [DigestAlgorithm.Md5, DigestAlgorithm.Sha256], time, log.CreateLogger("gate"))
+        });
         stranger = office.Phone("203.0.113.5:5060");
     }
 
