@@ -14,7 +14,7 @@ internal static class Idle
 
     public static Command Command()
     {
-        var seconds = Hold.Number("--seconds", "How long the server is measured", 30, 600);
+        var seconds = Hold.Number("--seconds", "How long the server is measured", 90, 600);
         var warmUp = Hold.Number("--warm-up", "Seconds between the last conversion and the measurement", 45, 600);
         var command = new Command("idle", "Measures a server with 1,000 queues and no callers.") { seconds, warmUp };
         command.SetAction(given => Run(TimeSpan.FromSeconds(given.GetValue(warmUp)), TimeSpan.FromSeconds(given.GetValue(seconds))));
