@@ -186,8 +186,10 @@ internal sealed class Connection(Flow flow, TransportOptions options, Handshakes
             try
             {
                 Volatile.Write(ref _lastActive, options.Time.GetTimestamp());
-                Volatile.Write(ref _writeDeadline, After(options.SlowMessageTimeout));
-                await stream.WriteAsync(bytes);
+                var writing = stream.WriteAsync(bytes);
+                if (!writing.IsCompleted)
+                    Volatile.Write(ref _writeDeadline, After(options.SlowMessageTimeout));
+                await writing;
                 Volatile.Write(ref _writeDeadline, Never);
                 Interlocked.Add(ref _queuedBytes, -bytes.Length);
             }
