@@ -17,6 +17,7 @@ internal sealed class Exchange
 {
     private readonly Queue<Task> _cancelling = [];
     private long _arrivals;
+    private TimeSpan _latestArrival;
 
     public Exchange(SipStack sip, IMediaEngine media, ICallJournal journal, CallOptions options, CallLog log)
     {
@@ -59,7 +60,16 @@ internal sealed class Exchange
     /// <summary>Ends when every phone that Moh has given up on has stopped ringing.</summary>
     public Task Cancelled => Task.WhenAll(_cancelling);
 
-    public Rank NextRank() => new(Elapsed, ++_arrivals);
+    /// <summary>Behind every rank so far, even if the clock has been set back.</summary>
+    public Rank NextRank()
+    {
+        Follow(new Rank(Now - DateTimeOffset.UnixEpoch, _arrivals + 1));
+        return new(_latestArrival, _arrivals);
+    }
+
+    /// <summary>Puts all later callers behind one who came to another process.</summary>
+    public void Follow(Rank rank) =>
+        (_latestArrival, _arrivals) = (rank.Since > _latestArrival ? rank.Since : _latestArrival, Math.Max(rank.Arrival, _arrivals));
 
     public void Cancelling(Task closed)
     {

@@ -2,19 +2,27 @@ using Moh.Queues.Records;
 
 namespace Moh.Queues.Lines;
 
+/// <summary>A <see cref="Rank"/> as two numbers, which sort alike in memory and in a table.</summary>
+internal readonly record struct Order(long Ticks, long Arrival) : IComparable<Order>
+{
+    public int CompareTo(Order other) => (Ticks, Arrival).CompareTo((other.Ticks, other.Arrival));
+}
+
 /// <summary>What orders callers, in one line or across several.</summary>
-/// <param name="Since">When the caller came.</param>
+/// <param name="Since">When the caller came, counted from 1970 so that it holds in another process.</param>
 /// <param name="Arrival">A counter, since many callers arrive within one tick of any clock.</param>
 internal readonly record struct Rank(TimeSpan Since, long Arrival) : IComparable<Rank>
 {
-    public int Priority { get; private init; }
+    public int Priority { get; init; }
 
     /// <summary>It is fixed, so everyone who waits is first in the end.</summary>
-    private TimeSpan HeadStart { get; init; }
+    public TimeSpan HeadStart { get; init; }
+
+    public Order Order => new((Since - HeadStart).Ticks, Arrival);
 
     public Rank WithPriority(int priority, TimeSpan perLevel) => this with { Priority = priority, HeadStart = priority * perLevel };
 
-    public int CompareTo(Rank other) => (Since - HeadStart, Arrival).CompareTo((other.Since - other.HeadStart, other.Arrival));
+    public int CompareTo(Rank other) => Order.CompareTo(other.Order);
 }
 
 /// <summary>

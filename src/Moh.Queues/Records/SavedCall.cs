@@ -1,0 +1,22 @@
+using Moh.Queues.Lines;
+
+namespace Moh.Queues.Records;
+
+/// <summary>Where a live call stands: all that another node needs to put it in line with its own.</summary>
+/// <param name="Id">Unique. Two calls can share a Call-ID.</param>
+/// <param name="Queue">The name of its queue.</param>
+/// <param name="CallId">Its SIP Call-ID.</param>
+/// <param name="Status">How far it has come.</param>
+/// <param name="IsReady">Whether it can be handed out now.</param>
+/// <param name="Order">Its rank, with any head start counted in.</param>
+internal sealed record Standing(Guid Id, string Queue, string CallId, CallStatus Status, bool IsReady, Order Order);
+
+/// <summary>A live call on its way to the database. The JSON is made by whoever writes it, and so not on the signalling loop.</summary>
+/// <param name="Standing">Where it stands.</param>
+/// <param name="View">What a listing shows of it. Holds no key.</param>
+/// <param name="State">What it takes to go on with it in another process.</param>
+/// <param name="SavedAt">When all this was true.</param>
+internal sealed record SavedCall(Standing Standing, Lazy<string> View, Lazy<string> State, DateTimeOffset SavedAt);
+
+/// <summary>A <see cref="SavedCall"/> as it is read back.</summary>
+internal sealed record StoredCall(Standing Standing, string State, DateTimeOffset SavedAt);
