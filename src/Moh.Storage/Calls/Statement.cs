@@ -1,4 +1,5 @@
 using System.Data.Common;
+using Moh.Storage.Engines;
 
 namespace Moh.Storage.Calls;
 
@@ -6,9 +7,11 @@ namespace Moh.Storage.Calls;
 internal sealed class Statement : IDisposable
 {
     private readonly DbCommand _command;
+    private readonly Dialect _dialect;
 
     public Statement(DbConnection connection, string sql)
     {
+        _dialect = Dialect.Of(connection);
         _command = connection.CreateCommand();
         _command.CommandText = sql;
     }
@@ -41,7 +44,7 @@ internal sealed class Statement : IDisposable
                 _command.Parameters.Add(parameter);
             }
 
-            _command.Parameters[i].Value = values[i] ?? DBNull.Value;
+            _command.Parameters[i].Value = _dialect.Value(values[i]) ?? DBNull.Value;
         }
 
         return _command;
