@@ -76,6 +76,19 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     public void Remove(Guid id) => Add(new CallChange(id, null));
 
+    public void Keep(SavedCall call) => Ring();
+
+    public void Forget(Guid id) => Ring();
+
+    /// <summary>Waits until all changes so far are written, for at most <paramref name="patience"/>.</summary>
+    /// <returns>False if some are not.</returns>
+    public async Task<bool> FlushAsync(TimeSpan patience)
+    {
+        for (var began = Stopwatch.GetTimestamp(); Pending > 0 && Stopwatch.GetElapsedTime(began) < patience;)
+            await Task.Delay(Gathering);
+        return Pending == 0;
+    }
+
     public async ValueTask DisposeAsync()
     {
         _closing = true;

@@ -16,6 +16,7 @@ internal sealed class Database : IAsyncDisposable
         Created = created;
         History = new HistoryStore(thread);
         Journal = new CallJournal(thread, tables, loggers.CreateLogger<CallJournal>());
+        SavedCalls = new SavedCalls(thread, "");
         Queues = new QueueStore(thread, Journal.Presences);
     }
 
@@ -28,6 +29,8 @@ internal sealed class Database : IAsyncDisposable
     public QueueStore Queues { get; }
 
     public CallJournal Journal { get; }
+
+    public SavedCalls SavedCalls { get; }
 
     public HistoryStore History { get; }
 

@@ -9,7 +9,13 @@ internal interface ICallJournal
 
     void Remove(Guid id);
 
-    /// <summary>Adds a call to the history.</summary>
+    /// <summary>Stores what it takes to resume a call, in place of what was kept before.</summary>
+    void Keep(SavedCall call);
+
+    /// <summary>Deletes what was kept of a call. One that ends needs only <see cref="Ended"/>.</summary>
+    void Forget(Guid id);
+
+    /// <summary>Adds a call to the history, and removes and forgets it in the same step, so that no crash comes between.</summary>
     void Ended(EndedCall call);
 
     void SavePresence(string name, Presence presence);

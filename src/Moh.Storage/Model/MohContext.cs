@@ -13,7 +13,7 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public const string OperatorTable = "moh_operators";
 
     public static IReadOnlyList<string> OwnTables { get; } =
-        [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table];
+        [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table];
 
     public TableNames Tables { get; } = tables;
 
@@ -51,6 +51,7 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         whole.Property(row => row.From).HasColumnName("call_from");
         whole.Property(row => row.Contact).HasColumnName("call_contact");
         whole.Property(row => row.ArrivedAt).HasColumnName("arrived_at");
+        whole.Property(row => row.Node).HasColumnName("node").HasMaxLength(SavedCallRow.NodeLength).HasDefaultValue("");
 
         var setting = modelBuilder.Entity<SettingRow>().ToTable(SettingTable);
         setting.HasKey(row => new { row.Queue, row.Name });
@@ -67,6 +68,7 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         person.Property(row => row.Tier).HasColumnName("tier").HasDefaultValue(1);
         person.Property(row => row.Presence).HasColumnName("presence").HasDefaultValue("logged_out");
 
+        SavedCallRow.Map(modelBuilder.Entity<SavedCallRow>());
         HistoryRow.Map(modelBuilder.Entity<HistoryRow>());
         ZrtpIdentityRow.Map(modelBuilder);
         ZrtpPeerRow.Map(modelBuilder);

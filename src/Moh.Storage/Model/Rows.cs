@@ -70,4 +70,7 @@ internal sealed class WholeCall
     public required string From { get; set; }
     public string? Contact { get; set; }
     public DateTime ArrivedAt { get; set; }
+
+    /// <summary>The node that wrote it. Where the call has a <see cref="SavedCallRow"/>, that row names the owner.</summary>
+    public string Node { get; set; } = "";
 }

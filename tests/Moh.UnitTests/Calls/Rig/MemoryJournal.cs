@@ -11,7 +11,18 @@ internal sealed class MemoryJournal : ICallJournal
 
     public Dictionary<string, Presence> Presences { get; } = [];
 
-    public void Ended(EndedCall call) => History.Add(call);
+    public Dictionary<Guid, SavedCall> Kept { get; } = [];
+
+    public void Ended(EndedCall call)
+    {
+        History.Add(call);
+        Remove(call.Id);
+        Forget(call.Id);
+    }
+
+    public void Keep(SavedCall call) => Kept[call.Standing.Id] = call;
+
+    public void Forget(Guid id) => Kept.Remove(id);
 
     public void SavePresence(string name, Presence presence) => Presences[name] = presence;
 
