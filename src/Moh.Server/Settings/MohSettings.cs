@@ -19,6 +19,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
         read.One("Database:CallTable", "mohqcalls", Scalars.Text),
         folder);
 
+    public ClusterSettings Cluster { get; } = new(read);
+
     public string MohDir { get; } = Path.GetFullPath(read.One("MohDir", "media", Scalars.Text), folder);
 
     public LibraryOptions Audio { get; } = AudioSettings.Read(read, folder);
