@@ -1,3 +1,4 @@
+using Moh.Calls.Cluster;
 using Moh.Calls.Events;
 using Moh.Calls.Legs;
 using Moh.Calls.Legs.Security;
@@ -45,6 +46,9 @@ internal sealed class Exchange
     public CallEvents Events { get; } = new();
 
     public QueueDirectory Queues { get; } = new();
+
+    /// <summary>Null outside a cluster.</summary>
+    public Peers? Peers { get; set; }
 
     /// <summary>Every live leg.</summary>
     public HashSet<Leg> Legs { get; } = [];

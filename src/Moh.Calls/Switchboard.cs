@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Moh.Calls.Announcements;
+using Moh.Calls.Cluster;
 using Moh.Calls.Events;
 using Moh.Calls.Logging;
 using Moh.Calls.Operations;
@@ -7,6 +8,7 @@ using Moh.Calls.Routing;
 using Moh.Calls.Rules;
 using Moh.Calls.Transfers;
 using Moh.Media.Streams;
+using Moh.Queues.Lines;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Queues.Templates;
@@ -55,6 +57,9 @@ internal sealed class Switchboard
 
     public void Start() => _exchange.Sip.Start(_admission);
 
+    /// <summary>Makes this switchboard one node of several, before it has any call. The result takes all news of the others.</summary>
+    public Peers Join(ICluster cluster) => _exchange.Peers = new Peers(_exchange, cluster);
+
     public void SetQueues(IReadOnlyList<QueueSetup> queues)
     {
         var before = _exchange.Queues.All.ToDictionary(queue => queue, queue => queue.Definition);
@@ -101,28 +106,17 @@ internal sealed class Switchboard
     public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting);
 
     /// <summary>
-    /// Starts to send the first waiting caller, or the one named, to a URI or a stored operator. <paramref name="watcher"/> hears once how
-    /// it went.
+    /// Starts to send this node's first waiting caller, or the one named, to a URI or a stored operator. <paramref name="watcher"/> hears
+    /// once how it went.
     /// </summary>
-    public Result<CallView> Retrieve(
-        string queue, string uri, string? callId = null, Action<RetrieveResult>? watcher = null) => In<CallView>(queue, found =>
-    {
-        var target = Roster.Named(uri.Trim())?.Definition.Uri ?? (uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim());
-        if (TargetProblem(target) is { } problem)
-            return new Fault(FaultCode.BadParameter, $"The target, if it is no operator's name, {problem}");
-        var place = callId is null
-            ? found.Line.Next
-            : found.Line.Places.FirstOrDefault(one => one.Status == CallStatus.Waiting && one.Caller.CallId == callId);
-        if (place is null)
-            return new Fault(FaultCode.NoSuchCall, $"No call {(callId is null ? "" : callId + " ")}is waiting in queue {found.Name}");
+    public Result<CallView> Retrieve(string queue, string uri, string? callId = null, Action<RetrieveResult>? watcher = null) =>
+        Retrieve(queue, uri, callId, watcher, line => callId is null
+            ? line.Next
+            : line.Places.FirstOrDefault(one => one.Status == CallStatus.Waiting && one.Caller.CallId == callId));
 
-        var (filled, refusal) = place.Caller.Targets.Fill(target);
-        if (filled is null)
-            return new Fault(FaultCode.BadParameter, $"Call {place.Caller.CallId} cannot be sent there: {refusal}");
-
-        Handover.Start(place.Caller, filled, watcher);
-        return CallView.Of(place.Caller);
-    });
+    /// <summary>The same for a call that was picked from the table. <see cref="FaultCode.NoSuchCall"/> unless it is here and still ready.</summary>
+    public Result<CallView> Retrieve(string queue, string uri, Guid id, Action<RetrieveResult>? watcher = null) =>
+        Retrieve(queue, uri, null, watcher, line => line.Ready.FirstOrDefault(one => one.Caller.Id == id));
 
     public Result<CallView> SetPriority(string queue, string callId, int priority) => In<CallView>(queue, found =>
     {
@@ -157,6 +151,23 @@ internal sealed class Switchboard
 
     private static IEnumerable<Call> Listed(CallQueue queue) =>
         queue.Line.Places.Select(place => place.Caller).Concat(queue.Talking.OrderBy(call => call.Place.Rank));
+
+    private Result<CallView> Retrieve(
+        string queue, string uri, string? callId, Action<RetrieveResult>? watcher, Func<Line<Call>, Place<Call>?> pick) => In<CallView>(queue, found =>
+    {
+        var target = Roster.Named(uri.Trim())?.Definition.Uri ?? (uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim());
+        if (TargetProblem(target) is { } problem)
+            return new Fault(FaultCode.BadParameter, $"The target, if it is no operator's name, {problem}");
+        if (pick(found.Line) is not { } place)
+            return new Fault(FaultCode.NoSuchCall, $"No call {(callId is null ? "" : callId + " ")}is waiting in queue {found.Name}");
+
+        var (filled, refusal) = place.Caller.Targets.Fill(target);
+        if (filled is null)
+            return new Fault(FaultCode.BadParameter, $"Call {place.Caller.CallId} cannot be sent there: {refusal}");
+
+        Handover.Start(place.Caller, filled, watcher);
+        return CallView.Of(place.Caller);
+    });
 
     private Result<T> In<T>(string name, Func<CallQueue, Result<T>> operation) =>
         _exchange.Queues.Named(name) is { } queue ? operation(queue) : new Fault(FaultCode.NoSuchQueue, $"There is no queue {name}");

@@ -57,6 +57,9 @@ internal sealed record CallView(
     /// <summary>Of a bridged operator's leg.</summary>
     public EncryptionView? OperatorEncryption { get; init; }
 
+    /// <summary>The node that holds the call. Null outside a cluster.</summary>
+    public string? Node { get; init; }
+
     public static CallView Of(Call call) => new(
         call.CallId,
         call.Queue.Name,

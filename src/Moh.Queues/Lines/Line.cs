@@ -56,6 +56,9 @@ internal sealed class Line<T>
     /// <summary>Who is served next: the first caller whose call is confirmed and who is not already being served.</summary>
     public Place<T>? Next => _ready.Min;
 
+    /// <summary>All who could be served now, in order.</summary>
+    public IReadOnlyCollection<Place<T>> Ready => _ready;
+
     public void Enter(Place<T> place)
     {
         _all.Insert(~IndexOf(place), place);
