@@ -132,6 +132,28 @@ namespace Moh.Migrations.Sqlite.Migrations
                     b.ToTable("moh_history", (string)null);
                 });
 
+            modelBuilder.Entity("Moh.Storage.Model.NoteRow", b =>
+                {
+                    b.Property<string>("Node")
+                        .HasMaxLength(100)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("node");
+
+                    b.Property<string>("Name")
+                        .HasMaxLength(32)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.HasKey("Node", "Name");
+
+                    b.ToTable("moh_saved_notes", (string)null);
+                });
+
             modelBuilder.Entity("Moh.Storage.Model.OperatorRow", b =>
                 {
                     b.Property<long>("Id")

@@ -20,6 +20,19 @@ namespace Moh.Migrations.Sqlite.Migrations
                 defaultValue: "");
 
             migrationBuilder.CreateTable(
+                name: "moh_saved_notes",
+                columns: table => new
+                {
+                    node = table.Column<string>(type: "TEXT", maxLength: 100, nullable: false),
+                    name = table.Column<string>(type: "TEXT", maxLength: 32, nullable: false),
+                    state = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_moh_saved_notes", x => new { x.node, x.name });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "moh_saved_calls",
                 columns: table => new
                 {
@@ -44,6 +57,9 @@ namespace Moh.Migrations.Sqlite.Migrations
         /// <inheritdoc />
         protected override void Down(MigrationBuilder migrationBuilder)
         {
+            migrationBuilder.DropTable(
+                name: "moh_saved_notes");
+
             migrationBuilder.DropTable(
                 name: "moh_saved_calls");
 

@@ -13,7 +13,8 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public const string OperatorTable = "moh_operators";
 
     public static IReadOnlyList<string> OwnTables { get; } =
-        [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table];
+        [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table,
+            NoteRow.Table];
 
     public TableNames Tables { get; } = tables;
 
@@ -68,6 +69,7 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         person.Property(row => row.Tier).HasColumnName("tier").HasDefaultValue(1);
         person.Property(row => row.Presence).HasColumnName("presence").HasDefaultValue("logged_out");
 
+        NoteRow.Map(modelBuilder.Entity<NoteRow>());
         SavedCallRow.Map(modelBuilder.Entity<SavedCallRow>());
         HistoryRow.Map(modelBuilder.Entity<HistoryRow>());
         ZrtpIdentityRow.Map(modelBuilder);
