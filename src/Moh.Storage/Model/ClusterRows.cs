@@ -40,32 +40,30 @@ internal sealed class NodeRow
     }
 }
 
-/// <summary>A row of <c>moh_claims</c>: which node has an operator, and what the nodes share about that operator.</summary>
+/// <summary>A row of <c>moh_claims</c>: what one node says about one operator.</summary>
 internal sealed class ClaimRow
 {
     public const string Table = "moh_claims";
 
     public required string Name { get; set; }
+    public required string Node { get; set; }
+    public long Version { get; set; }
 
-    /// <summary>Null while no node has the operator.</summary>
-    public string? Node { get; set; }
-
-    /// <summary>The saved call that the operator is wanted for.</summary>
-    public Guid? CallId { get; set; }
-    public DateTime? RestsUntil { get; set; }
+    /// <summary>While it is, no other node may ring the operator.</summary>
+    public bool IsEngaged { get; set; }
 
     /// <summary>JSON.</summary>
-    public string? State { get; set; }
+    public required string Report { get; set; }
 
     public static void Map(ModelBuilder model)
     {
         var claim = model.Entity<ClaimRow>().ToTable(Table);
-        claim.HasKey(row => row.Name);
+        claim.HasKey(row => new { row.Name, row.Node });
         claim.Property(row => row.Name).HasColumnName("name").HasMaxLength(OperatorRow.NameLength);
         claim.Property(row => row.Node).HasColumnName("node").HasMaxLength(NodeRow.NameLength);
-        claim.Property(row => row.CallId).HasColumnName("saved_call");
-        claim.Property(row => row.RestsUntil).HasColumnName("rests_until");
-        claim.Property(row => row.State).HasColumnName("state");
+        claim.Property(row => row.Version).HasColumnName("version");
+        claim.Property(row => row.IsEngaged).HasColumnName("is_engaged");
+        claim.Property(row => row.Report).HasColumnName("report");
     }
 }
 
