@@ -23,6 +23,7 @@ internal sealed class ZrtpPeerRow
 {
     public const string Table = "moh_zrtp_peers";
 
+    /// <summary>In a cluster, the node's name and a slash come first.</summary>
     public required string Zid { get; set; }
     public required string Uri { get; set; }
     public required string Client { get; set; }
@@ -39,7 +40,7 @@ internal sealed class ZrtpPeerRow
     {
         var peer = model.Entity<ZrtpPeerRow>().ToTable(Table);
         peer.HasKey(row => row.Zid);
-        peer.Property(row => row.Zid).HasColumnName("zid").HasMaxLength(24);
+        peer.Property(row => row.Zid).HasColumnName("zid").HasMaxLength(NodeRow.NameLength + 25);
         peer.Property(row => row.Uri).HasColumnName("uri");
         peer.Property(row => row.Client).HasColumnName("client");
         peer.Property(row => row.Sas).HasColumnName("sas");
