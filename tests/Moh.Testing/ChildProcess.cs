@@ -92,10 +92,14 @@ internal sealed class ChildProcess : IDisposable
     /// <summary>Takes the CPU from the program for this long. Linux only.</summary>
     public void Freeze(TimeSpan time)
     {
-        _ = Signal(Id, SigStop);
+        Pause();
         Thread.Sleep(time);
-        _ = Signal(Id, SigCont);
+        Continue();
     }
+
+    public void Pause() => _ = Signal(Id, SigStop);
+
+    public void Continue() => _ = Signal(Id, SigCont);
 
     public void Kill()
     {

@@ -39,6 +39,9 @@ internal sealed class MohProcess : IDisposable
     /// <summary>Where the server and its commands run, if not on the host's loopback.</summary>
     public PrivateNetwork? Network { get; init; }
 
+    /// <summary>The address in <see cref="Sip"/>. Set Sip:Listen to match.</summary>
+    public IPAddress Address { get; init; } = IPAddress.Loopback;
+
     public string Folder => folder.Path;
 
     public string MediaFolder => folder["media"];
@@ -48,7 +51,7 @@ internal sealed class MohProcess : IDisposable
     public string DatabaseFile => folder["moh.db"];
 
     /// <summary>Both UDP and TCP.</summary>
-    public IPEndPoint Sip => new(IPAddress.Loopback, ports.First);
+    public IPEndPoint Sip => new(Address, ports.First);
 
     /// <summary>Open after <see cref="WithTls"/>.</summary>
     public IPEndPoint Tls => new(IPAddress.Loopback, ports.First + 2);
@@ -95,15 +98,23 @@ internal sealed class MohProcess : IDisposable
     }
 
     /// <summary>Starts the server, also after Stop or Kill, and waits until it answers. If it does not, all is disposed.</summary>
-    public MohProcess Start()
+    public MohProcess Start() => Begin().WaitUntilReady();
+
+    /// <summary>Starts the server and waits for nothing.</summary>
+    public MohProcess Begin()
     {
         server?.Dispose();
         server = Launch(["serve", "--config", SettingsFile]);
+        return this;
+    }
+
+    public MohProcess WaitUntilReady()
+    {
         var ready = false;
         try
         {
-            Wait.Until(() => server.HasExited || (ready = Answers()), () => $"moh to start:\n{Log}");
-            return ready ? this : throw new InvalidOperationException($"moh did not start: {server.WaitForExit()}");
+            Wait.Until(() => Server.HasExited || (ready = Answers()), () => $"moh to start:\n{Log}");
+            return ready ? this : throw new InvalidOperationException($"moh did not start: {Server.WaitForExit()}");
         }
         finally
         {
@@ -115,6 +126,10 @@ internal sealed class MohProcess : IDisposable
     public Finished Stop() => Server.Stop();
 
     public void Freeze(TimeSpan time) => Server.Freeze(time);
+
+    public void Pause() => Server.Pause();
+
+    public void Continue() => Server.Continue();
 
     public void Kill() => Server.Kill();
 

@@ -28,13 +28,26 @@ internal sealed class PrivateNetwork : IDisposable
         holder.WaitForLog("ready");
     }
 
-    private string Handle => $"/proc/{holder.Id}/ns/net";
+    /// <summary>What <c>ip</c> takes as its name.</summary>
+    public int Id => holder.Id;
+
+    private string Handle => $"/proc/{Id}/ns/net";
 
     /// <summary>The first of 100 ports that nothing else here uses.</summary>
     public int TakePorts() => Interlocked.Add(ref lastPort, 100);
 
     public ChildProcess Start(string program, IEnumerable<string> arguments, string folder, params (string, string)[] environment) =>
         new(Outside.Program("nsenter"), [$"--net={Handle}", program, .. arguments], folder, environment);
+
+    /// <summary>Runs a program here once for each line of arguments, and each run must succeed.</summary>
+    public void Run(string program, params string[] lines)
+    {
+        foreach (var line in lines)
+        {
+            using var child = Start(Outside.Program(program), line.Split(' ', StringSplitOptions.RemoveEmptyEntries), "/");
+            child.WaitForExit().Succeeded();
+        }
+    }
 
     /// <summary>Makes something, such as a scripted phone, whose sockets belong to this network. It may then be used anywhere.</summary>
     public T Inside<T>(Func<T> make) => Task.Factory.StartNew(

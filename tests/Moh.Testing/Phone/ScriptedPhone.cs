@@ -97,7 +97,10 @@ internal sealed class ScriptedPhone(IPhoneLink link, string user = "caller") : I
     public void AssertNoRequest(string method) => AssertNo(message => message.IsRequest && message.Method == method);
 
     /// <summary>Answers any request. <paramref name="tag"/> goes into a To header that has none.</summary>
-    public SipText Reply(SipText request, int status, string? body, string[] headers, string tag = "phone")
+    public SipText Reply(SipText request, int status, string? body, string[] headers, string tag = "phone") =>
+        React(request, Response(request, status, body, headers, tag, Uri));
+
+    internal static SipText Response(SipText request, int status, string? body, string[] headers, string tag, string contact)
     {
         string[] lines =
         [
@@ -107,9 +110,9 @@ internal sealed class ScriptedPhone(IPhoneLink link, string user = "caller") : I
             $"To: {request["To"]}{(request.ToTag is null ? $";tag={tag}" : "")}",
             $"Call-ID: {request.CallId}",
             $"CSeq: {request["CSeq"]}",
-            .. request.Method is "INVITE" or "UPDATE" or "REFER" && status < 300 ? new[] { $"Contact: <{Uri}>" } : [],
+            .. request.Method is "INVITE" or "UPDATE" or "REFER" && status < 300 ? new[] { $"Contact: <{contact}>" } : [],
         ];
-        return React(request, SipText.Build($"SIP/2.0 {status} {Reason(status)}", lines, body, headers));
+        return SipText.Build($"SIP/2.0 {status} {Reason(status)}", lines, body, headers);
     }
 
     public SipText Send(SipText message)

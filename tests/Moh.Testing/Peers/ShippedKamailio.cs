@@ -1,8 +1,8 @@
 using System.Net;
-using Moh.Testing;
 using Moh.Testing.Phone;
+using Xunit;
 
-namespace Moh.InteropTests;
+namespace Moh.Testing.Peers;
 
 /// <summary>Kamailio with deploy/kamailio.cfg as it is. Only defines are given.</summary>
 internal sealed class ShippedKamailio : IDisposable
@@ -14,6 +14,11 @@ internal sealed class ShippedKamailio : IDisposable
 
     /// <summary>The first of the <paramref name="servers"/> has the highest priority.</summary>
     public ShippedKamailio(PrivateNetwork network, (EndPoint Sip, string Http)[] servers, params string[] defines)
+        : this(network, IPAddress.Loopback, servers, defines)
+    {
+    }
+
+    public ShippedKamailio(PrivateNetwork network, IPAddress address, (EndPoint Sip, string Http)[] servers, params string[] defines)
     {
         var program = Outside.Program("kamailio");
         foreach (var module in new[] { "http_client.so", "jansson.so" })
@@ -24,7 +29,7 @@ internal sealed class ShippedKamailio : IDisposable
         }
 
         this.network = network;
-        Sip = new IPEndPoint(IPAddress.Loopback, network.TakePorts());
+        Sip = new IPEndPoint(address, network.TakePorts());
         File.WriteAllLines(folder["servers"], servers.Select((server, index) => $"1 sip:{server.Sip} 0 {10 - index} rpc={server.Http}/RPC"));
         string[] all = [$"LISTEN=udp:{Sip}", $"MOH_SERVERS=\"{folder["servers"]}\"", $"MOH_TOKEN=\"{Token}\"", .. defines];
         Process = network.Start(

@@ -1,0 +1,155 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using Moh.Testing.Phone;
+using Xunit;
+
+namespace Moh.Testing.Trials;
+
+/// <summary>Up to 4,000 phones in a private network, on a thread of their own. They share one SIP socket, as on a trunk.</summary>
+internal sealed class Crowd : IDisposable
+{
+    private const int SipPort = 1990, FirstMediaPort = 2000, Most = 4000;
+    private const double PacketSeconds = 0.02;
+
+    private readonly Lock gate = new();
+    private readonly Dictionary<string, CrowdPhone> phones = [];
+    private readonly Dictionary<Socket, Earpiece> ears = [];
+    private readonly byte[] buffer = new byte[65536];
+    private readonly PrivateNetwork network;
+    private readonly IPEndPoint local;
+    private readonly IPEndPoint server;
+    private readonly Socket socket;
+    private readonly Task running;
+    private volatile bool stopping;
+
+    /// <summary>The phones take the server's own address, and send it every SIP message.</summary>
+    public Crowd(PrivateNetwork network, IPEndPoint server)
+    {
+        (this.network, this.server, local) = (network, server, new(server.Address, SipPort));
+        socket = network.Inside(() => new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = 4 << 20 });
+        socket.Bind(local);
+        running = Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    /// <summary>Seconds on the clock with which the kernel stamps packets.</summary>
+    public static double Now => (DateTime.UtcNow - DateTime.UnixEpoch).TotalSeconds;
+
+    /// <summary>A moment as the server's log would show it.</summary>
+    public static string Time(double moment) => $"{DateTime.UnixEpoch.AddSeconds(moment):HH:mm:ss.fff}";
+
+    /// <summary>Looks at the phones, in the order in which they dialled, while they stand still.</summary>
+    public T Read<T>(Func<IEnumerable<CrowdPhone>, T> look)
+    {
+        if (running.IsFaulted)
+            running.GetAwaiter().GetResult();
+        lock (gate)
+            return look(phones.Values);
+    }
+
+    public void Do(Action<IEnumerable<CrowdPhone>> act) => Read(all =>
+    {
+        act(all);
+        return 0;
+    });
+
+    public List<CrowdPhone> Where(Func<CrowdPhone, bool> match) => Read(all => all.Where(match).ToList());
+
+    /// <summary>Waits for nothing.</summary>
+    public void Dial(string queue)
+    {
+        lock (gate)
+        {
+            Assert.True(phones.Count < Most, "The crowd has no more ports.");
+            var ear = network.Inside(() => new Earpiece(new(local.Address, FirstMediaPort + (2 * phones.Count))));
+            var phone = new CrowdPhone(
+                phones.Count, local, ear, $"sip:{queue}@{server}", message => socket.SendTo(Encoding.UTF8.GetBytes(message.Text), server));
+            phones.Add(phone.CallId, phone);
+            ears.Add(ear.Socket, ear);
+        }
+    }
+
+    /// <summary>Places calls, so many at a time, and returns once all hear music.</summary>
+    public void Join(string queue, int callers, int atOnce = 1)
+    {
+        var before = Where(phone => phone.Stage == Stage.Refused);
+        foreach (var batch in Enumerable.Range(0, callers).Chunk(atOnce))
+        {
+            Array.ForEach(batch, _ => Dial(queue));
+            WaitForAll(phone => phone.Stage != Stage.Dialling, "an answer");
+        }
+
+        AssertNone(phone => phone.Stage == Stage.Refused && !before.Contains(phone), "were refused");
+        WaitForMusic(0);
+    }
+
+    /// <summary>Waits until everyone in line has heard music since that moment.</summary>
+    public void WaitForMusic(double since) => WaitForAll(phone => !phone.IsInLine || phone.Ear.HeardAt > since, "music");
+
+    public void WaitForAll(Func<CrowdPhone, bool> condition, string what) =>
+        Wait.Until(() => Read(all => all.All(condition)), () => $"{what}. {Describe(phone => !condition(phone), "lack it")}");
+
+    public void AssertNone(Func<CrowdPhone, bool> match, string what)
+    {
+        if (Describe(match, what) is { } found)
+            Assert.Fail(found);
+    }
+
+    public void Dispose()
+    {
+        stopping = true;
+        Task.WaitAny(running);
+        socket.Dispose();
+        foreach (var ear in ears.Values)
+            ear.Dispose();
+    }
+
+    private string? Describe(Func<CrowdPhone, bool> match, string what) =>
+        Read(all => all.Where(match).ToList() is [_, ..] found ? $"{found.Count} callers {what}:\n{string.Join('\n', found.Take(3))}" : null);
+
+    private void Run()
+    {
+        for (var due = Now; !stopping;)
+        {
+            // Poll rounds down to whole milliseconds. It waits even when the thread is behind, so that others get the lock.
+            socket.Poll(TimeSpan.FromSeconds(Math.Max(0, due - Now) + 0.001), SelectMode.SelectRead);
+            lock (gate)
+            {
+                ReadSip();
+                if (Now < due)
+                    continue;
+                due = Math.Max(due + PacketSeconds, Now - PacketSeconds);
+                Tick(Now);
+            }
+        }
+    }
+
+    private void ReadSip()
+    {
+        while (socket.Available > 0)
+        {
+            var message = SipText.Parse(Encoding.UTF8.GetString(buffer, 0, socket.Receive(buffer)));
+            phones.GetValueOrDefault(message.CallId ?? "")?.Take(message);
+        }
+    }
+
+    private void Tick(double now)
+    {
+        List<Socket> readable = [];
+        foreach (var phone in phones.Values)
+        {
+            phone.Tick(now);
+            if (!phone.IsUp)
+                continue;
+            phone.Ear.Talk();
+            readable.Add(phone.Ear.Socket);
+        }
+
+        while (readable.Count > 0)
+        {
+            Socket.Select(readable, null, null, 0);
+            foreach (var media in readable)
+                ears[media].Listen(buffer);
+        }
+    }
+}

@@ -1,0 +1,259 @@
+using System.Net;
+using Moh.Testing.Phone;
+
+namespace Moh.Testing.Trials;
+
+internal enum Stage
+{
+    Dialling,
+    Refused,
+    Waiting,
+    Transferring,
+    Transferred,
+    Left,
+
+    /// <summary>The server hung up on a caller who had reached nobody.</summary>
+    Dropped,
+}
+
+/// <summary>A REFER that a phone got, and whether an earlier one was still under way or had succeeded.</summary>
+internal sealed record Referral(string Target, double At, bool IsSecond);
+
+/// <summary>
+/// A phone in one call that acts by itself, as a real one does: it retransmits, follows REFER and a re-INVITE's Contact and SDP,
+/// and answers 500 to a request that is out of order and 481 once it has left. Use it only under its <see cref="Crowd"/>'s lock.
+/// </summary>
+internal sealed class CrowdPhone
+{
+    /// <summary>A transfer to a user whose name starts with this fails.</summary>
+    public const string Busy = "busy";
+
+    private const double RingSeconds = 0.3, ByeSeconds = 3;
+
+    private readonly List<(double At, string Direction, SipText Message)> transcript = [];
+    private readonly Transactions transactions;
+    private readonly Action<SipText> send;
+    private readonly IPEndPoint local;
+    private readonly string contact;
+    private readonly string sdp;
+    private string remote;
+    private string target;
+    private string[] route = [];
+    private long cseq;
+    private long remoteCSeq = -1;
+    private SipText? ack;
+    private SdpText? remoteSdp;
+    private (double At, Action Act)? next;
+
+    public CrowdPhone(int number, IPEndPoint local, Earpiece ear, string uri, Action<SipText> transmit)
+    {
+        (this.local, Ear, target, remote) = (local, ear, uri, $"<{uri}>");
+        (CallId, contact) = ($"caller{number}-{ScriptedPhone.NewId()}", $"sip:caller{number}@{local}");
+        sdp = new Sdp { Address = ear.Local.Address, Port = ear.Local.Port, Codecs = [Sdp.Pcmu, Sdp.Dtmf] };
+        send = message =>
+        {
+            transcript.Add((Crowd.Now, "sent", message));
+            transmit(message);
+        };
+        transactions = new(send);
+        var invite = Request("INVITE", ++cseq, sdp, "Allow: INVITE, ACK, BYE, CANCEL, OPTIONS, REFER, NOTIFY, UPDATE");
+        transactions.Insist(invite, response => Answered(invite, response));
+    }
+
+    public string CallId { get; }
+
+    public Earpiece Ear { get; }
+
+    public Stage Stage { get; private set; }
+
+    /// <summary>Whether the dialog stands, as far as the phone knows.</summary>
+    public bool IsUp { get; private set; }
+
+    public bool IsInLine => Stage is Stage.Waiting or Stage.Transferring;
+
+    public bool IsAtRest => transactions.AreOver && next is null;
+
+    public double DialledAt { get; } = Crowd.Now;
+
+    /// <summary>When the phone sent its ACK.</summary>
+    public double AnsweredAt { get; private set; } = double.MaxValue;
+
+    public List<Referral> Referrals { get; } = [];
+
+    /// <summary>How many requests got 500 for their CSeq.</summary>
+    public int OutOfOrder { get; private set; }
+
+    public List<string> Faults { get; } = [];
+
+    public void HangUp()
+    {
+        if (IsUp)
+            transactions.Insist(Request("BYE", ++cseq), _ => { });
+        Vanish();
+    }
+
+    /// <summary>Leaves as if the BYE was lost.</summary>
+    public void Vanish() => Close(Stage.Left);
+
+    public void Tick(double now)
+    {
+        transactions.Tick(now);
+        if (next is var (at, act) && now >= at)
+        {
+            next = null;
+            act();
+        }
+    }
+
+    public void Take(SipText message)
+    {
+        transcript.Add((Crowd.Now, "got", message));
+        if (transactions.Take(message))
+            return;
+        if (message.IsRequest)
+            Serve(message);
+        else if (message is { Method: "INVITE", Status: >= 200 } && message.ToTag == ack?.ToTag)
+            send(ack!);
+        else if (message is { Method: "INVITE", Status: 200 })
+            EndFork(message);
+    }
+
+    public override string ToString() => $"{CallId}, {Stage}:" + string.Concat(transcript.TakeLast(30).Select(entry =>
+        $"\n  {Crowd.Time(entry.At)} {entry.Direction} {entry.Message.StartLine} ({entry.Message["CSeq"]})"));
+
+    private static string[] RouteOf(SipText response) => [.. Enumerable.Reverse(response.Values("Record-Route"))];
+
+    private void Answered(SipText invite, SipText? response)
+    {
+        Stage = Stage.Refused;
+        if (response is null)
+            return;
+        remote = response["To"]!;
+        if (response.Status >= 300)
+        {
+            send(ack = Request("ACK", invite.CSeq, null, $"Via: {invite["Via"]}"));
+            return;
+        }
+
+        route = RouteOf(response);
+        Follow(response);
+        send(ack = Request("ACK", invite.CSeq));
+        (Stage, IsUp, AnsweredAt) = (Stage.Waiting, true, Crowd.Now);
+    }
+
+    // RFC 3261 section 13.2.2.4: a second server has answered too, or one has after the phone gave up.
+    private void EndFork(SipText response)
+    {
+        var kept = (remote, target, route);
+        (remote, target, route) = (response["To"]!, SipText.UriOf(response["Contact"]!), RouteOf(response));
+        send(Request("ACK", response.CSeq));
+        transactions.Insist(Request("BYE", ++cseq), _ => { });
+        (remote, target, route) = kept;
+    }
+
+    private void Serve(SipText request)
+    {
+        void Reply(int status, string? body = null, Action<SipText?>? acknowledged = null) =>
+            transactions.Respond(request, ScriptedPhone.Response(request, status, body, [], "phone", contact), acknowledged);
+
+        if (!IsUp || request.ToTag != "phone" || request.FromTag != SipText.Parameter(remote, "tag"))
+        {
+            Reply(481);
+            return;
+        }
+
+        // RFC 3261 section 12.2.2.
+        if (request.CSeq <= remoteCSeq)
+        {
+            OutOfOrder++;
+            Reply(500);
+            return;
+        }
+
+        remoteCSeq = request.CSeq;
+        switch (request.Method)
+        {
+            case "INVITE":
+                Follow(request);
+                Reply(200, sdp, Acknowledged);
+                break;
+            case "UPDATE":
+                Follow(request);
+                Reply(200, request.Body == "" ? null : sdp);
+                break;
+            case "REFER":
+                Referrals.Add(new(SipText.UriOf(request["Refer-To"]!), Crowd.Now, IsSecond: Stage != Stage.Waiting));
+                Reply(Stage == Stage.Waiting ? 202 : 491);
+                if (Stage == Stage.Waiting)
+                    Transfer(request.CSeq, Referrals[^1].Target.StartsWith($"sip:{Busy}", StringComparison.Ordinal) ? 486 : 200);
+                break;
+            case "BYE":
+                Reply(200);
+                Close(Stage.Dropped);
+                break;
+            default:
+                Reply(request.Method == "OPTIONS" ? 200 : 501);
+                break;
+        }
+    }
+
+    // RFC 3261 section 13.3.1.4.
+    private void Acknowledged(SipText? acknowledgement)
+    {
+        if (acknowledgement is not null)
+        {
+            Follow(acknowledgement);
+        }
+        else if (IsUp)
+        {
+            Faults.Add("the 200 to a re-INVITE got no ACK");
+            HangUp();
+        }
+    }
+
+    private void Follow(SipText message)
+    {
+        if (message.Method != "ACK" && message["Contact"] is { } address)
+            target = SipText.UriOf(address);
+        if (message.Body == "")
+            return;
+
+        // RFC 3264 section 8. A real phone may ignore an SDP whose version has not gone up.
+        if (remoteSdp is not null && remoteSdp != message.Sdp && message.Sdp.Version <= remoteSdp.Version)
+            Faults.Add($"the SDP changed, and its version went from {remoteSdp.Version} to {message.Sdp.Version}");
+        Ear.Follow((remoteSdp = message.Sdp).EndPoint);
+    }
+
+    private void Transfer(long id, int outcome)
+    {
+        Stage = Stage.Transferring;
+        Notify(100, "active;expires=60", () => next = (Crowd.Now + RingSeconds, Conclude));
+
+        void Conclude()
+        {
+            Stage = outcome == 200 ? Stage.Transferred : Stage.Waiting;
+            Notify(outcome, "terminated;reason=noresource", () => next = outcome == 200 ? (Crowd.Now + ByeSeconds, HangUp) : next);
+        }
+
+        void Notify(int status, string state, Action then) => transactions.Insist(
+            Request(
+                "NOTIFY", ++cseq, $"SIP/2.0 {status} {ScriptedPhone.Reason(status)}\r\n",
+                $"Event: refer;id={id}", $"Subscription-State: {state}", "Content-Type: message/sipfrag"),
+            _ =>
+            {
+                if (IsUp)
+                    then();
+            });
+    }
+
+    private void Close(Stage stage) => (Stage, IsUp, next) = (IsInLine ? stage : Stage, false, null);
+
+    private SipText Request(string method, long number, string? body = null, params string[] headers) => SipText.Build(
+        $"{method} {target} SIP/2.0",
+        [
+            $"Via: SIP/2.0/UDP {local};rport;branch=z9hG4bK{ScriptedPhone.NewId()}", .. route.Select(hop => $"Route: {hop}"), "Max-Forwards: 70",
+            $"From: <{contact}>;tag=phone", $"To: {remote}", $"Call-ID: {CallId}", $"CSeq: {number} {method}", $"Contact: <{contact}>",
+        ],
+        body,
+        headers);
+}

@@ -1,0 +1,56 @@
+using Moh.Testing.Audio;
+using Xunit;
+
+namespace Moh.Testing.Trials;
+
+/// <summary>One server on SQLite in a private network, with a crowd to call it.</summary>
+internal sealed class LoneServer : IDisposable
+{
+    private readonly PrivateNetwork network = new();
+
+    public LoneServer()
+    {
+        Moh = new MohProcess(Settings) { Network = network }.Start();
+        Moh.AddQueue(Desk.Queue, (0, Tones.Noise()));
+        Crowd = new(network, Moh.Sip);
+        Desk = new(Crowd);
+    }
+
+    /// <summary>Room for a crowd, on ports that its phones do not use.</summary>
+    public static (string, object?)[] Settings => [("MaxCalls", 4000), ("Rtp:PortMin", 10_000), ("Rtp:PortMax", 19_999)];
+
+    public MohProcess Moh { get; }
+
+    public Crowd Crowd { get; }
+
+    public Desk Desk { get; }
+
+    /// <summary>The Call-IDs of those who are stored as waiting.</summary>
+    public HashSet<string> Saved() => [.. Moh.Sql("select call_id from moh_saved_calls where is_ready").Select(row => (string)row[0]!)];
+
+    public void WaitUntilAllAreSaved() =>
+        Wait.Until(() => Saved().IsSupersetOf(Crowd.Where(phone => phone.IsInLine).Select(phone => phone.CallId)), "every call to be saved");
+
+    /// <summary>Retrieves everyone, and judges all that the phones saw.</summary>
+    public void Finish(Action<string> say, Func<Referral, bool>? excuse = null)
+    {
+        Desk.Empty(Moh);
+        Desk.AssertNobodyHarmed(excuse);
+        Crowd.AssertNone(phone => phone.OutOfOrder > 0, "got a CSeq that was out of order");
+        Crowd.AssertNone(phone => phone.Ear.Moves > 0 || phone.Ear.StrayAt > 0, "got media from another port");
+        Wait.Until(() => Moh.Sql("select call_id from moh_saved_calls union all select call_id from mohqcalls").Count == 0, "empty tables");
+
+        var steps = Crowd.Read(all => all.SelectMany(phone => phone.Ear.SequenceSteps).ToList());
+        Assert.NotEmpty(steps);
+        var drift = Crowd.Read(all => all.SelectMany(phone => phone.Ear.ClockErrors).Max(Math.Abs));
+        say($"Across {steps.Count:N0} gaps the port and SSRC held, the sequence went on by {steps.Min():N0} to {steps.Max():N0}, "
+            + $"and the RTP clock kept within {drift * 1000:F0} ms of real time");
+    }
+
+    public void Dispose()
+    {
+        Crowd.Dispose();
+        Moh.Dispose();
+        network.Dispose();
+    }
+}
