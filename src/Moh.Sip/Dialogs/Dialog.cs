@@ -20,6 +20,9 @@ internal interface IDialogUsage
 /// <summary>Sends and receives the requests of one dialog, for as long as it has a usage.</summary>
 internal sealed class Dialog
 {
+    /// <summary>The most that our CSeq runs ahead of the one last saved before <see cref="Changed"/> asks for a new save.</summary>
+    public const uint MaxUnsavedRequests = 16;
+
     private static readonly IPNetwork[] PrivateNetworks =
         [.. new[] { "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16" }.Select(network => IPNetwork.Parse(network))];
 
@@ -33,20 +36,71 @@ internal sealed class Dialog
 
     /// <summary><paramref name="message"/> is the peer's INVITE, or its response to ours, and came by <paramref name="flow"/>.</summary>
     public Dialog(SipStack stack, DialogState state, SipMessage message, Flow flow)
-    {
-        (Stack, State, IsSecure) = (stack, state, flow.IsSecure);
-        RefreshTarget(message, flow);
-    }
+        : this(stack, state, flow) => RefreshTarget(message, flow);
+
+    private Dialog(SipStack stack, DialogState state, Flow flow) => (Stack, State, FirstFlow) = (stack, state, flow);
 
     public SipStack Stack { get; }
 
     public DialogState State { get; }
 
     /// <summary>Whether the dialog began over TLS. It then sends nothing in the clear.</summary>
-    public bool IsSecure { get; }
+    public bool IsSecure => FirstFlow.IsSecure;
+
+    /// <summary>The flow that the dialog began on, whose local end our Contact names.</summary>
+    public Flow FirstFlow { get; }
+
+    /// <summary>Runs when a stored copy of the dialog, or of its session, has gone out of date.</summary>
+    public Action? Changed { get; set; }
+
+    /// <summary>No request of ours has got through since a restart. It ends with a 2xx, or with a new way to the peer.</summary>
+    public bool IsUnreachable { get; set; }
+
+    /// <summary>Another process has the dialog now, so this one sends no more requests in it.</summary>
+    public bool IsReleased { get; set; }
 
     /// <summary>What challenges are answered with. A dialog that the peer made has none.</summary>
     public DigestLogin? Login { get; set; }
+
+    /// <summary>The dialog with its CSeq <paramref name="jump"/> ahead and a Contact of ours. Null if no listener suits its peer.</summary>
+    public static Dialog? Restore(SipStack stack, SavedDialog saved, uint jump, DigestLogin? login)
+    {
+        if (saved.Flow.On(stack.Transport) is not { } flow)
+            return null;
+
+        // A CSeq must stay below 2^31 (RFC 3261 section 8.1.1.5).
+        var state = DialogState.Restore(saved) with
+        {
+            LocalSequence = (uint)Math.Min((long)saved.LocalSequence + jump, int.MaxValue - ushort.MaxValue),
+            LocalContact = stack.Wire.ContactOn(flow, isSips: saved.Contact.StartsWith("<sips:", StringComparison.Ordinal)),
+        };
+        var wayBack = saved.WayBack?.On(stack.Transport);
+        var hops = saved.LoginHops?.Select(hop => IPEndPoint.TryParse(hop, out var address) ? address : null).OfType<IPEndPoint>().ToList();
+        return new(stack, state, flow)
+        {
+            _shortcut = wayBack,
+            _lastWorked = wayBack ?? flow,
+            Login = saved.LogsIn && login is not null ? login with { Hops = hops } : null,
+        };
+    }
+
+    public SavedDialog Save() => new()
+    {
+        CallId = State.Id.CallId,
+        Local = State.Local,
+        Remote = State.Remote,
+        Contact = State.LocalContact,
+        Target = State.RemoteTarget,
+        Flow = SavedFlow.Of(FirstFlow),
+        Routes = State.RouteSet.Count > 0 ? State.RouteSet : null,
+        WayBack = _shortcut is null ? null : SavedFlow.Of(_shortcut),
+        Outgoing = State.IsCaller,
+        LocalSequence = State.LocalSequence,
+        RemoteSequence = State.RemoteSequence,
+        Allow = State.PeerAllows,
+        LogsIn = Login is not null,
+        LoginHops = Login?.Hops?.Select(hop => hop.ToString()).ToList(),
+    };
 
     public void Add(IDialogUsage usage)
     {
@@ -106,8 +160,9 @@ internal sealed class Dialog
             (_shortcut, _lastWorked) = (IsOnlyWayBack(message, flow, SipUri.Parse(target)) ? flow : null, flow);
         else if (_shortcut is { IsReliable: false } && AddressOf(target) != AddressOf(State.RemoteTarget))
             _shortcut = null;
-        State.RemoteTarget = target;
+        (State.RemoteTarget, IsUnreachable) = (target, false);
         HoldConnection();
+        Changed?.Invoke();
     }
 
     /// <summary>Sends the next request. <paramref name="fill"/> adds its headers and body, and does so again after a challenge.</summary>
@@ -138,6 +193,8 @@ internal sealed class Dialog
 
     private void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user, DigestClient digest)
     {
+        if (IsReleased)
+            return;
         var (request, nextHop) = State.Request(method, ++State.LocalSequence);
         fill?.Invoke(request);
         digest.Sign(request);
@@ -150,6 +207,7 @@ internal sealed class Dialog
             var transaction = outgoing!.Transaction;
             if (!response.IsLocal)
                 _lastWorked = transaction!.Flow;
+            IsUnreachable &= !response.IsSuccess;
             if (method == "INVITE" && !response.IsFinal)
                 transaction!.ExpectFinalResponse();
             if (Login is not null && digest.Accept(response, transaction?.Flow))
@@ -158,6 +216,8 @@ internal sealed class Dialog
                 user(response);
         });
         Locate(nextHop, outgoing.Start);
+        if (request.CSeq.Number % MaxUnsavedRequests == 0)
+            Changed?.Invoke();
     }
 
     // Among the servers of a name, the one that worked last goes first: an ACK has no transaction that could fail over.

@@ -64,6 +64,20 @@ internal sealed record DialogState
         LocalSequence = invite.CSeq.Number,
     };
 
+    public static DialogState Restore(SavedDialog saved) => new()
+    {
+        Id = new(saved.CallId, NameAddress.Parse(saved.Local)?.Tag, NameAddress.Parse(saved.Remote)?.Tag),
+        Local = saved.Local,
+        Remote = saved.Remote,
+        LocalContact = saved.Contact,
+        RemoteTarget = saved.Target,
+        RouteSet = saved.Routes ?? [],
+        IsCaller = saved.Outgoing,
+        LocalSequence = saved.LocalSequence,
+        RemoteSequence = saved.RemoteSequence,
+        PeerAllows = saved.Allow,
+    };
+
     /// <summary>Whether the peer lists the method, or null if it has not said.</summary>
     public bool? Allows(string method) => PeerAllows?.Split(',').Contains(method, StringComparer.OrdinalIgnoreCase);
 

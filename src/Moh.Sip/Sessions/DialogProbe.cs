@@ -21,7 +21,13 @@ internal sealed class DialogProbe
         Send();
     }
 
-    private TimeSpan Now => _session.Dialog.Stack.Loop.Scheduler.Now;
+    private TimeSpan Now => _session.Now;
+
+    /// <summary>The request did not get to the peer: it failed here, or at a proxy that could not send it on.</summary>
+    public static bool IsUndelivered(SipResponse response) => response is { IsLocal: true } or { Status: 477 or 478 };
+
+    /// <summary>Any other refusal comes from a peer that lives (RFC 5057 section 5.1).</summary>
+    public static bool DeniesDialog(SipResponse response) => response.Status is 404 or 410 or 481 or 604;
 
     public void Cancel()
     {
@@ -32,15 +38,14 @@ internal sealed class DialogProbe
     private void Send() => _session.Send("OPTIONS", null, Receive);
 
     // A path that fails at once (DNS, a refused connection, Kamailio's 477) gets as long to mend as one that loses packets.
-    // Any other refusal comes from a peer that lives, but for those that deny the dialog (RFC 5057 section 5.1).
     private void Receive(SipResponse response)
     {
-        var unreachable = response is { IsLocal: true } or { Status: 477 or 478 };
+        var unreachable = IsUndelivered(response);
         if (_cancelled)
             return;
         if (unreachable && Now < _giveUp)
             _retry.Set(SipTimers.T2);
         else
-            _alive(!unreachable && response.Status is not (404 or 408 or 410 or 481 or 604));
+            _alive(!unreachable && response.Status != 408 && !DeniesDialog(response));
     }
 }

@@ -78,6 +78,7 @@ internal sealed class InviteReply
         var response = Response(200);
         _session.Timer.Answering(_transaction.Request, response);
         SendUntilAcknowledged(response, SipTimers.T2);
+        _session.Dialog.Changed?.Invoke();
     }
 
     public void Refuse(int status, Action<SipResponse>? fill)

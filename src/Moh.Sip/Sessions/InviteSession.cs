@@ -2,6 +2,7 @@ using System.Globalization;
 using Moh.Sip.Dialogs;
 using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
+using Moh.Sip.Sdp;
 using Moh.Sip.Transactions;
 
 namespace Moh.Sip.Sessions;
@@ -52,6 +53,17 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     /// <summary>An INVITE of the peer's is still being answered.</summary>
     public bool IsReplying => _reply is not null;
 
+    /// <summary>A re-INVITE of ours is under way.</summary>
+    public bool IsOffering { get; private set; }
+
+    /// <summary>An offer in a response of ours has not been answered yet.</summary>
+    public bool AwaitsAnswer => _reply is { AwaitsAnswer: true };
+
+    /// <summary>The first INVITE has had its 2xx, acknowledged or not, and the call is not over.</summary>
+    public bool IsAnswered => IsConfirmed || (_state == State.Starting && _reply is not { IsAnswered: false });
+
+    public TimeSpan Now => Dialog.Stack.Loop.Scheduler.Now;
+
     /// <summary>Completes when nothing more will be sent.</summary>
     public Task Closed => _closed.Task;
 
@@ -74,6 +86,12 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
         session.Timer.Answered(answer);
         return session;
     }
+
+    /// <summary>
+    /// A session that another process answered. One that was not acknowledged then is confirmed by the ACK, a re-INVITE or <see cref="Confirm"/>.
+    /// </summary>
+    public static InviteSession Restore(Dialog dialog, ISessionMedia media, ISessionObserver observer, bool isConfirmed) =>
+        new(dialog, media, observer) { _state = isConfirmed ? State.Confirmed : State.Starting };
 
     /// <summary>Starts early media with a 183. False if this caller can only be given media by answering.</summary>
     public bool Progress() => _state == State.Starting && _reply is { IsAnswered: false } && _reply.Progress();
@@ -108,6 +126,18 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
         Observer.Ended(reason);
     }
 
+    /// <summary>Forgets the call without a word to the peer. One that has not been answered cannot go on elsewhere, and is refused.</summary>
+    public void Release()
+    {
+        var told = IsEnded;
+        if (_state == State.Starting)
+            _reply?.Refuse(503, response => response.With("Retry-After", SipLimits.RetryAfter));
+        Dialog.IsReleased = true;
+        Close();
+        if (!told)
+            Observer.Ended(SessionEnd.Local);
+    }
+
     public void Abort() => Hangup(SessionEnd.Aborted, 500);
 
     /// <summary>A timer whose failure ends this call alone.</summary>
@@ -124,6 +154,26 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
         if (response.IsFinal)
             user(response);
     });
+
+    /// <summary>Sends a re-INVITE, which also refreshes the session. <paramref name="user"/> hears of one final response.</summary>
+    public void Reinvite(SessionDescription offer, Action<SipResponse> user)
+    {
+        var answered = false;
+        IsOffering = true;
+        Send("INVITE", invite => Timer.Asking(Capabilities.Advertise(invite).WithSdp(offer)), response =>
+        {
+            if (response.IsSuccess)
+                Dialog.SendAck(response.CSeq.Number);
+            if (answered)
+                return;
+            (answered, IsOffering) = (true, false);
+            user(response);
+        });
+    }
+
+    /// <summary>How long to wait after a 491 (RFC 3261 section 14.1).</summary>
+    public TimeSpan PauseAfterGlare() =>
+        TimeSpan.FromMilliseconds(Dialog.State.IsCaller ? Random.Shared.Next(2100, 4000) : Random.Shared.Next(10, 2000));
 
     public bool TryHandle(ServerTransaction transaction)
     {
@@ -161,6 +211,10 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     public void Acknowledged(SipRequest ack)
     {
         Blame();
+
+        // Only a restored session starts with no reply. Had its 2xx carried an offer, a re-INVITE of ours makes it again.
+        if (_reply is null)
+            Confirm();
         if (_reply is not { IsAnswered: true } reply || ack.CSeq.Number != reply.Sequence)
             return;
 
@@ -194,7 +248,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
             Hangup(SessionEnd.Unacknowledged, 504);
     }
 
-    private void Confirm()
+    public void Confirm()
     {
         if (_state != State.Starting)
             return;
@@ -234,7 +288,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     /// <summary>Only one offer may be open at a time (RFC 3261 section 14.2, RFC 3311 section 5.2).</summary>
     private SipResponse? Collision(SipRequest request)
     {
-        if (Timer.IsOffering || _reply is { AwaitsAnswer: true })
+        if (IsOffering || AwaitsAnswer)
             return request.Response(491);
         if (request.Method == "INVITE" && _reply is { IsAnswered: false })
             return request.Response(500).With("Retry-After", Random.Shared.Next(1, 10).ToString(CultureInfo.InvariantCulture));

@@ -23,9 +23,6 @@ internal sealed class SessionTimer
         _alarm = session.NewAlarm(Ring);
     }
 
-    /// <summary>A re-INVITE of ours is under way.</summary>
-    public bool IsOffering { get; private set; }
-
     /// <summary>The 422 for too short an interval. A caller without the extension would not understand it, and gets the minimum instead.</summary>
     public static SipResponse? Refusal(SipRequest request) => Read(request).Seconds < MinSeconds && Supports(request)
         ? request.Response(422).With("Min-SE", MinSeconds.ToString(CultureInfo.InvariantCulture))
@@ -60,6 +57,39 @@ internal sealed class SessionTimer
         Restart(seconds ?? (_seconds > 0 ? _seconds : null), weRefresh: refresher != "uas");
     }
 
+    /// <summary>Makes a request of ours a refresh that leaves the roles as they are.</summary>
+    public void Asking(SipRequest request)
+    {
+        if (_seconds == 0)
+            return;
+        request.Headers.Add("Session-Expires", $"{_seconds};refresher={(_weRefresh ? "uac" : "uas")}");
+        request.Headers.Add("Min-SE", _minSeconds.ToString(CultureInfo.InvariantCulture));
+    }
+
+    /// <summary>Takes up the longer interval that a 422 asks for. False for any other response.</summary>
+    public bool Lengthen(SipResponse response)
+    {
+        if (response.Status != 422 || MinSe(response) <= _seconds)
+            return false;
+        _seconds = _minSeconds = MinSe(response);
+        return true;
+    }
+
+    public SavedTimer? Save() => _seconds == 0
+        ? null
+        : new(_seconds, _minSeconds, _weRefresh ? (uint)Math.Max(0, (_alarm.Due.Time - _session.Now).TotalSeconds) : null);
+
+    /// <summary>A peer that refreshes gets a whole interval, since it may have tried while nobody listened.</summary>
+    public void Restore(SavedTimer saved, TimeSpan age)
+    {
+        _minSeconds = Math.Max(saved.MinSeconds, MinSeconds);
+        Restart(saved.Seconds, weRefresh: saved.RefreshIn is not null);
+
+        // Those that fell due meanwhile are spread out.
+        if (saved.RefreshIn is { } seconds)
+            _alarm.Set(TimeSpan.FromSeconds(Math.Max(seconds - age.TotalSeconds, 1 + (4 * Random.Shared.NextDouble()))));
+    }
+
     public void Stop() => _alarm.Cancel();
 
     private static bool Supports(SipRequest request) => request.Headers.Lists("Supported", "timer") || request.Headers.Lists("Require", "timer");
@@ -81,13 +111,14 @@ internal sealed class SessionTimer
             Stop();
         else
             _alarm.Set(TimeSpan.FromSeconds(weRefresh ? _seconds / 2.0 : _seconds - Math.Min(32, _seconds / 3.0)));
+        _session.Dialog.Changed?.Invoke();
     }
 
     private void Ring()
     {
         if (!_weRefresh)
             _session.Hangup(SessionEnd.Expired);
-        else if (_session.IsReplying || IsOffering)
+        else if (_session.IsReplying || _session.IsOffering)
             _alarm.Set(TimeSpan.FromSeconds(1));
         else
             Refresh(_session.Dialog.State.Allows("UPDATE") == true && !_updateRefused ? "UPDATE" : "INVITE");
@@ -95,25 +126,16 @@ internal sealed class SessionTimer
 
     private void Refresh(string method)
     {
-        var (answered, restarts) = (false, _restarts);
-        IsOffering = method == "INVITE";
-        _session.Send(method, Fill, response =>
+        var restarts = _restarts;
+        if (method == "INVITE")
+            _session.Reinvite(_session.Media.Current, Take);
+        else
+            _session.Send(method, request => Asking(Capabilities.Advertise(request)), Take);
+
+        void Take(SipResponse response)
         {
-            if (method == "INVITE" && response.IsSuccess)
-                _session.Dialog.SendAck(response.CSeq.Number);
-            if (answered)
-                return;
-            answered = true;
-            IsOffering &= method != "INVITE";
             if (!_session.IsEnded)
                 Refreshed(method, response, crossed: restarts != _restarts);
-        });
-
-        void Fill(SipRequest request)
-        {
-            Capabilities.Advertise(request).WithSdp(method == "INVITE" ? _session.Media.Current : null);
-            request.Headers.Add("Session-Expires", $"{_seconds};refresher=uac");
-            request.Headers.Add("Min-SE", _minSeconds.ToString(CultureInfo.InvariantCulture));
         }
     }
 
@@ -134,11 +156,10 @@ internal sealed class SessionTimer
             case >= 300 when crossed:
                 // The peer has refreshed meanwhile, so the alarm is already set, and may now mean expiry.
                 break;
-            case 491: // RFC 3261 section 14.1
-                _alarm.Set(TimeSpan.FromMilliseconds(_session.Dialog.State.IsCaller ? Random.Shared.Next(2100, 4000) : Random.Shared.Next(10, 2000)));
+            case 491:
+                _alarm.Set(_session.PauseAfterGlare());
                 break;
-            case 422 when MinSe(response) > _seconds:
-                _seconds = _minSeconds = MinSe(response);
+            case 422 when Lengthen(response):
                 _alarm.Set(TimeSpan.FromSeconds(1));
                 break;
             case 405 or 501 when method == "UPDATE":

@@ -62,8 +62,13 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
     /// <summary>
     /// Our Contact in the dialog that <paramref name="invite"/> makes: <c>sips:</c> where RFC 3261 sections 8.1.1.8 and 12.1.1 say so.
     /// </summary>
-    public string ContactOn(Flow flow, SipRequest invite) =>
-        flow.IsSecure && (IsSips(invite.Uri) || IsSips(FirstUri(invite, "Route")) || IsSips(FirstUri(invite, "Record-Route") ?? invite.Contact?.Uri))
+    public string ContactOn(Flow flow, SipRequest invite) => ContactOn(
+        flow,
+        flow.IsSecure
+            && (IsSips(invite.Uri) || IsSips(FirstUri(invite, "Route")) || IsSips(FirstUri(invite, "Record-Route") ?? invite.Contact?.Uri)));
+
+    public string ContactOn(Flow flow, bool isSips) =>
+        isSips
             ? $"<sips:moh@{AddressOn(flow)}>"
             : $"<sip:moh@{AddressOn(flow)}{(flow.IsReliable ? ";transport=" + flow.Protocol.ToString().ToLowerInvariant() : "")}>";
 

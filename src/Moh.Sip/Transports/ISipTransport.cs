@@ -11,6 +11,9 @@ internal interface ISipTransport
     /// <summary>The flow that reaches <paramref name="hop"/>, or null where no listener has its protocol and address family.</summary>
     Flow? FlowTo(Hop hop);
 
+    /// <summary>Whether the flow's local end is one of ours.</summary>
+    bool ListensOn(Flow flow) => flow.Local.Equals(FlowTo(flow.Peer)?.Local);
+
     /// <summary>Which of our addresses reaches <paramref name="peer"/>, or null where there is no route.</summary>
     IPAddress? SourceToward(IPAddress peer);
 

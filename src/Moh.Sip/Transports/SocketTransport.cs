@@ -87,6 +87,13 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
         return local is null ? null : new Flow(hop.Protocol, local, hop.Address) { PeerName = hop.PeerName };
     }
 
+    // The way to an address of this machine starts from that address, or from loopback.
+    public bool ListensOn(Flow flow) => _listeners.Exists(l =>
+        l.Protocol == flow.Protocol && l.Address.Port == flow.Local.Port && l.Address.AddressFamily == flow.Local.AddressFamily
+        && (l.IsWildcard
+            ? IPAddress.IsLoopback(flow.Local.Address) || flow.Local.Address.Equals(_sources.For(flow.Local.Address))
+            : l.Address.Equals(flow.Local)));
+
     public IPAddress? SourceToward(IPAddress peer) => _sources.For(peer);
 
     public bool IsConnected(Flow flow) => flow.IsReliable && _connections.Find(flow) is not null;

@@ -1,0 +1,37 @@
+using Moh.Sip.Messages;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>What a peer's response says of its dialog with us.</summary>
+internal enum Finding
+{
+    Alive,
+
+    /// <summary>The peer does not know the dialog.</summary>
+    Gone,
+
+    /// <summary>The peer has had a higher CSeq from someone else (RFC 3261 section 12.2.2).</summary>
+    OutOfOrder,
+
+    /// <summary>No word came from the peer.</summary>
+    Unreachable,
+}
+
+/// <summary>Asks a peer once how it sees a dialog, by a request that changes nothing in it.</summary>
+internal static class DialogCheck
+{
+    /// <summary>Some phones answer any OPTIONS without looking for its dialog. An empty INFO belongs to the call, so it comes first.</summary>
+    public static void Ask(InviteSession session, Action<Finding> found) =>
+        session.Send(session.Dialog.State.Allows("INFO") == true ? "INFO" : "OPTIONS", null, response =>
+        {
+            if (!session.IsEnded)
+                found(Read(response));
+        });
+
+    // With a Retry-After, a 500 means only that the peer is busy (RFC 3261 section 14.2).
+    public static Finding Read(SipResponse response) =>
+        DialogProbe.IsUndelivered(response) || response.Status is 408 or 503 or 504 ? Finding.Unreachable
+        : DialogProbe.DeniesDialog(response) ? Finding.Gone
+        : response.Status == 500 && response.Headers["Retry-After"] is null ? Finding.OutOfOrder
+        : Finding.Alive;
+}

@@ -1,0 +1,75 @@
+using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
+using Moh.Sip.Sdp;
+using Moh.Sip.Transactions;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>A re-INVITE that the call cannot go on without. It is tried for 64*T1, and then the call is ended.</summary>
+internal sealed class Reoffer
+{
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
+
+    private readonly InviteSession _session;
+    private readonly Func<SessionDescription> _offer;
+    private readonly Action _accepted;
+    private readonly Alarm _retry;
+    private readonly TimeSpan _giveUp;
+
+    public Reoffer(InviteSession session, Func<SessionDescription> offer, Action accepted)
+    {
+        (_session, _offer, _accepted) = (session, offer, accepted);
+        _retry = session.NewAlarm(Send);
+        _giveUp = session.Now + SipTimers.Timeout;
+        Send();
+    }
+
+    public void Cancel() => _retry.Cancel();
+
+    private static TimeSpan? RetryAfter(SipResponse response) =>
+        HeaderText.Number(response.Headers["Retry-After"]?.Split([' ', ';', '('])[0]) is { } seconds
+            ? TimeSpan.FromSeconds(Math.Clamp(seconds, 1, 10))
+            : null;
+
+    private void Send()
+    {
+        if (_session.IsReplying || _session.IsOffering)
+            _retry.Set(SipTimers.T1);
+        else
+            _session.Reinvite(_offer(), Receive);
+    }
+
+    private void Receive(SipResponse response)
+    {
+        if (_session.IsEnded)
+            return;
+        if (response.IsSuccess)
+            Accepted(response);
+        else if (_session.Now < _giveUp && PauseAfter(response) is { } pause)
+            _retry.Set(pause);
+        else
+            _session.Hangup(DialogCheck.Read(response) == Finding.Alive ? SessionEnd.NoMedia : SessionEnd.Expired);
+    }
+
+    private TimeSpan? PauseAfter(SipResponse response) => response.Status switch
+    {
+        491 => _session.PauseAfterGlare(),
+        422 when _session.Timer.Lengthen(response) => TimeSpan.Zero,
+        _ when RetryAfter(response) is { } asked => asked,
+        _ when DialogCheck.Read(response) == Finding.Unreachable => SipTimers.T2,
+
+        // Not every phone that is still at work on an earlier INVITE says when to come back.
+        500 => Pause,
+        _ => null,
+    };
+
+    private void Accepted(SipResponse response)
+    {
+        _session.Dialog.RefreshTarget(response, null);
+        _session.Timer.Answered(response);
+        if (SdpBody.Of(response) is { } answer && _session.Media.Accept(answer))
+            _accepted();
+        else
+            _session.Hangup(SessionEnd.NoMedia);
+    }
+}
