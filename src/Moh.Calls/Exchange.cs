@@ -25,6 +25,7 @@ internal sealed class Exchange
         (Sip, Journal, Options, Log) = (sip, journal, options, log);
         Ports = new MediaPorts(
             media, sip.Transport, options.RtpAdvertisedAddress, options.Zrtp is { } zrtp ? new ZrtpService(zrtp, sip.Loop, log.Usual) : null);
+        Restorer = new LegRestorer(this);
         Dispatcher = new Dispatcher(this);
         Transcoding = new Transcoding(options.MaxTranscodedCalls);
     }
@@ -38,6 +39,8 @@ internal sealed class Exchange
     public CallLog Log { get; }
 
     public MediaPorts Ports { get; }
+
+    public LegRestorer Restorer { get; }
 
     public Dispatcher Dispatcher { get; }
 

@@ -1,4 +1,5 @@
 using Moh.Media.Streams;
+using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
 
@@ -27,6 +28,11 @@ internal interface ILegOwner
 
     /// <summary>True if the REFER has been answered.</summary>
     bool Referred(ServerTransaction refer) => false;
+
+    /// <summary>A NOTIFY about a REFER from before the leg was restored. <paramref name="progress"/> is its sipfrag's status line.</summary>
+    void Notified(SipResponse? progress, bool terminated)
+    {
+    }
 
     /// <summary>Runs once, and last. The ports have been given back.</summary>
     void Ended(SessionEnd reason);

@@ -1,5 +1,7 @@
 using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Media.Streams;
+using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
@@ -8,28 +10,33 @@ using Moh.Sip.Transfers;
 namespace Moh.Calls.Legs;
 
 /// <summary>One phone's connection to Moh: a SIP session and its stream.</summary>
-internal sealed class Leg : ISessionObserver
+internal sealed class Leg : ISessionObserver, IReferObserver
 {
     private readonly Exchange _exchange;
     private readonly KeyPresses _keys;
     private readonly bool _isCaller;
     private SilenceWatch? _silence;
     private Referrer? _referrer;
+    private Reunion? _reunion;
     private Alarm? _answer;
     private Action? _afterPrompt;
     private Action? _afterStart;
     private Action? _afterAck;
     private bool _heldForKeys;
+    private bool _changeIsPosted;
 
     private Leg(Exchange exchange, LegMedia media, bool isCaller)
     {
         (_exchange, Media, _isCaller) = (exchange, media, isCaller);
         _keys = new KeyPresses(exchange.Sip.Loop.Scheduler, key => Owner?.Pressed(key));
-        media.Routed = Routed;
+        (media.Routed, media.Security.Changed) = (Routed, Change);
         media.Stream.KeyPressed = key => Post(() => _keys.FromRtp(key));
     }
 
     public ILegOwner? Owner { get; set; }
+
+    /// <summary>Runs, in a later turn of the loop, when what <see cref="Save"/> last gave is out of date.</summary>
+    public Action? Changed { get; set; }
 
     public InviteSession Session { get; private set; } = null!;
 
@@ -46,7 +53,7 @@ internal sealed class Leg : ISessionObserver
     public bool HasRefusedRefer { get; set; }
 
     /// <summary>A peer that lists no methods is given the benefit of the doubt.</summary>
-    public bool TakesRefer => !HasRefusedRefer && Session.Dialog.State.Allows("REFER") != false;
+    public bool TakesRefer => !HasRefusedRefer && !Session.Dialog.IsUnreachable && Session.Dialog.State.Allows("REFER") != false;
 
     /// <summary>A leg that has yet to be answered. Null, after sending 488, if the offer has nothing that we can play.</summary>
     public static Leg? Accept(Exchange exchange, IncomingInvite invite, LegMedia media, bool isCaller = true)
@@ -59,6 +66,60 @@ internal sealed class Leg : ISessionObserver
     }
 
     public static Leg Dialled(Exchange exchange, InviteSession session, LegMedia media) => new Leg(exchange, media, isCaller: false).Open(session);
+
+    /// <summary>
+    /// Goes on with a saved leg, and tells its owner nothing before the next turn of the loop. It <see cref="IsStarted"/> at once, unless it
+    /// waits for its ACK or for ZRTP. Null, after a BYE where one can be sent, if it cannot go on.
+    /// </summary>
+    public static Leg? Restore(Exchange exchange, SavedLeg saved, IReadOnlyList<Codec> codecs, Restoring how, IMediaStream? partner = null)
+    {
+        if (exchange.Restorer.Restore(saved, codecs, how, partner) is not var (dialog, media, owesOffer))
+            return null;
+
+        var leg = new Leg(exchange, media, saved.IsCaller) { HasRefusedRefer = saved.RefusedRefer };
+        leg.Open(InviteSession.Restore(dialog, media.Negotiation, leg, isConfirmed: !saved.AwaitsAck));
+        if (saved.Timer is { } timer)
+            leg.Session.Timer.Restore(timer, exchange.Restorer.AgeOf(saved));
+        if (saved.IsCaller || saved.ReferId is not null)
+            leg.Referrer.Inherit(saved.ReferId, leg);
+        leg._reunion = new Reunion(leg, owesOffer ? exchange.Restorer.Offers : exchange.Restorer.Probes, owesOffer);
+        if (leg.Session.IsConfirmed)
+            ((ISessionObserver)leg).Confirmed();
+        leg.Change();
+        return leg;
+    }
+
+    /// <summary>Null before the answer and after the end, when there is nothing that another process could go on with.</summary>
+    public SavedLeg? Save() => !Session.IsAnswered ? null : new()
+    {
+        SavedAt = _exchange.Now.ToUnixTimeMilliseconds(),
+        Dialog = Session.Dialog.Save(),
+        MediaAddress = Media.Local.ToString(),
+        Negotiation = Media.Negotiation.Save(),
+        Security = Media.Security.Save(),
+        Timer = Session.Timer.Save(),
+        IsCaller = _isCaller,
+        AwaitsAck = !Session.IsConfirmed,
+        OwesOffer = Session.AwaitsAnswer || _reunion is { OwesOffer: true },
+        RefusedRefer = HasRefusedRefer,
+        ReferId = _referrer?.LatestId,
+    };
+
+    /// <summary>Frees everything and tells the phone nothing, unless it is still unanswered. The owner hears no more.</summary>
+    public void Release()
+    {
+        (Owner, Changed) = (null, null);
+        CancelWaits();
+        Session.Release();
+        _referrer?.Dispose();
+    }
+
+    /// <summary>
+    /// Asks the phone whether another node has taken it over. False if it finds our CSeq out of order or no longer knows the call, and true
+    /// if it says anything else or, after 32 s, nothing. <paramref name="stillOurs"/> does not run once the leg has ended.
+    /// </summary>
+    public void Verify(Action<bool> stillOurs) =>
+        DialogCheck.Ask(Session, finding => stillOurs(finding is Finding.Alive or Finding.Unreachable));
 
     /// <summary>Plays as early media for that long, where the caller can take it. Not every phone runs ZRTP before the answer.</summary>
     public void AnswerAfter(TimeSpan early)
@@ -140,7 +201,14 @@ internal sealed class Leg : ISessionObserver
     {
         _silence = new SilenceWatch(Session, Stream, _exchange.Options.SilenceTimeout);
         Start();
+        Change();
     }
+
+    void IReferObserver.Responded(SipResponse response)
+    {
+    }
+
+    void IReferObserver.Notified(SipResponse? progress, bool terminated) => Owner?.Notified(progress, terminated);
 
     bool ISessionObserver.TryHandle(ServerTransaction transaction) =>
         transaction.Request.Method == "REFER" ? Owner?.Referred(transaction) == true : _keys.TryHandle(transaction);
@@ -148,6 +216,7 @@ internal sealed class Leg : ISessionObserver
     void ISessionObserver.Ended(SessionEnd reason)
     {
         _silence?.Stop();
+        _reunion?.Stop();
         _answer?.Cancel();
         Media.Dispose();
         _exchange.Legs.Remove(this);
@@ -163,7 +232,7 @@ internal sealed class Leg : ISessionObserver
 
     private Leg Open(InviteSession session)
     {
-        Session = session;
+        (Session, session.Dialog.Changed) = (session, Change);
         Media.Security.InBand?.Serve(session, () => Post(Secured));
         _exchange.Legs.Add(this);
         _exchange.Callers += _isCaller ? 1 : 0;
@@ -173,7 +242,7 @@ internal sealed class Leg : ISessionObserver
     private void Start()
     {
         Media.Start();
-        _heldForKeys = !IsStarted && Media.Security.AwaitsKeys;
+        _heldForKeys = !IsStarted && (Media.Security.AwaitsKeys || Route is null);
         if (_heldForKeys)
             return;
         if (!IsStarted)
@@ -190,6 +259,7 @@ internal sealed class Leg : ISessionObserver
     private void Routed(StreamRoute route)
     {
         Owner?.Routed(route);
+        Change();
 
         // The new offer may have brought SDES keys.
         if (_heldForKeys)
@@ -200,6 +270,19 @@ internal sealed class Leg : ISessionObserver
     {
         Start();
         Owner?.Secured();
+    }
+
+    // One message changes several things, and the leg is whole again only when all are done.
+    private void Change()
+    {
+        if (_changeIsPosted)
+            return;
+        _changeIsPosted = true;
+        Post(() =>
+        {
+            _changeIsPosted = false;
+            Changed?.Invoke();
+        });
     }
 
     /// <summary>Brings news from a pacing thread to the signalling loop.</summary>

@@ -37,14 +37,15 @@ internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, I
             encryption,
             partner);
 
-    private LegMedia? OpenOn(
-        IPAddress own,
-        Flow flow,
-        IReadOnlyList<Codec> codecs,
-        Encryption encryption,
-        IMediaStream? partner) => engine.Open(own, partner) is { } stream
-        ? new LegMedia(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, flow.Remote.Address, codecs, encryption, zrtp)
-        : null;
+    /// <summary>For a saved leg, whose stream was on <paramref name="was"/> and whose SIP now uses <paramref name="flow"/>.</summary>
+    public LegMedia? Reopen(IPAddress was, Flow flow, IPAddress sipSource, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) =>
+        Equip(engine.Open(flow.Local.Address, partner), flow.Local.Address, sipSource, codecs, encryption);
+
+    private LegMedia? OpenOn(IPAddress own, Flow flow, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) =>
+        Equip(engine.Open(own, partner), own, flow.Remote.Address, codecs, encryption);
+
+    private LegMedia? Equip(IMediaStream? stream, IPAddress own, IPAddress sipSource, IReadOnlyList<Codec> codecs, Encryption encryption) =>
+        stream is null ? null : new(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, sipSource, codecs, encryption, zrtp);
 
     private static IPAddress? CallerAddress(IncomingInvite invite)
     {

@@ -4,6 +4,7 @@ using Moh.Audio.Codecs;
 using Moh.Calls.Legs.Security;
 using Moh.Media.Streams;
 using Moh.Queues.Settings;
+using Moh.Sip.Messages;
 using Moh.Sip.Sdp;
 using Moh.Sip.Sessions;
 
@@ -19,10 +20,10 @@ internal sealed class Negotiation(
     IPEndPoint local, IPAddress signallingPeer, IReadOnlyList<Codec> codecs, Action<StreamRoute> agreed, LegSecurity? security = null) : ISessionMedia
 {
     private readonly LegSecurity _security = security ?? new(Encryption.Off, _ => { });
-    private readonly int _sessionId = Random.Shared.Next(1, int.MaxValue);
     private readonly PayloadNumbers _numbers = new();
     private SessionDescription? _current;
-    private int _version;
+    private (string Id, string Address) _origin = ($"{Random.Shared.Next(1, int.MaxValue)}", SdpAddress.Of(local.Address).ToString());
+    private long _version;
     private int _audioIndex;
 
     public SessionDescription Current => _current ?? Offer();
@@ -38,13 +39,31 @@ internal sealed class Negotiation(
     private IReadOnlyList<Codec> Usable =>
         Only?.Invoke() is not { } only ? codecs : [.. codecs.Where(codec => only.Contains(codec) || codec == Route?.Codec)];
 
-    public SessionDescription Offer()
+    /// <summary>Whether our latest description names the address and port that the stream has now.</summary>
+    public bool IsUpToDate => _current?.Connection == SdpAddress.Of(local.Address) && _current.Media[_audioIndex].Port == local.Port;
+
+    public SessionDescription Offer() => Offer(CodecChoice.ForOffer(Usable, Route?.Codec));
+
+    /// <summary>An offer that keeps to the codec in use, so that neither the music nor a bridge has to change.</summary>
+    public SessionDescription OfferAgain() => Route is null ? Offer() : Offer([Route.Codec]);
+
+    public SavedNegotiation Save() =>
+        new(Current.ToString(), _audioIndex, signallingPeer.ToString(), _numbers.Save(), Route is null ? null : SavedRoute.Of(Route));
+
+    /// <summary>False if it cannot be read. The next version is <paramref name="jump"/> ahead, past any that went out unsaved.</summary>
+    public bool Restore(SavedNegotiation saved, uint jump)
     {
-        var listed = CodecChoice.ForOffer(Usable, Route?.Codec);
-        var packetMs = Route?.PacketMs ?? (listed is [var only] ? only.PacketMs(null, null) : 20);
-        _security.Offer();
-        var audio = Audio(_numbers.ForOffer(listed), Direction.SendRecv, Route?.RtcpMux ?? true, packetMs);
-        return Publish(_current is null ? [audio] : [.. _current.Media.Select((media, i) => i == _audioIndex ? audio : media)], _current?.Timing);
+        if (SessionDescription.Parse(saved.Sdp) is not { } current || current.Media.ElementAtOrDefault(saved.AudioIndex) is null
+            || current.Origin.Split(' ', 4) is not [_, var id, var version, var address] || HeaderText.Number(version) is not { } number)
+        {
+            return false;
+        }
+
+        // Nothing in the origin but its version may change, wherever the stream is now (RFC 3264 section 8).
+        (_current, _audioIndex, _origin, _version) = (current, saved.AudioIndex, (id, address), (long)number + jump);
+        _numbers.Restore(saved.Payloads);
+        Route = saved.Route?.ToRoute(signallingPeer);
+        return saved.Route is null || Route is not null;
     }
 
     public SessionDescription? Answer(SessionDescription offer)
@@ -95,6 +114,14 @@ internal sealed class Negotiation(
         // The peer should send with the numbers of our offer (RFC 3264 section 5.1), but many use those of their answer.
         Agree(route with { Sending = sending, OwnDtmfPayloadType = offered.DtmfFor(codec)?.PayloadType, Receivable = offered.With(formats) });
         return true;
+    }
+
+    private SessionDescription Offer(IReadOnlyList<Codec> listed)
+    {
+        var packetMs = Route?.PacketMs ?? (listed is [var only] ? only.PacketMs(null, null) : 20);
+        _security.Offer();
+        var audio = Audio(_numbers.ForOffer(listed), Direction.SendRecv, Route?.RtcpMux ?? true, packetMs);
+        return Publish(_current is null ? [audio] : [.. _current.Media.Select((media, i) => i == _audioIndex ? audio : media)], _current?.Timing);
     }
 
     // Port 0 takes a running stream away for now (RFC 3264 section 8.2). The caller keeps the place, as on hold.
@@ -185,6 +212,6 @@ internal sealed class Negotiation(
     {
         var address = SdpAddress.Of(local.Address);
         var next = new SessionDescription(_current?.Origin ?? "", address, new([]), media) { Timing = timing ?? "0 0" };
-        return _current = next.ToString() == _current?.ToString() ? _current : next with { Origin = $"moh {_sessionId} {++_version} {address}" };
+        return _current = next.ToString() == _current?.ToString() ? _current : next with { Origin = $"moh {_origin.Id} {++_version} {_origin.Address}" };
     }
 }

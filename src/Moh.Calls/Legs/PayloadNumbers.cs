@@ -14,6 +14,10 @@ internal sealed class PayloadNumbers
     /// <summary>The number that a codec has in a first offer.</summary>
     public static int Usual(Codec codec) => codec.StaticPayloadType ?? 96;
 
+    public IReadOnlyList<string> Save() => [.. _used.Select(map => map.Value)];
+
+    public void Restore(IEnumerable<string> saved) => _used.AddRange(saved.Select(RtpMap.Parse).OfType<RtpMap>());
+
     /// <summary>The maps of an answer, which takes the offerer's numbers.</summary>
     public IReadOnlyList<RtpMap> Adopt(StreamRoute route, RtpMap? dtmf)
     {

@@ -62,16 +62,14 @@ internal sealed class Dialog
     /// <summary>What challenges are answered with. A dialog that the peer made has none.</summary>
     public DigestLogin? Login { get; set; }
 
-    /// <summary>The dialog with its CSeq <paramref name="jump"/> ahead and a Contact of ours. Null if no listener suits its peer.</summary>
-    public static Dialog? Restore(SipStack stack, SavedDialog saved, uint jump, DigestLogin? login)
+    /// <summary>The dialog with a Contact of ours. Null if no listener suits its peer.</summary>
+    public static Dialog? Restore(SipStack stack, SavedDialog saved, DigestLogin? login)
     {
         if (saved.Flow.On(stack.Transport) is not { } flow)
             return null;
 
-        // A CSeq must stay below 2^31 (RFC 3261 section 8.1.1.5).
         var state = DialogState.Restore(saved) with
         {
-            LocalSequence = (uint)Math.Min((long)saved.LocalSequence + jump, int.MaxValue - ushort.MaxValue),
             LocalContact = stack.Wire.ContactOn(flow, isSips: saved.Contact.StartsWith("<sips:", StringComparison.Ordinal)),
         };
         var wayBack = saved.WayBack?.On(stack.Transport);

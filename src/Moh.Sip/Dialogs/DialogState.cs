@@ -78,6 +78,10 @@ internal sealed record DialogState
         PeerAllows = saved.Allow,
     };
 
+    /// <summary>A CSeq may leave gaps, but must stay below 2^31 (sections 12.2.2 and 8.1.1.5).</summary>
+    public void SkipAhead(uint jump) =>
+        LocalSequence = Math.Max(LocalSequence, (uint)Math.Min((long)LocalSequence + jump, int.MaxValue - ushort.MaxValue));
+
     /// <summary>Whether the peer lists the method, or null if it has not said.</summary>
     public bool? Allows(string method) => PeerAllows?.Split(',').Contains(method, StringComparer.OrdinalIgnoreCase);
 

@@ -5,6 +5,9 @@ namespace Moh.Sip.Sdp;
 /// <summary>What an rtpmap says of a payload type.</summary>
 internal sealed record RtpMap(int PayloadType, string Name, int ClockRate, int Channels = 1)
 {
+    /// <summary>What <see cref="Parse"/> reads.</summary>
+    public string Value => $"{PayloadType} {Name}/{ClockRate}{(Channels == 1 ? "" : $"/{Channels}")}";
+
     public static RtpMap? Parse(string value) =>
         value.Split([' ', '\t'], 2, StringSplitOptions.TrimEntries) is [var number, var encoding]
         && encoding.Split('/', StringSplitOptions.TrimEntries) is [var name, var clock, .. var rest]
@@ -14,7 +17,7 @@ internal sealed record RtpMap(int PayloadType, string Name, int ClockRate, int C
             ? new RtpMap((int)payloadType, name, (int)clockRate, (int)channels)
             : null;
 
-    public override string ToString() => $"rtpmap:{PayloadType} {Name}/{ClockRate}{(Channels == 1 ? "" : $"/{Channels}")}";
+    public override string ToString() => $"rtpmap:{Value}";
 }
 
 /// <summary>An m-line and the lines under it.</summary>

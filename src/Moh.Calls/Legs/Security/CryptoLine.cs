@@ -11,7 +11,11 @@ internal sealed partial record CryptoLine(string Tag, SrtpKey Key)
     public const string Name = "crypto";
 
     /// <summary>The line, with its key, for SDP alone.</summary>
-    public string Attribute() => $"{Name}:{Tag} {Key.Suite.Name} inline:{Convert.ToBase64String([.. Key.Key, .. Key.Salt])}";
+    public string Attribute() => $"{Name}:{Value()}";
+
+    /// <summary>What <see cref="Parse"/> reads. It holds the key.</summary>
+    public string Value() => $"{Tag} {Key.Suite.Name} inline:{Convert.ToBase64String([.. Key.Key, .. Key.Salt])}"
+        + (Key.Mki.IsEmpty ? "" : $"|{new BigInteger(Key.Mki, isUnsigned: true, isBigEndian: true)}:{Key.Mki.Length}");
 
     /// <summary>A problem quotes nothing of the line, since a key could be anywhere in a malformed one.</summary>
     public static (CryptoLine? Line, string? Problem) Parse(string value)

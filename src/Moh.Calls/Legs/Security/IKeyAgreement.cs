@@ -17,6 +17,9 @@ internal interface IKeyAgreement : IDisposable
     /// </summary>
     void Serve(InviteSession session, Action secured);
 
+    /// <summary>The peer still uses keys that were agreed with another process.</summary>
+    void KeysLost();
+
     /// <summary>The next <see cref="Attribute"/> is for an offer.</summary>
     void Offering();
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Media.Srtp;
+using Moh.Media.Streams;
 using Moh.Queues.Settings;
 using Moh.Sip.Sdp;
 
@@ -25,6 +26,7 @@ internal sealed class LegSecurity : IDisposable
     private bool _peerWantsSrtp;
     private bool _offersPlain;
     private bool _settled;
+    private bool _lostInBandKeys;
 
     public LegSecurity(Encryption policy, Action<Protection> protect)
     {
@@ -37,14 +39,17 @@ internal sealed class LegSecurity : IDisposable
     /// <summary>Set before the first offer or answer, unless the policy is off.</summary>
     public IKeyAgreement? InBand { get; set; }
 
+    /// <summary>Runs when <see cref="Save"/> would give something new, other than by an offer or an answer.</summary>
+    public Action? Changed { get; set; }
+
     /// <summary>The profile of our m-line.</summary>
     public string Protocol { get; private set; }
 
     /// <summary>Null while the leg is clear, or silent for want of keys.</summary>
     public EncryptionView? Description => _sdes.Own is { } own ? new("sdes", own.Key.Suite.Name) : _inBand.View;
 
-    /// <summary>The policy or the peer's profile rules out clear audio, so without keys the leg is silent.</summary>
-    public bool MustEncrypt => Policy == Encryption.Required || _peerWantsSrtp;
+    /// <summary>The policy, the peer's profile or keys lost in a restart rule out clear audio, so without keys the leg is silent.</summary>
+    public bool MustEncrypt => Policy == Encryption.Required || _peerWantsSrtp || _lostInBandKeys;
 
     /// <summary>Whether the leg is silent until <see cref="InBand"/> has agreed keys.</summary>
     public bool AwaitsKeys => MustEncrypt && Description is null;
@@ -75,6 +80,7 @@ internal sealed class LegSecurity : IDisposable
     {
         Policy = Encryption.Required;
         Apply();
+        Changed?.Invoke();
     }
 
     /// <summary>
@@ -83,8 +89,41 @@ internal sealed class LegSecurity : IDisposable
     /// </summary>
     public void Keyed(SrtpKey? send, SrtpKey? receive, EncryptionView? description)
     {
-        _inBand = (send, receive, description);
+        (_inBand, _lostInBandKeys) = ((send, receive, description), _lostInBandKeys && send is null);
         Apply();
+        Changed?.Invoke();
+    }
+
+    public SavedSecurity Save() => new()
+    {
+        Policy = Policy.ToString().ToLowerInvariant(),
+        Profile = Protocol,
+        OwnCrypto = _sdes.Own?.Value(),
+        PeerCrypto = _sdes is { Own: { } own, Peer: { } peer } ? (own with { Key = peer }).Value() : null,
+        PeerWantsSrtp = _peerWantsSrtp,
+        PeerShowsZrtp = _peerShowsInBand && _sdes.Own is null,
+        Zrtp = _lostInBandKeys || _inBand.Receive is not null,
+    };
+
+    /// <summary>False if the leg could go on only in the clear, having been encrypted.</summary>
+    /// <param name="saved">Its policy is the one that this was made with.</param>
+    /// <param name="route">The latest agreement, if there is one.</param>
+    /// <param name="rekey">Whether our SDES key must not be used again.</param>
+    public bool Restore(SavedSecurity saved, StreamRoute? route, bool rekey)
+    {
+        (Protocol, _peerWantsSrtp, _peerShowsInBand) = (saved.Profile, saved.PeerWantsSrtp, saved.PeerShowsZrtp);
+        (_settled, _lostInBandKeys) = (route is not null, saved.Zrtp);
+        if (saved.OwnCrypto is not null)
+        {
+            if (CryptoLine.Parse(saved.OwnCrypto).Line is not { } own || CryptoLine.Parse(saved.PeerCrypto ?? "").Line is not { } peer)
+                return false;
+            _sdes.Restore(own, peer, route?.Rtp, rekey);
+        }
+
+        if (saved.Zrtp)
+            InBand?.KeysLost();
+        Apply();
+        return !_settled || !AwaitsKeys || InBand is not null;
     }
 
     /// <summary>Prepares <see cref="Attributes"/> for an offer. A peer that has declined SDES is not asked again.</summary>
@@ -112,7 +151,7 @@ internal sealed class LegSecurity : IDisposable
 
         var shown = InBand?.IsShownBy(peer, media) == true;
         var (line, problem) = isAnswer && _sdes.Lines.Count == 0 ? default : _sdes.Choose(media, isAnswer, mayWeaken: !_settled);
-        if (_inBand.Send is not null)
+        if (_inBand.Send is not null || _lostInBandKeys)
         {
             // A peer that no longer shows it, or that now needs SDES, is another device and lacks the keys.
             return !shown && (_peerShowsInBand || wantsSrtp) ? Refuse("The call is encrypted by ZRTP, and must stay so") : default;

@@ -67,6 +67,13 @@ internal sealed class Sdes
         (Own, Peer, _peerAddress) = (chosen, answered.Key, address ?? _peerAddress);
     }
 
+    /// <summary>Goes on with stored lines. With <paramref name="rekey"/>, ours gets a new key, which the peer has yet to be told.</summary>
+    public void Restore(CryptoLine own, CryptoLine peer, IPEndPoint? address, bool rekey)
+    {
+        (Own, Peer, _peerAddress) = (rekey ? own with { Key = SrtpKey.Random(own.Key.Suite) } : own, peer.Key, address);
+        Lines = [Own];
+    }
+
     public void Decline() => (Own, Peer) = (null, null);
 
     public void Withdraw() => Lines = [];

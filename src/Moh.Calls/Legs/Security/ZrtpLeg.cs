@@ -57,6 +57,8 @@ internal sealed partial class ZrtpLeg : IKeyAgreement
 
     public void Serve(InviteSession session, Action secured) => (Session, _secured) = (session, secured);
 
+    public void KeysLost() => _keysAreStale = true;
+
     public bool IsShownBy(SessionDescription peer, MediaDescription media) => HashesIn(peer, media).Length > 0;
 
     // Another phone may answer, and it would need a Hello that is unused.

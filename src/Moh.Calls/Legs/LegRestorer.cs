@@ -1,0 +1,79 @@
+using System.Net;
+using Microsoft.Extensions.Logging;
+using Moh.Audio.Codecs;
+using Moh.Media.Streams;
+using Moh.Queues.Settings;
+using Moh.Sip.Dialogs;
+
+namespace Moh.Calls.Legs;
+
+/// <summary>What a restored leg is made of. With <paramref name="OwesOffer"/>, it works only once the phone has had a re-INVITE.</summary>
+internal sealed record LegParts(Dialog Dialog, LegMedia Media, bool OwesOffer);
+
+/// <summary>Rebuilds the dialog and the media of saved legs, and holds the pace at which their phones hear of it.</summary>
+internal sealed partial class LegRestorer(Exchange exchange)
+{
+    private const int OffersPerSecond = 2000;
+    private const int ProbesPerSecond = 500;
+
+    // The jump grows with the age of the save, so that whoever restores the same save later starts above whoever did so earlier.
+    // One who moves the call starts above all that the old node can reach, whether that runs on or restarts within the next 2 hours.
+    private const uint LeastJump = 4 * Dialog.MaxUnsavedRequests;
+    private const uint JumpPerSecond = 100;
+    private const uint JumpOfMove = 1_000_000;
+    private static readonly TimeSpan GreatestAge = TimeSpan.FromDays(1);
+
+    public Pacer Offers { get; } = new(exchange.Sip.Loop, OffersPerSecond);
+
+    public Pacer Probes { get; } = new(exchange.Sip.Loop, ProbesPerSecond);
+
+    public TimeSpan AgeOf(SavedLeg saved) =>
+        TimeSpan.FromMilliseconds(Math.Clamp(exchange.Now.ToUnixTimeMilliseconds() - saved.SavedAt, 0, GreatestAge.TotalMilliseconds));
+
+    /// <summary>Null, after a BYE where one can be sent, if the leg cannot go on.</summary>
+    public LegParts? Restore(SavedLeg saved, IReadOnlyList<Codec> codecs, Restoring how, IMediaStream? partner)
+    {
+        if (Dialog.Restore(exchange.Sip, saved.Dialog, exchange.Options.Login) is not { } dialog)
+        {
+            LogLost(exchange.Log.Usual, saved.Dialog.CallId, $"nothing in Sip:Listen reaches {saved.Dialog.Flow.Transport}:{saved.Dialog.Flow.Remote}");
+            return null;
+        }
+
+        // A node that adopts a call and dies before it saves finds the other node's Contact here when it starts again.
+        var moved = how == Restoring.Moved || dialog.State.LocalContact != saved.Dialog.Contact;
+        var jump = LeastJump + (uint)(AgeOf(saved).TotalSeconds * JumpPerSecond) + (moved ? JumpOfMove : 0);
+        dialog.State.SkipAhead(jump);
+
+        if (!IPAddress.TryParse(saved.MediaAddress, out var address) || !IPAddress.TryParse(saved.Negotiation.SipSource, out var source)
+            || !Enum.TryParse<Encryption>(saved.Security.Policy, ignoreCase: true, out var policy))
+        {
+            return End(dialog, "what was saved of it cannot be read");
+        }
+
+        if (exchange.Ports.Reopen(address, dialog.FirstFlow, source, codecs, policy, partner) is not { } media)
+            return End(dialog, "no RTP port is free");
+
+        var rekey = saved.Security.OwnCrypto is not null;
+        var problem = !media.Negotiation.Restore(saved.Negotiation, jump) ? "its saved SDP cannot be read"
+            : !media.Security.Restore(saved.Security, media.Negotiation.Route, rekey) ? "it was encrypted, and can have no keys here"
+            : null;
+        if (problem is null)
+        {
+            var owesOffer = moved || rekey || saved.OwesOffer || !media.Negotiation.IsUpToDate;
+            return new(dialog, media, owesOffer || saved.Security.PeerShowsZrtp || media.Security.AwaitsKeys);
+        }
+
+        media.Dispose();
+        return End(dialog, problem);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Call {CallId} cannot go on: {Cause}")]
+    private static partial void LogLost(ILogger log, string callId, string cause);
+
+    private LegParts? End(Dialog dialog, string cause)
+    {
+        LogLost(exchange.Log.Usual, dialog.State.Id.CallId, cause);
+        Offers.Add(exchange.Sip.Loop.NewAlarm(() => dialog.Send("BYE", null, _ => { })));
+        return null;
+    }
+}

@@ -1,0 +1,68 @@
+using Moh.Sip.Runtime;
+using Moh.Sip.Sdp;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transactions;
+
+namespace Moh.Calls.Legs;
+
+/// <summary>A restored leg's first word with its phone: a re-INVITE if the phone has something to learn, and otherwise a probe.</summary>
+internal sealed class Reunion
+{
+    private readonly Leg _leg;
+    private readonly Alarm _next;
+    private Reoffer? _reoffer;
+    private TimeSpan? _giveUp;
+
+    public Reunion(Leg leg, Pacer pacer, bool owesOffer)
+    {
+        (_leg, OwesOffer, _next) = (leg, owesOffer, leg.Session.NewAlarm(Send));
+        pacer.Add(_next);
+    }
+
+    public bool OwesOffer { get; private set; }
+
+    private InviteSession Session => _leg.Session;
+
+    public void Stop()
+    {
+        _next.Cancel();
+        _reoffer?.Cancel();
+    }
+
+    private void Send()
+    {
+        if (Session.IsEnded)
+            return;
+        _giveUp ??= Session.Now + SipTimers.Timeout;
+        if (OwesOffer)
+            _reoffer = new Reoffer(Session, Offer, Accepted);
+        else
+            DialogCheck.Ask(Session, Found);
+    }
+
+    private SessionDescription Offer()
+    {
+        var offer = _leg.Media.Negotiation.OfferAgain();
+        Session.Dialog.Changed?.Invoke();
+        return offer;
+    }
+
+    private void Accepted()
+    {
+        OwesOffer = false;
+        Session.Confirm();
+        Session.Dialog.Changed?.Invoke();
+    }
+
+    // A phone that cannot be reached over SIP keeps its place for as long as it sends media, which the silence watch sees to.
+    private void Found(Finding finding)
+    {
+        Session.Dialog.IsUnreachable = finding == Finding.Unreachable;
+        if (finding is Finding.Alive or Finding.OutOfOrder)
+            Session.Confirm();
+        else if (finding == Finding.Unreachable && Session.Now < _giveUp)
+            _next.Set(SipTimers.T2);
+        else if (finding == Finding.Gone || _leg.Stream.Heard == 0)
+            Session.Hangup(Session.IsConfirmed ? SessionEnd.Expired : SessionEnd.Unacknowledged);
+    }
+}
