@@ -1,3 +1,4 @@
+using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore.Design;
 using Moh.Storage.Model;
 using Moh.Storage.Sqlite;
@@ -7,5 +8,5 @@ namespace Moh.Migrations.Sqlite;
 /// <summary>Gives dotnet-ef the model.</summary>
 internal sealed class DesignTimeContext : IDesignTimeDbContextFactory<MohContext>
 {
-    public MohContext CreateDbContext(string[] args) => SqliteContext.Create(":memory:", TableNames.Default);
+    public MohContext CreateDbContext(string[] args) => SqliteEngine.Context(new SqliteConnection(), TableNames.Default);
 }

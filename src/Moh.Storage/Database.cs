@@ -1,4 +1,6 @@
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 using Moh.Storage.Sqlite;
 using Moh.Storage.Zrtp;
@@ -37,7 +39,7 @@ internal sealed class Database : IAsyncDisposable
     public ZrtpStore Zrtp => Journal.Zrtp;
 
     /// <summary>Those of its files that every user of the machine may read.</summary>
-    public IReadOnlyList<string> WorldReadable => FilePrivacy.WorldReadable(Location);
+    public IReadOnlyList<string> WorldReadable => _thread.Engine.IsRemote ? [] : FilePrivacy.WorldReadable(Location);
 
     /// <summary>Opens or creates the database, brings Moh's own tables up to date and clears the calls of an earlier run.</summary>
     /// <exception cref="StorageException">The database cannot be used. Its contents are as they were.</exception>
@@ -46,18 +48,14 @@ internal sealed class Database : IAsyncDisposable
         if (options.Problems().ToList() is { Count: > 0 } problems)
             throw new StorageException(string.Join(' ', problems));
 
-        var path = options.FilePath;
-        if (Directory.Exists(path))
-            throw new StorageException($"The database {path} is a folder. Database:Url must name a file.");
-        if (Path.GetDirectoryName(path) is var folder && !Directory.Exists(folder))
-            throw new StorageException($"The database {path} cannot be opened: the folder {folder} does not exist.");
-
-        FilePrivacy.CreateIfMissing(path);
-        var tables = new TableNames(options.QueueTable, options.CallTable);
-        var thread = new DatabaseThread(path, tables);
+        var engine = options.NewEngine();
+        var thread = new DatabaseThread(engine);
         try
         {
-            return new Database(thread, tables, await thread.RunAsync(SqliteSchema.Prepare), loggers);
+            var created = await thread.RunAsync(context => new Schema(engine, context).Prepare());
+            await thread.RunAsync(context =>
+                context.Database.GetDbConnection().Execute($"""DELETE FROM "{engine.Tables.Calls}"; DELETE FROM {MohContext.WholeCallTable}"""));
+            return new Database(thread, engine.Tables, created, loggers);
         }
         catch (StorageException)
         {

@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
+using Moh.Storage.Sqlite;
 
 namespace Moh.Storage;
 
@@ -10,8 +12,19 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
     private const string SqliteScheme = "sqlite://";
     private const string Example = "write sqlite://moh.db or sqlite:///full/path/moh.db";
 
-    /// <summary>The full path of the SQLite file. Valid only when there are no <see cref="Problems"/>.</summary>
-    public string FilePath => Path.GetFullPath(Url[SqliteScheme.Length..], Path.GetFullPath(BaseDirectory));
+    /// <summary>Null for SQLite. Valid only when there are no <see cref="Problems"/>.</summary>
+    public ServerUrl? Server => ServerUrl.Parse(Url);
+
+    /// <summary>The full path of the SQLite file, or null for a server. Valid only when there are no <see cref="Problems"/>.</summary>
+    public string? FilePath => Server is null ? Path.GetFullPath(Url[SqliteScheme.Length..], Path.GetFullPath(BaseDirectory)) : null;
+
+    /// <summary>Touches nothing yet. Valid only when there are no <see cref="Problems"/>.</summary>
+    public Engine NewEngine() => Server switch
+    {
+        null => new SqliteEngine(FilePath!, new(QueueTable, CallTable)),
+        { Scheme: "mysql" } url => new MySqlEngine(url, new(QueueTable, CallTable)),
+        var url => new PostgresEngine(url, new(QueueTable, CallTable)),
+    };
 
     /// <summary>What is wrong, found without touching the database. The URL is never quoted: it may hold a password.</summary>
     public IEnumerable<string> Problems() => new[]
@@ -33,8 +46,11 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
         "sqlite" when url.Any(char.IsControl) => "Database:Url holds a control character.",
         "sqlite" when url.EndsWith(":memory:", StringComparison.Ordinal) => $"Database:Url must name a file: {Example}.",
         "sqlite" => null,
+        "postgres" or "mysql" when ServerUrl.Parse(url) is not null => null,
+        ("postgres" or "mysql") and var scheme => $"Database:Url must be spelled {scheme}://user:password@host:port/database. "
+            + "The password and the port may be left out, and ?sslmode= may follow, with disable, prefer, require or verify-full.",
         "" => $"Database:Url is not a database URL: {Example}.",
-        var scheme => $"Database:Url: {scheme} is not supported by this release, which uses SQLite: {Example}.",
+        var scheme => $"Database:Url: {scheme} is not supported. The URL must start with sqlite://, postgres:// or mysql://.",
     };
 
     private static string? TableProblem(string key, string name)

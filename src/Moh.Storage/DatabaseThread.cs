@@ -1,14 +1,12 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Microsoft.Data.Sqlite;
-using Microsoft.EntityFrameworkCore;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
-using Moh.Storage.Sqlite;
 
 namespace Moh.Storage;
 
 /// <summary>
-/// Owns the one connection and runs all work on it in turn. SQLite blocks while it waits for a lock or the disk,
+/// Owns the one connection and runs all work on it in turn. A statement blocks while it waits for a lock, the disk or the network,
 /// and on a small machine a blocked pool thread would hold up the calls.
 /// </summary>
 internal sealed class DatabaseThread : IAsyncDisposable
@@ -16,16 +14,18 @@ internal sealed class DatabaseThread : IAsyncDisposable
     /// <summary>Work that has waited this long for its turn fails unstarted, so that a locked database builds up no line.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    private readonly BlockingCollection<Action<Lazy<MohContext>>> _line = [];
+    private readonly BlockingCollection<Action<Session>> _line = [];
     private readonly Task _running;
 
-    public DatabaseThread(string path, TableNames tables)
+    public DatabaseThread(Engine engine)
     {
-        Location = path;
-        _running = Task.Factory.StartNew(() => Run(tables), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Engine = engine;
+        _running = Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
-    public string Location { get; }
+    public Engine Engine { get; }
+
+    public string Location => Engine.Location;
 
     public Task RunAsync(Action<MohContext> work) => RunAsync(context =>
     {
@@ -47,17 +47,17 @@ internal sealed class DatabaseThread : IAsyncDisposable
 
         return result.Task;
 
-        void Attempt(Lazy<MohContext> context)
+        void Attempt(Session session)
         {
             try
             {
                 if (Stopwatch.GetElapsedTime(queued) > Patience)
                     throw new StorageException($"The database {Location} is locked or too slow.");
-                result.SetResult(work(context.Value));
+                result.SetResult(session.Run(work, queued));
             }
-            catch (Exception error)
+            catch (StorageException error)
             {
-                result.SetException(Explain(error));
+                result.SetException(error);
             }
         }
     }
@@ -68,23 +68,13 @@ internal sealed class DatabaseThread : IAsyncDisposable
             _line.CompleteAdding();
 
         // A dead disk must not keep the process from ending.
-        await _running.WaitAsync(TimeSpan.FromSeconds(SqliteContext.LockSeconds)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _running.WaitAsync(TimeSpan.FromSeconds(Engine.LockSeconds)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private void Run(TableNames tables)
+    private void Run()
     {
-        var context = new Lazy<MohContext>(() => SqliteContext.Create(Location, tables));
+        using var session = new Session(Engine);
         foreach (var work in _line.GetConsumingEnumerable())
-            work(context);
-        if (context.IsValueCreated)
-            context.Value.Dispose();
+            work(session);
     }
-
-    private StorageException Explain(Exception error) => error switch
-    {
-        StorageException explained => explained,
-        SqliteException sqlite => SqliteFailure.Explain(sqlite, Location),
-        DbUpdateException { InnerException: { } inner } => Explain(inner),
-        _ => new StorageException($"The database {Location} failed: {error.Message}", cause: error),
-    };
 }

@@ -2,6 +2,7 @@ using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Reports;
 using Moh.Storage.Calls;
+using Moh.Storage.Engines;
 using Moh.Storage.History;
 using Moh.Storage.Model;
 
@@ -80,13 +81,13 @@ internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
         using var edge = new Statement(connection, $"SELECT arrived_at {rows} ORDER BY arrived_at LIMIT 1 OFFSET {RowsSummedAtOnce}");
 
         // The slice ends just after that row, so it moves on however many calls came in one instant.
-        var end = edge.Rows(row => row.GetDateTime(0), queue, from, to) is [var last] && last >= from && last < to ? last.AddTicks(1) : to;
+        var end = edge.Rows(row => row.GetDateTime(0), queue, from, to) is [var last] && last >= from && last < to ? last.AddMicroseconds(1) : to;
 
-        // The plus keeps SQLite from walking the whole index of queues to save itself a sort.
+        // SQLite would rather walk the whole index of queues than sort.
         using var sum = new Statement(connection, $"""
             SELECT queue, outcome, count(*), count(CASE WHEN wait_ms <= @p3 THEN 1 END), sum(wait_ms), max(wait_ms),
                 count(talk_ms), coalesce(sum(talk_ms), 0)
-            {rows} GROUP BY +queue, outcome
+            {rows} GROUP BY {Dialect.Of(connection).Unindexed("queue")}, outcome
             """);
         return (sum.Rows(TotalsOf, queue, from, end, threshold), end);
     }
@@ -94,8 +95,7 @@ internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
     private static int PruneSome(DbConnection connection, DateTime before)
     {
         using var old = new Statement(connection, $"SELECT 1 FROM {Table} WHERE arrived_at < @p0 LIMIT 1");
-        using var delete = new Statement(
-            connection, $"DELETE FROM {Table} WHERE id IN (SELECT id FROM {Table} WHERE arrived_at < @p0 LIMIT {RowsPrunedAtOnce})");
+        using var delete = new Statement(connection, Dialect.Of(connection).DeleteSome(Table, "arrived_at < @p0", RowsPrunedAtOnce));
 
         // Looking first needs no write lock.
         return old.Read(before) is null ? 0 : delete.Run(before);

@@ -1,9 +1,9 @@
 using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Definitions;
 using Moh.Storage.Definitions;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 using Moh.Storage.Operators;
-using Moh.Storage.Sqlite;
 
 namespace Moh.Storage;
 
@@ -26,16 +26,14 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
     /// <summary>Cheap enough to poll, and returns the same instance for as long as the queues and operators are the same.</summary>
     public Task<QueueRows> ReadAsync() => thread.RunAsync(context =>
     {
-        // This number moves when another connection commits. The journal shares ours, so calls do not move it.
-        var version = context.Database.GetDbConnection().Column("PRAGMA data_version")[0];
-        if (version == _versionRead)
+        if (Version(context) == _versionRead)
             return _rows;
 
-        var fresh = ReadWithSettings(context);
+        var (version, fresh) = ReadWithSettings(context);
         if (Renames(fresh) is [_, ..] renames)
         {
             Change(context, _ => renames.ForEach(rename => Move(context, rename.From, rename.To)));
-            fresh = ReadWithSettings(context);
+            (version, fresh) = ReadWithSettings(context);
         }
 
         if (!fresh.Queues.SequenceEqual(_rows.Queues) || !fresh.Problems.SequenceEqual(_rows.Problems) || !fresh.Operators.IsSameAs(_rows.Operators))
@@ -128,42 +126,22 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
     {
         _versionRead = null;
         context.ChangeTracker.Clear();
-        using (var transaction = context.Database.BeginTransaction())
-        {
-            change(context);
-            transaction.Commit();
-        }
-
-        // Commits to a write-ahead log do not wait for the disk. A checkpoint does, and a queue should outlive a power cut.
-        context.Database.GetDbConnection().Execute("PRAGMA wal_checkpoint(PASSIVE)");
+        thread.Engine.Change(context, () => change(context));
     }
 
-    // One snapshot of all the tables, or a script's transaction could be seen half done. A savepoint takes no write lock.
-    private QueueRows ReadWithSettings(MohContext context)
-    {
-        var connection = context.Database.GetDbConnection();
-        connection.Execute("SAVEPOINT reading");
-        try
-        {
-            return SettingRows.Attach(context, ReadAll(context), _rows.Queues) with
-            {
-                Operators = new(
-                OperatorTable.Read(context), presences.Writes)
-            };
-        }
-        finally
-        {
-            connection.Execute("RELEASE reading");
-        }
-    }
+    private string Version(MohContext context) => thread.Engine.Version(context.Database.GetDbConnection(), presences.Writes);
+
+    private (string Version, QueueRows Rows) ReadWithSettings(MohContext context) => thread.Engine.InSnapshot(context, () => (
+        Version(context),
+        SettingRows.Attach(context, ReadAll(context), _rows.Queues) with { Operators = new(OperatorTable.Read(context), presences.Writes) }));
 
     // SQLite leaves the id null unless the column is declared exactly INTEGER PRIMARY KEY, and one null key would fail the whole query.
     private static QueueRows ReadAll(MohContext context)
     {
-        var all = $"""SELECT * FROM "{context.Tables.Queues}" """;
-        var keyed = all + "WHERE id IS NOT NULL";
+        var from = $"""FROM "{context.Tables.Queues}" """;
+        var keyed = $"SELECT id, name, uri, mohdir, mohfile, debug {from} WHERE id IS NOT NULL";
         var sorted = QueueRules.Sort(context.Set<QueueRow>().FromSqlRaw(keyed).AsEnumerable());
-        var keyless = context.Database.GetDbConnection().Column($"SELECT count(*) FROM ({all} WHERE id IS NULL)")[0];
+        var keyless = context.Database.GetDbConnection().Column($"SELECT count(*) {from} WHERE id IS NULL")[0];
         return keyless == "0"
             ? sorted
             : sorted with { Problems = [.. sorted.Problems, $"Queue rows without an id are ignored: {keyless}."] };
@@ -174,9 +152,12 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
         if ((QueueRules.Unusable(row) ?? QueueRules.TooLong(row)) is { } problem)
             throw Refusal($"The queue cannot be stored: {problem}.");
 
-        var twin = context.Set<QueueRow>().FirstOrDefault(other => other.Id != except && (other.Name == row.Name || other.Uri == row.Uri));
-        if (twin is not null)
-            throw Refusal(twin.Name == row.Name ? $"A queue named {row.Name} exists already." : $"Another queue has the URI {row.Uri}.");
+        // The database compares, since the table's collation may take two spellings for one.
+        var others = context.Set<QueueRow>().Where(other => other.Id != except);
+        if (others.Any(other => other.Name == row.Name))
+            throw Refusal($"A queue named {row.Name} exists already.");
+        if (others.Any(other => other.Uri == row.Uri))
+            throw Refusal($"Another queue has the URI {row.Uri}.");
     }
 
     private static IQueryable<QueueRow> Row(MohContext context, long id) => context.Set<QueueRow>().Where(row => row.Id == id);

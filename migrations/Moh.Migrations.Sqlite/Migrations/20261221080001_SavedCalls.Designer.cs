@@ -379,7 +379,7 @@ namespace Moh.Migrations.Sqlite.Migrations
             modelBuilder.Entity("Moh.Storage.Model.ZrtpPeerRow", b =>
                 {
                     b.Property<string>("Zid")
-                        .HasMaxLength(24)
+                        .HasMaxLength(89)
                         .HasColumnType("TEXT")
                         .HasColumnName("zid");
 

@@ -20,19 +20,6 @@ namespace Moh.Migrations.Sqlite.Migrations
                 defaultValue: "");
 
             migrationBuilder.CreateTable(
-                name: "moh_saved_notes",
-                columns: table => new
-                {
-                    node = table.Column<string>(type: "TEXT", maxLength: 100, nullable: false),
-                    name = table.Column<string>(type: "TEXT", maxLength: 32, nullable: false),
-                    state = table.Column<string>(type: "TEXT", nullable: false)
-                },
-                constraints: table =>
-                {
-                    table.PrimaryKey("PK_moh_saved_notes", x => new { x.node, x.name });
-                });
-
-            migrationBuilder.CreateTable(
                 name: "moh_saved_calls",
                 columns: table => new
                 {
@@ -52,16 +39,29 @@ namespace Moh.Migrations.Sqlite.Migrations
                 {
                     table.PrimaryKey("PK_moh_saved_calls", x => x.id);
                 });
+
+            migrationBuilder.CreateTable(
+                name: "moh_saved_notes",
+                columns: table => new
+                {
+                    node = table.Column<string>(type: "TEXT", maxLength: 100, nullable: false),
+                    name = table.Column<string>(type: "TEXT", maxLength: 32, nullable: false),
+                    state = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_moh_saved_notes", x => new { x.node, x.name });
+                });
         }
 
         /// <inheritdoc />
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
-                name: "moh_saved_notes");
+                name: "moh_saved_calls");
 
             migrationBuilder.DropTable(
-                name: "moh_saved_calls");
+                name: "moh_saved_notes");
 
             migrationBuilder.DropColumn(
                 name: "node",

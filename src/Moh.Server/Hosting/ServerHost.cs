@@ -139,7 +139,7 @@ internal static class ServerHost
     }
 
     private static IEnumerable<string> DatabaseProblems(DatabaseOptions database) =>
-        database.Problems().Any() || Directory.Exists(Path.GetDirectoryName(database.FilePath))
+        database.Problems().Any() || database.FilePath is null || Directory.Exists(Path.GetDirectoryName(database.FilePath))
             ? database.Problems()
             : [$"The database {database.FilePath} cannot be opened: its folder does not exist."];
 

@@ -197,7 +197,7 @@ internal sealed partial class ZrtpCache : IZrtpCache, IDisposable
         "The ZID in moh_zrtp_identity is damaged, so ZRTP retains no secrets. Restore the row, or delete it to start afresh, and restart Moh.")]
     private partial void LogDamagedZid();
 
-    [LoggerMessage(LogLevel.Warning, "Damaged rows of moh_zrtp_peers are left out: {Count}, starting with rowid {Rows}. Those peers count as new.")]
+    [LoggerMessage(LogLevel.Warning, "Damaged rows of moh_zrtp_peers are left out: {Count}, starting with {Rows}. Those peers count as new.")]
     private partial void LogDamagedPeers(int count, string rows);
 
     [LoggerMessage(

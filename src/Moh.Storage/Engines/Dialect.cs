@@ -30,6 +30,16 @@ internal abstract class Dialect
     /// <summary>Ends an INSERT so that a row with the same <paramref name="key"/>, which is one column, stays as it is.</summary>
     public virtual string OrKeep(string key) => $"ON CONFLICT ({key}) DO NOTHING";
 
+    /// <summary>Deletes at most so many rows of a table whose key is <c>id</c>.</summary>
+    public virtual string DeleteSome(string table, string condition, int limit) =>
+        $"DELETE FROM {table} WHERE id IN (SELECT id FROM {table} WHERE {condition} LIMIT {limit})";
+
+    /// <summary>A column to group by, where its index is not worth using.</summary>
+    public virtual string Unindexed(string column) => column;
+
+    /// <summary>What finds a row whose key may be damaged.</summary>
+    public virtual string RowName(string key) => key;
+
     /// <summary>The value for <c>call_time</c> that Kamailio's driver for this engine reads as that moment.</summary>
     public abstract object CallTime(DateTimeOffset time);
 
@@ -42,6 +52,10 @@ internal abstract class Dialect
     private sealed class SqliteDialect : Dialect
     {
         public override object CallTime(DateTimeOffset time) => JulianDay.From(time);
+
+        public override string Unindexed(string column) => $"+{column}";
+
+        public override string RowName(string key) => "rowid";
     }
 
     private sealed class PostgresDialect : Dialect
@@ -60,6 +74,8 @@ internal abstract class Dialect
         public override string OrUpdate(string key, string assignments) => $"ON DUPLICATE KEY UPDATE {assignments}";
 
         public override string OrKeep(string key) => OrUpdate(key, $"{key} = {key}");
+
+        public override string DeleteSome(string table, string condition, int limit) => $"DELETE FROM {table} WHERE {condition} LIMIT {limit}";
 
         // The column has whole seconds. MySQL would round, and so date a call after its arrival.
         public override object CallTime(DateTimeOffset time) => time.ToLocalTime().DateTime.AddTicks(-(time.Ticks % TimeSpan.TicksPerSecond));

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using Moh.Queues.Records;
 using Moh.Storage.Calls;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.History;
@@ -15,7 +16,7 @@ internal static class HistoryWriter
         using var transaction = connection.BeginTransaction();
         using var insert = new Statement(connection, $"""
             INSERT INTO {HistoryRow.Table} ({Columns}, uuid) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10, @p11)
-            ON CONFLICT (uuid) DO NOTHING
+            {Dialect.Of(connection).OrKeep("uuid")}
             """);
         foreach (var call in calls)
         {

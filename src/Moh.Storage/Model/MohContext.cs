@@ -5,7 +5,8 @@ using Moh.Storage.Sqlite;
 namespace Moh.Storage.Model;
 
 /// <summary>The EF Core model. Kamailio's two tables are in it but outside the migrations, so no release can alter them.</summary>
-internal sealed class MohContext(DbContextOptions<MohContext> options, TableNames tables) : DbContext(options)
+internal sealed class MohContext(DbContextOptions<MohContext> options, TableNames tables, Action<ModelBuilder>? shapeForEngine = null)
+    : DbContext(options)
 {
     public const string HistoryTable = "moh_migrations";
     public const string WholeCallTable = "moh_calls";
@@ -74,6 +75,7 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
         HistoryRow.Map(modelBuilder.Entity<HistoryRow>());
         ZrtpIdentityRow.Map(modelBuilder);
         ZrtpPeerRow.Map(modelBuilder);
+        shapeForEngine?.Invoke(modelBuilder);
     }
 
     /// <summary>EF keeps one model for each context type unless it is told that the table names are part of it.</summary>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Moh.Storage.Model;
 
@@ -18,7 +19,9 @@ internal static class OperatorTable
         return rows;
 
         // A blob would read as text and then never equal it in a query, so it is marked as text that is not UTF-8 is.
-        string Text(int column) => reader.IsDBNull(column) ? "" : reader.GetFieldType(column) == typeof(byte[]) ? "\uFFFD" : reader.GetString(column);
+        string Text(int column) => reader[column] is byte[]
+            ? "\uFFFD"
+            : Convert.ToString(reader[column], CultureInfo.InvariantCulture)!;
     }
 
     public static void Add(MohContext context, string name, string uri, string queues, int tier)

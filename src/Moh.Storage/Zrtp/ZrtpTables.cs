@@ -2,14 +2,14 @@ using System.Data.Common;
 using System.Globalization;
 using System.Security.Cryptography;
 using Moh.Storage.Calls;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
-using Moh.Storage.Sqlite;
 
 namespace Moh.Storage.Zrtp;
 
 /// <param name="Zid">Null if the stored one is damaged.</param>
-/// <param name="Damaged">The <c>rowid</c> of each row that was left out.</param>
-internal sealed record StoredZrtp(byte[]? Zid, IReadOnlyList<ZrtpPeer> Peers, IReadOnlyList<long> Damaged);
+/// <param name="Damaged">Each row that was left out, by a column and its value.</param>
+internal sealed record StoredZrtp(byte[]? Zid, IReadOnlyList<ZrtpPeer> Peers, IReadOnlyList<string> Damaged);
 
 /// <summary>The statements on the two ZRTP tables.</summary>
 internal static class ZrtpTables
@@ -18,24 +18,28 @@ internal static class ZrtpTables
     private const string Peers = ZrtpPeerRow.Table;
     private const string Columns = "zid, uri, client, sas, state, seen_at, expires_at, rs1, rs2, pending, pending_expires_at";
 
+    private static readonly string Assignments = string.Join(", ", Columns.Split(", ").Select((name, index) => $"{name} = @p{index}").Skip(1));
+
     /// <summary>Makes the ZID if there is none.</summary>
     public static StoredZrtp Read(DbConnection connection)
     {
-        using var identity = new Statement(connection, $"SELECT zid FROM {Identity} ORDER BY id LIMIT 1");
-        var zid = identity.Read() ?? NewIdentity(connection);
-        using var select = new Statement(connection, $"SELECT rowid, {Columns} FROM {Peers}");
-        var rows = select.Rows(row => (Id: row.GetInt64(0), Peer: PeerOf(row)));
+        var zid = ReadIdentity(connection) ?? NewIdentity(connection);
+        var key = Dialect.Of(connection).RowName("zid");
+        using var select = new Statement(connection, $"SELECT {key} AS row_name, {Columns} FROM {Peers}");
+        var rows = select.Rows(row => (Name: row[0], Peer: PeerOf(row)));
         return new(
             zid is string text && ZrtpPeer.IsZid(text) ? Convert.FromHexString(text) : null,
             [.. rows.Select(row => row.Peer).OfType<ZrtpPeer>()],
-            [.. rows.Where(row => row.Peer is null).Select(row => row.Id)]);
+            [.. rows.Where(row => row.Peer is null).Select(row => $"{key} {row.Name}")]);
     }
 
     public static void Write(DbConnection connection, PeerChange[] changes)
     {
         using var transaction = connection.BeginTransaction();
-        using var replace = new Statement(
-            connection, $"REPLACE INTO {Peers} ({Columns}) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10)");
+        using var replace = new Statement(connection, $"""
+            INSERT INTO {Peers} ({Columns}) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10)
+            {Dialect.Of(connection).OrUpdate("zid", Assignments)}
+            """);
         using var delete = new Statement(connection, $"DELETE FROM {Peers} WHERE zid = @p0");
         foreach (var (zid, peer) in changes)
         {
@@ -63,14 +67,25 @@ internal static class ZrtpTables
         transaction.Commit();
     }
 
+    private static object? ReadIdentity(DbConnection connection)
+    {
+        using var identity = new Statement(connection, $"SELECT zid FROM {Identity} ORDER BY id LIMIT 1");
+        return identity.Read();
+    }
+
     // Phones file their secrets under our ZID. Under a new one, every secret kept here would be a mismatch.
-    private static string NewIdentity(DbConnection connection)
+    private static object? NewIdentity(DbConnection connection)
     {
         var zid = RandomNumberGenerator.GetHexString(2 * ZrtpPeer.ZidBytes, lowercase: true);
         using var transaction = connection.BeginTransaction();
-        connection.Execute($"DELETE FROM {Peers}; INSERT INTO {Identity} (id, zid) VALUES (1, '{zid}')");
+        connection.Execute($"INSERT INTO {Identity} (id, zid) VALUES (1, '{zid}') {Dialect.Of(connection).OrKeep("id")}");
+
+        // Another node may have been quicker.
+        var stored = ReadIdentity(connection);
+        if (zid.Equals(stored))
+            connection.Execute($"DELETE FROM {Peers}");
         transaction.Commit();
-        return zid;
+        return stored;
     }
 
     // SQLite lets any column hold anything.
@@ -112,9 +127,9 @@ internal static class ZrtpTables
     private static byte[]? SecretOf(object value) => value is byte[] { Length: ZrtpPeer.SecretBytes } secret ? secret : null;
 
     private static DateTime? TimeOf(object value) =>
-        DateTime.TryParse(
+        value as DateTime? ?? (DateTime.TryParse(
             value as string,
             CultureInfo.InvariantCulture,
             DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-            out var time) ? time : null;
+            out var time) ? time : null);
 }

@@ -1,7 +1,7 @@
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging.Abstractions;
 using Moh.Storage;
-using Moh.Storage.Sqlite;
+using Moh.Storage.Engines;
 using Moh.Testing;
 
 namespace Moh.UnitTests.Storage;

@@ -20,7 +20,7 @@ public sealed class SettingRowTests : IDisposable
     [Fact]
     public void The_migrations_match_the_model()
     {
-        using var context = SqliteContext.Create(":memory:", TableNames.Default);
+        using var context = SqliteEngine.Context(new Microsoft.Data.Sqlite.SqliteConnection(), TableNames.Default);
 
         Assert.False(context.Database.HasPendingModelChanges());
     }

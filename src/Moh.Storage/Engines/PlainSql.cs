@@ -1,0 +1,27 @@
+using System.Data.Common;
+using System.Globalization;
+
+namespace Moh.Storage.Engines;
+
+/// <summary>Statements that have no parameters and run once.</summary>
+internal static class PlainSql
+{
+    public static void Execute(this DbConnection connection, string sql)
+    {
+        using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        command.ExecuteNonQuery();
+    }
+
+    /// <summary>The first column of every row, as text.</summary>
+    public static List<string> Column(this DbConnection connection, string sql)
+    {
+        using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        using var reader = command.ExecuteReader();
+        List<string> values = [];
+        while (reader.Read())
+            values.Add(Convert.ToString(reader.GetValue(0), CultureInfo.InvariantCulture)!);
+        return values;
+    }
+}

@@ -1,0 +1,115 @@
+using System.Data.Common;
+using Microsoft.EntityFrameworkCore;
+using Moh.Storage.Calls;
+using Moh.Storage.Model;
+using Npgsql;
+using static Npgsql.PostgresErrorCodes;
+
+namespace Moh.Storage.Engines;
+
+/// <summary>PostgreSQL 13 or later.</summary>
+internal sealed class PostgresEngine(ServerUrl url, TableNames tables) : ServerEngine(url, tables)
+{
+    /// <summary>The advisory lock for migrations: "moh" and 1.</summary>
+    private const long SchemaLock = 0x6D6F68_01;
+
+    // The server ends the transaction of a node that is paused or cut off, whose row locks would hold up the other nodes.
+    private static readonly string Session = $"""
+        SET lock_timeout = '{LockSeconds}s'; SET statement_timeout = '{AnswerSeconds}s'; SET timezone = 'UTC';
+        SET idle_in_transaction_session_timeout = '{AnswerSeconds}s'; SET default_transaction_isolation = 'read committed'
+        """;
+
+    // EF compiles a query as it first runs it, which takes seconds on a busy machine.
+    private static readonly string Unhurried = $"SET LOCAL idle_in_transaction_session_timeout = '{SchemaSeconds}s'";
+
+    private (string Snapshot, string Sums) _seen = ("", "");
+
+    public override KamailioTypes Types { get; } = new("SERIAL", "TIMESTAMP WITHOUT TIME ZONE");
+
+    /// <summary>Holds the password.</summary>
+    public string ConnectionString => new NpgsqlConnectionStringBuilder
+    {
+        Host = Url.Host,
+        Port = Url.Port,
+        Username = Url.User,
+        Password = Url.Password,
+        Database = Url.Database,
+        SslMode = Enum.Parse<SslMode>(Url.Tls.ToString()),
+        GssEncryptionMode = GssEncryptionMode.Disable,
+        ApplicationName = "moh",
+        Pooling = false,
+        MaxAutoPrepare = 64,
+        AutoPrepareMinUsages = 2,
+        Timeout = AnswerSeconds,
+        CommandTimeout = AnswerSeconds,
+
+        // To cancel a statement takes a second connection, and so a second wait for a server that is gone.
+        CancellationTimeout = -1,
+    }.ConnectionString;
+
+    public static MohContext Context(DbConnection connection, TableNames tables) => new(
+        new DbContextOptionsBuilder<MohContext>().UseNpgsql(
+            connection,
+            contextOwnsConnection: true,
+            postgres => postgres.MigrationsAssembly("Moh.Migrations.Postgres").MigrationsHistoryTable(MohContext.HistoryTable)).Options,
+        tables);
+
+    public override DbConnection Connect() => Open(new NpgsqlConnection(ConnectionString), Session);
+
+    public override MohContext ContextOn(DbConnection connection) => Context(connection, Tables);
+
+    public override bool ChangeSchema(DbConnection connection, Action work)
+    {
+        using var transaction = connection.BeginTransaction();
+        connection.Execute($"{Unhurried}; SET LOCAL lock_timeout = '{SchemaSeconds}s'; SET LOCAL statement_timeout = '{SchemaSeconds}s'");
+        Patiently(connection, $"SELECT pg_advisory_xact_lock({SchemaLock})");
+        var wasEmpty = connection.Column("SELECT tablename::text FROM pg_tables WHERE schemaname = ANY (current_schemas(false)) LIMIT 1") is [];
+        work();
+        transaction.Commit();
+        return wasEmpty;
+    }
+
+    public override List<string> ColumnsOf(DbConnection connection, string table) => connection.Column(
+        $"""SELECT lower(attname) FROM pg_attribute WHERE attrelid = to_regclass('"{table}"') AND attnum > 0 AND NOT attisdropped""");
+
+    // The snapshot stays the same until somebody writes, so an idle server reads no table.
+    public override string Version(DbConnection connection, long ownWrites)
+    {
+        var sums = Watched.Select(watched =>
+            $"""(SELECT sum(hashtextextended(ROW({string.Join(", ", watched.Columns)})::text, 0)) FROM "{watched.Table}")""");
+        using var look = new Statement(connection, $"""
+            SELECT pg_current_snapshot()::text, CASE WHEN pg_current_snapshot()::text = @p0 THEN @p1 ELSE ROW({string.Join(", ", sums)})::text END
+            """);
+        _seen = look.Rows(row => (row.GetString(0), row.GetString(1)), _seen.Snapshot, _seen.Sums)[0];
+        return $"{_seen.Sums} {ownWrites}";
+    }
+
+    public override T InSnapshot<T>(MohContext context, Func<T> read) => base.InSnapshot(context, () =>
+    {
+        context.Database.GetDbConnection().Execute(Unhurried);
+        return read();
+    });
+
+    public override void Change(MohContext context, Action change) => base.Change(context, () =>
+    {
+        context.Database.GetDbConnection().Execute(Unhurried);
+        change();
+    });
+
+    protected override StorageException? ExplainOwn(Exception error) => error switch
+    {
+        PostgresException { SqlState: InvalidPassword } => Failure("refused the login: the user or the password is wrong.", error),
+        PostgresException { SqlState: InvalidCatalogName } => Failure(NoSuchDatabase, error),
+        PostgresException { SqlState: LockNotAvailable or DeadlockDetected } => Failure(Locked, error),
+        PostgresException { SqlState: DiskFull } => Failure(Full, error),
+        PostgresException { SqlState: ReadOnlySqlTransaction } => Failure(ReadOnly, error),
+        PostgresException { SqlState: QueryCanceled } => Silent(error),
+
+        // Bad data, a constraint, a trigger's RAISE, and a value too long for an index.
+        PostgresException { SqlState: ['2', '2' or '3', ..] or ['P', '0', ..] or ProgramLimitExceeded } refusal =>
+            Failure($"refused the change: {refusal.MessageText}.", error, isRefusal: true),
+        PostgresException other => Failure($"failed: {other.MessageText}.", error),
+        NpgsqlException or System.Net.Sockets.SocketException => Unreachable(error),
+        _ => null,
+    };
+}

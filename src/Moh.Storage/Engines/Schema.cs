@@ -1,0 +1,110 @@
+using System.Data.Common;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
+using Microsoft.EntityFrameworkCore.Migrations.Operations;
+using Moh.Storage.Model;
+
+namespace Moh.Storage.Engines;
+
+/// <summary>Makes a database ready at start.</summary>
+internal sealed class Schema(Engine engine, MohContext context)
+{
+    private readonly DbConnection _connection = context.Database.GetDbConnection();
+
+    // As Kamailio declares them, but for the default that lets an INSERT leave out debug.
+    private (string Table, (string Name, string Type)[] Columns)[] KamailioTables =>
+    [
+        (engine.Tables.Queues,
+        [
+            ("id", $"{engine.Types.Key} PRIMARY KEY NOT NULL"),
+            ("name", "VARCHAR(25) NOT NULL UNIQUE"),
+            ("uri", "VARCHAR(100) NOT NULL UNIQUE"),
+            ("mohdir", "VARCHAR(100)"),
+            ("mohfile", "VARCHAR(100) NOT NULL"),
+            ("debug", "INTEGER NOT NULL DEFAULT 0"),
+        ]),
+        (engine.Tables.Calls,
+        [
+            ("id", $"{engine.Types.Key} PRIMARY KEY NOT NULL"),
+            ("mohq_id", "INTEGER NOT NULL"),
+            ("call_id", "VARCHAR(100) NOT NULL UNIQUE"),
+            ("call_status", "INTEGER NOT NULL"),
+            ("call_from", "VARCHAR(100) NOT NULL"),
+            ("call_contact", "VARCHAR(100)"),
+            ("call_time", $"{engine.Types.Time} NOT NULL"),
+        ]),
+    ];
+
+    /// <summary>All that can be refused is checked before anything changes, since MySQL cannot take a change back.</summary>
+    /// <returns>True if the database was empty.</returns>
+    public bool Prepare()
+    {
+        var known = context.Database.GetMigrations().ToList();
+        return engine.ChangeSchema(_connection, () =>
+        {
+            var pending = Pending(known);
+            var missing = KamailioTables.Where(table => IsMissing(table.Table, table.Columns.Select(column => column.Name))).ToList();
+            pending.ForEach(Migrate);
+            missing.ForEach(table => Create(table.Table, table.Columns));
+        });
+    }
+
+    private List<string> Pending(List<string> known)
+    {
+        var applied = Has(MohContext.HistoryTable) ? _connection.Column($"""SELECT "MigrationId" FROM {MohContext.HistoryTable} ORDER BY 1""") : [];
+        if (applied.Except(known).FirstOrDefault() is { } unknown)
+        {
+            throw new StorageException(
+                $"The database {engine.Location} comes from a newer release of Moh (it has the migration {unknown}). "
+                + "Run that release, or restore a backup.");
+        }
+
+        return [.. known.Except(applied)];
+    }
+
+    // EF's own Migrate() locks SQLite through a row, which outlives a killed process and hangs the next start.
+    private void Migrate(string id)
+    {
+        var history = context.GetService<IHistoryRepository>();
+        var assembly = context.GetService<IMigrationsAssembly>();
+        var migration = assembly.CreateMigration(assembly.Migrations[id], context.Database.ProviderName!);
+        var model = context.GetService<IModelRuntimeInitializer>().Initialize(migration.TargetModel);
+        if (!Has(MohContext.HistoryTable))
+            engine.Alter(_connection, history.GetCreateScript());
+
+        // MySQL's provider would set the character set of the whole database, which may be Kamailio's.
+        var steps = migration.UpOperations.Where(step => step is not AlterDatabaseOperation).ToList();
+        foreach (var command in context.GetService<IMigrationsSqlGenerator>().Generate(steps, model))
+            engine.Alter(_connection, command.CommandText);
+        _connection.Execute(history.GetInsertScript(new(id, ProductInfo.GetVersion())));
+    }
+
+    private bool Has(string table) => engine.ColumnsOf(_connection, table).Count > 0;
+
+    private bool IsMissing(string table, IEnumerable<string> columns)
+    {
+        var present = engine.ColumnsOf(_connection, table);
+        if (present.Count > 0 && columns.Except(present).ToList() is { Count: > 0 } lacking)
+        {
+            throw new StorageException(
+                $"The table {table} in {engine.Location} lacks the column{(lacking.Count > 1 ? "s" : "")} "
+                + $"{string.Join(", ", lacking)}. Check Database:QueueTable and Database:CallTable.");
+        }
+
+        return present.Count == 0;
+    }
+
+    private void Create(string table, (string Name, string Type)[] columns)
+    {
+        var declared = string.Join(", ", columns.Select(column => $"{column.Name} {column.Type}"));
+        engine.Alter(_connection, $"""CREATE TABLE "{table}" ({declared}) {engine.Types.TableOptions}""");
+
+        // Kamailio keeps a list of its tables' versions, and its own scripts add each new table to it.
+        if (engine.ColumnsOf(_connection, "version") is var list && list.Contains("table_name") && list.Contains("table_version")
+            && _connection.Column($"SELECT table_name FROM version WHERE table_name = '{table}'") is [])
+        {
+            _connection.Execute($"INSERT INTO version (table_name, table_version) VALUES ('{table}', 1)");
+        }
+    }
+}

@@ -1,0 +1,82 @@
+using System.Data;
+using System.Data.Common;
+using System.Net.Sockets;
+using System.Security.Authentication;
+using Microsoft.EntityFrameworkCore;
+using Moh.Storage.Model;
+
+namespace Moh.Storage.Engines;
+
+/// <summary>What PostgreSQL and MySQL have in common: a network, on which every wait needs a limit.</summary>
+internal abstract class ServerEngine(ServerUrl url, TableNames tables) : Engine(url.ToString(), tables)
+{
+    /// <summary>How long Moh waits for a connection, and for the answer to a statement.</summary>
+    public const int AnswerSeconds = 5;
+
+    /// <summary>How long a migration may take, or wait for that of another node.</summary>
+    protected const int SchemaSeconds = 60;
+
+    protected const string Locked = "is locked by another program.";
+    protected const string NoSuchDatabase = "does not exist. Create it first: Moh makes only the tables.";
+    protected const string Full = "cannot grow: the disk is full.";
+    protected const string ReadOnly = "is read-only. Database:Url must name the primary server.";
+
+    public override bool IsRemote => true;
+
+    protected ServerUrl Url => url;
+
+    /// <summary>The columns that <see cref="Engine.Version"/> watches. A trigger would be cheaper, but would alter Kamailio's table.</summary>
+    protected (string Table, string[] Columns)[] Watched =>
+    [
+        (Tables.Queues, ["id", "name", "uri", "mohdir", "mohfile", "debug"]),
+        (MohContext.SettingTable, ["queue", "name", "value"]),
+        (MohContext.OperatorTable, ["id", "name", "uri", "queues", "tier", "presence"]),
+    ];
+
+    public override void Alter(DbConnection connection, string sql) => Patiently(connection, sql);
+
+    public override T InSnapshot<T>(MohContext context, Func<T> read)
+    {
+        using var transaction = context.Database.BeginTransaction(IsolationLevel.RepeatableRead);
+        var result = read();
+        transaction.Commit();
+        return result;
+    }
+
+    protected static object? Patiently(DbConnection connection, string sql)
+    {
+        using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        command.CommandTimeout = SchemaSeconds + AnswerSeconds;
+        return command.ExecuteScalar();
+    }
+
+    protected static DbConnection Open(DbConnection connection, string sessionSettings)
+    {
+        try
+        {
+            connection.Open();
+            connection.Execute(sessionSettings);
+            return connection;
+        }
+        catch
+        {
+            connection.Dispose();
+            throw;
+        }
+    }
+
+    protected StorageException Silent(Exception error) => Failure($"did not answer within {AnswerSeconds} s.", error);
+
+    /// <summary>Words a failure that did not come from the server itself.</summary>
+    protected StorageException Unreachable(Exception error) => error.GetBaseException() switch
+    {
+        TimeoutException or SocketException { SocketErrorCode: SocketError.TimedOut } => Silent(error),
+        SocketException { SocketErrorCode: SocketError.ConnectionRefused } => Failure("cannot be reached: no server listens there.", error),
+        SocketException { SocketErrorCode: SocketError.HostNotFound or SocketError.TryAgain or SocketError.NoData } =>
+            Failure("cannot be reached: its host name was not found.", error),
+        EndOfStreamException => Failure("cannot be reached: the server closed the connection.", error),
+        AuthenticationException tls => Failure($"cannot be reached over TLS: {tls.Message}", error),
+        var cause => Failure($"cannot be reached: {cause.Message.TrimEnd('.')}.", error),
+    };
+}

@@ -1,0 +1,51 @@
+using System.Data.Common;
+using System.Diagnostics;
+using Microsoft.EntityFrameworkCore;
+using Moh.Storage.Model;
+
+namespace Moh.Storage.Engines;
+
+/// <summary>One thread's connection, made when it is needed and again after it has failed.</summary>
+internal sealed class Session(Engine engine) : IDisposable
+{
+    private MohContext? _context;
+    private (long At, StorageException Error)? _unreachable;
+
+    /// <param name="work">What to run. It is never run twice: a commit that got no answer may have happened.</param>
+    /// <param name="asked">When the work was asked for. If a try to connect has failed since then, it fails at once.</param>
+    /// <exception cref="StorageException">For every failure.</exception>
+    public T Run<T>(Func<MohContext, T> work, long asked)
+    {
+        if (_context is null && _unreachable is var (at, reason) && at > asked)
+            throw new StorageException(reason.Message, cause: reason);
+        try
+        {
+            return work(_context ??= engine.ContextOn(engine.Connect()));
+        }
+        catch (Exception error)
+        {
+            var explained = engine.Explain(error);
+            if (_context is null)
+                _unreachable = (Stopwatch.GetTimestamp(), explained);
+
+            // Even a connection that lives may lead to a server that has become a standby.
+            if (engine.IsRemote && !explained.IsRefusal)
+                Dispose();
+            throw explained;
+        }
+    }
+
+    public void Dispose()
+    {
+        using var context = _context;
+        _context = null;
+        try
+        {
+            context?.Database.GetDbConnection().Dispose();
+        }
+        catch (DbException)
+        {
+            // A broken connection cannot say goodbye.
+        }
+    }
+}
