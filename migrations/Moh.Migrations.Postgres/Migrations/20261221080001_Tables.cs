@@ -32,6 +32,21 @@ namespace Moh.Migrations.Postgres.Migrations
                 });
 
             migrationBuilder.CreateTable(
+                name: "moh_claims",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "character varying(100)", maxLength: 100, nullable: false),
+                    node = table.Column<string>(type: "character varying(64)", maxLength: 64, nullable: false),
+                    version = table.Column<long>(type: "bigint", nullable: false),
+                    is_engaged = table.Column<bool>(type: "boolean", nullable: false),
+                    report = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_moh_claims", x => new { x.name, x.node });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "moh_history",
                 columns: table => new
                 {
@@ -53,6 +68,26 @@ namespace Moh.Migrations.Postgres.Migrations
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_moh_history", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "moh_nodes",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "character varying(64)", maxLength: 64, nullable: false),
+                    run = table.Column<Guid>(type: "uuid", nullable: false),
+                    version = table.Column<string>(type: "text", nullable: false),
+                    started_at = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
+                    renewed_at = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
+                    expires_at = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
+                    state = table.Column<string>(type: "text", nullable: false),
+                    calls = table.Column<int>(type: "integer", nullable: false),
+                    max_calls = table.Column<int>(type: "integer", nullable: false),
+                    skew_ms = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_moh_nodes", x => x.name);
                 });
 
             migrationBuilder.CreateTable(
@@ -83,6 +118,25 @@ namespace Moh.Migrations.Postgres.Migrations
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_moh_queue_settings", x => new { x.queue, x.name });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "moh_requests",
+                columns: table => new
+                {
+                    id = table.Column<Guid>(type: "uuid", nullable: false),
+                    sender = table.Column<string>(type: "character varying(64)", maxLength: 64, nullable: false),
+                    node = table.Column<string>(type: "character varying(64)", maxLength: 64, nullable: false),
+                    saved_call = table.Column<Guid>(type: "uuid", nullable: true),
+                    body = table.Column<string>(type: "text", nullable: false),
+                    expires_at = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
+                    is_taken = table.Column<bool>(type: "boolean", nullable: false),
+                    reply = table.Column<string>(type: "text", nullable: true),
+                    outcome = table.Column<string>(type: "text", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_moh_requests", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -173,6 +227,12 @@ namespace Moh.Migrations.Postgres.Migrations
                 table: "moh_operators",
                 column: "name",
                 unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_moh_requests_saved_call",
+                table: "moh_requests",
+                column: "saved_call",
+                unique: true);
         }
 
         /// <inheritdoc />
@@ -182,13 +242,22 @@ namespace Moh.Migrations.Postgres.Migrations
                 name: "moh_calls");
 
             migrationBuilder.DropTable(
+                name: "moh_claims");
+
+            migrationBuilder.DropTable(
                 name: "moh_history");
+
+            migrationBuilder.DropTable(
+                name: "moh_nodes");
 
             migrationBuilder.DropTable(
                 name: "moh_operators");
 
             migrationBuilder.DropTable(
                 name: "moh_queue_settings");
+
+            migrationBuilder.DropTable(
+                name: "moh_requests");
 
             migrationBuilder.DropTable(
                 name: "moh_saved_calls");

@@ -52,7 +52,8 @@ internal sealed class PostgresEngine(ServerUrl url, TableNames tables) : ServerE
             connection,
             contextOwnsConnection: true,
             postgres => postgres.MigrationsAssembly("Moh.Migrations.Postgres").MigrationsHistoryTable(MohContext.HistoryTable)).Options,
-        tables);
+        tables,
+        AddClusterTables);
 
     public override DbConnection Connect() => Open(new NpgsqlConnection(ConnectionString), Session);
 
@@ -112,4 +113,11 @@ internal sealed class PostgresEngine(ServerUrl url, TableNames tables) : ServerE
         NpgsqlException or System.Net.Sockets.SocketException => Unreachable(error),
         _ => null,
     };
+
+    private static void AddClusterTables(ModelBuilder model)
+    {
+        NodeRow.Map(model);
+        ClaimRow.Map(model);
+        RequestRow.Map(model);
+    }
 }

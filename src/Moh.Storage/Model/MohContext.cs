@@ -14,8 +14,10 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public const string OperatorTable = "moh_operators";
 
     public static IReadOnlyList<string> OwnTables { get; } =
-        [HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table,
-            NoteRow.Table];
+    [
+        HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table,
+        NoteRow.Table, NodeRow.Table, ClaimRow.Table, RequestRow.Table,
+    ];
 
     public TableNames Tables { get; } = tables;
 
