@@ -2,6 +2,8 @@ using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using Moh.Media.Pacing;
+using Moh.Media.Rtp;
+using Moh.Media.Srtp;
 using Moh.Media.Streams;
 using Moh.Media.Transport;
 using Moh.Media.Transport.Linux;
@@ -68,22 +70,15 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
         return answered.Task;
     }));
 
-    public IMediaStream? Open(IPAddress local, IMediaStream? partner = null)
-    {
-        if (_disposed || _pacers.Sum(pacer => pacer.Streams) >= MaxStreams)
-            return null;
+    public IMediaStream? Open(IPAddress local, IMediaStream? partner = null) => Start(new(RtpOrigin.Random()), local, port: null, partner);
 
-        try
-        {
-            var pacer = (partner as MediaStream)?.Pacer ?? _pacers.MinBy(each => each.Streams)!;
-            return _ports.Bind(local) is { } pair ? new MediaStream(pair, pacer, _filtering) : null;
-        }
-        catch (SocketException e)
-        {
-            LogCannotBind(local, e.Message);
-            return null;
-        }
-    }
+    public IDisposable Reserve(IEnumerable<int> ports) => _ports.Reserve(ports);
+
+    public IMediaStream? Reopen(SavedStream saved, IPAddress local, SrtpKey? sendKey, IMediaStream? partner = null) =>
+        Start(Inheritance.InPlace(saved, sendKey, Moment.Now), local, saved.Port, partner);
+
+    public IMediaStream? Move(SavedStream saved, IPAddress local, SrtpKey? sendKey, IMediaStream? partner = null) =>
+        Start(Inheritance.Elsewhere(saved, sendKey, Moment.Now), local, port: null, partner);
 
     /// <summary>Stops the threads and frees every port. Streams still open get no RTCP BYE, since their calls have not ended.</summary>
     public void Dispose()
@@ -129,6 +124,24 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
         }
 
         return (senders, null);
+    }
+
+    private MediaStream? Start(Inheritance start, IPAddress local, int? port, IMediaStream? partner)
+    {
+        if (_disposed || _pacers.Sum(pacer => pacer.Streams) >= MaxStreams)
+            return null;
+
+        try
+        {
+            var pacer = (partner as MediaStream)?.Pacer ?? _pacers.MinBy(each => each.Streams)!;
+            var pair = port is { } wanted ? _ports.Bind(local, wanted) : _ports.Bind(local);
+            return pair is null ? null : new MediaStream(pair, pacer, _filtering, start);
+        }
+        catch (SocketException e)
+        {
+            LogCannotBind(local, e.Message);
+            return null;
+        }
     }
 
     [LoggerMessage(LogLevel.Warning, "RTP goes through plain sockets, which cost more CPU: {Reason}")]

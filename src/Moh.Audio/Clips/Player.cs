@@ -7,7 +7,8 @@ namespace Moh.Audio.Clips;
 /// What one listener hears, packet by packet: music in a loop, which waits while a prompt is said.
 /// Whatever is cut off fades out for one packet, and music that resumes inside a track fades in. All else is left bit for bit.
 /// </summary>
-internal sealed class Player
+/// <param name="resumeAt">Where the first music starts, if not at its beginning.</param>
+internal sealed class Player(Bookmark? resumeAt = null)
 {
     private Playhead _music;
     private Playhead _prompt;
@@ -33,6 +34,9 @@ internal sealed class Player
     /// <summary>Whether there is audio to read, now or once it is ready.</summary>
     public bool IsActive => _sound is not null || _words is not null || _sounding == Voice.Leaving;
 
+    /// <summary>Where the music is.</summary>
+    public Bookmark? Mark => _sound is null ? resumeAt : _music.MarkIn(_sound);
+
     /// <summary>Sets the codec, which must be done before the first read. A prompt that lacks it is over.</summary>
     public void Select(Codec next)
     {
@@ -54,7 +58,10 @@ internal sealed class Player
 
         if (_sounding == Voice.Music)
             (_leaving, _sounding) = (_music, Voice.Leaving);
-        (_sound, _music) = (next, Playhead.Looping(next));
+        if (_sound is null && resumeAt is { } mark)
+            (_sound, _music, _interrupted) = (next, Playhead.Looping(next, mark), true);
+        else
+            (_sound, _music) = (next, Playhead.Looping(next));
     }
 
     /// <summary>The music plays on until every word is ready.</summary>

@@ -31,6 +31,19 @@ internal struct Playhead
     /// <summary>Plays for ever, and passes over tracks that are not ready.</summary>
     public static Playhead Looping(Sound sound) => new(sound.Shuffle ? [.. sound.Tracks.Shuffle()] : sound.Tracks, loops: true);
 
+    /// <summary>The same from <paramref name="mark"/>, or from the start if the sound no longer has that track.</summary>
+    public static Playhead Looping(Sound sound, Bookmark mark)
+    {
+        var playhead = Looping(sound);
+        if (sound.Tracks.ElementAtOrDefault(mark.Track) is { } track)
+            (playhead._index, playhead._position, playhead._clockRate) = (IndexOf(track, playhead._tracks!), Math.Max(0, mark.Ms), 1000);
+        return playhead;
+    }
+
+    /// <summary>Where a playhead that loops over <paramref name="sound"/> is.</summary>
+    public readonly Bookmark MarkIn(Sound sound) =>
+        new(sound.Shuffle ? IndexOf(_tracks![_index], sound.Tracks) : _index, _position == 0 ? 0 : _position * 1000 / _clockRate);
+
     /// <summary>Plays each track once, and waits for one that is not ready.</summary>
     public static Playhead Once(IEnumerable<Sound> sounds) => new([.. sounds.SelectMany(sound => sound.Tracks)], loops: false);
 
@@ -55,6 +68,14 @@ internal struct Playhead
         }
 
         return read;
+    }
+
+    private static int IndexOf(Track track, IReadOnlyList<Track> tracks)
+    {
+        var index = 0;
+        while (tracks[index] != track)
+            index++;
+        return index;
     }
 
     private void MoveOn() => (_clip, _position, _index) = (null, 0, _loops ? (_index + 1) % _tracks!.Count : _index + 1);

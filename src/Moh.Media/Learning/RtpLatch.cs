@@ -7,7 +7,8 @@ namespace Moh.Media.Learning;
 /// Finds where a peer behind NAT really is from where its RTP comes (RFC 4961, RFC 7362), once for each offer and answer.
 /// After that only the signalled address itself can take the stream.
 /// </summary>
-internal sealed class RtpLatch
+/// <param name="learned">Called when a source has been chosen.</param>
+internal sealed class RtpLatch(Action<long> learned)
 {
     /// <summary>How long after a new address is signalled a host that has nothing to do with the call may be believed.</summary>
     public const int OpenToAnyHostMs = 15_000;
@@ -38,7 +39,12 @@ internal sealed class RtpLatch
 
     public UdpAddress? Signalled => _signalled;
 
+    public Sighting? Sighting => (_signalled, Learned) is ({ } signalled, { } source) ? new(signalled, source, Ssrc) : null;
+
     public UdpAddress? Destination => Learned ?? _signalled;
+
+    /// <summary>Takes what an earlier process had learned. It holds for as long as the same address is signalled.</summary>
+    public void Recall(Sighting peer, bool secure) => (_signalled, Learned, Ssrc, _secure) = (peer.Signalled, peer.Learned, peer.Ssrc, secure);
 
     /// <summary>Begins again after an offer and answer. <paramref name="resumed"/> says that it takes the call off hold.</summary>
     public void Arm(UdpAddress address, UdpAddress? sip, bool resumed, long now)
@@ -96,6 +102,7 @@ internal sealed class RtpLatch
             return false;
 
         (Learned, Ssrc, Latched) = (source, header.Ssrc, true);
+        learned(now);
         return true;
     }
 

@@ -33,6 +33,9 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
 
     public MediaCounters Counters => new(Streams, sender.Sent, sender.Failed, _received, _ticks, _lateTicks, _lateness);
 
+    /// <summary>The time as commands are given it. Any thread may read it.</summary>
+    public long Now => Elapsed.Ticks / TimeSpan.TicksPerMillisecond;
+
     private TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
 
     /// <summary>

@@ -6,7 +6,7 @@ namespace Moh.Media.Rtp;
 /// </summary>
 internal sealed class RtcpReporter(RtpTimeline timeline, string cname)
 {
-    private long _packetsReported;
+    private long _packetsReported = timeline.Packets;
     private bool _reported;
 
     public long Due { get; private set; } = long.MaxValue;

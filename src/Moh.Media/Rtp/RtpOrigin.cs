@@ -5,6 +5,13 @@ namespace Moh.Media.Rtp;
 /// <summary>The identity of an outgoing stream, and the numbers of its first packet.</summary>
 internal sealed record RtpOrigin(uint Ssrc, ushort Sequence, uint Timestamp, string Cname)
 {
+    public int ClockRate { get; init; } = 8000;
+
+    /// <summary>What earlier processes sent. With any, the clock is already running, and reads <see cref="Timestamp"/> at the start.</summary>
+    public long Packets { get; init; }
+
+    public long PayloadBytes { get; init; }
+
     /// <summary>
     /// Random numbers (RFC 3550 section 5.1) and a random name (RFC 7022). The sequence starts in the lower half,
     /// since an SRTP receiver that misses the packets before an early wrap never finds the rollover counter.

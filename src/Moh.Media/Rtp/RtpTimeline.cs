@@ -6,25 +6,30 @@ namespace Moh.Media.Rtp;
 /// Numbers a stream's packets, whatever feeds it, and ties its RTP clock to real time in milliseconds.
 /// A deadline is worked out from all the audio sent since a fixed moment, so rounding never adds up to drift.
 /// </summary>
-internal sealed class RtpTimeline(RtpOrigin origin)
+internal sealed class RtpTimeline(RtpOrigin origin, long start = 0)
 {
     private ushort _sequence = origin.Sequence;
     private uint _timestamp = origin.Timestamp;
-    private int _clockRate = 8000;
-    private long _anchor;
+    private int _clockRate = origin.ClockRate;
+    private long _anchor = start;
     private long _ticksSinceAnchor;
     private bool _afterGap = true;
 
     public uint Ssrc { get; } = origin.Ssrc;
 
     /// <summary>When the next packet is due.</summary>
-    public long Due { get; private set; }
+    public long Due { get; private set; } = start;
 
-    public long Packets { get; private set; }
+    /// <summary>Of the next packet.</summary>
+    public ushort Sequence => _sequence;
 
-    public long PayloadBytes { get; private set; }
+    public int ClockRate => _clockRate;
 
-    public uint TimestampAt(long now) => (uint)(_timestamp + ((now - Due) * _clockRate / 1000));
+    public long Packets { get; private set; } = origin.Packets;
+
+    public long PayloadBytes { get; private set; } = origin.PayloadBytes;
+
+    public uint TimestampAt(long now) => Packets == 0 ? _timestamp : (uint)(_timestamp + ((now - Due) * _clockRate / 1000));
 
     public void SetClockRate(int rate)
     {
@@ -35,8 +40,7 @@ internal sealed class RtpTimeline(RtpOrigin origin)
     /// <summary>Leaves a gap until <paramref name="due"/>: the timestamp follows real time, and the sequence has no hole.</summary>
     public void SkipTo(long due)
     {
-        if (Packets > 0)
-            _timestamp = TimestampAt(due);
+        _timestamp = TimestampAt(due);
         (Due, _anchor, _ticksSinceAnchor, _afterGap) = (due, due, 0, true);
     }
 
@@ -47,6 +51,9 @@ internal sealed class RtpTimeline(RtpOrigin origin)
     /// Makes the next packet due at <paramref name="now"/> and leaves its timestamp alone, since relayed audio keeps its talker's pace.
     /// </summary>
     public void MoveTo(long now) => (Due, _anchor, _ticksSinceAnchor) = (now, now, 0);
+
+    /// <summary>Gives the next packet the sequence number of one that could not be sent.</summary>
+    public void TakeBack() => (_sequence, _afterGap) = ((ushort)(_sequence - 1), true);
 
     /// <summary>Writes the header for the next packet, and moves on by the packet's duration.</summary>
     public void Stamp(Span<byte> packet, int payloadType, Payload payload)

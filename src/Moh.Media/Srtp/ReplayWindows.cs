@@ -26,6 +26,8 @@ internal sealed class ReplayWindows
 
     public ReplayWindow? Of(uint ssrc) => PlaceOf(ssrc) is >= 0 and var place ? _windows[place] : null;
 
+    public void Begin(ReplayWindow window) => _windows.Add(window);
+
     /// <summary>Only for a packet that has authenticated.</summary>
     public void Mark(uint ssrc, long index, long now)
     {

@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-
 namespace Moh.Media.Srtp;
 
 /// <summary>
@@ -12,20 +10,17 @@ internal sealed class SpentKeys
     /// </summary>
     public const int MaxKeys = 1024;
 
-    private readonly Dictionary<long, SrtpPosition> _positions = [];
+    private readonly Dictionary<long, (SrtpPosition Position, IndexCeiling? Ceiling)> _uses = [];
     private SrtpPosition _rest;
 
-    public SrtpPosition PositionOf(SrtpKey key) => _positions.GetValueOrDefault(Digest(key), _rest);
+    public (SrtpPosition Position, IndexCeiling? Ceiling) UseOf(SrtpKey key) => _uses.GetValueOrDefault(key.Digest(), (_rest, null));
 
-    public void Add(SrtpKey key, SrtpPosition position)
+    public void Add(SrtpKey key, SrtpPosition position, IndexCeiling? ceiling = null)
     {
-        var digest = Digest(key);
-        if (_positions.Count < MaxKeys || _positions.ContainsKey(digest))
-            _positions[digest] = position;
+        var digest = key.Digest();
+        if (_uses.Count < MaxKeys || _uses.ContainsKey(digest))
+            _uses[digest] = (position, ceiling);
         else
             _rest = SrtpPosition.Later(_rest, position with { Packets = 0 });
     }
-
-    // Another tag length or MKI leaves the key stream as it was, so neither counts.
-    private static long Digest(SrtpKey key) => BitConverter.ToInt64(HMACSHA256.HashData(key.Key, key.Salt));
 }

@@ -5,7 +5,8 @@ namespace Moh.Media.Srtp;
 /// <summary>Holds a stream to its <see cref="Protection"/> as that changes: which contexts are in use, and when plain RTP may pass.</summary>
 /// <param name="ssrc">The stream's own.</param>
 /// <param name="authenticated">Called for the first packet that authenticates under each receive key.</param>
-internal sealed class SrtpGate(uint ssrc, Action authenticated) : IDisposable
+/// <param name="uptimeMs">The clock of each send key's <see cref="IndexCeiling"/>.</param>
+internal sealed class SrtpGate(uint ssrc, Action authenticated, Func<long> uptimeMs) : IDisposable
 {
     /// <summary>How long a replaced receive key is still taken, for packets under way and a peer whose answer had to be repeated.</summary>
     public const int GraceMs = 5000;
@@ -13,6 +14,9 @@ internal sealed class SrtpGate(uint ssrc, Action authenticated) : IDisposable
     private SrtpSender? _sender;
     private SrtpReceiver? _receiver, _former;
     private SpentKeys? _spent;
+    private SrtpKey? _barred;
+    private SavedReceiving? _heardBefore;
+    private long _inheritedAt;
     private long _formerUntil;
     private bool _allowClear, _peerIsSecure, _sharesKey;
 
@@ -23,12 +27,32 @@ internal sealed class SrtpGate(uint ssrc, Action authenticated) : IDisposable
     /// <summary>There is a receive key under which nothing has come yet.</summary>
     public bool AwaitsProof => _receiver is { IsProven: false };
 
-    public void Apply(Protection next, long now)
+    /// <summary>
+    /// Takes over from an earlier process, which sent with <paramref name="key"/>. Without a place to go on from, that key is barred for good.
+    /// </summary>
+    public void Inherit(SrtpKey key, (SrtpPosition Position, IndexCeiling Ceiling)? from, SavedReceiving? heard, long now)
     {
+        (_heardBefore, _inheritedAt) = (heard, now);
+        if (from is var (position, ceiling))
+            _sender = new SrtpSender(key, position, ceiling, uptimeMs);
+        else
+            _barred = key;
+    }
+
+    public SavedSending? SaveSending(ushort sequence, long nowMs) => _sender?.Save(sequence, nowMs);
+
+    public SavedReceiving? SaveReceiving(long now) => _receiver?.Save(now) ?? HeardBefore(now);
+
+    /// <summary><paramref name="sequence"/> is that of the stream's next packet.</summary>
+    public void Apply(Protection next, ushort sequence, long now)
+    {
+        if (_barred is not null && next.Send?.HasSecretOf(_barred) == true)
+            next = next with { Send = null, AllowClear = false };
+
         // Should a context fail to be made, the stream is left silent and not clear.
         _allowClear = false;
         if (next.Send != _sender?.Key)
-            SendWith(next.Send, next.SendFrom);
+            SendWith(next.Send, next.SendFrom, sequence);
         if (next.Receive != _receiver?.Key)
             ReceiveWith(next.Receive, now);
         _sharesKey = next is { Send: { } send, Receive: { } receive } && send.HasSecretOf(receive);
@@ -72,17 +96,23 @@ internal sealed class SrtpGate(uint ssrc, Action authenticated) : IDisposable
     private bool IsReflected(ReadOnlySpan<byte> packet, bool rtcp) =>
         _sharesKey && packet.Length >= 12 && BinaryPrimitives.ReadUInt32BigEndian(packet[(rtcp ? 4 : 8)..]) == ssrc;
 
-    private void SendWith(SrtpKey? key, SrtpPosition from)
+    private SavedReceiving? HeardBefore(long now) => _heardBefore is { } heard ? heard with { SilentMs = heard.SilentMs + now - _inheritedAt } : null;
+
+    private void SendWith(SrtpKey? key, SrtpPosition from, ushort sequence)
     {
         if (_sender is { } old)
         {
-            (_spent ??= new()).Add(old.Key, old.Position);
+            (_spent ??= new()).Add(old.Key, old.Position, old.Ceiling);
             old.Dispose();
             _sender = null;
         }
 
-        if (key is not null)
-            _sender = new SrtpSender(key, SrtpPosition.Later(from, _spent?.PositionOf(key) ?? default));
+        if (key is null)
+            return;
+
+        var (used, ceiling) = _spent?.UseOf(key) ?? default;
+        var start = SrtpPosition.Later(from, used);
+        _sender = new SrtpSender(key, start, ceiling ?? IndexCeiling.Above(SrtpSender.IndexOf(sequence, start.Rtp), uptimeMs()), uptimeMs);
     }
 
     private void ReceiveWith(SrtpKey? key, long now)
@@ -100,7 +130,9 @@ internal sealed class SrtpGate(uint ssrc, Action authenticated) : IDisposable
         }
         else
         {
-            var next = new SrtpReceiver(key, now, _receiver?.Index ?? 0);
+            var next = HeardBefore(now) is { } heard && heard.KeyDigest == key.Digest()
+                ? SrtpReceiver.Resume(key, heard, now)
+                : new SrtpReceiver(key, now, _receiver?.Index ?? _heardBefore?.Index ?? 0);
             DropFormer();
             (_receiver, _former, _formerUntil) = (next, _receiver, now + GraceMs);
         }

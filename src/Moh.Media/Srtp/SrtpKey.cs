@@ -48,6 +48,9 @@ internal sealed class SrtpKey : IEquatable<SrtpKey>
     public bool HasSecretOf(SrtpKey other) =>
         CryptographicOperations.FixedTimeEquals(_key, other._key) && CryptographicOperations.FixedTimeEquals(_salt, other._salt);
 
+    /// <summary>Names the key stream without giving it away. Another tag length or MKI leaves it as it was.</summary>
+    public long Digest() => BitConverter.ToInt64(HMACSHA256.HashData(_key, _salt));
+
     public bool Equals(SrtpKey? other) => other is not null && Suite == other.Suite && HasSecretOf(other) && Mki.SequenceEqual(other.Mki);
 
     public override bool Equals(object? obj) => Equals(obj as SrtpKey);

@@ -21,6 +21,7 @@ internal sealed class SrtpReceiver(SrtpKey key, long since = 0, long formerIndex
     private readonly Trailer _rtpTrailer = new(key, rtcp: false), _rtcpTrailer = new(key, rtcp: true);
     private readonly ReplayWindows _rtpSeen = new(), _rtcpSeen = new();
     private long _rtpPackets, _rtcpPackets;
+    private long? _digest;
 
     public SrtpKey Key => key;
 
@@ -29,6 +30,18 @@ internal sealed class SrtpReceiver(SrtpKey key, long since = 0, long formerIndex
 
     /// <summary>The highest index of the SSRC that was heard last.</summary>
     public long Index => _rtpSeen.Latest?.Highest ?? formerIndex;
+
+    /// <summary>Goes on from what an earlier process had heard. All up to that index counts as a replay.</summary>
+    public static SrtpReceiver Resume(SrtpKey key, SavedReceiving saved, long now)
+    {
+        var receiver = new SrtpReceiver(key, now - saved.SilentMs, saved.Index);
+        if (saved.Ssrc is { } ssrc)
+            receiver._rtpSeen.Begin(new ReplayWindow(ssrc, saved.Index, ulong.MaxValue, now - saved.SilentMs));
+        return receiver;
+    }
+
+    public SavedReceiving Save(long now) =>
+        new(_digest ??= key.Digest(), _rtpSeen.Latest?.Ssrc, Index, now - (_rtpSeen.Latest?.HeardAt ?? since));
 
     public int OpenRtp(ReadOnlySpan<byte> packet, Span<byte> plain, long now)
     {

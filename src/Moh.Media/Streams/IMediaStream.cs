@@ -10,6 +10,26 @@ internal interface IMediaEngine
     /// <param name="local">The address to bind.</param>
     /// <param name="partner">A stream that the new one may be joined to. They then share a pacing thread.</param>
     IMediaStream? Open(IPAddress local, IMediaStream? partner = null);
+
+    /// <summary>Keeps these RTP ports for <see cref="Reopen"/> alone, until the result is disposed. Call it before anything is opened.</summary>
+    IDisposable Reserve(IEnumerable<int> ports);
+
+    /// <summary>
+    /// Carries on a stream of a process that has ended, with its port, SSRC and numbering. Null if that port cannot be had.
+    /// Route it as before, and it sends to the address that it had learned. The first music that it plays goes on from where that was.
+    /// </summary>
+    /// <param name="saved">From <see cref="IMediaStream.Save"/>, of any age.</param>
+    /// <param name="local">The address to bind.</param>
+    /// <param name="sendKey">
+    /// The key that it was sending with, if any: see <see cref="IMediaStream.MustRekey"/>. Every other send key must be made after this call.
+    /// </param>
+    /// <param name="partner">As for <see cref="Open"/>.</param>
+    IMediaStream? Reopen(SavedStream saved, IPAddress local, SrtpKey? sendKey, IMediaStream? partner = null);
+
+    /// <summary>
+    /// As <see cref="Reopen"/>, but on a new port and with a new SSRC, so the old stream may still be running. Its key can never be used again.
+    /// </summary>
+    IMediaStream? Move(SavedStream saved, IPAddress local, SrtpKey? sendKey, IMediaStream? partner = null);
 }
 
 /// <summary>
@@ -35,6 +55,22 @@ internal interface IMediaStream : IDisposable
 
     /// <summary>Runs on the pacing thread when the first packet authenticates under a new receive key.</summary>
     Action? Authenticated { get; set; }
+
+    /// <summary>Runs on the pacing thread when <see cref="Save"/> has news: a learned address, a new key, or another clock.</summary>
+    Action? Changed { get; set; }
+
+    /// <summary>
+    /// True if the send key that the stream was restored with cannot safely go on. Protected with that key, the stream sends nothing at all.
+    /// </summary>
+    bool MustRekey { get; }
+
+    /// <summary>
+    /// The stream's state of at most a few seconds ago. Commands that are still on their way are not in it: <see cref="Changed"/> follows them.
+    /// </summary>
+    SavedStream Save();
+
+    /// <summary>Frees the ports with no RTCP BYE, since the call goes on elsewhere.</summary>
+    void Release();
 
     /// <summary>
     /// Sets the keys, in order with <see cref="Route"/>: call it first, so that no packet leaves in the clear.

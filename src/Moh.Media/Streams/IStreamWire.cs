@@ -15,7 +15,10 @@ internal interface IStreamWire
     /// <summary>Where to write the next packet.</summary>
     Span<byte> Buffer { get; }
 
-    DateTime UtcNow { get; }
+    Moment Moment { get; }
+
+    /// <summary>Takes the stream's state: at the start, at each report, and when it changes in a way that matters.</summary>
+    void Keep(in Checkpoint checkpoint);
 
     void Send(StreamPort port, in UdpAddress destination, int length);
 

@@ -1,6 +1,5 @@
 using Moh.Audio.Clips;
 using Moh.Media.Pacing;
-using Moh.Media.Rtp;
 using Moh.Media.Srtp;
 using Moh.Media.Transport;
 using Moh.Media.Transport.Linux;
@@ -15,17 +14,19 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
     private readonly Pacer _pacer;
     private readonly RtpSession _session;
     private readonly bool _filtering;
+    private readonly string _cname;
+    private readonly Lock _keeping = new();
+    private Checkpoint _checkpoint;
     private bool _disposed;
 
-    public MediaStream(PortPair ports, Pacer pacer, bool filtering)
+    public MediaStream(PortPair ports, Pacer pacer, bool filtering, Inheritance start)
     {
         _ports = ports;
         _pacer = pacer;
         _filtering = filtering;
         _rtp = new Outlet(ports.Rtp);
-        var origin = RtpOrigin.Random();
-        Ssrc = origin.Ssrc;
-        _session = new RtpSession(origin, this, pacer.Schedule);
+        (Ssrc, _cname, MustRekey) = (start.Origin.Ssrc, start.Origin.Cname, start.MustRekey);
+        _session = new RtpSession(start, this, pacer.Schedule, pacer.Now);
         ports.Rtp.Received = (packet, in source, now) => _session.Receive(StreamPort.Rtp, packet, source, now);
         ports.Rtcp.Received = (packet, in source, now) => _session.Receive(StreamPort.Rtcp, packet, source, now);
         pacer.Attach(ports);
@@ -57,9 +58,21 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
         set => _session.Authenticated = value;
     }
 
+    public Action? Changed { get; set; }
+
+    public bool MustRekey { get; }
+
     Span<byte> IStreamWire.Buffer => _pacer.Sender.Buffer;
 
-    DateTime IStreamWire.UtcNow => DateTime.UtcNow;
+    Moment IStreamWire.Moment => Moment.Now;
+
+    public SavedStream Save()
+    {
+        Checkpoint latest;
+        lock (_keeping)
+            latest = _checkpoint;
+        return latest.ToSaved(Port, Ssrc, _cname);
+    }
 
     public void Route(StreamRoute route)
     {
@@ -94,14 +107,17 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
 
     public void SendKey(char key) => Post(now => _session.SendKey(key, now));
 
-    public void Dispose()
-    {
-        if (_disposed)
-            return;
+    public void Release() => Close(goodbye: false);
 
-        Post(_session.Close);
-        _pacer.Detach(_ports);
-        _disposed = true;
+    public void Dispose() => Close(goodbye: true);
+
+    void IStreamWire.Keep(in Checkpoint checkpoint)
+    {
+        var news = checkpoint.IsNewsAfter(_checkpoint);
+        lock (_keeping)
+            _checkpoint = checkpoint;
+        if (news)
+            Changed?.Invoke();
     }
 
     void IStreamWire.Send(StreamPort port, in UdpAddress destination, int length) =>
@@ -116,6 +132,16 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
             AudioFilter.Attach(_ports.Rtp, address, dtmfPayloadType, ownDtmfPayloadType);
         else
             AudioFilter.Detach(_ports.Rtp);
+    }
+
+    private void Close(bool goodbye)
+    {
+        if (_disposed)
+            return;
+
+        Post(now => _session.Close(now, goodbye));
+        _pacer.Detach(_ports);
+        _disposed = true;
     }
 
     private void Post(Action<long> command)

@@ -28,7 +28,7 @@ internal sealed class RtpSession : Paced, IAudioSink
     private readonly RtcpReporter _reporter;
     private readonly RtpLatch _rtp;
     private readonly RtcpLatch _rtcp;
-    private readonly Player _player = new();
+    private readonly Player _player;
     private SrtpGate? _gate;
     private ZrtpLatch? _zrtp;
     private KeyDetector? _keys;
@@ -45,14 +45,21 @@ internal sealed class RtpSession : Paced, IAudioSink
     private int _payloadType;
     private int _packetTicks;
 
-    public RtpSession(RtpOrigin origin, IStreamWire wire, Schedule schedule)
+    public RtpSession(Inheritance start, IStreamWire wire, Schedule schedule, long now = 0)
     {
-        _wire = wire;
-        _schedule = schedule;
-        _timeline = new RtpTimeline(origin);
-        _reporter = new RtcpReporter(_timeline, origin.Cname);
-        _rtp = new RtpLatch();
+        (_wire, _schedule) = (wire, schedule);
+        _timeline = new RtpTimeline(start.Origin, now);
+        _reporter = new RtcpReporter(_timeline, start.Origin.Cname);
+        _player = new Player(start.Music);
+        _rtp = new RtpLatch(Keep);
         _rtcp = new RtcpLatch(_rtp);
+        if (start.Rtp is { } peer)
+            _rtp.Recall(peer, secure: start.SendKey is not null && start.Receiving?.Ssrc is not null);
+        if (start.Rtcp is { } reports)
+            _rtcp.Recall(reports);
+        if (start.SendKey is { } key)
+            Gate.Inherit(key, start.SendFrom, start.Receiving, now);
+        Keep(now);
     }
 
     /// <summary>The packets taken to be the peer's. Any thread may read it.</summary>
@@ -65,6 +72,8 @@ internal sealed class RtpSession : Paced, IAudioSink
     public Action? Authenticated { get; set; }
 
     public Span<byte> Room => _wire.Buffer.Slice(RtpHeader.Size, Codec.MaxPayload);
+
+    private SrtpGate Gate => _gate ??= new SrtpGate(_timeline.Ssrc, () => Authenticated?.Invoke(), () => _wire.Moment.UptimeMs);
 
     [MemberNotNullWhen(true, nameof(_route))]
     private bool MaySend => _route is { Sending: true, Rtp: not null } && _gate is not { MaySend: false };
@@ -103,7 +112,7 @@ internal sealed class RtpSession : Paced, IAudioSink
         if (_gate is null && protection == Protection.Clear)
             return;
 
-        (_gate ??= new SrtpGate(_timeline.Ssrc, () => Authenticated?.Invoke())).Apply(protection, now);
+        Gate.Apply(protection, _timeline.Sequence, now);
         Settle(renumbered: false, now);
     }
 
@@ -204,6 +213,7 @@ internal sealed class RtpSession : Paced, IAudioSink
         {
             SendReport(now, goodbye: false);
             _reporter.Postpone(now);
+            Keep(now);
         }
 
         Reschedule();
@@ -225,11 +235,11 @@ internal sealed class RtpSession : Paced, IAudioSink
         SendRtp(RtpHeader.Size + payload.Bytes);
     }
 
-    public void Close(long now)
+    public void Close(long now, bool goodbye = true)
     {
         Part(now);
         _schedule.Retire(this);
-        if (_reporter.MaySayGoodbye)
+        if (goodbye && _reporter.MaySayGoodbye)
             SendReport(now, goodbye: true);
         (_route, _playing, _dialling) = (null, false, null);
         _gate?.Dispose();
@@ -285,7 +295,11 @@ internal sealed class RtpSession : Paced, IAudioSink
             _dialling = null;
         FollowLatch(renumbered);
         StartOrStop(now);
+        Keep(now);
     }
+
+    private void Keep(long now) =>
+        _wire.Keep(Checkpoint.Of(_wire.Moment, now, _timeline, _route, _gate, _rtp.Sighting, _rtcp.Sighting, _player.Mark));
 
     private void StartOrStop(long now)
     {
@@ -347,8 +361,8 @@ internal sealed class RtpSession : Paced, IAudioSink
     {
         if (ReportDestination is { } address && _gate is not { MaySend: false })
         {
-            Seal(
-                _route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, _reporter.Write(_wire.Buffer, now, _wire.UtcNow, goodbye), isRtcp: true);
+            var length = _reporter.Write(_wire.Buffer, now, _wire.Moment.Utc, goodbye);
+            Seal(_route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, length, isRtcp: true);
         }
     }
 
@@ -356,6 +370,8 @@ internal sealed class RtpSession : Paced, IAudioSink
     {
         if ((_gate?.Seal(_wire.Buffer, length, isRtcp) ?? length) is > 0 and var sealedLength)
             _wire.Send(port, address, sealedLength);
+        else if (!isRtcp)
+            _timeline.TakeBack();
     }
 
     private void FollowLatch(bool renumbered = false)

@@ -9,6 +9,7 @@ internal sealed class PortRange
     private readonly int _first;
     private readonly int _tos;
     private readonly bool[] _taken;
+    private readonly List<HashSet<int>> _reserved = [];
     private int _next;
 
     public PortRange(int min, int max, int tos)
@@ -24,22 +25,48 @@ internal sealed class PortRange
     /// <exception cref="SocketException">No port would do: the address is not local, or descriptors have run out.</exception>
     public PortPair? Bind(IPAddress local)
     {
-        if (local.IsIPv4MappedToIPv6)
-            local = local.MapToIPv4();
-
         for (var tried = 0; tried < _taken.Length; tried++)
         {
             var index = _next;
             _next = (index + 1) % _taken.Length;
-            if (!Interlocked.Exchange(ref _taken[index], true) && TryBind(local, index) is { } pair)
+            if (!IsReserved(_first + (2 * index)) && TryBind(local, index) is { } pair)
                 return pair;
         }
 
         return null;
     }
 
+    /// <summary>Binds this very pair, reserved or not. Null when it is held, or is not in the range.</summary>
+    /// <exception cref="SocketException">As for any pair.</exception>
+    public PortPair? Bind(IPAddress local, int port) =>
+        port >= _first && port % 2 == 0 && (port - _first) / 2 is var index && index < _taken.Length ? TryBind(local, index) : null;
+
+    /// <summary>Leaves these pairs out of the rotation until the result is disposed.</summary>
+    public IDisposable Reserve(IEnumerable<int> ports)
+    {
+        HashSet<int> set = [.. ports];
+        _reserved.Add(set);
+        return new Reservation(() => _reserved.Remove(set));
+    }
+
+    private bool IsReserved(int port)
+    {
+        foreach (var ports in _reserved)
+        {
+            if (ports.Contains(port))
+                return true;
+        }
+
+        return false;
+    }
+
     private PortPair? TryBind(IPAddress local, int index)
     {
+        if (Interlocked.Exchange(ref _taken[index], true))
+            return null;
+        if (local.IsIPv4MappedToIPv6)
+            local = local.MapToIPv4();
+
         var port = _first + (2 * index);
         void Release() => Volatile.Write(ref _taken[index], false);
 
@@ -57,6 +84,11 @@ internal sealed class PortRange
                 return null;
             throw;
         }
+    }
+
+    private sealed class Reservation(Action end) : IDisposable
+    {
+        public void Dispose() => end();
     }
 }
 

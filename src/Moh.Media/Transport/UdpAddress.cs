@@ -42,6 +42,13 @@ internal readonly record struct UdpAddress(ulong High, ulong Low, ushort Port)
         return 28;
     }
 
+    public IPEndPoint ToEndPoint()
+    {
+        Span<byte> sockaddr = stackalloc byte[28];
+        Write(sockaddr);
+        return new IPEndPoint(new IPAddress(IsV4 ? sockaddr.Slice(4, 4) : sockaddr.Slice(8, 16)), Port);
+    }
+
     public bool SameHost(UdpAddress? other) => other is { } host && host.High == High && host.Low == Low;
 
     private static UdpAddress FromBytes(ReadOnlySpan<byte> address, ushort port) => address.Length == 4

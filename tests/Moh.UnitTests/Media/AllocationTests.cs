@@ -32,7 +32,7 @@ public sealed class AllocationTests
         using var peer = new LoopbackPeer();
         var ports = new PortRange(block.First, block.Last, 0);
         var streams = Enumerable.Range(0, 50)
-            .Select(_ => new MediaStream(ports.Bind(IPAddress.Loopback), pacer, filtering: false))
+            .Select(_ => new MediaStream(ports.Bind(IPAddress.Loopback), pacer, filtering: false, new(RtpOrigin.Random())))
             .ToList();
         var music = Packets.Music();
         streams.ForEach(stream => stream.Play(music));
@@ -68,7 +68,7 @@ public sealed class AllocationTests
     {
         var (schedule, wire, talk) = (new Schedule(), new CountingWire(), Packets.Rtp(0));
         var caller = SimulatedStream.At(SimulatedStream.Signalled);
-        var session = new RtpSession(RtpOrigin.Random(), wire, schedule);
+        var session = new RtpSession(new(RtpOrigin.Random()), wire, schedule);
         session.Play(Packets.Music(), 0);
         session.Route(SimulatedStream.To(), 0);
 
@@ -101,7 +101,7 @@ public sealed class AllocationTests
     {
         var (schedule, wire, talk) = (new Schedule(), new CountingWire(), Packets.Rtp(0, payloadType: from));
         var source = SimulatedStream.At(SimulatedStream.Signalled);
-        RtpSession talker = new(RtpOrigin.Random(), new CountingWire(), schedule), listener = new(RtpOrigin.Random(), wire, schedule);
+        RtpSession talker = new(new(RtpOrigin.Random()), new CountingWire(), schedule), listener = new(new(RtpOrigin.Random()), wire, schedule);
         talker.Route(SimulatedBridge.Speaking(Codec.ByPayloadType(from)), 0);
         listener.Route(SimulatedBridge.Speaking(Codec.ByPayloadType(to), packetMs), 0);
         talker.Join(listener, 0);
@@ -134,7 +134,7 @@ public sealed class AllocationTests
         using var peer = new SrtpSender(Keyed.Key(2, suite));
         var talk = Enumerable.Range(0, 1000).Select(i => peer.Seal(i % 100 == 99 ? Packets.Report() : Packets.Rtp(i))).ToArray();
         var forged = talk[^2].Flipped(20);
-        var session = new RtpSession(RtpOrigin.Random(), wire, schedule);
+        var session = new RtpSession(new(RtpOrigin.Random()), wire, schedule);
         session.Protect(new(Keyed.Key(1, suite), Keyed.Key(2, suite), false), 0);
         session.Play(Packets.Music(), 0);
         session.Route(SimulatedStream.To(), 0);
@@ -196,7 +196,12 @@ public sealed class AllocationTests
 
         public Span<byte> Buffer => buffer;
 
-        public DateTime UtcNow => DateTime.UtcNow;
+        // Simulated time runs faster than the machine's, and keeps pace with what is sent.
+        public Moment Moment => new(DateTime.UtcNow, "boot", Sent * 20L);
+
+        public void Keep(in Checkpoint checkpoint)
+        {
+        }
 
         public void Send(StreamPort port, in UdpAddress destination, int length) => Sent++;
 

@@ -25,6 +25,46 @@ public sealed class MediaEngineTests : IDisposable
 
     public void Dispose() => block.Dispose();
 
+    [Fact]
+    public void A_new_engine_keeps_a_saved_port_for_its_stream_and_the_phone_hears_it_go_on()
+    {
+        var key = Keyed.Key(1);
+        using var phone = key.Lib(sending: false);
+        using var peer = new LoopbackPeer();
+        void Play(IMediaStream stream)
+        {
+            stream.Protect(new(key, null, false));
+            stream.Play(Packets.Music());
+            stream.Route(peer.Route);
+        }
+
+        SavedStream saved;
+        using (var first = Start("sockets"))
+        {
+            var stream = first.Open(IPAddress.Loopback);
+            Play(stream);
+            phone.Read(peer.Listen(3));
+            saved = stream.Save();
+            stream.Release();
+        }
+
+        while (peer.Socket.Available > 0)
+            Assert.DoesNotContain(phone.Read([peer.Receive(_ => true)]), packet => packet.IsRtcp && packet.Parts.Contains(203));
+
+        using var engine = Start("sockets");
+        using var reservation = engine.Reserve([saved.Port]);
+        Assert.NotEqual(saved.Port, engine.Open(IPAddress.Loopback).Port);
+        var resumed = engine.Reopen(saved, IPAddress.Loopback, key);
+        Assert.Null(engine.Reopen(saved, IPAddress.Loopback, key));
+        Assert.Null(engine.Reopen(saved with { Port = block.Last + 101 }, IPAddress.Loopback, key));
+        Assert.True(engine.Move(saved, IPAddress.Loopback, key).MustRekey);
+        Outside.Require(OperatingSystem.IsLinux(), "only Linux names its boots");
+
+        Play(resumed);
+        var heard = phone.Read(peer.Listen(3))[0];
+        Assert.Equal((false, saved.Ssrc, saved.Port), (resumed.MustRekey, heard.Ssrc, peer.LastSource));
+    }
+
     [Theory]
     [MemberData(nameof(PathsAndFamilies))]
     public void Music_arrives_bit_for_bit_and_ends_with_a_goodbye(string path, string address)

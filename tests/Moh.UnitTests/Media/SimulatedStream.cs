@@ -18,12 +18,15 @@ internal sealed class SimulatedStream : IStreamWire
     private readonly byte[] buffer = new byte[UdpPort.MaxPacket];
     private readonly Dictionary<string, int> sequences = [];
     private readonly StrongBox<long> now;
+    private readonly Moment born;
+    private Checkpoint kept;
 
     // The sequence number and the timestamp both wrap within the first second.
-    public SimulatedStream(SimulatedStream partner = null)
+    public SimulatedStream(SimulatedStream partner = null, Inheritance start = null, Moment? born = null)
     {
         (Schedule, now) = (partner?.Schedule ?? new(), partner?.now ?? new());
-        Session = new RtpSession(new RtpOrigin(0xCAFE, 65_530, uint.MaxValue - 1000, "name"), this, Schedule);
+        (this.born, Start) = (born ?? new(DateTime.UnixEpoch, "boot", 0), start ?? new(new RtpOrigin(0xCAFE, 65_530, uint.MaxValue - 1000, "name")));
+        Session = new RtpSession(Start, this, Schedule);
     }
 
     public Schedule Schedule { get; }
@@ -44,7 +47,12 @@ internal sealed class SimulatedStream : IStreamWire
 
     public Span<byte> Buffer => buffer;
 
-    public DateTime UtcNow => DateTime.UnixEpoch.AddMilliseconds(Now);
+    public Moment Moment => new(born.Utc.AddMilliseconds(Now), born.Boot, born.UptimeMs + Now);
+
+    public Inheritance Start { get; }
+
+    /// <summary>How often a new save was due.</summary>
+    public int News { get; private set; }
 
     public static UdpAddress At(string address) => UdpAddress.From(IPEndPoint.Parse(address)).Value;
 
@@ -93,6 +101,10 @@ internal sealed class SimulatedStream : IStreamWire
         var packet = new SentPacket(buffer[..length], Now, port, destination);
         (packet.IsRtcp ? Reports : Rtp).Add(packet);
     }
+
+    public void Keep(in Checkpoint checkpoint) => (News, kept) = (News + (checkpoint.IsNewsAfter(kept) ? 1 : 0), checkpoint);
+
+    public SavedStream Save() => kept.ToSaved(35_000, Start.Origin.Ssrc, Start.Origin.Cname);
 
     public void Thin(UdpAddress? source, int? dtmfPayloadType, int? ownDtmfPayloadType) => Thinned = source;
 }

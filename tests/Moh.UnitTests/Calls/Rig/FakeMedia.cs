@@ -14,12 +14,45 @@ internal sealed class FakeMedia : IMediaEngine
 
     public int Capacity { get; set; } = int.MaxValue;
 
-    public IMediaStream? Open(IPAddress local, IMediaStream? partner = null)
+    /// <summary>Ports that another program holds.</summary>
+    public HashSet<int> Foreign { get; } = [];
+
+    public HashSet<int> Reserved { get; } = [];
+
+    /// <summary>Makes each stream that is reopened with a key need a new one.</summary>
+    public bool SavesAreStale { get; set; }
+
+    public IMediaStream? Open(IPAddress local, IMediaStream? partner = null) => Start(local, NextPort(), partner, saved: null, barred: null);
+
+    public IDisposable Reserve(IEnumerable<int> ports)
     {
-        if (Live.Count >= Capacity)
-            return null;
-        nextPort = nextPort < 65000 ? nextPort + 2 : 35000;
-        return Live[nextPort] = new FakeStream(this, local, nextPort) { Pacer = (partner as FakeStream)?.Pacer ?? new object() };
+        Reserved.UnionWith(ports);
+        return new Reservation(this);
+    }
+
+    public IMediaStream? Reopen(SavedStream saved, IPAddress local, SrtpKey? sendKey, IMediaStream? partner = null) =>
+        Live.ContainsKey(saved.Port) || Foreign.Contains(saved.Port)
+            ? null
+            : Start(local, saved.Port, partner, saved, SavesAreStale ? sendKey : null);
+
+    public IMediaStream? Move(SavedStream saved, IPAddress local, SrtpKey? sendKey, IMediaStream? partner = null) =>
+        Start(local, NextPort(), partner, saved, sendKey);
+
+    private int NextPort()
+    {
+        do
+            nextPort = nextPort < 65000 ? nextPort + 2 : 35000;
+        while (Live.ContainsKey(nextPort) || Foreign.Contains(nextPort) || Reserved.Contains(nextPort));
+        return nextPort;
+    }
+
+    private FakeStream? Start(IPAddress local, int port, IMediaStream? partner, SavedStream? saved, SrtpKey? barred) => Live.Count >= Capacity
+        ? null
+        : Live[port] = new FakeStream(this, local, port) { Pacer = (partner as FakeStream)?.Pacer ?? new object(), From = saved, Barred = barred };
+
+    private sealed class Reservation(FakeMedia media) : IDisposable
+    {
+        public void Dispose() => media.Reserved.Clear();
     }
 }
 
@@ -47,7 +80,19 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
 
     /// <summary>Whether a real stream would be sending audio now.</summary>
     public bool IsPlaying => !IsDisposed && (Played.Count > 0 || Prompt is not null) && Routes is [.., { Sending: true, Rtp: not null }]
-        && Protection is { Send: not null } or { AllowClear: true };
+        && Protection is { Send: not null } or { AllowClear: true } && (Barred is null || Protection.Send != Barred);
+
+    /// <summary>What it was restored from.</summary>
+    public SavedStream? From { get; init; }
+
+    public SrtpKey? Barred { get; init; }
+
+    public bool MustRekey => Barred is not null;
+
+    /// <summary>Whether it was freed with no RTCP BYE.</summary>
+    public bool IsReleased { get; private set; }
+
+    public Action? Changed { get; set; }
 
     public uint Ssrc => 0x4D000000u + (uint)port;
 
@@ -61,6 +106,14 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
     public Protection Protection => Protections.LastOrDefault() ?? Protection.Clear;
 
     public List<byte[]> ZrtpSent { get; } = [];
+
+    public SavedStream Save() => new(port, Ssrc, "name");
+
+    public void Release()
+    {
+        IsReleased |= !IsDisposed;
+        Dispose();
+    }
 
     public void Protect(Protection protection) => Protections.Add(protection);
 

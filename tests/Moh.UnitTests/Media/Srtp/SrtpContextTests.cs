@@ -138,7 +138,7 @@ public sealed class SrtpContextTests
         for (var i = 1; i <= SpentKeys.MaxKeys + 5; i++)
             spent.Add(Key(i), new SrtpPosition(i, i));
 
-        Assert.All(Enumerable.Range(1, SpentKeys.MaxKeys + 5), i => Assert.InRange(spent.PositionOf(Key(i)).Rtp, i, long.MaxValue));
+        Assert.All(Enumerable.Range(1, SpentKeys.MaxKeys + 5), i => Assert.InRange(spent.UseOf(Key(i)).Position.Rtp, i, long.MaxValue));
     }
 
     [Fact]
