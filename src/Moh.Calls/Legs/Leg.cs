@@ -30,6 +30,7 @@ internal sealed class Leg : ISessionObserver, IReferObserver
         (_exchange, Media, _isCaller) = (exchange, media, isCaller);
         _keys = new KeyPresses(exchange.Sip.Loop.Scheduler, key => Owner?.Pressed(key));
         (media.Routed, media.Security.Changed) = (Routed, Change);
+        media.Stream.Changed = () => Post(Change);
         media.Stream.KeyPressed = key => Post(() => _keys.FromRtp(key));
     }
 
@@ -95,6 +96,7 @@ internal sealed class Leg : ISessionObserver, IReferObserver
         SavedAt = _exchange.Now.ToUnixTimeMilliseconds(),
         Dialog = Session.Dialog.Save(),
         MediaAddress = Media.Local.ToString(),
+        Stream = Stream.Save(),
         Negotiation = Media.Negotiation.Save(),
         Security = Media.Security.Save(),
         Timer = Session.Timer.Save(),
@@ -110,6 +112,8 @@ internal sealed class Leg : ISessionObserver, IReferObserver
     {
         (Owner, Changed) = (null, null);
         CancelWaits();
+        if (!Session.IsEnded)
+            Stream.Release();
         Session.Release();
         _referrer?.Dispose();
     }

@@ -1,8 +1,6 @@
-using System.Net;
 using Microsoft.Extensions.Logging;
 using Moh.Audio.Codecs;
 using Moh.Media.Streams;
-using Moh.Queues.Settings;
 using Moh.Sip.Dialogs;
 
 namespace Moh.Calls.Legs;
@@ -35,7 +33,8 @@ internal sealed partial class LegRestorer(Exchange exchange)
     {
         if (Dialog.Restore(exchange.Sip, saved.Dialog, exchange.Options.Login) is not { } dialog)
         {
-            LogLost(exchange.Log.Usual, saved.Dialog.CallId, $"nothing in Sip:Listen reaches {saved.Dialog.Flow.Transport}:{saved.Dialog.Flow.Remote}");
+            var flow = saved.Dialog.Flow;
+            LogLost(exchange.Log.Usual, saved.Dialog.CallId, $"nothing in Sip:Listen reaches {flow.Transport}:{flow.Remote}");
             return null;
         }
 
@@ -44,16 +43,10 @@ internal sealed partial class LegRestorer(Exchange exchange)
         var jump = LeastJump + (uint)(AgeOf(saved).TotalSeconds * JumpPerSecond) + (moved ? JumpOfMove : 0);
         dialog.State.SkipAhead(jump);
 
-        if (!IPAddress.TryParse(saved.MediaAddress, out var address) || !IPAddress.TryParse(saved.Negotiation.SipSource, out var source)
-            || !Enum.TryParse<Encryption>(saved.Security.Policy, ignoreCase: true, out var policy))
-        {
-            return End(dialog, "what was saved of it cannot be read");
-        }
+        if (exchange.Ports.Reopen(saved, dialog.FirstFlow, mayStay: !moved, codecs, partner) is not { } media)
+            return End(dialog, $"no RTP port can be had in place of {saved.MediaAddress}:{saved.Stream.Port}");
 
-        if (exchange.Ports.Reopen(address, dialog.FirstFlow, source, codecs, policy, partner) is not { } media)
-            return End(dialog, "no RTP port is free");
-
-        var rekey = saved.Security.OwnCrypto is not null;
+        var rekey = media.Stream.MustRekey;
         var problem = !media.Negotiation.Restore(saved.Negotiation, jump) ? "its saved SDP cannot be read"
             : !media.Security.Restore(saved.Security, media.Negotiation.Route, rekey) ? "it was encrypted, and can have no keys here"
             : null;

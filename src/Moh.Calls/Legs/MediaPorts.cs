@@ -37,15 +37,34 @@ internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, I
             encryption,
             partner);
 
-    /// <summary>For a saved leg, whose stream was on <paramref name="was"/> and whose SIP now uses <paramref name="flow"/>.</summary>
-    public LegMedia? Reopen(IPAddress was, Flow flow, IPAddress sipSource, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) =>
-        Equip(engine.Open(flow.Local.Address, partner), flow.Local.Address, sipSource, codecs, encryption);
+    /// <summary>A saved leg's stream: where it was if it may stay and can, or else on a new port. Its SIP uses <paramref name="flow"/>.</summary>
+    public LegMedia? Reopen(SavedLeg saved, Flow flow, bool mayStay, IReadOnlyList<Codec> codecs, IMediaStream? partner)
+    {
+        if (!IPAddress.TryParse(saved.MediaAddress, out var was) || !IPAddress.TryParse(saved.Negotiation.SipSource, out var sipSource)
+            || !Enum.TryParse<Encryption>(saved.Security.Policy, ignoreCase: true, out var policy))
+        {
+            return null;
+        }
+
+        var key = CryptoLine.Parse(saved.Security.OwnCrypto ?? "").Line?.Key;
+        if (mayStay && engine.Reopen(saved.Stream, was, key, partner) is { } same)
+            return Equip(same, was, sipSource, codecs, policy);
+
+        // Where the stream had another address than SIP, that of SIP was of no use to the phone.
+        var sharedWithSip = IPEndPoint.TryParse(saved.Dialog.Flow.Local, out var sip) && sip.Address.Equals(was);
+        var toward = IPEndPoint.TryParse(saved.Negotiation.Route?.Rtp ?? "", out var peer) ? transport.SourceToward(peer.Address) : null;
+        var suits = sharedWithSip && IPAddress.IsLoopback(was) == IPAddress.IsLoopback(flow.Local.Address);
+        var own = suits ? flow.Local.Address : toward ?? flow.Local.Address;
+        return Equip(engine.Move(saved.Stream, own, key, partner), own, sipSource, codecs, policy);
+    }
 
     private LegMedia? OpenOn(IPAddress own, Flow flow, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner) =>
         Equip(engine.Open(own, partner), own, flow.Remote.Address, codecs, encryption);
 
     private LegMedia? Equip(IMediaStream? stream, IPAddress own, IPAddress sipSource, IReadOnlyList<Codec> codecs, Encryption encryption) =>
-        stream is null ? null : new(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, sipSource, codecs, encryption, zrtp);
+        stream is null
+            ? null
+            : new(stream, own, advertised?.AddressFamily == own.AddressFamily ? advertised : own, sipSource, codecs, encryption, zrtp);
 
     private static IPAddress? CallerAddress(IncomingInvite invite)
     {

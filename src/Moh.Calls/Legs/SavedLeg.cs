@@ -1,3 +1,4 @@
+using Moh.Media.Streams;
 using Moh.Sip.Dialogs;
 using Moh.Sip.Sessions;
 
@@ -13,6 +14,8 @@ internal sealed record SavedLeg
 
     /// <summary>The address that the stream is bound to.</summary>
     public required string MediaAddress { get; init; }
+
+    public required SavedStream Stream { get; init; }
 
     public required SavedNegotiation Negotiation { get; init; }
 
