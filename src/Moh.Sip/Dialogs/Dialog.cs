@@ -27,12 +27,14 @@ internal sealed class Dialog
         [.. new[] { "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16" }.Select(network => IPNetwork.Parse(network))];
 
     private readonly List<IDialogUsage> _usages = [];
+    private readonly List<OutgoingRequest> _unanswered = [];
     private Flow? _shortcut;
     private Flow? _lastWorked;
     private IDisposable? _connection;
     private (uint Sequence, IReadOnlyList<(string, string)> Lines)? _inviteCredentials;
     private TimeSpan _windowEnd;
     private int _requestsInWindow;
+    private bool _released;
 
     /// <summary><paramref name="message"/> is the peer's INVITE, or its response to ours, and came by <paramref name="flow"/>.</summary>
     public Dialog(SipStack stack, DialogState state, SipMessage message, Flow flow)
@@ -55,9 +57,6 @@ internal sealed class Dialog
 
     /// <summary>No request of ours has got through since a restart. It ends with a 2xx, or with a new way to the peer.</summary>
     public bool IsUnreachable { get; set; }
-
-    /// <summary>Another process has the dialog now, so this one sends no more requests in it.</summary>
-    public bool IsReleased { get; set; }
 
     /// <summary>What challenges are answered with. A dialog that the peer made has none.</summary>
     public DigestLogin? Login { get; set; }
@@ -112,6 +111,14 @@ internal sealed class Dialog
         if (_usages.Remove(usage) && _usages.Count == 0)
             Stack.Dialogs.Remove(State.Id);
         HoldConnection();
+    }
+
+    /// <summary>Another process has the dialog now, so this one neither sends nor repeats any request in it.</summary>
+    public void Release()
+    {
+        _released = true;
+        _unanswered.ForEach(request => request.Abandon());
+        _unanswered.Clear();
     }
 
     /// <summary>Counts a new request of the peer's, and says whether it is within the dialog's share of the transactions.</summary>
@@ -191,7 +198,7 @@ internal sealed class Dialog
 
     private void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user, DigestClient digest)
     {
-        if (IsReleased)
+        if (_released)
             return;
         var (request, nextHop) = State.Request(method, ++State.LocalSequence);
         fill?.Invoke(request);
@@ -203,6 +210,8 @@ internal sealed class Dialog
         outgoing = Stack.Prepare(request, response =>
         {
             var transaction = outgoing!.Transaction;
+            if (response.IsFinal)
+                _unanswered.Remove(outgoing);
             if (!response.IsLocal)
                 _lastWorked = transaction!.Flow;
             IsUnreachable &= !response.IsSuccess;
@@ -213,6 +222,7 @@ internal sealed class Dialog
             else
                 user(response);
         });
+        _unanswered.Add(outgoing);
         Locate(nextHop, outgoing.Start);
         if (request.CSeq.Number % MaxUnsavedRequests == 0)
             Changed?.Invoke();

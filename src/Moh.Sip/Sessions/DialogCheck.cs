@@ -20,13 +20,11 @@ internal enum Finding
 /// <summary>Asks a peer once how it sees a dialog, by a request that changes nothing in it.</summary>
 internal static class DialogCheck
 {
-    /// <summary>Some phones answer any OPTIONS without looking for its dialog. An empty INFO belongs to the call, so it comes first.</summary>
-    public static void Ask(InviteSession session, Action<Finding> found) =>
-        session.Send(session.Dialog.State.Allows("INFO") == true ? "INFO" : "OPTIONS", null, response =>
-        {
-            if (!session.IsEnded)
-                found(Read(response));
-        });
+    public static void Ask(InviteSession session, Action<Finding> found) => session.Send(DialogProbe.MethodFor(session), null, response =>
+    {
+        if (!session.IsEnded)
+            found(Read(response));
+    });
 
     // With a Retry-After, a 500 means only that the peer is busy (RFC 3261 section 14.2).
     public static Finding Read(SipResponse response) =>

@@ -4,7 +4,7 @@ using Moh.Sip.Transactions;
 
 namespace Moh.Sip.Sessions;
 
-/// <summary>Asks by OPTIONS whether the peer of a session is still there.</summary>
+/// <summary>Asks whether the peer of a session is still there.</summary>
 internal sealed class DialogProbe
 {
     private readonly InviteSession _session;
@@ -23,6 +23,9 @@ internal sealed class DialogProbe
 
     private TimeSpan Now => _session.Now;
 
+    /// <summary>baresip and linphone answer any OPTIONS with 200, even after the call has ended. An empty INFO makes them look for it.</summary>
+    public static string MethodFor(InviteSession session) => session.Dialog.State.Allows("INFO") == true ? "INFO" : "OPTIONS";
+
     /// <summary>The request did not get to the peer: it failed here, or at a proxy that could not send it on.</summary>
     public static bool IsUndelivered(SipResponse response) => response is { IsLocal: true } or { Status: 477 or 478 };
 
@@ -35,7 +38,7 @@ internal sealed class DialogProbe
         _retry.Cancel();
     }
 
-    private void Send() => _session.Send("OPTIONS", null, Receive);
+    private void Send() => _session.Send(MethodFor(_session), null, Receive);
 
     // A path that fails at once (DNS, a refused connection, Kamailio's 477) gets as long to mend as one that loses packets.
     private void Receive(SipResponse response)

@@ -132,7 +132,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
         var told = IsEnded;
         if (_state == State.Starting)
             _reply?.Refuse(503, response => response.With("Retry-After", SipLimits.RetryAfter));
-        Dialog.IsReleased = true;
+        Dialog.Release();
         Close();
         if (!told)
             Observer.Ended(SessionEnd.Local);

@@ -66,6 +66,9 @@ internal sealed class ClientTransaction
             _deadline.Set(SipTimers.Timeout);
     }
 
+    /// <summary>Ends it at once. The user hears no more.</summary>
+    public void Abandon() => Terminate(ifUnanswered: null);
+
     public void Receive(SipResponse response)
     {
         if (IsWaiting && !response.IsFinal)
@@ -110,14 +113,14 @@ internal sealed class ClientTransaction
     private void Acknowledge(SipResponse response) =>
         _wire.Send(Request.CallId, _wire.Encode(Request.Companion("ACK", response.Headers["To"]!)), Flow);
 
-    private void Terminate(SipResponse ifUnanswered)
+    private void Terminate(SipResponse? ifUnanswered)
     {
         var unanswered = IsWaiting;
         _state = State.Terminated;
         _retransmission?.Stop();
         _deadline.Cancel();
         _terminated();
-        if (unanswered)
+        if (unanswered && ifUnanswered is not null)
             _user(ifUnanswered);
     }
 }

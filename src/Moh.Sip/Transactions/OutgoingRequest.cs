@@ -44,6 +44,13 @@ internal sealed class OutgoingRequest(Wire wire, TransactionTable transactions, 
         transactions.Send(cancel, invite.Flow, _ => { });
     }
 
+    /// <summary>Sends nothing more, not even a CANCEL.</summary>
+    public void Abandon()
+    {
+        _cancellation = Cancellation.Sent;
+        Transaction?.Abandon();
+    }
+
     private bool TryNext()
     {
         if (_cancellation != Cancellation.None || !_untried.TryDequeue(out var flow))

@@ -1,0 +1,137 @@
+using System.Net;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Moh.Calls;
+using Moh.Calls.Legs;
+using Moh.Calls.Logging;
+using Moh.Queues.Settings;
+using Moh.Sip;
+using Moh.Sip.Messages;
+using Moh.Sip.Sessions;
+using Moh.Sip.Transports;
+using Moh.Testing.Phone;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls.SavedLegs;
+
+/// <summary>One process after another that answers every call with a bare leg. Its phones live on through each <see cref="Restart"/>.</summary>
+public abstract class LegHost : ISipApplication, ILegOwner, IDisposable
+{
+    private protected const string OtherNode = "10.0.0.2";
+
+    private protected static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    };
+
+    private readonly List<Cable> cables = [];
+
+    protected LegHost() => Boot(null, null);
+
+    private protected Office Office { get; private set; } = null!;
+
+    private protected Exchange Exchange { get; private set; } = null!;
+
+    /// <summary>The newest.</summary>
+    private protected Leg Leg { get; private set; } = null!;
+
+    private protected FakeStream Stream => (FakeStream)Leg.Stream;
+
+    private protected List<SessionEnd> Ends { get; } = [];
+
+    private protected List<int?> Reports { get; } = [];
+
+    /// <summary>What was saved when a leg last asked for it.</summary>
+    private protected SavedLeg? Stored { get; private set; }
+
+    private protected bool Answers { get; set; } = true;
+
+    public void Dispose()
+    {
+        Office.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    void ISipApplication.Invited(IncomingInvite invite)
+    {
+        Own(Leg.Accept(Exchange, invite, Exchange.Ports.Open(invite, [.. Office.Music.Codecs], Encryption.Optional)!)!);
+        Leg.AnswerAfter(Answers ? TimeSpan.Zero : TimeSpan.FromMinutes(1));
+    }
+
+    void ILegOwner.Ended(SessionEnd reason) => Ends.Add(reason);
+
+    void ILegOwner.Notified(SipResponse? progress, bool terminated) => Reports.Add(progress?.Status);
+
+    private protected ScriptedPhone Phone(SipProtocol protocol = SipProtocol.Udp, string? address = null)
+    {
+        cables.Add(new(IPEndPoint.Parse(address ?? $"10.1.0.{cables.Count + 1}:5060"), protocol));
+        cables[^1].PlugInto(Office);
+        return new(cables[^1]);
+    }
+
+    /// <summary>Nothing can reach the phone's address until the next restart.</summary>
+    private protected void Unplug(ScriptedPhone phone) => Office.Network.Detach(new ScriptedPhone(((Cable)phone.Link).Link));
+
+    private protected PhoneCall Dial(params string[] headers) => Phone().Call(Office.Main, Office.Offer, headers);
+
+    /// <summary>A new process, that many seconds later. With an address, it advertises that for SIP and RTP.</summary>
+    private protected void Restart(double seconds = 2, string? address = null, CallOptions? options = null)
+    {
+        var then = Office.Time.GetUtcNow().AddSeconds(seconds);
+        Office.Dispose();
+        Boot(address, options);
+        Office.Time.SetUtcNow(then);
+        cables.ForEach(cable => cable.PlugInto(Office));
+    }
+
+    private protected Leg? Restore(SavedLeg? saved = null, Restoring how = Restoring.InPlace)
+    {
+        var read = JsonSerializer.Deserialize<SavedLeg>(JsonSerializer.Serialize(saved ?? Stored, Json), Json)!;
+        var leg = Leg.Restore(Exchange, read, [.. Office.Music.Codecs], how);
+        if (leg is not null)
+            Own(leg);
+        return leg;
+    }
+
+    private protected void Resume()
+    {
+        Restart();
+        Restore();
+    }
+
+    private protected void Adopt(SavedLeg? saved = null, string address = OtherNode)
+    {
+        Restart(seconds: 6, address);
+        Restore(saved, Restoring.Moved);
+    }
+
+    private void Own(Leg leg)
+    {
+        (Leg, leg.Owner, leg.Changed) = (leg, this, () => Stored = leg.Save());
+        leg.Stream.Play(Office.Music);
+    }
+
+    private void Boot(string? address, CallOptions? options)
+    {
+        options = (options ?? new()) with { RtpAdvertisedAddress = address is null ? null : IPAddress.Parse(address) };
+        Office = new(sip: Office.Trusting with { AdvertisedHost = address });
+        Exchange = new(Office.Sip, Office.Media, Office.Journal, options, new CallLog(Office.Sip, Office.Log));
+        Office.Sip.Start(this);
+    }
+
+    private sealed class Cable(IPEndPoint address, SipProtocol protocol) : IPhoneLink
+    {
+        public IPhoneLink Link { get; private set; } = null!;
+
+        public IPEndPoint Local => address;
+
+        public string Transport => Link.Transport;
+
+        public void PlugInto(Office office) => Link = office.Network.Attach(address, protocol);
+
+        public void Send(byte[] message) => Link.Send(message);
+
+        public byte[]? Receive(TimeSpan timeout) => Link.Receive(timeout);
+    }
+}
