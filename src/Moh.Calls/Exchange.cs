@@ -67,6 +67,9 @@ internal sealed class Exchange
     /// <summary>Ends when every phone that Moh has given up on has stopped ringing.</summary>
     public Task Cancelled => Task.WhenAll(_cancelling);
 
+    /// <summary>Which of this node's callers is served next.</summary>
+    public Call? NextIn(CallQueue queue) => Peers is null ? queue.Line.Next?.Caller : Peers.Ready(queue).FirstOrDefault();
+
     /// <summary>Behind every rank so far, even if the clock has been set back.</summary>
     public Rank NextRank()
     {

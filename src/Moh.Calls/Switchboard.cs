@@ -64,6 +64,7 @@ internal sealed class Switchboard
     {
         var before = _exchange.Queues.All.ToDictionary(queue => queue, queue => queue.Definition);
         _exchange.Queues.Update(queues);
+        _exchange.Peers?.QueuesChanged();
         foreach (var place in before.Where(old => old.Key.Definition != old.Value).SelectMany(old => old.Key.Line.Places).ToList())
         {
             place.Caller.Save();
@@ -81,6 +82,9 @@ internal sealed class Switchboard
 
     public IReadOnlyList<QueueView> Queues() => [.. _exchange.Queues.All.Select(queue => queue.View(_exchange.Now))];
 
+    /// <summary>Without other nodes' calls, as is <see cref="Census"/>, so that the metrics of a cluster add up.</summary>
+    public IReadOnlyList<QueueView> OwnQueues() => [.. _exchange.Queues.All.Select(queue => queue.OwnView(_exchange.Now))];
+
     public IReadOnlyList<OperatorView> Operators() => [.. Roster.All.Select(one => OperatorView.Of(one, _exchange.Elapsed))];
 
     /// <summary>Takes effect at once, and is stored later. A phone that is ringing or talking carries on.</summary>
@@ -94,29 +98,28 @@ internal sealed class Switchboard
 
     /// <summary>Those in line, in order, and then those who are talking.</summary>
     public Result<IReadOnlyList<CallView>> Calls(string queue) =>
-        In<IReadOnlyList<CallView>>(queue, found => Listed(found).Select(CallView.Of).ToList());
+        In<IReadOnlyList<CallView>>(queue, found => Page(found, 0, int.MaxValue).Calls.ToList());
 
     /// <summary>Describes only the calls asked for, so a long line costs the loop little more than a short one.</summary>
-    public Result<CallPage> Page(string queue, int offset, int limit) =>
-        In<CallPage>(queue, found => new CallPage(Listed(found).Count(), [.. Listed(found).Skip(offset).Take(limit).Select(CallView.Of)]));
+    public Result<CallPage> Page(string queue, int offset, int limit) => In<CallPage>(queue, found => Page(found, offset, limit));
 
     public Dictionary<(string Queue, CallStatus Status), int> Census() =>
         _exchange.Queues.All.SelectMany(Listed).CountBy(call => (call.Queue.Name, call.Place.Status)).ToDictionary();
 
-    public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting);
+    public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting + (found.Others?.Waiting ?? 0));
 
     /// <summary>
     /// Starts to send this node's first waiting caller, or the one named, to a URI or a stored operator. <paramref name="watcher"/> hears
     /// once how it went.
     /// </summary>
     public Result<CallView> Retrieve(string queue, string uri, string? callId = null, Action<RetrieveResult>? watcher = null) =>
-        Retrieve(queue, uri, callId, watcher, line => callId is null
-            ? line.Next
-            : line.Places.FirstOrDefault(one => one.Status == CallStatus.Waiting && one.Caller.CallId == callId));
+        Retrieve(queue, uri, callId, watcher, found => callId is null
+            ? _exchange.NextIn(found)?.Place
+            : found.Line.Places.FirstOrDefault(one => one.Status == CallStatus.Waiting && one.Caller.CallId == callId));
 
     /// <summary>The same for a call that was picked from the table. <see cref="FaultCode.NoSuchCall"/> unless it is here and still ready.</summary>
     public Result<CallView> Retrieve(string queue, string uri, Guid id, Action<RetrieveResult>? watcher = null) =>
-        Retrieve(queue, uri, null, watcher, line => line.Ready.FirstOrDefault(one => one.Caller.Id == id));
+        Retrieve(queue, uri, null, watcher, found => found.Line.Ready.FirstOrDefault(one => one.Caller.Id == id));
 
     public Result<CallView> SetPriority(string queue, string callId, int priority) => In<CallView>(queue, found =>
     {
@@ -152,13 +155,16 @@ internal sealed class Switchboard
     private static IEnumerable<Call> Listed(CallQueue queue) =>
         queue.Line.Places.Select(place => place.Caller).Concat(queue.Talking.OrderBy(call => call.Place.Rank));
 
+    private CallPage Page(CallQueue queue, int offset, int limit) => queue.Others?.Page(queue, offset, limit, _exchange.Now)
+        ?? new(Listed(queue).Count(), [.. Listed(queue).Skip(offset).Take(limit).Select(CallView.Of)]);
+
     private Result<CallView> Retrieve(
-        string queue, string uri, string? callId, Action<RetrieveResult>? watcher, Func<Line<Call>, Place<Call>?> pick) => In<CallView>(queue, found =>
+        string queue, string uri, string? callId, Action<RetrieveResult>? watcher, Func<CallQueue, Place<Call>?> pick) => In<CallView>(queue, found =>
     {
         var target = Roster.Named(uri.Trim())?.Definition.Uri ?? (uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim());
         if (TargetProblem(target) is { } problem)
             return new Fault(FaultCode.BadParameter, $"The target, if it is no operator's name, {problem}");
-        if (pick(found.Line) is not { } place)
+        if (pick(found) is not { } place)
             return new Fault(FaultCode.NoSuchCall, $"No call {(callId is null ? "" : callId + " ")}is waiting in queue {found.Name}");
 
         var (filled, refusal) = place.Caller.Targets.Fill(target);

@@ -108,7 +108,7 @@ internal sealed class Announcer
             yield break;
         }
 
-        var (book, position) = (Phrasebook.For(_call.Profile.Language), _call.Queue.Line.PositionOf(_call.Place));
+        var (book, position) = (Phrasebook.For(_call.Profile.Language), _call.Queue.PositionOf(_call.Place));
         if (Settings.Get(Setting.SayPosition))
             yield return book.Position(position);
         if (Settings.Get(Setting.SayWait) && _call.Queue.ServiceTimes.Estimate(position, _call.Exchange.Now) is { } wait)

@@ -1,47 +1,103 @@
+using Moh.Calls.Routing;
+using Moh.Queues.Lines;
 using Moh.Queues.Operators;
+using Moh.Queues.Settings;
 
 namespace Moh.Calls.Cluster;
 
 /// <summary>The other nodes, as this one is told of them. Every member runs on the signalling loop.</summary>
-internal sealed class Peers(Exchange exchange, ICluster cluster)
+internal sealed class Peers
 {
-    private readonly Dictionary<Guid, RemoteCall> _calls = [];
+    private readonly Exchange _exchange;
+    private readonly CallMirror _mirror;
+    private readonly SharedOperators _operators;
 
-    public string Node => cluster.Node;
+    public Peers(Exchange exchange, ICluster cluster)
+    {
+        (_exchange, Node) = (exchange, cluster.Node);
+        (_mirror, _operators) = (new CallMirror(exchange, this), new SharedOperators(exchange, cluster));
+        Dispatch = new SharedDispatch(exchange, this, _operators);
+        _mirror.Attach();
+    }
+
+    public string Node { get; }
 
     /// <summary>The other nodes whose leases hold.</summary>
     public IReadOnlySet<string> Live { get; private set; } = new HashSet<string>();
 
-    public IReadOnlyList<OperatorReport> Reports { get; private set; } = [];
+    /// <summary>Null while this node's lease holds.</summary>
+    public Isolation? Isolation { get; private set; }
 
-    public bool IsIsolated { get; private set; }
+    public bool IsIsolated => Isolation is not null;
+
+    public SharedDispatch Dispatch { get; }
 
     /// <summary>Takes the other nodes' rows that are new or changed, and the ids of those that are gone or have become this node's.</summary>
     public void Mirror(IEnumerable<RemoteCall> changed, IEnumerable<Guid> gone)
     {
-        foreach (var id in gone)
-            _calls.Remove(id);
-        foreach (var call in changed)
-            _calls[call.Standing.Id] = call;
+        _mirror.Update(changed, gone);
+        _exchange.Dispatcher.Review();
     }
 
     /// <summary>Takes all the reports of all other nodes. A dead node's must go once its calls have been adopted, and not before.</summary>
-    public void SetReports(IReadOnlyList<OperatorReport> reports) => Reports = reports;
+    public void SetReports(IReadOnlyList<OperatorReport> reports)
+    {
+        _operators.SetReports(reports);
+        _exchange.Dispatcher.Review();
+    }
 
-    /// <summary>Takes the names of the other nodes whose leases hold.</summary>
-    public void SetLive(IEnumerable<string> nodes) => Live = nodes.ToHashSet();
+    /// <summary>Takes the names of the other nodes whose leases hold. An isolated node shares the operators with those it was last told of.</summary>
+    public void SetLive(IEnumerable<string> nodes)
+    {
+        Live = nodes.Where(node => node != Node).ToHashSet();
+        _exchange.Dispatcher.Review();
+    }
 
     /// <summary>This node's lease has lapsed, or holds again. Before it holds again, give up what was adopted and refresh the mirror.</summary>
-    public void SetIsolated(bool isolated) => IsIsolated = isolated;
+    public void SetIsolated(bool isolated)
+    {
+        if (isolated == IsIsolated)
+            return;
+        Isolation?.End();
+        Isolation = isolated ? new Isolation(_exchange, this, _operators) : null;
+        _mirror.Attach();
+        _exchange.Dispatcher.Review();
+    }
 
     /// <summary>The rows of these calls have another owner, or none. They are let go without a BYE or a row in the history.</summary>
-    public void GiveUp(IEnumerable<Guid> ids) => _ = (ids, exchange);
+    public void GiveUp(IEnumerable<Guid> ids) => _ = (ids, _exchange);
 
     /// <summary>Sets a ready caller aside for a few seconds, for a node that is about to take the row. False if the caller is not ready.</summary>
-    public bool Yield(Guid id) => _calls.ContainsKey(id) && IsIsolated;
+    public bool Yield(Guid id) => id == Guid.Empty && IsIsolated;
 
     /// <summary>The other nodes that hold a call with this Call-ID in the queue, or for null any call in it.</summary>
     public IReadOnlyList<string> Holders(string queue, string? callId) =>
-        [.. _calls.Values.Where(call => call.Standing.Queue == queue && (callId is null || call.Standing.CallId == callId))
-            .Select(call => call.Node).Distinct()];
+    [
+        .. (_exchange.Queues.Named(queue)?.Others?.All ?? [])
+            .Where(call => callId is null || call.Standing.CallId == callId).Select(call => call.Node).Distinct(),
+    ];
+
+    public void QueuesChanged() => _mirror.Attach();
+
+    public Turn TurnOf(Call call) => new(call.Place.Rank.Order, Node);
+
+    /// <summary>
+    /// This node's callers who may be handed out, in order. A callback waits out an isolation, as there is no phone to ask whether another
+    /// node has taken it.
+    /// </summary>
+    public IEnumerable<Call> Ready(CallQueue queue) =>
+        queue.Line.Ready.Select(place => place.Caller).Where(call => !IsIsolated || call.Callback is not { IsOwed: true });
+
+    /// <summary>The same for each other live node that has any.</summary>
+    public IEnumerable<SortedSet<RemoteCall>> ReadyElsewhere(CallQueue queue) =>
+        queue.Others?.Ready.Where(ready => Live.Contains(ready.Key)).Select(ready => ready.Value) ?? [];
+
+    /// <summary>The place of a caller who rings again while another node owes the callback. That node sees this, and drops its promise.</summary>
+    public Rank? PlaceOwed(CallQueue queue, string identity)
+    {
+        if (queue.Others?.Owed(identity) is not { } owed)
+            return null;
+        var rank = _exchange.NextRank().WithPriority(owed.View.Priority, queue.Settings.Get(Setting.PrioritySeconds));
+        return rank with { Since = TimeSpan.FromTicks(owed.Standing.Order.Ticks) + rank.HeadStart };
+    }
 }

@@ -63,7 +63,7 @@ internal sealed record CallView(
     public static CallView Of(Call call) => new(
         call.CallId,
         call.Queue.Name,
-        call.IsInLine ? call.Queue.Line.PositionOf(call.Place) : 0,
+        call.IsInLine ? call.Queue.PositionOf(call.Place) : 0,
         call.Place.Status,
         call.Caller.From.Uri,
         call.Profile.Name,
@@ -77,6 +77,7 @@ internal sealed record CallView(
         call.Priority,
         Callback: call.Callback is { IsOwed: true })
     {
+        Node = call.Exchange.Peers?.Node,
         Encryption = call.Leg.Media.Security.Description,
         OperatorEncryption = call.OperatorLeg?.Media.Security.Description,
     };

@@ -20,8 +20,15 @@ internal sealed class Dispatcher
     /// <summary>A caller or an operator may have become free. The work is done once the present event is over.</summary>
     public void Review()
     {
-        if (Roster.All.Count > 0)
+        if (Roster.All.Count > 0 || _exchange.Peers is not null)
             _alarm.Set(TimeSpan.Zero);
+    }
+
+    /// <summary>An operator has become busier, which only other nodes need to hear.</summary>
+    public void Share()
+    {
+        if (_exchange.Peers is not null)
+            Review();
     }
 
     public void SetPresence(Operator one, Presence presence)
@@ -44,7 +51,20 @@ internal sealed class Dispatcher
         Review();
     }
 
+    public void Ring(Call call, IReadOnlyList<Operator> chosen)
+    {
+        _exchange.Sip.Loop.WorkingFor = call.Leg.Session;
+        call.Begin(new Handover(call, new Ringing(call, [.. chosen.Select(one => Engagement.Dispatched(call, one))])));
+    }
+
     private void Dispatch()
+    {
+        var next = _exchange.Peers is { } peers ? peers.Dispatch.Run() : DispatchAlone();
+        if (!_alarm.IsSet && next is { } time)
+            _alarm.Set(time - _exchange.Elapsed);
+    }
+
+    private TimeSpan? DispatchAlone()
     {
         var now = _exchange.Elapsed;
         var heads = new PriorityQueue<CallQueue, Rank>();
@@ -56,13 +76,11 @@ internal sealed class Dispatcher
             var call = queue.Line.Next!.Caller;
             if (Roster.Choose(queue.Name, queue.Settings.Get(Setting.Strategy), now, call.Stay!.Tried) is not [_, ..] chosen)
                 continue;
-            _exchange.Sip.Loop.WorkingFor = call.Leg.Session;
-            call.Begin(new Handover(call, new Ringing(call, [.. chosen.Select(one => Engagement.Dispatched(call, one))])));
+            Ring(call, chosen);
             Consider(queue);
         }
 
-        if (!_alarm.IsSet && Roster.NextFree(now) is { } next)
-            _alarm.Set(next - now);
+        return Roster.NextFree(now);
 
         void Consider(CallQueue queue)
         {

@@ -27,6 +27,7 @@ internal sealed class Engagement
         (_call, _exchange, _settings, _operator) = (call, call.Exchange, call.Settings, stored);
         (Uri, Name, IsAutomatic) = (uri, stored?.Definition.Name ?? uri, automatic);
         stored?.Engage();
+        _exchange.Dispatcher.Share();
     }
 
     public string Uri { get; }
@@ -69,6 +70,7 @@ internal sealed class Engagement
     {
         _answered = true;
         _operator?.Answered();
+        _exchange.Dispatcher.Share();
     }
 
     public void Refused(SipResponse response)

@@ -1,4 +1,5 @@
 using Moh.Audio.Clips;
+using Moh.Calls.Cluster;
 using Moh.Calls.Operations;
 using Moh.Queues.Announcements;
 using Moh.Queues.Definitions;
@@ -18,6 +19,12 @@ internal sealed class CallQueue(QueueSetup setup)
     public bool IsRemoved { get; set; }
 
     public Line<Call> Line { get; } = new();
+
+    /// <summary>The other nodes' callers. Null outside a cluster, and while this node is isolated.</summary>
+    public RemoteLine? Others { get; set; }
+
+    /// <summary>How many are in line, on all nodes.</summary>
+    public int Length => Line.Places.Count + (Others?.Length ?? 0);
 
     /// <summary>Its callers in any state, out of line too.</summary>
     public HashSet<Call> Calls { get; } = [];
@@ -48,7 +55,12 @@ internal sealed class CallQueue(QueueSetup setup)
     /// <summary>Null while it is inactive.</summary>
     public Sound? Music => IsRemoved ? null : Setup.Music;
 
-    public QueueView View(DateTimeOffset now) => new(
+    /// <summary>From 1, among the callers of all nodes.</summary>
+    public int PositionOf(Place<Call> place) => Line.PositionOf(place) + (Others?.Ahead(place.Rank) ?? 0);
+
+    public QueueView View(DateTimeOffset now) => Others?.AddTo(OwnView(now), now) ?? OwnView(now);
+
+    public QueueView OwnView(DateTimeOffset now) => new(
         Definition,
         Active: Music is not null,
         Closed: Setup.IsClosed,

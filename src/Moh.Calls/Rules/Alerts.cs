@@ -1,4 +1,5 @@
 using Moh.Calls.Events;
+using Moh.Calls.Routing;
 using Moh.Queues.Settings;
 using Moh.Sip.Runtime;
 
@@ -17,27 +18,42 @@ internal sealed class Alerts
         (_call, _since) = (call, call.Exchange.Elapsed);
 
         // A line grows one by one, so some newcomer always finds it at its shortest.
-        if (2 * (Length - 1) < call.Settings.Get(Setting.AlertLength) || call.Settings.Get(Setting.AlertLength) == 0)
-            call.Queue.IsLengthTold = false;
+        Rearm(call.Queue, call.Queue.Length - 1);
     }
 
-    private int Length => _call.Queue.Line.Places.Count;
+    /// <summary>Other nodes' callers have come or gone.</summary>
+    public static void Recount(CallQueue queue)
+    {
+        Rearm(queue, queue.Length);
+        TellLength(queue, queue.Line.Places.LastOrDefault()?.Caller);
+    }
 
     /// <summary>The caller has begun to wait, or the settings have changed.</summary>
     public void Review()
     {
-        if (!_call.Queue.IsLengthTold && _call.Settings.Get(Setting.AlertLength) is > 0 and var most && Length >= most)
-        {
-            _call.Queue.IsLengthTold = true;
-            _call.Exchange.Events.Raise(CallEventKind.LongLine, _call);
-        }
-
+        TellLength(_call.Queue, _call);
         Stop();
         if (!_waitTold && _call.Settings.Get(Setting.AlertWaitSeconds) is { Ticks: > 0 } longest)
             (_alarm ??= _call.Leg.Session.NewAlarm(TellWait)).Set(_since + longest - _call.Exchange.Elapsed);
     }
 
     public void Stop() => _alarm?.Cancel();
+
+    private static void Rearm(CallQueue queue, int length)
+    {
+        if (queue.Settings.Get(Setting.AlertLength) is var most && (most == 0 || 2 * length < most))
+            queue.IsLengthTold = false;
+    }
+
+    /// <summary>Every node sees the line reach the length, and one of them says so.</summary>
+    private static void TellLength(CallQueue queue, Call? call)
+    {
+        if (queue.IsLengthTold || queue.Settings.Get(Setting.AlertLength) is not (> 0 and var most) || queue.Length < most)
+            return;
+        queue.IsLengthTold = true;
+        if (queue.Others?.IsLedHere != false)
+            call?.Exchange.Events.Raise(CallEventKind.LongLine, call);
+    }
 
     private void TellWait()
     {

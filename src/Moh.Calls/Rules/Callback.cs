@@ -34,8 +34,11 @@ internal sealed class Callback
     {
         if (call.Caller.Number is not { } number || !number.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '+' or '-' or '.' or '_'))
             return new Rejected("no callback: the caller gave no number");
-        if (call.Queue.Callbacks.Count >= call.Exchange.Options.MaxCalls || call.Queue.Callbacks.ContainsKey(call.Caller.Identity!))
+        if (call.Queue.Callbacks.Count >= call.Exchange.Options.MaxCalls || call.Queue.Callbacks.ContainsKey(call.Caller.Identity!)
+            || call.Queue.Others?.Owed(call.Caller.Identity!) is not null)
+        {
             return new Rejected("no callback: the queue owes one to this number already, or as many as it may");
+        }
 
         var (uri, problem) = call.Targets.FillCallback(call.Settings.Get(Setting.CallbackUri) ?? "$fu");
         return uri is null ? new Rejected($"no callback: {problem}") : new Callback(call, uri);

@@ -46,7 +46,7 @@ internal static class Door
         var settings = queue.Settings;
         if (queue.Setup.IsClosed)
             return new(settings.Get(Setting.OnClosed)!, Outcome.Closed);
-        if (settings.Get(Setting.MaxLength) is > 0 and var most && queue.Line.Places.Count >= most)
+        if (settings.Get(Setting.MaxLength) is > 0 and var most && queue.Length >= most)
             return new(settings.Get(Setting.OnFull)!, Outcome.Full);
         return queue.UnstaffedSince is not null && settings.Get(Setting.OnNoOperators) is { } action ? new(action, Outcome.NoOperators) : null;
     }
@@ -72,7 +72,7 @@ internal static class Door
         if (queue.Setup.IsClosed || caller.Identity is not { } identity)
             return null;
         if (queue.Callbacks.GetValueOrDefault(identity) is not { } owed)
-            return queue.KeptPlaces.Claim(identity, exchange.Elapsed);
+            return exchange.Peers?.PlaceOwed(queue, identity) ?? queue.KeptPlaces.Claim(identity, exchange.Elapsed);
         owed.Finish(Outcome.Redialled);
         return owed.Place.Rank;
     }

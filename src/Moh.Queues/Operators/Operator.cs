@@ -33,8 +33,20 @@ internal sealed class Operator(OperatorDefinition definition, TimeSpan now)
     /// <summary>Calls not taken since the last one that was.</summary>
     public int Missed { get; private set; }
 
+    /// <summary>Ringing, talking or idle, on this node.</summary>
+    public OperatorActivity Here => _talks > 0 ? OperatorActivity.Talking : _calls > 0 ? OperatorActivity.Ringing : OperatorActivity.Idle;
+
+    /// <summary>The same on the other nodes of a cluster.</summary>
+    public OperatorActivity Elsewhere { get; set; }
+
     public OperatorActivity ActivityAt(TimeSpan time) =>
-        _talks > 0 ? OperatorActivity.Talking : _calls > 0 ? OperatorActivity.Ringing : time < RestsUntil ? _rest : OperatorActivity.Idle;
+        (Here > Elsewhere ? Here : Elsewhere) is not OperatorActivity.Idle and var busy ? busy : RestAt(time);
+
+    public OperatorActivity RestAt(TimeSpan time) => time < RestsUntil ? _rest : OperatorActivity.Idle;
+
+    /// <summary>Takes over what another process knew of the last call.</summary>
+    public void Follow(OperatorActivity rest, TimeSpan restsUntil, TimeSpan idleSince, int missed) =>
+        (_rest, RestsUntil, IdleSince, Missed) = (rest, restsUntil, idleSince, missed);
 
     public bool IsFreeAt(TimeSpan time) => Presence == Presence.LoggedIn && ActivityAt(time) == OperatorActivity.Idle;
 

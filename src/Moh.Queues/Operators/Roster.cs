@@ -39,7 +39,7 @@ internal sealed class Roster
             one.Definition = definition;
             return one;
         })];
-        _removedInCall = [.. known.Values.Where(one => one.ActivityAt(now) is OperatorActivity.Ringing or OperatorActivity.Talking)];
+        _removedInCall = [.. known.Values.Where(one => one.Here != OperatorActivity.Idle)];
         _byQueue = _all.SelectMany(one => one.Definition.Queues.Distinct(Names).Select(queue => (queue, one)))
             .ToLookup(pair => pair.queue, pair => pair.one, Names);
     }
@@ -49,7 +49,8 @@ internal sealed class Roster
     public Operator? At(string uri) => _all.Find(one => Names.Equals(one.Definition.Uri, uri));
 
     /// <summary>Whether anyone is logged in to the queue and not paused, however busy.</summary>
-    public bool IsStaffed(string queue) => _byQueue[queue].Any(one => one.Presence == Presence.LoggedIn);
+    public bool IsStaffed(string queue, Predicate<Operator>? among = null) =>
+        _byQueue[queue].Any(one => one.Presence == Presence.LoggedIn && among?.Invoke(one) != false);
 
     /// <summary>
     /// Whom to ring for one caller, from the lowest tier that has anyone. Those already <paramref name="tried"/> for this caller are passed over
@@ -57,7 +58,19 @@ internal sealed class Roster
     /// </summary>
     public IReadOnlyList<Operator> Choose(string queue, Strategy strategy, TimeSpan now, HashSet<Operator> tried)
     {
-        var all = _byQueue[queue].Where(one => one.IsFreeAt(now)).ToList();
+        var chosen = Foresee(queue, strategy, now, tried, _ => true);
+        if (chosen is [var first, ..])
+            Rang(queue, first);
+        return chosen;
+    }
+
+    /// <summary>Round robin goes on after this operator.</summary>
+    public void Rang(string queue, Operator one) => _lastChosen[queue] = one.Definition.Id;
+
+    /// <summary>The same choice <paramref name="among"/> some operators, which does not count as their turn.</summary>
+    public IReadOnlyList<Operator> Foresee(string queue, Strategy strategy, TimeSpan now, HashSet<Operator> tried, Predicate<Operator> among)
+    {
+        var all = _byQueue[queue].Where(one => one.IsFreeAt(now) && among(one)).ToList();
         if (all.Count == 0)
             return [];
         if (all.TrueForAll(tried.Contains))
@@ -75,15 +88,10 @@ internal sealed class Roster
     /// <summary>When the next wrap-up or back-off ends.</summary>
     public TimeSpan? NextFree(TimeSpan now) => _all.Where(one => one.RestsUntil > now).Min(one => (TimeSpan?)one.RestsUntil);
 
-    private Operator One(string queue, Strategy strategy, IEnumerable<Operator> free)
+    private Operator One(string queue, Strategy strategy, IEnumerable<Operator> free) => strategy switch
     {
-        var chosen = strategy switch
-        {
-            Strategy.LongestIdle => free.MinBy(one => one.IdleSince)!,
-            Strategy.RoundRobin => free.FirstOrDefault(one => one.Definition.Id > _lastChosen.GetValueOrDefault(queue, int.MinValue)) ?? free.First(),
-            _ => free.First(),
-        };
-        _lastChosen[queue] = chosen.Definition.Id;
-        return chosen;
-    }
+        Strategy.LongestIdle => free.MinBy(one => one.IdleSince)!,
+        Strategy.RoundRobin => free.FirstOrDefault(one => one.Definition.Id > _lastChosen.GetValueOrDefault(queue, int.MinValue)) ?? free.First(),
+        _ => free.First(),
+    };
 }

@@ -112,9 +112,11 @@ internal static class CallCommands
             return;
         }
 
-        screen.Table(
-            calls,
+        (string, Func<CallReply, object?>)[] node = calls.Any(call => call.Node is not null) ? [("NODE", call => call.Node)] : [];
+        screen.Table(calls,
+        [
             ("QUEUE", call => call.Queue),
+            .. node,
             ("#", call => call.Position),
             ("STATUS", call => call.Status + (call.OnHold ? ",held" : "") + (call.Callback ? ",callback" : "")),
             ("PRIORITY", call => call.Priority),
@@ -122,7 +124,8 @@ internal static class CallCommands
             ("CODEC", call => call.Codec),
             ("ENCRYPTION", call => Shown(call.Encryption)),
             ("CALL-ID", call => call.CallId),
-            ("CALLER", Caller));
+            ("CALLER", Caller),
+        ]);
         foreach (var call in calls.Where(call => call.Target is not null || call.LastFailure is not null))
         {
             screen.Line(call switch

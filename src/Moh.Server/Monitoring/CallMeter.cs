@@ -45,7 +45,7 @@ internal sealed class CallMeter
     /// <summary>Also forgets the totals of queues that have gone.</summary>
     private List<(string Name, QueueView View, QueueTotals Totals)> CurrentQueues()
     {
-        var views = _switchboard.Queues().DistinctBy(view => view.Definition.Name).ToDictionary(view => view.Definition.Name);
+        var views = _switchboard.OwnQueues().DistinctBy(view => view.Definition.Name).ToDictionary(view => view.Definition.Name);
         _totals = views.Keys.ToDictionary(name => name, name => _totals.GetValueOrDefault(name, QueueTotals.Empty));
         return [.. views.Select(queue => (queue.Key, queue.Value, _totals[queue.Key]))];
     }

@@ -87,7 +87,8 @@ internal sealed record CallReply(
     int Priority,
     bool Callback,
     EncryptionView? Encryption,
-    EncryptionView? OperatorEncryption)
+    EncryptionView? OperatorEncryption,
+    string? Node)
 {
     public static CallReply Of(CallView view) => new(
         view.CallId,
@@ -106,7 +107,8 @@ internal sealed record CallReply(
         view.Priority,
         view.Callback,
         view.Encryption,
-        view.OperatorEncryption);
+        view.OperatorEncryption,
+        view.Node);
 }
 
 internal sealed record CallPageReply(int Total, IReadOnlyList<CallReply> Calls);

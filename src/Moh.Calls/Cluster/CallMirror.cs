@@ -1,0 +1,71 @@
+using Moh.Calls.Routing;
+using Moh.Calls.Rules;
+using Moh.Queues.Records;
+
+namespace Moh.Calls.Cluster;
+
+/// <summary>The other nodes' calls, and what their coming and going means for this node's queues.</summary>
+internal sealed class CallMirror(Exchange exchange, Peers peers)
+{
+    private readonly Dictionary<Guid, RemoteCall> _calls = [];
+    private readonly Dictionary<string, RemoteLine> _lines = [];
+
+    public void Update(IEnumerable<RemoteCall> changed, IEnumerable<Guid> gone)
+    {
+        var changes = gone.Select(id => Replace(id, null)).Concat(changed.Select(call => Replace(call.Standing.Id, call))).ToList();
+        Attach();
+        foreach (var group in changes.Where(change => change != default).GroupBy(change => (change.Now ?? change.Was!).Standing.Queue))
+        {
+            if (exchange.Queues.Named(group.Key) is not { Others: not null } queue)
+                continue;
+            foreach (var (was, now) in group)
+                Notice(queue, was, now);
+            Alerts.Recount(queue);
+        }
+    }
+
+    /// <summary>Shows each queue its other part. An isolated node counts only its own callers, since it knows nothing true of the rest.</summary>
+    public void Attach()
+    {
+        foreach (var (name, _) in _lines.Where(line => line.Value is { Length: 0, Talking: 0 }).ToList())
+            _lines.Remove(name);
+        foreach (var queue in exchange.Queues.All)
+            queue.Others = peers.IsIsolated ? null : _lines.GetValueOrDefault(queue.Name) ?? new RemoteLine(peers.Node);
+    }
+
+    private (RemoteCall? Was, RemoteCall? Now) Replace(Guid id, RemoteCall? call)
+    {
+        if (_calls.Remove(id, out var was))
+            _lines[was.Standing.Queue].Remove(was);
+        if (call is null || call.Node == peers.Node)
+            return (was, null);
+        _calls[id] = call;
+        (_lines.GetValueOrDefault(call.Standing.Queue) ?? (_lines[call.Standing.Queue] = new(peers.Node))).Add(call);
+        return (was, call);
+    }
+
+    private void Notice(CallQueue queue, RemoteCall? was, RemoteCall? now)
+    {
+        // A caller who is sent on by REFER never shows as talking: the row just goes.
+        var isServed = now is null ? was!.View.Target is not null && peers.Live.Contains(was.Node) : !now.IsInLine;
+        if (was is { IsInLine: true } && isServed)
+            queue.ServiceTimes.Served(was.View.ArrivedAt, exchange.Now);
+        if (now is null)
+            return;
+
+        var roster = exchange.Dispatcher.Roster;
+        if (now.View.Target is { } target && target != was?.View.Target && roster.Named(target) is { } one)
+            roster.Rang(queue.Name, one);
+        if (now.IsInLine && queue.Callbacks.Count > 0 && now.Identity is { } identity && queue.Callbacks.GetValueOrDefault(identity) is { } owed
+            && Supersedes(now, owed))
+        {
+            owed.Finish(Outcome.Redialled);
+        }
+    }
+
+    /// <summary>The caller has rung again and was given the place there, or two nodes promised at once and that one is first.</summary>
+    private bool Supersedes(RemoteCall other, Call owed) =>
+        other.View.Callback
+            ? other.Turn.IsBefore(peers.TurnOf(owed))
+            : other.View.ArrivedAt > owed.Tally.ArrivedAt && other.Standing.Order.Ticks <= owed.Place.Rank.Order.Ticks;
+}

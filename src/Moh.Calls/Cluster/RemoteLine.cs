@@ -1,0 +1,114 @@
+using Moh.Calls.Operations;
+using Moh.Calls.Routing;
+using Moh.Queues.Lines;
+using Moh.Queues.Records;
+
+namespace Moh.Calls.Cluster;
+
+/// <summary>The other nodes' part of one queue, as seen from <paramref name="here"/>.</summary>
+internal sealed class RemoteLine(string here)
+{
+    private static readonly Comparer<RemoteCall> ByTurn =
+        Comparer<RemoteCall>.Create((a, b) => (a.Turn, a.Standing.Id).CompareTo((b.Turn, b.Standing.Id)));
+
+    private readonly List<RemoteCall> _inLine = [];
+    private readonly SortedSet<RemoteCall> _talking = new(ByTurn);
+    private readonly Dictionary<string, RemoteCall> _owed = [];
+    private readonly Dictionary<string, SortedSet<RemoteCall>> _ready = [];
+
+    public int Length => _inLine.Count;
+
+    public int Waiting { get; private set; }
+
+    public int Talking => _talking.Count;
+
+    public IEnumerable<RemoteCall> All => _inLine.Concat(_talking);
+
+    /// <summary>Each node's ready callers, in order. No set is empty.</summary>
+    public IReadOnlyDictionary<string, SortedSet<RemoteCall>> Ready => _ready;
+
+    /// <summary>Whether this node speaks for the line: it has the first name among those with a caller in it.</summary>
+    public bool IsLedHere => _inLine.TrueForAll(call => string.CompareOrdinal(here, call.Node) < 0);
+
+    public void Add(RemoteCall call)
+    {
+        if (!call.IsInLine)
+        {
+            _talking.Add(call);
+            return;
+        }
+
+        _inLine.Insert(~_inLine.BinarySearch(call, ByTurn), call);
+        Waiting += call.Standing.Status == CallStatus.Waiting ? 1 : 0;
+        if (call.Standing.IsReady)
+            (_ready.GetValueOrDefault(call.Node) ?? (_ready[call.Node] = new(ByTurn))).Add(call);
+        if (call.View.Callback && call.Identity is { } identity)
+            _owed[identity] = call;
+    }
+
+    public void Remove(RemoteCall call)
+    {
+        if (!call.IsInLine)
+        {
+            _talking.Remove(call);
+            return;
+        }
+
+        _inLine.RemoveAt(_inLine.BinarySearch(call, ByTurn));
+        Waiting -= call.Standing.Status == CallStatus.Waiting ? 1 : 0;
+        if (_ready.TryGetValue(call.Node, out var ready) && ready.Remove(call) && ready.Count == 0)
+            _ready.Remove(call.Node);
+        if (call.View.Callback && call.Identity is { } identity && ReferenceEquals(Owed(identity), call))
+            _owed.Remove(identity);
+    }
+
+    /// <summary>The callback that another node owes to this caller.</summary>
+    public RemoteCall? Owed(string identity) => _owed.GetValueOrDefault(identity);
+
+    /// <summary>How many stand before one of this node's callers.</summary>
+    public int Ahead(Rank rank)
+    {
+        var (turn, low, high) = (new Turn(rank.Order, here), 0, _inLine.Count);
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = _inLine[middle].Turn.IsBefore(turn) ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    /// <summary>This node's view of the queue, with the others' calls counted in.</summary>
+    public QueueView AddTo(QueueView own, DateTimeOffset now) => own with
+    {
+        Waiting = own.Waiting + Waiting,
+        Calls = own.Calls + Length,
+        Talking = own.Talking + Talking,
+        LongestWait = _inLine.Where(call => call.Standing.Status != CallStatus.Entering).Select(call => call.WaitAt(now))
+            .Append(own.LongestWait).Max(),
+    };
+
+    /// <summary>Of all nodes' calls: those in line, in order, and then those who are talking.</summary>
+    public CallPage Page(CallQueue queue, int offset, int limit, DateTimeOffset now)
+    {
+        var talking = queue.Talking.OrderBy(call => call.Place.Rank).ToList();
+        var views = Merge(queue.Line.Places.Select(place => place.Caller), _inLine).Concat(Merge(talking, _talking)).Skip(offset).Take(limit)
+            .Select((one, index) => one.Other?.ViewAt(one.Other.IsInLine ? offset + index + 1 : 0, now) ?? CallView.Of(one.Own!));
+        return new(queue.Length + talking.Count + Talking, [.. views]);
+    }
+
+    private IEnumerable<(Call? Own, RemoteCall? Other)> Merge(IEnumerable<Call> own, IEnumerable<RemoteCall> others)
+    {
+        using var other = others.GetEnumerator();
+        var more = other.MoveNext();
+        foreach (var call in own)
+        {
+            for (; more && other.Current.Turn.IsBefore(new(call.Place.Rank.Order, here)); more = other.MoveNext())
+                yield return (null, other.Current);
+            yield return (call, null);
+        }
+
+        for (; more; more = other.MoveNext())
+            yield return (null, other.Current);
+    }
+}
