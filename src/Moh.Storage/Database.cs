@@ -1,8 +1,7 @@
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Moh.Storage.Engines;
-using Moh.Storage.Model;
 using Moh.Storage.Sqlite;
+using Moh.Storage.Tenancy;
 using Moh.Storage.Zrtp;
 
 namespace Moh.Storage;
@@ -12,13 +11,14 @@ internal sealed class Database : IAsyncDisposable
 {
     private readonly DatabaseThread _thread;
 
-    private Database(DatabaseThread thread, TableNames tables, bool created, ILoggerFactory loggers)
+    private Database(DatabaseThread thread, string node, bool created, ILoggerFactory loggers)
     {
         _thread = thread;
         Created = created;
         History = new HistoryStore(thread);
-        Journal = new CallJournal(thread, tables, loggers.CreateLogger<CallJournal>());
-        SavedCalls = new SavedCalls(thread, "");
+        SavedCalls = new SavedCalls(thread, node, loggers.CreateLogger<SavedCalls>());
+        Journal = new CallJournal(
+            thread, node, connection => SavedCalls.Reconcile(connection, thread.Engine.Tables), loggers.CreateLogger<CallJournal>());
         Queues = new QueueStore(thread, Journal.Presences);
     }
 
@@ -41,7 +41,7 @@ internal sealed class Database : IAsyncDisposable
     /// <summary>Those of its files that every user of the machine may read.</summary>
     public IReadOnlyList<string> WorldReadable => _thread.Engine.IsRemote ? [] : FilePrivacy.WorldReadable(Location);
 
-    /// <summary>Opens or creates the database, brings Moh's own tables up to date and clears the calls of an earlier run.</summary>
+    /// <summary>Opens or creates the database for this process alone, brings Moh's own tables up to date and clears stale calls.</summary>
     /// <exception cref="StorageException">The database cannot be used. Its contents are as they were.</exception>
     public static async Task<Database> OpenAsync(DatabaseOptions options, ILoggerFactory loggers)
     {
@@ -49,13 +49,13 @@ internal sealed class Database : IAsyncDisposable
             throw new StorageException(string.Join(' ', problems));
 
         var engine = options.NewEngine();
-        var thread = new DatabaseThread(engine);
+        var thread = new DatabaseThread(engine, Tenant.Of(engine, options.Node));
         try
         {
             var created = await thread.RunAsync(context => new Schema(engine, context).Prepare());
-            await thread.RunAsync(context =>
-                context.Database.GetDbConnection().Execute($"""DELETE FROM "{engine.Tables.Calls}"; DELETE FROM {MohContext.WholeCallTable}"""));
-            return new Database(thread, engine.Tables, created, loggers);
+            var database = new Database(thread, options.Node, created, loggers);
+            await database.Journal.StartAsync();
+            return database;
         }
         catch (StorageException)
         {

@@ -12,6 +12,9 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
     private const string SqliteScheme = "sqlite://";
     private const string Example = "write sqlite://moh.db or sqlite:///full/path/moh.db";
 
+    /// <summary>This server's name in a cluster. Empty outside one.</summary>
+    public string Node { get; init; } = "";
+
     /// <summary>Null for SQLite. Valid only when there are no <see cref="Problems"/>.</summary>
     public ServerUrl? Server => ServerUrl.Parse(Url);
 

@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Microsoft.EntityFrameworkCore;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
+using Moh.Storage.Tenancy;
 
 namespace Moh.Storage;
 
@@ -15,11 +17,12 @@ internal sealed class DatabaseThread : IAsyncDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
     private readonly BlockingCollection<Action<Session>> _line = [];
+    private readonly Tenant? _tenant;
     private readonly Task _running;
 
-    public DatabaseThread(Engine engine)
+    public DatabaseThread(Engine engine, Tenant? tenant = null)
     {
-        Engine = engine;
+        (Engine, _tenant) = (engine, tenant);
         _running = Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
@@ -73,8 +76,22 @@ internal sealed class DatabaseThread : IAsyncDisposable
 
     private void Run()
     {
-        using var session = new Session(Engine);
-        foreach (var work in _line.GetConsumingEnumerable())
-            work(session);
+        using var tenant = _tenant;
+        using var session = new Session(Engine, tenant);
+        var quiet = tenant is SessionTenancy ? SessionTenancy.Heartbeat : Timeout.InfiniteTimeSpan;
+        while (!_line.IsCompleted)
+        {
+            if (_line.TryTake(out var work, quiet))
+                work(session);
+            else
+                _ = KeepLockAsync();
+        }
+    }
+
+    // This also connects anew, so that a server that has restarted gives the lock back with no call to write.
+    private async Task KeepLockAsync()
+    {
+        var asking = RunAsync(context => context.Database.GetDbConnection().Execute("SELECT 1"));
+        await asking.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

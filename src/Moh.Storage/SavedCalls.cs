@@ -1,5 +1,6 @@
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Logging;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
 using Moh.Storage.Calls;
@@ -8,23 +9,62 @@ using Moh.Storage.Model;
 namespace Moh.Storage;
 
 /// <summary>The calls that an earlier run of this node left behind.</summary>
-internal sealed class SavedCalls(DatabaseThread thread, string node)
+internal sealed partial class SavedCalls(DatabaseThread thread, string node, ILogger logger)
 {
+    /// <summary>What <see cref="Read"/> takes.</summary>
+    public const string Columns = """id, queue, call_id, status, is_ready, "rank", arrival, state, saved_at""";
+
     /// <summary>
     /// Gives this node's calls in their order. Their rows stay: <see cref="ICallJournal.Forget"/> or end each one that is not resumed.
     /// </summary>
     public Task<IReadOnlyList<StoredCall>> LoadAsync() => thread.RunAsync<IReadOnlyList<StoredCall>>(context =>
-    {
-        using var select = new Statement(context.Database.GetDbConnection(), $"""
-            SELECT id, queue, call_id, status, is_ready, rank, arrival, state, saved_at FROM {SavedCallRow.Table} WHERE node = @p0
-            """);
-        return [.. select.Rows(Read, node).OrderBy(call => call.Standing.Order)];
-    });
+        [.. Own(context.Database.GetDbConnection()).Select(row => row.Call).OfType<StoredCall>().OrderBy(call => call.Standing.Order)]);
 
-    private static StoredCall Read(DbDataReader row) => new(
+    /// <summary>Leaves only those of this node's rows that can be resumed. Runs on the database's thread, before the journal writes.</summary>
+    public void Reconcile(DbConnection connection, TableNames tables)
+    {
+        // No lone server runs beside a node, so the first node of a new cluster carries on with the calls that one has left.
+        foreach (var table in node.Length == 0 ? [] : (string[])[SavedCallRow.Table, MohContext.WholeCallTable])
+        {
+            using var inherit = new Statement(connection, $"UPDATE {table} SET node = @p0 WHERE node = ''");
+            inherit.Run(node);
+        }
+
+        using var delete = new Statement(connection, $"DELETE FROM {SavedCallRow.Table} WHERE id = @p0");
+        foreach (var (id, _) in Own(connection).Where(row => row.Call is null))
+        {
+            LogDamaged(id);
+            delete.Run(id);
+        }
+
+        StaleRows.Clear(connection, tables, node);
+    }
+
+    public static StoredCall Read(DbDataReader row) => new(
         new Standing(
             row.GetGuid(0), row.GetString(1), row.GetString(2), (CallStatus)row.GetInt32(3), row.GetBoolean(4),
             new Order(row.GetInt64(5), row.GetInt64(6))),
         row.GetString(7),
         DateTime.SpecifyKind(row.GetDateTime(8), DateTimeKind.Utc));
+
+    private static StoredCall? TryRead(DbDataReader row)
+    {
+        try
+        {
+            return Read(row);
+        }
+        catch (Exception error) when (error is FormatException or InvalidCastException or OverflowException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    private List<(object Id, StoredCall? Call)> Own(DbConnection connection)
+    {
+        using var select = new Statement(connection, $"SELECT {Columns} FROM {SavedCallRow.Table} WHERE node = @p0");
+        return select.Rows(row => (row.GetValue(0), TryRead(row)), node);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The saved call {Id} is damaged, and cannot be resumed.")]
+    private partial void LogDamaged(object id);
 }

@@ -43,7 +43,7 @@ internal static class ServerHost
         foreach (var warning in capacity.Warnings)
             log.Warn(warning);
 
-        // Opening the database clears an earlier run's calls. Where a port is in use that run may still be alive, so opening comes last.
+        // Opening the database changes it, so that comes last: a start that fails leaves no trace.
         using var ports = new Ports(settings, capacity, logs);
         await using var ctl = new CtlFront(settings.Control.Ctl, settings.Folder, logs.CreateLogger<CtlFront>());
         problems.AddRange([.. ports.Problems, .. ctl.Problems, .. DatabaseProblems(settings.Database)]);
@@ -52,7 +52,7 @@ internal static class ServerHost
 
         try
         {
-            await using var database = await Database.OpenAsync(settings.Database, logs);
+            await using var database = await Database.OpenAsync(settings.Database with { Node = settings.Cluster.Node ?? "" }, logs);
             if (database.Created)
                 await database.Queues.AddAsync(NewQueue.Named("main"));
             log.Starting(loaded.File, database);

@@ -1,19 +1,14 @@
-using Moh.Queues.Records;
-
 namespace Moh.Storage.Calls;
 
-/// <summary>The latest state of a call, or null if it has ended.</summary>
-internal readonly record struct CallChange(Guid Id, CallRecord? Call);
-
 /// <summary>
-/// The changes that the database has yet to get, one for each call. A call that ends before it was ever written leaves nothing,
-/// so however long an outage lasts, this holds only the live calls and those that were stored when it began.
+/// The changes to live calls that the database has yet to get, one for each call. A call that ends takes its change along, so however
+/// long an outage lasts, this holds only the live calls and those that were stored when it began.
 /// </summary>
 internal sealed class Backlog
 {
     private readonly Lock _gate = new();
-    private readonly Dictionary<Guid, CallRecord?> _waiting = [];
-    private readonly Dictionary<Guid, CallRecord?> _taken = [];
+    private readonly Dictionary<Guid, CallChange> _waiting = [];
+    private readonly Dictionary<Guid, CallChange> _taken = [];
     private readonly HashSet<Guid> _stored = [];
 
     public int Count
@@ -28,59 +23,56 @@ internal sealed class Backlog
     public void Add(CallChange change)
     {
         lock (_gate)
+            _waiting[change.Id] = change.After(_waiting.GetValueOrDefault(change.Id));
+    }
+
+    /// <summary>Forgets a call that has ended.</summary>
+    /// <returns>True if the database may have rows of it.</returns>
+    public bool Drop(Guid id)
+    {
+        lock (_gate)
         {
-            if (change.Call is not null || _stored.Contains(change.Id) || _taken.ContainsKey(change.Id))
-                _waiting[change.Id] = change.Call;
-            else
-                _waiting.Remove(change.Id);
+            _waiting.Remove(id);
+            return _stored.Remove(id) | _taken.Remove(id);
         }
     }
 
-    /// <summary>Hands out all changes to be settled or put back: ends first, which frees their Call-IDs, then by arrival.</summary>
+    /// <summary>Hands out all changes to be settled or put back: removals first, which frees their Call-IDs, then by arrival.</summary>
     public CallChange[] Take()
     {
-        List<CallChange> changes = [];
+        CallChange[] changes;
         lock (_gate)
         {
-            foreach (var (id, call) in _waiting)
-            {
-                _taken[id] = call;
-                changes.Add(new CallChange(id, call));
-            }
-
+            changes = [.. _waiting.Values];
+            foreach (var change in changes)
+                _taken[change.Id] = change;
             _waiting.Clear();
         }
 
-        return [.. changes.OrderBy(change => change.Call?.ArrivedAt)];
+        return [.. changes.OrderBy(change => change.Listed?.Value?.ArrivedAt)];
     }
 
     public void Settle(IEnumerable<CallChange> changes)
     {
         lock (_gate)
         {
-            foreach (var (id, call) in changes)
+            foreach (var change in changes.Where(change => _taken.Remove(change.Id)))
             {
-                _taken.Remove(id);
-                if (call is null)
-                    _stored.Remove(id);
-                else
-                    _stored.Add(id);
+                if (change.IsLive)
+                    _stored.Add(change.Id);
+                else if (change.Saved is not null)
+                    _stored.Remove(change.Id);
             }
         }
     }
 
-    /// <summary>Puts back what was taken and not settled, unless a newer change has come since.</summary>
+    /// <summary>Puts back what was taken and not settled, under any newer change.</summary>
     public void PutBack()
     {
         lock (_gate)
         {
-            foreach (var (id, call) in _taken)
-            {
-                _waiting.TryAdd(id, call);
-                if (_waiting[id] is null && !_stored.Contains(id))
-                    _waiting.Remove(id);
-            }
-
+            foreach (var (id, change) in _taken)
+                _waiting[id] = _waiting.GetValueOrDefault(id)?.After(change) ?? change;
             _taken.Clear();
         }
     }

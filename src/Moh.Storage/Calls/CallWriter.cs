@@ -1,80 +1,67 @@
 using System.Data.Common;
 using Moh.Queues.Records;
+using Moh.Storage.Cluster;
+using Moh.Storage.History;
 using Moh.Storage.Model;
-using Moh.Storage.Sqlite;
 
 namespace Moh.Storage.Calls;
 
 /// <summary>
-/// Writes one batch to both call tables in one transaction. It uses prepared statements and not the change tracker:
-/// this runs for every call, on the core that sends the music, while other programs wait for the write lock.
+/// Writes a batch of changes in one transaction, so that no crash leaves a call both saved and in the history, or in neither. It uses
+/// plain SQL and not the change tracker: this runs for every call, on the core that sends the music.
 /// </summary>
-internal sealed class CallWriter(DbConnection connection, TableNames tables) : IDisposable
+/// <param name="tables">The names of Kamailio's tables.</param>
+/// <param name="node">Empty outside a cluster.</param>
+internal sealed class CallWriter(TableNames tables, string node)
 {
-    private const string Whole = MohContext.WholeCallTable;
-    private const string Columns = "call_id, mohq_id, call_status, call_from, call_contact";
-    private const string Assignments = "mohq_id = @p1, call_status = @p2, call_from = @p3, call_contact = @p4";
+    private const string SavedAssignments =
+        """queue = @p1, call_id = @p2, status = @p3, is_ready = @p4, "rank" = @p5, arrival = @p6, state = @p7, saved_at = @p8, "view" = @p9""";
 
-    private readonly Statement _findWhole = new(connection, $"SELECT short_call_id FROM {Whole} WHERE id = @p0");
-    private readonly Statement _deleteWhole = new(connection, $"DELETE FROM {Whole} WHERE id = @p0");
-    private readonly Statement _saveWhole = new(connection, $"""
-        INSERT INTO {Whole} ({Columns}, arrived_at, short_call_id, id) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7)
-        ON CONFLICT (id) DO UPDATE SET {Assignments}, arrived_at = @p5
-        """);
-
-    private readonly Statement _find = new(connection, $"""SELECT 1 FROM "{tables.Calls}" WHERE call_id = @p0""");
-    private readonly Statement _delete = new(connection, $"""DELETE FROM "{tables.Calls}" WHERE call_id = @p0""");
-    private readonly Statement _update =
-        new(connection, $"""UPDATE "{tables.Calls}" SET {Assignments}, call_time = @p5 WHERE call_id = @p0""");
-    private readonly Statement _insert =
-        new(connection, $"""INSERT INTO "{tables.Calls}" ({Columns}, call_time) VALUES (@p0, @p1, @p2, @p3, @p4, @p5)""");
-
-    public static void Write(DbConnection connection, TableNames tables, IEnumerable<CallChange> changes)
+    /// <returns>The live calls that were left out because they are another node's now.</returns>
+    public List<Guid> Write(DbConnection connection, CallChange[] changes)
     {
-        using var transaction = connection.BeginTransaction();
-        using var writer = new CallWriter(connection, tables);
-        foreach (var (id, call) in changes)
+        using var script = new Script(connection);
+        var foreign = node.Length == 0 ? [] : LockAndFindForeign(script, changes);
+        CallChange[] ours = [.. changes.Where(change => !foreign.Contains(change.Id))];
+
+        CallListing.Write(script, tables, node, ours);
+        var keep = $"""
+            INSERT INTO {SavedCallRow.Table} ({SavedCalls.Columns}, "view", node) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10)
+            {script.Dialect.OrUpdate("id", SavedAssignments)}
+            """;
+        foreach (var change in ours.Where(change => change.Saved is not null))
         {
-            if (call is null)
-                writer.Remove(id);
+            if (change.Saved?.Value is { } call)
+                Keep(script, keep, call);
             else
-                writer.Save(call);
+                script.Add($"DELETE FROM {SavedCallRow.Table} WHERE id = @p0", change.Id);
         }
 
-        transaction.Commit();
+        HistoryWriter.Write(script, ours.Select(change => change.Ended).OfType<EndedCall>());
+        if (node.Length > 0)
+        {
+            foreach (var notice in Notices.OfCalls(node, ours.Where(change => change.Saved is not null).Select(change => change.Id)))
+                script.Add($"SELECT pg_notify('{Notices.Calls}', @p0)", notice);
+        }
+
+        script.Commit();
+        return [.. changes.Where(change => change.IsLive && foreign.Contains(change.Id)).Select(change => change.Id)];
     }
 
-    public void Dispose()
+    private void Keep(Script script, string sql, SavedCall call)
     {
-        foreach (var statement in (Statement[])[_findWhole, _deleteWhole, _saveWhole, _find, _delete, _update, _insert])
-            statement.Dispose();
+        var (id, queue, callId, status, isReady, order) = call.Standing;
+        script.Add(
+            sql, id, queue, callId, (int)status, isReady, order.Ticks, order.Arrival, call.State.Value, call.SavedAt.UtcDateTime, call.View.Value, node);
     }
 
-    private void Save(CallRecord call)
+    // The locks keep a call from being adopted before the commit. One that has no row but a history was adopted, and has ended there.
+    private HashSet<Guid> LockAndFindForeign(Script script, CallChange[] changes)
     {
-        var known = (string?)_findWhole.Read(call.Id);
-        var key = known ?? FreeKey(call);
-        var status = (int)call.Status;
-        _saveWhole.Run(call.CallId, call.QueueId, status, call.From, call.Contact, call.ArrivedAt.UtcDateTime, key, call.Id);
-
-        var contact = call.Contact is null ? null : ShortText.Fit(call.Contact);
-        object?[] row = [key, call.QueueId, status, ShortText.Fit(call.From), contact, JulianDay.From(call.ArrivedAt)];
-        if (known is null || _update.Run(row) == 0)
-            _insert.Run(row);
-    }
-
-    private void Remove(Guid id)
-    {
-        if (_findWhole.Read(id) is not string key)
-            return;
-        _delete.Run(key);
-        _deleteWhole.Run(id);
-    }
-
-    // The column is unique, but a forked or spiralling INVITE makes two calls with one Call-ID.
-    private string FreeKey(CallRecord call)
-    {
-        var key = ShortText.Fit(call.CallId);
-        return _find.Read(key) is null ? key : ShortText.Tagged(call.CallId, call.Id.ToString("N"));
+        Guid[] ids = [.. changes.Select(change => change.Id)];
+        var owners = script.Find(
+            $"SELECT id, node FROM {SavedCallRow.Table}", "id", ids, row => (Id: row.GetGuid(0), Node: row.GetString(1)), "ORDER BY id FOR UPDATE");
+        var ended = script.Find($"SELECT uuid FROM {HistoryRow.Table}", "uuid", ids.Except(owners.Select(row => row.Id)), row => row.GetGuid(0));
+        return [.. owners.Where(row => row.Node != node).Select(row => row.Id), .. ended];
     }
 }

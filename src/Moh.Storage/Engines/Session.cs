@@ -2,11 +2,12 @@ using System.Data.Common;
 using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using Moh.Storage.Model;
+using Moh.Storage.Tenancy;
 
 namespace Moh.Storage.Engines;
 
 /// <summary>One thread's connection, made when it is needed and again after it has failed.</summary>
-internal sealed class Session(Engine engine) : IDisposable
+internal sealed class Session(Engine engine, Tenant? tenant = null) : IDisposable
 {
     private MohContext? _context;
     private (long At, StorageException Error)? _unreachable;
@@ -20,7 +21,7 @@ internal sealed class Session(Engine engine) : IDisposable
             throw new StorageException(reason.Message, cause: reason);
         try
         {
-            return work(_context ??= engine.ContextOn(engine.Connect()));
+            return work(_context ??= Connect());
         }
         catch (Exception error)
         {
@@ -46,6 +47,24 @@ internal sealed class Session(Engine engine) : IDisposable
         catch (DbException)
         {
             // A broken connection cannot say goodbye.
+        }
+    }
+
+    private MohContext Connect()
+    {
+        var connection = engine.Connect();
+        try
+        {
+            // Building the model can take seconds, and a server takes its lock back from a silent connection.
+            var context = engine.ContextOn(connection);
+            _ = context.Model;
+            tenant?.Take(connection);
+            return context;
+        }
+        catch
+        {
+            connection.Dispose();
+            throw;
         }
     }
 }

@@ -1,31 +1,27 @@
-using System.Data.Common;
 using Moh.Queues.Records;
 using Moh.Storage.Calls;
-using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.History;
 
-/// <summary>Adds one batch of ended calls to the history, in one transaction.</summary>
+/// <summary>Adds ended calls to the history. A call that is there already keeps its row.</summary>
 internal static class HistoryWriter
 {
     public const string Columns = "queue, call_id, call_from, caller_name, arrived_at, answered_at, ended_at, wait_ms, talk_ms, operator, outcome";
 
-    public static void Write(DbConnection connection, IEnumerable<EndedCall> calls)
+    public static void Write(Script script, IEnumerable<EndedCall> calls)
     {
-        using var transaction = connection.BeginTransaction();
-        using var insert = new Statement(connection, $"""
+        var insert = $"""
             INSERT INTO {HistoryRow.Table} ({Columns}, uuid) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10, @p11)
-            {Dialect.Of(connection).OrKeep("uuid")}
-            """);
+            {script.Dialect.OrKeep("uuid")}
+            """;
         foreach (var call in calls)
         {
-            insert.Run(
+            script.Add(
+                insert,
                 call.Queue, Cut(call.CallId), Cut(call.From), Cut(call.Name), Stamp(call.ArrivedAt), Stamp(call.AnsweredAt), Stamp(call.EndedAt),
                 (long)call.Wait.TotalMilliseconds, (long?)call.Talk?.TotalMilliseconds, Cut(call.Operator), call.Outcome.Text(), call.Id);
         }
-
-        transaction.Commit();
     }
 
     private static string? Cut(string? text) => text is null ? null : ShortText.Start(text, HistoryRow.TextLength).ToString();

@@ -3,6 +3,12 @@ namespace Moh.Storage.Sqlite;
 /// <summary>Keeps the machine's other users out of a database, which holds secrets.</summary>
 internal static class FilePrivacy
 {
+    public const UnixFileMode OwnerAndGroup = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.GroupRead | UnixFileMode.GroupWrite;
+
+    /// <summary>The file itself, where the path is a link. SQLite keeps its log beside that.</summary>
+    public static string Target(string path) =>
+        new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : path;
+
     /// <summary>Makes a missing file before SQLite can. SQLite gives its log and journal the mode of this file.</summary>
     public static void CreateIfMissing(string path)
     {
@@ -10,7 +16,6 @@ internal static class FilePrivacy
             return;
         try
         {
-            const UnixFileMode OwnerAndGroup = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.GroupRead | UnixFileMode.GroupWrite;
             File.Open(path, new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = OwnerAndGroup }).Dispose();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

@@ -1,0 +1,26 @@
+using Moh.Queues.Records;
+
+namespace Moh.Storage.Calls;
+
+/// <summary>What a row is to hold. Without a value it is to go.</summary>
+internal readonly record struct Latest<T>(T? Value)
+    where T : class;
+
+/// <summary>What is to change in one call's rows. A null part stays as it is.</summary>
+/// <param name="Id">The call.</param>
+/// <param name="Listed">Its rows in Kamailio's call table and in <c>moh_calls</c>.</param>
+/// <param name="Saved">Its row in <c>moh_saved_calls</c>.</param>
+/// <param name="Ended">Its row in the history.</param>
+internal sealed record CallChange(Guid Id, Latest<CallRecord>? Listed = null, Latest<SavedCall>? Saved = null, EndedCall? Ended = null)
+{
+    /// <summary>Whether it tells of a call that goes on.</summary>
+    public bool IsLive => Listed?.Value is not null || Saved?.Value is not null;
+
+    /// <summary>What can be written alone, where the database refuses the whole. The history comes before the rows that it replaces.</summary>
+    public IEnumerable<CallChange> Parts =>
+        new CallChange[] { new(Id, Ended: Ended), new(Id, Saved: Saved), new(Id, Listed) }.Where(part => part != new CallChange(Id));
+
+    public static CallChange End(Guid id, EndedCall? history) => new(id, new Latest<CallRecord>(null), new Latest<SavedCall>(null), history);
+
+    public CallChange After(CallChange? older) => older is null ? this : this with { Listed = Listed ?? older.Listed, Saved = Saved ?? older.Saved };
+}

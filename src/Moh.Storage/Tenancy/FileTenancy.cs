@@ -1,0 +1,54 @@
+using System.Data.Common;
+using Moh.Storage.Sqlite;
+
+namespace Moh.Storage.Tenancy;
+
+/// <summary>
+/// A lock on an empty file beside a SQLite database, which the kernel frees however the process ends. The file stays: deleting it would
+/// let two processes lock two files of one name.
+/// </summary>
+internal sealed class FileTenancy(string database) : Tenant
+{
+    private FileStream? _file;
+
+    public override void Take(DbConnection connection)
+    {
+        if (_file is not null)
+            return;
+        var path = $"{FilePrivacy.Target(database)}.lock";
+        var options = new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.Write, Share = FileShare.None };
+        if (!OperatingSystem.IsWindows())
+            options.UnixCreateMode = FilePrivacy.OwnerAndGroup;
+        if (!Soon(() => TryLock(path, options)))
+        {
+            throw new StorageException(
+                $"The database {database} is in use by another Moh process, which holds {path}. Stop that one, or use another Database:Url.");
+        }
+    }
+
+    public override void Dispose()
+    {
+        _file?.Dispose();
+        base.Dispose();
+    }
+
+    private bool TryLock(string path, FileStreamOptions options)
+    {
+        // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
+        const int Linux = 11, Mac = 35, Windows = unchecked((int)0x80070020);
+        try
+        {
+            _file = File.Open(path, options);
+            return true;
+        }
+        catch (IOException error) when (error.HResult is Linux or Mac or Windows)
+        {
+            return false;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new StorageException(
+                $"The database {database} cannot be opened. Moh must be able to write its folder and {path}: {error.Message}", cause: error);
+        }
+    }
+}
