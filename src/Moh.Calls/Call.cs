@@ -3,6 +3,7 @@ using Moh.Calls.Events;
 using Moh.Calls.Legs;
 using Moh.Calls.Lookups;
 using Moh.Calls.Operations;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
 using Moh.Calls.Transfers;
@@ -10,6 +11,7 @@ using Moh.Media.Streams;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
+using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
 
 namespace Moh.Calls;
@@ -19,18 +21,24 @@ internal sealed class Call : ILegOwner
 {
     private IActivity? _activity;
     private Stay? _stay;
-    private CallQueue? _lastLine;
     private Action<RetrieveResult>? _watcher;
 
-    public Call(Exchange exchange, string callId, Party caller, Invitation invitation, CallQueue queue, Rank rank)
+    public Call(
+        Exchange exchange, string callId, Party caller, Invitation invitation, CallQueue queue, Rank rank, Guid? id = null, Tally? tally = null)
     {
         (Exchange, CallId, Caller, Invitation, Queue) = (exchange, callId, caller, invitation, queue);
-        (Place, Tally, Profile) = (new Place<Call>(this, rank), new Tally(exchange.Now), new CallerProfile(this));
+        (Place, Tally, Profile) = (new Place<Call>(this, rank), tally ?? new Tally(exchange.Now), new CallerProfile(this));
+        (Id, Resumable) = (id ?? Guid.CreateVersion7(), new ResumableCall(this));
+        Keeping = new Keeping(exchange, Resumable);
     }
 
     public Exchange Exchange { get; }
 
-    public Guid Id { get; } = Guid.CreateVersion7();
+    public Guid Id { get; }
+
+    public ResumableCall Resumable { get; }
+
+    public Keeping Keeping { get; }
 
     public string CallId { get; }
 
@@ -62,7 +70,12 @@ internal sealed class Call : ILegOwner
     /// <summary>The queues that rules have led the caller through, to which no rule may lead again.</summary>
     public HashSet<CallQueue> Visited { get; } = [];
 
+    /// <summary>The last queue that gave the caller a place.</summary>
+    public CallQueue? LastLine { get; private set; }
+
     public Stay? Stay => _stay;
+
+    public IActivity? Activity => _activity;
 
     public string? Target => _activity?.Target;
 
@@ -78,7 +91,8 @@ internal sealed class Call : ILegOwner
     public void Attach(Leg leg)
     {
         Leg?.Dismiss();
-        (Leg, leg.Owner) = (leg, this);
+        (Leg, leg.Owner, leg.Changed) = (leg, this, Keeping.Touch);
+        Keeping.Touch();
     }
 
     /// <summary>Whether moving there would bring clear audio into a queue that requires encryption.</summary>
@@ -100,7 +114,7 @@ internal sealed class Call : ILegOwner
         if (rule?.KeepsPlace != false)
         {
             Queue.Line.Enter(Place);
-            (_stay, _lastLine) = (new Stay(this, notice), queue);
+            (_stay, LastLine) = (new Stay(this, notice), queue);
             Mark(CallStatus.Entering);
         }
 
@@ -108,6 +122,15 @@ internal sealed class Call : ILegOwner
             Begin(new Diversion(this, rule));
         else if (Leg.IsStarted)
             Wait();
+    }
+
+    /// <summary>Takes up what another process left: a place in line, where there is a <paramref name="stay"/>.</summary>
+    public void Rejoin(Stay? stay, CallQueue? lastLine)
+    {
+        (_stay, LastLine) = (stay, lastLine);
+        Queue.Calls.Add(this);
+        if (stay is not null)
+            Queue.Line.Enter(Place);
     }
 
     public void Started()
@@ -124,6 +147,9 @@ internal sealed class Call : ILegOwner
         Save();
     }
 
+    public void Notified(SipResponse? progress, bool terminated) =>
+        (Resumable.Inherited ?? ReferTransfer.Unknown(this)).Notified(progress, terminated);
+
     public void Pressed(char key)
     {
         Exchange.Log.Pressed(this, key);
@@ -137,13 +163,18 @@ internal sealed class Call : ILegOwner
         StopActivity();
         (_activity, _watcher) = (activity, watcher ?? _watcher);
         _stay?.Pause();
+        Keeping.Touch();
         if (IsInLine && Place.Status != CallStatus.Leaving)
             Mark(CallStatus.Leaving);
         activity.Start();
     }
 
     /// <summary>Passes on to <paramref name="next"/> without stopping the activity that prepared it.</summary>
-    public void Continue(IActivity next) => (_activity = next).Start();
+    public void Continue(IActivity next)
+    {
+        Keeping.Touch();
+        (_activity = next).Start();
+    }
 
     /// <summary>The activity is over and the caller waits on, in the old place. One who never had a place is hung up on.</summary>
     public void Return(string? failure, TimeSpan rest = default)
@@ -156,10 +187,10 @@ internal sealed class Call : ILegOwner
             Tally.Verdict = null;
             Wait(rest);
         }
-        else if (_lastLine is not null && !Leg.Session.IsEnded)
+        else if (LastLine is not null && !Leg.Session.IsEnded)
         {
             Visited.Remove(Queue);
-            Approach(_lastLine, returning: true);
+            Approach(LastLine, returning: true);
         }
         else
         {
@@ -179,7 +210,11 @@ internal sealed class Call : ILegOwner
         Tell(new(Connected: true, Callback is null ? Outcome.Bridged : Outcome.CalledBack, null));
     }
 
-    public void SetPriority(int priority) => Queue.Line.Move(Place, Place.Rank.WithPriority(priority, Settings.Get(Setting.PrioritySeconds)));
+    public void SetPriority(int priority)
+    {
+        Queue.Line.Move(Place, Place.Rank.WithPriority(priority, Settings.Get(Setting.PrioritySeconds)));
+        Keeping.Touch();
+    }
 
     public void Ended(SessionEnd reason)
     {
@@ -207,9 +242,7 @@ internal sealed class Call : ILegOwner
         var transferred = outcome is Outcome.Transferred or Outcome.TransferredUnconfirmed;
         if (transferred)
             Served(Targets.OperatorAt(reached ??= Target!)?.Definition.Name ?? reached);
-        StopActivity();
-        Leave();
-        Callback?.Stop();
+        StopAll();
         var ended = Tally.Close(this, outcome);
         Exchange.Journal.Ended(ended);
         Exchange.Log.Ended(this, ended);
@@ -221,8 +254,24 @@ internal sealed class Call : ILegOwner
         Tell(new(transferred, ended.Outcome, transferred ? null : "the call ended"));
     }
 
+    /// <summary>Lets go of a call that another process has: no BYE, no hook and no row in the history. Phones that ring for it stop.</summary>
+    public void Release()
+    {
+        if (IsFinished)
+            return;
+        IsFinished = true;
+        OperatorLeg?.Release();
+        Leg.Release();
+        StopAll();
+        Exchange.Journal.Forget(Id);
+        Exchange.Log.Released(this);
+        Exchange.Log.Unfollow(CallId);
+        Tell(new(Connected: false, Outcome: null, "another node has taken the call"));
+    }
+
     public void LeaveLine()
     {
+        Keeping.Touch();
         _stay?.Stop();
         _stay = null;
         if (Queue.Line.Leave(Place))
@@ -231,11 +280,19 @@ internal sealed class Call : ILegOwner
 
     public void Save()
     {
+        Keeping.Touch();
         if (IsInLine)
         {
             Exchange.Journal.Save(new CallRecord(
                 Id, Queue.Definition.Id, CallId, Place.Status, Caller.From.Uri, Leg.Session.Dialog.State.RemoteTarget, Tally.ArrivedAt));
         }
+    }
+
+    /// <summary>Answers the retrieve that waits for this call, if one does.</summary>
+    public void Tell(RetrieveResult result)
+    {
+        (var watcher, _watcher) = (_watcher, null);
+        watcher?.Invoke(result);
     }
 
     private void Wait(TimeSpan rest = default)
@@ -254,10 +311,18 @@ internal sealed class Call : ILegOwner
 
     private void Served(string? name)
     {
-        if (Tally.AnsweredAt is null && Tally.Verdict is null)
+        if (Tally is { AnsweredAt: null, Verdict: null, EndedAt: null })
             Queue.ServiceTimes.Served(Tally.ArrivedAt, Exchange.Now);
-        Tally.Answered(name, Exchange.Now);
+        Tally.Answered(name, Tally.EndedAt ?? Exchange.Now);
         Exchange.Events.Raise(CallEventKind.Answered, this);
+    }
+
+    private void StopAll()
+    {
+        Keeping.Stop();
+        StopActivity();
+        Leave();
+        Callback?.Stop();
     }
 
     private void Leave()
@@ -270,11 +335,5 @@ internal sealed class Call : ILegOwner
     {
         (var activity, _activity) = (_activity, null);
         activity?.Stop();
-    }
-
-    private void Tell(RetrieveResult result)
-    {
-        (var watcher, _watcher) = (_watcher, null);
-        watcher?.Invoke(result);
     }
 }

@@ -24,6 +24,9 @@ internal sealed record CallOptions
     /// <summary>How long a caller may send no RTP or RTCP before being probed over SIP.</summary>
     public TimeSpan SilenceTimeout { get; init; } = TimeSpan.FromSeconds(30);
 
+    /// <summary>For how long after a stop its calls are resumed. Zero resumes none.</summary>
+    public TimeSpan ResumeWithin { get; init; } = TimeSpan.FromMinutes(5);
+
     /// <summary>The most that one call to the announcement service may last.</summary>
     public TimeSpan LongestAnnouncement { get; init; } = TimeSpan.FromMinutes(30);
 

@@ -4,6 +4,7 @@ using Moh.Calls.Legs;
 using Moh.Calls.Legs.Security;
 using Moh.Calls.Logging;
 using Moh.Calls.Operators;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Calls.Transfers;
 using Moh.Media.Streams;
@@ -27,6 +28,7 @@ internal sealed class Exchange
             media, sip.Transport, options.RtpAdvertisedAddress, options.Zrtp is { } zrtp ? new ZrtpService(zrtp, sip.Loop, log.Usual) : null);
         Restorer = new LegRestorer(this);
         Dispatcher = new Dispatcher(this);
+        Notes = new Notes(this);
         Transcoding = new Transcoding(options.MaxTranscodedCalls);
     }
 
@@ -53,6 +55,14 @@ internal sealed class Exchange
     /// <summary>Null outside a cluster.</summary>
     public Peers? Peers { get; set; }
 
+    public Notes Notes { get; }
+
+    /// <summary>Every call that has a saved row, by its id.</summary>
+    public Dictionary<Guid, Keeping> Kept { get; } = [];
+
+    /// <summary>The server is stopping, so no caller is handed out any more.</summary>
+    public bool IsStopping { get; set; }
+
     /// <summary>Every live leg.</summary>
     public HashSet<Leg> Legs { get; } = [];
 
@@ -69,6 +79,15 @@ internal sealed class Exchange
 
     /// <summary>Which of this node's callers is served next.</summary>
     public Call? NextIn(CallQueue queue) => Peers is null ? queue.Line.Next?.Caller : Peers.Ready(queue).FirstOrDefault();
+
+    /// <summary>A moment of <see cref="Elapsed"/> on the wall clock, which another process can read.</summary>
+    public DateTimeOffset WallAt(TimeSpan elapsed) => Now + (elapsed - Elapsed);
+
+    public DateTimeOffset? WallAt(TimeSpan? elapsed) => elapsed is { } moment ? WallAt(moment) : null;
+
+    public TimeSpan ElapsedAt(DateTimeOffset wall) => Elapsed + (wall - Now);
+
+    public TimeSpan? ElapsedAt(DateTimeOffset? wall) => wall is { } moment ? ElapsedAt(moment) : null;
 
     /// <summary>Behind every rank so far, even if the clock has been set back.</summary>
     public Rank NextRank()

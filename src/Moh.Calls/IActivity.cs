@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Calls.Resume;
 using Moh.Media.Streams;
 using Moh.Sip.Sessions;
 
@@ -23,6 +24,14 @@ internal interface IActivity
 
     /// <summary>Lets go of everything. Runs once, even if <see cref="Start"/> has not, and must not call back into the call.</summary>
     void Stop();
+
+    /// <summary>Notes what another process needs to go on with it.</summary>
+    QueuedCall AddTo(QueuedCall saved) => saved with { Target = Target };
+
+    /// <summary>The server is about to stop. Gives up whatever cannot outlive it.</summary>
+    void Suspend()
+    {
+    }
 
     void Pressed(char key)
     {

@@ -7,13 +7,7 @@ namespace Moh.Calls;
 /// <summary>The INVITE that began a call, kept as bytes to stay small. The body is left out, since SDP may hold keys.</summary>
 internal sealed record Invitation(byte[] Head, IPEndPoint Source)
 {
-    public static Invitation Of(IncomingInvite invite)
-    {
-        var head = invite.Request.Copy();
-        head.Body = [];
-        head.Headers["Authorization"] = head.Headers["Proxy-Authorization"] = head.Headers["Content-Length"] = null;
-        return new(head.ToBytes(), invite.Flow.Remote);
-    }
+    public static Invitation Of(IncomingInvite invite) => new(invite.Request.HeadWithoutSecrets(), invite.Flow.Remote);
 
     /// <summary>Parses it anew.</summary>
     public SipRequest Read() => (SipRequest)SipParser.Parse(Head).Message!;

@@ -2,8 +2,10 @@ using Microsoft.Extensions.Logging;
 using Moh.Calls.Announcements;
 using Moh.Calls.Cluster;
 using Moh.Calls.Events;
+using Moh.Calls.Legs;
 using Moh.Calls.Logging;
 using Moh.Calls.Operations;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
 using Moh.Calls.Transfers;
@@ -24,12 +26,16 @@ internal sealed class Switchboard
 
     private readonly Exchange _exchange;
     private readonly Admission _admission;
+    private readonly StandInMusic _standIn;
+    private readonly Restoration _restoration;
 
     public Switchboard(
         SipStack sip, IMediaEngine media, ICallJournal journal, IAnnouncementSource announcements, CallOptions options, ILoggerFactory logs)
     {
         _exchange = new Exchange(sip, media, journal, options, new CallLog(sip, logs));
         _admission = new Admission(_exchange, announcements);
+        _standIn = new StandInMusic(_exchange, announcements);
+        _restoration = new Restoration(_exchange, announcements, _standIn);
     }
 
     public CallEvents Events => _exchange.Events;
@@ -64,6 +70,7 @@ internal sealed class Switchboard
     {
         var before = _exchange.Queues.All.ToDictionary(queue => queue, queue => queue.Definition);
         _exchange.Queues.Update(queues);
+        _standIn.Review();
         _exchange.Peers?.QueuesChanged();
         foreach (var place in before.Where(old => old.Key.Definition != old.Value).SelectMany(old => old.Key.Line.Places).ToList())
         {
@@ -141,6 +148,22 @@ internal sealed class Switchboard
         calls.ForEach(call => call.Finish(Outcome.Dropped));
         return calls.Count;
     });
+
+    /// <summary>Takes the operators' states and the kept places of an earlier run. The queues and the operators must be in place.</summary>
+    public void Recall(IReadOnlyDictionary<string, string> notes) => _exchange.Notes.Recall(notes);
+
+    /// <summary>Goes on with calls that another process saved, whatever the limit, and says how many. Each of the rest is ended.</summary>
+    public int Restore(IEnumerable<StoredCall> calls, Restoring how) => _restoration.Restore(calls, how);
+
+    /// <summary>Refuses new calls, hands nobody out any more, and saves every call for the next process. See <see cref="Suspension"/>.</summary>
+    public Task Suspend()
+    {
+        (_admission.IsAvailable, _exchange.IsStopping) = (false, true);
+        return new Suspension(_exchange).Begin();
+    }
+
+    /// <inheritdoc cref="Suspension.DropUnsaved"/>
+    public (int Count, Task Closed) DropUnsaved(TimeSpan lag) => new Suspension(_exchange).DropUnsaved(lag);
 
     /// <summary>Refuses new calls and hangs up on the rest. Completes when they have all answered or timed out.</summary>
     public Task CloseAsync()

@@ -1,3 +1,4 @@
+using Moh.Calls.Resume;
 using Moh.Queues.Records;
 
 namespace Moh.Calls;
@@ -19,6 +20,20 @@ internal sealed class Tally(DateTimeOffset arrivedAt)
 
     public string? LastFailure { get; set; }
 
+    /// <summary>Set where the call ended at some time before now.</summary>
+    public DateTimeOffset? EndedAt { get; set; }
+
+    public static Tally Restore(SavedTally saved) => new(saved.ArrivedAt)
+    {
+        AnsweredAt = saved.AnsweredAt,
+        Operator = saved.Operator,
+        Talk = saved.Talk,
+        Verdict = saved.Verdict,
+        LastFailure = saved.LastFailure,
+    };
+
+    public SavedTally Save() => new(arrivedAt, AnsweredAt, Operator, Talk, Verdict, LastFailure);
+
     public TimeSpan WaitAt(DateTimeOffset now) => (AnsweredAt ?? now) - arrivedAt is { Ticks: > 0 } wait ? wait : TimeSpan.Zero;
 
     public void Answered(string? name, DateTimeOffset now) => (Operator, AnsweredAt) = (name, AnsweredAt ?? now);
@@ -35,7 +50,7 @@ internal sealed class Tally(DateTimeOffset arrivedAt)
             call.Profile.Name,
             arrivedAt,
             AnsweredAt,
-            call.Exchange.Now,
+            EndedAt ?? call.Exchange.Now,
             Talk,
             Operator,
             outcome);

@@ -51,6 +51,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         _logger = logger;
         Presences = new PresenceLedger(thread, logger);
         Zrtp = new ZrtpStore(thread, Ring);
+        Notes = new SavedNotes(thread, node);
         _running = Task.Run(RunAsync);
     }
 
@@ -59,10 +60,12 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
 
     public PresenceLedger Presences { get; }
 
+    public SavedNotes Notes { get; }
+
     public ZrtpStore Zrtp { get; }
 
     /// <summary>The number of calls, operators and ZRTP peers whose latest change is not in the database yet.</summary>
-    public int Pending => _backlog.Count + _ended.Count + Presences.Pending + Zrtp.Pending;
+    public int Pending => _backlog.Count + _ended.Count + Presences.Pending + Zrtp.Pending + Notes.Pending;
 
     /// <summary>Why the last write failed, or null if it did not.</summary>
     public string? Failure => _failure;
@@ -81,6 +84,12 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
             _backlog.Add(CallChange.End(call.Id, null));
         if (lost == 1)
             LogHistoryFull(HistoryBacklog.MostBytes >> 20);
+        Ring();
+    }
+
+    public void Note(string name, Lazy<string> state)
+    {
+        Notes.Add(name, state);
         Ring();
     }
 
@@ -193,6 +202,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
             await Presences.WriteAsync();
             if (Zrtp.Peek(BatchSize) is { Length: > 0 } peers)
                 await WriteAsync(peers, ZrtpTables.Write, Zrtp.Settle);
+            await Notes.WriteAsync();
         }
         catch (StorageException error)
         {

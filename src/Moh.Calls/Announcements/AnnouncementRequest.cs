@@ -8,6 +8,9 @@ namespace Moh.Calls.Announcements;
 /// </summary>
 internal sealed record AnnouncementRequest(string Name, bool IsMusic, int Repeat, TimeSpan Delay, TimeSpan? Duration, string? Locale, bool Early)
 {
+    /// <summary>The name is that of a queue that only plays music.</summary>
+    public bool IsQueue { get; init; }
+
     public static bool IsFor(SipUri uri) => "annc".Equals(uri.User, StringComparison.OrdinalIgnoreCase);
 
     public static Parsed<AnnouncementRequest> Parse(SipUri uri)

@@ -1,3 +1,4 @@
+using Moh.Calls.Resume;
 using Moh.Queues.Announcements;
 using Moh.Queues.Settings;
 using Moh.Queues.Speech;
@@ -16,9 +17,12 @@ internal sealed class Announcer
     private bool _speaking;
     private bool _running;
 
-    public Announcer(Call call)
+    public Announcer(Call call, SavedAnnouncements? saved)
     {
-        (_call, _plan) = (call, new AnnouncementPlan(call.Exchange.Elapsed));
+        var exchange = (_call = call).Exchange;
+        _plan = saved is var (start, isGreeted, progress, message, messages)
+            ? new(exchange.ElapsedAt(start), isGreeted, exchange.ElapsedAt(progress), exchange.ElapsedAt(message), messages)
+            : new(exchange.Elapsed);
         _alarm = call.Leg.Session.NewAlarm(Review);
     }
 
@@ -29,6 +33,14 @@ internal sealed class Announcer
     private QueueSettings Settings => _call.Settings;
 
     private TimeSpan Now => _call.Exchange.Elapsed;
+
+    /// <summary>A greeting that a restart cuts short counts as told, unless it is mandatory.</summary>
+    public SavedAnnouncements Save() => new(
+        _call.Exchange.WallAt(_plan.Start),
+        _plan.IsGreeted || (IsGreeting && !Settings.Get(Setting.GreetingMandatory)),
+        _call.Exchange.WallAt(_plan.ProgressTold),
+        _call.Exchange.WallAt(_plan.MessageTold),
+        _plan.Messages);
 
     public void Start()
     {
@@ -95,6 +107,8 @@ internal sealed class Announcer
 
     private void Told()
     {
+        if (IsGreeting && Settings.Get(Setting.GreetingMandatory))
+            _call.Keeping.Touch();
         if (_topic is { } topic)
             _plan.Told(topic, Now);
         (_topic, _speaking) = (null, false);

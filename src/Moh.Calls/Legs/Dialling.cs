@@ -156,6 +156,7 @@ internal sealed class Dialling
             media.Security.OfferAfter(refusals);
             dialling.Exchange.Log.Follow(_callId, dialling._call.Queue);
             _invite = new OutgoingInvite(dialling.Exchange.Sip, invite, flows, media.Negotiation, this, dialling.LoginFor(uri, flows));
+            dialling._call.Resumable.Ringing.Add(_invite);
         }
 
         private ISessionObserver Leg => _leg!;
@@ -173,7 +174,13 @@ internal sealed class Dialling
             Close();
         }
 
-        public void Answered(InviteSession session) => _leg = Legs.Leg.Dialled(_dialling.Exchange, session, _media);
+        public void Sent() => _dialling._call.Keeping.Touch();
+
+        public void Answered(InviteSession session)
+        {
+            _dialling._call.Resumable.Ringing.Remove(_invite);
+            _leg = Legs.Leg.Dialled(_dialling.Exchange, session, _media);
+        }
 
         // Where the leg must be encrypted, it counts as answered only once it has keys.
         public void Confirmed()
@@ -215,6 +222,7 @@ internal sealed class Dialling
 
         private void Close()
         {
+            _dialling._call.Resumable.Ringing.Remove(_invite);
             _media.Dispose();
             _dialling.Exchange.Log.Unfollow(_callId);
         }

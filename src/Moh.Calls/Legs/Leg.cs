@@ -1,6 +1,7 @@
 using Moh.Audio.Clips;
 using Moh.Audio.Codecs;
 using Moh.Media.Streams;
+using Moh.Sip.Dialogs;
 using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
@@ -87,6 +88,14 @@ internal sealed class Leg : ISessionObserver, IReferObserver
         if (leg.Session.IsConfirmed)
             ((ISessionObserver)leg).Confirmed();
         leg.Change();
+        return leg;
+    }
+
+    /// <summary>A leg that is over from the start.</summary>
+    public static Leg Ended(Exchange exchange, Dialog dialog, LegMedia media)
+    {
+        var leg = new Leg(exchange, media, isCaller: false);
+        leg.Open(InviteSession.Restore(dialog, media.Negotiation, leg, isConfirmed: true)).Release();
         return leg;
     }
 

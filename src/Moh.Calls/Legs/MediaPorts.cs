@@ -12,6 +12,9 @@ namespace Moh.Calls.Legs;
 /// <summary>Opens a leg's stream on a local address that its peer can reach.</summary>
 internal sealed class MediaPorts(IMediaEngine engine, ISipTransport transport, IPAddress? advertised, ZrtpService? zrtp)
 {
+    /// <summary>Keeps saved legs' ports from those that need a new one, until the result is disposed.</summary>
+    public IDisposable Reserve(IEnumerable<SavedLeg> legs) => engine.Reserve(legs.Select(leg => leg.Stream.Port));
+
     /// <summary>Null when the ports have run out.</summary>
     public LegMedia? Open(IncomingInvite invite, IReadOnlyList<Codec> codecs, Encryption encryption, IMediaStream? partner = null)
     {

@@ -84,6 +84,8 @@ internal sealed partial class CallLog
 
     public void Ended(Call call, EndedCall ended) => LogEnded(For(call), call.Queue.Name, call.CallId, ended.Outcome, (long)ended.Wait.TotalSeconds);
 
+    public void Released(Call call) => LogReleased(For(call), call.Queue.Name, call.CallId);
+
     public void CallbackPromised(Call call, string uri) => LogCallback(For(call), call.Queue.Name, call.CallId, uri);
 
     public void OperatorPaused(string name, int missed, SipResponse last) => LogPaused(_usual, name, missed, last);
@@ -124,6 +126,9 @@ internal sealed partial class CallLog
 
     [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} keeps its place, and will be called back at {Uri}")]
     private static partial void LogCallback(ILogger log, string queue, string callId, string uri);
+
+    [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} goes on at another node")]
+    private static partial void LogReleased(ILogger log, string queue, string callId);
 
     [LoggerMessage(LogLevel.Warning, "Operator {Operator} is paused after missing {Missed} calls, the last with {Response}")]
     private static partial void LogPaused(ILogger log, string @operator, int missed, SipResponse response);

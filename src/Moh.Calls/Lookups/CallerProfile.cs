@@ -1,5 +1,6 @@
 using Moh.Calls.Announcements;
 using Moh.Calls.Operations;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
 using Moh.Queues.Records;
@@ -12,6 +13,7 @@ namespace Moh.Calls.Lookups;
 internal sealed class CallerProfile(Call call)
 {
     private bool _asked;
+    private bool _answered;
     private string? _name;
     private Language? _language;
 
@@ -21,6 +23,12 @@ internal sealed class CallerProfile(Call call)
     public Language Language => Spoken(_language) ?? call.Settings.Get(Setting.Language);
 
     public PromptSet Prompts => call.Queue.Setup.Prompts.Translations.GetValueOrDefault(Language) ?? call.Queue.Setup.Prompts;
+
+    /// <summary>Null until the lookup has ended, so that one which a restart cuts short is made again.</summary>
+    public SavedProfile? Save() => _answered ? new(_name, _language?.ToString()) : null;
+
+    public void Restore(SavedProfile? saved) =>
+        (_asked, _answered, _name, _language) = (saved is not null, saved is not null, saved?.Name, Language.Parse(saved?.Language ?? "").Value);
 
     /// <summary>The caller has begun to wait in a queue.</summary>
     public void Ask()
@@ -32,6 +40,8 @@ internal sealed class CallerProfile(Call call)
         var origin = call.Queue;
         call.Exchange.Sip.Loop.After(lookups.AskAsync(lookup, CallView.Of(call), call.Invitation), facts =>
         {
+            _answered = true;
+            call.Keeping.Touch();
             if (facts is null || call.IsFinished)
                 return;
             call.Exchange.Sip.Loop.WorkingFor = call.Leg.Session;

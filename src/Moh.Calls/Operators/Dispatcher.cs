@@ -59,6 +59,9 @@ internal sealed class Dispatcher
 
     private void Dispatch()
     {
+        _exchange.Notes.TouchOperators();
+        if (_exchange.IsStopping)
+            return;
         var next = _exchange.Peers is { } peers ? peers.Dispatch.Run() : DispatchAlone();
         if (!_alarm.IsSet && next is { } time)
             _alarm.Set(time - _exchange.Elapsed);

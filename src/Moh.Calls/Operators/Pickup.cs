@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Calls.Transfers;
 using Moh.Media.Streams;
@@ -66,6 +67,8 @@ internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActiv
         engagement.End();
         leg.Dismiss();
     }
+
+    public void Suspend() => Standby.Begin(call);
 
     public void Ended(SessionEnd reason) => call.Return($"{Target} left before the pickup was complete");
 }

@@ -15,8 +15,6 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
 {
     private const int MaxLookups = 1000;
 
-    private static readonly AnnouncementRequest EndlessMusic = new("", IsMusic: true, 1, TimeSpan.Zero, null, null, Early: false);
-
     private int _lookups;
 
     public bool IsAvailable { get; set; } = true;
@@ -55,11 +53,12 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
         var encryption = queue.Settings.Get(Setting.Encryption);
         if (queue.Settings.Get(Setting.MusicOnly))
         {
+            var endless = new AnnouncementRequest(queue.Name, IsMusic: true, 1, TimeSpan.Zero, null, null, Early: false) { IsQueue = true };
             return Connect(
                 invite,
                 music,
                 encryption,
-                media => Playback.Start(exchange, invite, media, EndlessMusic, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
+                media => Playback.Start(exchange, invite, media, endless, music, () => exchange.Log.Unfollow(invite.Request.CallId)));
         }
 
         return Connect(invite, music, encryption, media => Door.Enter(exchange, invite, queue, media));

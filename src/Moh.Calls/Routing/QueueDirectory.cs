@@ -1,3 +1,4 @@
+using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
 using Moh.Sip.Messages;
 using Moh.Sip.Transports;
@@ -44,6 +45,17 @@ internal sealed class QueueDirectory
             if (SipUri.Parse(queue.Settings.Get(Setting.PickupUri) ?? "") is { } pickup)
                 _byPickup.TryAdd(Address.Of(pickup), queue);
         }
+    }
+
+    /// <summary>The queue for a call that was saved in this one: by name, by id, or else a removed queue made for the purpose.</summary>
+    public CallQueue Shelter(QueueDefinition saved)
+    {
+        var found = _queues.Find(queue => queue.Name == saved.Name) ?? _queues.Find(queue => !queue.IsRemoved && queue.Definition.Id == saved.Id);
+        if (found is not null)
+            return found;
+        _queues.Add(new CallQueue(new QueueSetup(saved, null, null)) { IsRemoved = true });
+        _byName = _queues.ToLookup(queue => queue.Name, StringComparer.OrdinalIgnoreCase);
+        return _queues[^1];
     }
 
     /// <summary>Letter case matters only where two queues differ by nothing else.</summary>

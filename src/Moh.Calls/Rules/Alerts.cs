@@ -1,4 +1,5 @@
 using Moh.Calls.Events;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Queues.Settings;
 using Moh.Sip.Runtime;
@@ -13,9 +14,9 @@ internal sealed class Alerts
     private Alarm? _alarm;
     private bool _waitTold;
 
-    public Alerts(Call call)
+    public Alerts(Call call, SavedAlerts? saved)
     {
-        (_call, _since) = (call, call.Exchange.Elapsed);
+        (_call, _since, _waitTold) = (call, call.Exchange.ElapsedAt(saved?.Since) ?? call.Exchange.Elapsed, saved?.IsWaitTold == true);
 
         // A line grows one by one, so some newcomer always finds it at its shortest.
         Rearm(call.Queue, call.Queue.Length - 1);
@@ -27,6 +28,12 @@ internal sealed class Alerts
         Rearm(queue, queue.Length);
         TellLength(queue, queue.Line.Places.LastOrDefault()?.Caller);
     }
+
+    /// <summary>A line that was this long before a restart has been told of.</summary>
+    public static void TakeAsTold(CallQueue queue) =>
+        queue.IsLengthTold |= queue.Settings.Get(Setting.AlertLength) is > 0 and var most && queue.Length >= most;
+
+    public SavedAlerts Save() => new(_call.Exchange.WallAt(_since), _waitTold);
 
     /// <summary>The caller has begun to wait, or the settings have changed.</summary>
     public void Review()
@@ -58,6 +65,7 @@ internal sealed class Alerts
     private void TellWait()
     {
         _waitTold = true;
+        _call.Keeping.Touch();
         _call.Exchange.Events.Raise(CallEventKind.LongWait, _call);
     }
 }

@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Media.Streams;
 using Moh.Queues.Records;
@@ -43,6 +44,18 @@ internal sealed class Callback
         var (uri, problem) = call.Targets.FillCallback(call.Settings.Get(Setting.CallbackUri) ?? "$fu");
         return uri is null ? new Rejected($"no callback: {problem}") : new Callback(call, uri);
     }
+
+    /// <summary>False if it is owed, and the queue owes one to this number already.</summary>
+    public static bool Restore(Call call, SavedCallback saved)
+    {
+        var callback = call.Callback = new Callback(call, saved.Uri) { _attempts = saved.Attempts };
+        if (saved.OwedUntil is not { } until)
+            return true;
+        callback._expiry.Set(until - call.Exchange.Now);
+        return callback.IsOwed = call.Queue.Callbacks.TryAdd(callback.Identity, call);
+    }
+
+    public SavedCallback Save() => new(_uri, _attempts, IsOwed ? _call.Exchange.WallAt(_expiry.Due.Time) : null);
 
     /// <summary>Hangs up on the caller, and keeps the place. False if another call from the same number has got there first.</summary>
     public bool Promise()

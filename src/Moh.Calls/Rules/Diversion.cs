@@ -1,4 +1,5 @@
 using Moh.Calls.Announcements;
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Calls.Transfers;
 using Moh.Queues.Records;
@@ -32,6 +33,9 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
         call.Leg.CancelWaits();
         call.Leg.Hush();
     }
+
+    public QueuedCall AddTo(QueuedCall saved) =>
+        saved with { Diversion = new(rule.Action.Kind, rule.Action.Prompt, rule.Action.Target, rule.Verdict) };
 
     /// <summary>Whoever has asked for a callback need not listen to the end.</summary>
     public bool Survives(SessionEnd reason) => reason is not (SessionEnd.Local or SessionEnd.Aborted) && _callback?.Promise() == true;

@@ -63,7 +63,10 @@ internal static class Door
     public static void KeepPlace(Call call)
     {
         if (call.Settings.Get(Setting.RedialSeconds) is { Ticks: > 0 } time && call.Caller.Identity is { } identity)
+        {
             call.Queue.KeptPlaces.Keep(identity, call.Place.Rank, call.Exchange.Elapsed, time);
+            call.Exchange.Notes.TouchPlaces();
+        }
     }
 
     // A closed queue gives no place, so a callback that is owed stands.
@@ -72,7 +75,13 @@ internal static class Door
         if (queue.Setup.IsClosed || caller.Identity is not { } identity)
             return null;
         if (queue.Callbacks.GetValueOrDefault(identity) is not { } owed)
-            return exchange.Peers?.PlaceOwed(queue, identity) ?? queue.KeptPlaces.Claim(identity, exchange.Elapsed);
+        {
+            var kept = exchange.Peers?.PlaceOwed(queue, identity) ?? queue.KeptPlaces.Claim(identity, exchange.Elapsed);
+            if (kept is not null)
+                exchange.Notes.TouchPlaces();
+            return kept;
+        }
+
         owed.Finish(Outcome.Redialled);
         return owed.Place.Rank;
     }

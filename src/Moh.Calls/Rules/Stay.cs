@@ -1,5 +1,6 @@
 using Moh.Calls.Announcements;
 using Moh.Calls.Events;
+using Moh.Calls.Resume;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
@@ -21,10 +22,15 @@ internal sealed class Stay
 
     /// <summary><paramref name="notice"/> is a prompt that goes before all others.</summary>
     public Stay(Call call, string? notice)
+        : this(call, notice, null)
     {
-        (_call, _notice, Announcer) = (call, notice, new Announcer(call));
+    }
+
+    private Stay(Call call, string? notice, SavedStay? saved)
+    {
+        (_call, _notice, Announcer) = (call, notice, new Announcer(call, saved?.Announcements));
         _waitCounts = _unstaffedCounts = Now;
-        _alerts = new Alerts(call);
+        _alerts = new Alerts(call, saved?.Alerts);
         _rule = call.Leg.Session.NewAlarm(Review);
         _rest = call.Leg.Session.NewAlarm(() => call.Return(null));
         if (call.Queue.Setup.Music is { } music)
@@ -39,6 +45,30 @@ internal sealed class Stay
     private TimeSpan Now => _call.Exchange.Elapsed;
 
     private bool IsListening => _call.Place.Status == CallStatus.Waiting && !_call.Leg.Session.IsEnded;
+
+    public static Stay Restore(Call call, SavedStay saved)
+    {
+        var exchange = call.Exchange;
+        if (exchange.ElapsedAt(saved.UnstaffedSince) is { } since && since < call.Queue.UnstaffedSince)
+            call.Queue.UnstaffedSince = since;
+        var stay = new Stay(call, saved.Notice, saved)
+        {
+            _begun = saved.HasBegun,
+            _waitCounts = exchange.ElapsedAt(saved.WaitCounts),
+            _unstaffedCounts = exchange.ElapsedAt(saved.UnstaffedCounts),
+        };
+        stay.Tried.UnionWith((saved.Tried ?? []).Select(exchange.Dispatcher.Roster.Named).OfType<Operator>());
+        return stay;
+    }
+
+    public SavedStay Save() => new(_call.Exchange.WallAt(_waitCounts), _call.Exchange.WallAt(_unstaffedCounts), _alerts.Save(), Announcer.Save())
+    {
+        HasBegun = _begun,
+        Notice = _notice,
+        RestsUntil = _rest.IsSet ? _call.Exchange.WallAt(_rest.Due.Time) : null,
+        UnstaffedSince = _call.Exchange.WallAt(_call.Queue.UnstaffedSince),
+        Tried = Tried.Count == 0 ? null : [.. Tried.Select(one => one.Definition.Name)],
+    };
 
     /// <summary>The caller is waiting, and is passed over for as long as <paramref name="rest"/>.</summary>
     public void Resume(TimeSpan rest)
@@ -121,6 +151,7 @@ internal sealed class Stay
     private void Apply(Rule rule)
     {
         var diversion = new Diversion(_call, rule);
+        _call.Keeping.Touch();
         if (rule.Action.Kind == ActionKind.Stay)
             Announcer.Interject([rule.Action.Prompt!]);
         else if (diversion.Obstacle() is { } cause)

@@ -1,5 +1,6 @@
 using Moh.Calls.Legs;
 using Moh.Calls.Operators;
+using Moh.Calls.Resume;
 using Moh.Media.Streams;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
@@ -8,6 +9,7 @@ using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
+using Moh.Sip.Transfers;
 
 namespace Moh.Calls.Transfers;
 
@@ -15,6 +17,8 @@ namespace Moh.Calls.Transfers;
 internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActivity, ILegOwner
 {
     public const string WaitedPrompt = QueueSettings.CallerWaited;
+
+    private const int Interrupted = 503;
 
     private static readonly TimeSpan LongestWhisper = TimeSpan.FromSeconds(30);
 
@@ -31,11 +35,18 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
 
     public Leg OperatorLeg => leg;
 
+    /// <summary>Set where another process began it. A whisper starts again, and a transfer of the operator's has failed.</summary>
+    public SavedBridge? Resumed { get; init; }
+
     public void Start()
     {
-        leg.Owner = this;
+        (leg.Owner, leg.Changed) = (this, call.Keeping.Touch);
         Pair();
-        if (!Relaying.PartnersOf(leg.Route!.Codec).Contains(call.Leg.Route!.Codec))
+        if (Resumed is { TalkingSince: { } since })
+        {
+            GoOn(since, Resumed.OnwardId);
+        }
+        else if (!Relaying.PartnersOf(leg.Route!.Codec).Contains(call.Leg.Route!.Codec))
         {
             Lost($"{Target} speaks {leg.Route.Codec}, and the caller {call.Leg.Route.Codec}");
         }
@@ -63,6 +74,11 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         engagement.End();
         leg.Dismiss(farewell);
     }
+
+    public QueuedCall AddTo(QueuedCall saved) =>
+        saved with { Bridge = new(Target, engagement.Uri, leg.Save(), call.Exchange.WallAt(_talkingSince), _onward?.Id) };
+
+    public void Suspend() => _onward?.Failed(new SipResponse(Interrupted));
 
     void IActivity.Pressed(char key)
     {
@@ -103,6 +119,7 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         if (_talkingSince is null)
             engagement.Refused(new SipResponse(603, "Ended Before The Talk"));
         engagement.End();
+        call.Keeping.Touch();
         if (_onward is not null)
             return;
         if (_failedTransfer is var (at, cause) && call.Exchange.Elapsed - at < Reflex)
@@ -158,9 +175,24 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         Steer();
     }
 
+    private void GoOn(DateTimeOffset since, uint? onwardId)
+    {
+        _talkingSince = call.Exchange.ElapsedAt(since < call.Exchange.Now ? since : call.Exchange.Now);
+        engagement.Answered();
+        call.Place.Status = CallStatus.Talking;
+        if (onwardId is { } id)
+        {
+            new ReferProgress(leg.Session.Dialog, id).Report(new SipResponse(Interrupted));
+            _failedTransfer = (call.Exchange.Elapsed, "a restart cut the operator's transfer short");
+        }
+
+        Steer();
+    }
+
     /// <summary>The caller hears the operator, or else the queue's music.</summary>
     private void Steer()
     {
+        call.Keeping.Touch();
         var wanted = _talkingSince is not null && _onward is null && leg.Route is { Sending: true };
         if (wanted && !_joined)
             call.Leg.Stream.Join(leg.Stream);

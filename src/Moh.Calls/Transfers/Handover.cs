@@ -1,6 +1,7 @@
 using Moh.Calls.Legs;
 using Moh.Calls.Operations;
 using Moh.Calls.Operators;
+using Moh.Calls.Resume;
 using Moh.Media.Streams;
 using Moh.Queues.Settings;
 using Moh.Sip.Runtime;
@@ -57,6 +58,8 @@ internal sealed class Handover(Call call, IActivity transfer) : IActivity
         call.Leg.CancelWaits();
         transfer.Stop();
     }
+
+    public void Suspend() => Standby.Begin(call);
 
     private void Confirm()
     {

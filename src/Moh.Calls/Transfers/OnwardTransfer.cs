@@ -23,10 +23,13 @@ internal sealed class OnwardTransfer
     private OnwardTransfer(Call call, Leg leg, SipRequest refer, Action<string> failed, CallQueue? queue, string? uri, string? replaces)
     {
         (_call, _failed, _queue) = (call, failed, queue);
-        _progress = new ReferProgress(leg.Session.Dialog, refer.CSeq.Number);
+        _progress = new ReferProgress(leg.Session.Dialog, Id = refer.CSeq.Number);
         _hunt = queue is null ? new Hunt(call, [Engagement.At(call, uri!)]) { IsReferred = true } : null;
         _headers = [("Replaces", replaces), ("Referred-By", NameAddress.Parse(refer.Headers["Referred-By"]) is { } by ? $"<{by.Uri}>" : null)];
     }
+
+    /// <summary>The CSeq of the REFER.</summary>
+    public uint Id { get; }
 
     /// <summary>Answers the REFER. Null if it was refused.</summary>
     public static OnwardTransfer? Accept(Call call, Leg leg, ServerTransaction transaction, Action<string> failed)
@@ -72,6 +75,13 @@ internal sealed class OnwardTransfer
         return _progress.Delivered;
     }
 
+    public void Failed(SipResponse response)
+    {
+        _status = response.Status;
+        _ = Stop();
+        _failed($"the operator's transfer failed ({response})");
+    }
+
     /// <summary>A phone adds a port, parameters and Replaces as it likes. What is dialled is the stored URI.</summary>
     private static string? OperatorAt(Call call, string target)
     {
@@ -87,12 +97,5 @@ internal sealed class OnwardTransfer
     {
         _status = 200;
         _call.Begin(new Bridge(_call, leg, engagement));
-    }
-
-    private void Failed(SipResponse response)
-    {
-        _status = response.Status;
-        _ = Stop();
-        _failed($"the operator's transfer failed ({response})");
     }
 }

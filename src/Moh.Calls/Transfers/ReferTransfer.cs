@@ -1,4 +1,5 @@
 using Moh.Calls.Operators;
+using Moh.Calls.Resume;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
 using Moh.Sip.Messages;
@@ -14,7 +15,11 @@ internal sealed class ReferTransfer : IActivity, IReferObserver
     /// <summary>How long after a BYE the final NOTIFY may still come.</summary>
     private static readonly TimeSpan Afterthought = TimeSpan.FromSeconds(5);
 
+    /// <summary>After a restart, how long a phone that has accepted the REFER gets to report. Its report may have gone unheard.</summary>
+    private static readonly TimeSpan LongestAfterRestart = TimeSpan.FromSeconds(30);
+
     private readonly Call _call;
+    private readonly SavedRefer? _resumed;
     private readonly Alarm _deadline;
     private long _heardAtStart;
     private DialogProbe? _probe;
@@ -26,6 +31,10 @@ internal sealed class ReferTransfer : IActivity, IReferObserver
         (_call, Target) = (call, target);
         _deadline = call.Leg.Session.NewAlarm(DeadlinePassed);
     }
+
+    /// <summary>Follows up a REFER that another process sent.</summary>
+    public ReferTransfer(Call call, SavedRefer saved)
+        : this(call, saved.Target) => (_resumed, _accepted) = (saved, saved.IsAccepted);
 
     private enum State
     {
@@ -43,18 +52,33 @@ internal sealed class ReferTransfer : IActivity, IReferObserver
 
     public string Target { get; }
 
+    /// <summary>A restart may have hidden the 202.</summary>
+    private bool MayHaveWorked => _accepted || _resumed is not null;
+
+    /// <summary>A process that died may have sent a REFER after its last save. If the caller reports its success, the call is over.</summary>
+    public static ReferTransfer Unknown(Call call) => new(call, "unknown") { _state = State.Over };
+
     public void Start()
     {
         _heardAtStart = _call.Leg.Stream.Heard;
         _call.Stay?.Announcer.Stop();
+        if (_resumed is not null)
+        {
+            AwaitReport(_accepted ? LongestAfterRestart : Afterthought);
+            return;
+        }
+
         _deadline.Set(_call.Exchange.Options.TransferTimeout);
         _call.Leg.Referrer.Refer(Target, _call.Queue.AddressFor(_call.Caller), this);
     }
 
+    public QueuedCall AddTo(QueuedCall saved) =>
+        saved with { Refer = new(Target, _resumed?.Deadline ?? _call.Exchange.WallAt(_deadline.Due.Time), _accepted) };
+
     public void Responded(SipResponse response)
     {
         if (response.IsSuccess)
-            _accepted = true;
+            Accepted();
         else if (_state != State.Running || _accepted)
             return;
         else if (response.Status == 481 || (response.Status == 408 && _call.Leg.Stream.Heard == _heardAtStart))
@@ -69,7 +93,9 @@ internal sealed class ReferTransfer : IActivity, IReferObserver
 
     public void Notified(SipResponse? progress, bool terminated)
     {
-        _accepted = true;
+        Accepted();
+        if (_resumed is not null && _state == State.Running)
+            AwaitReport(TimeSpan.MaxValue);
         if (progress is { IsSuccess: true })
         {
             // Even after the deadline: the caller is talking to the operator, and must not be handed out again.
@@ -88,6 +114,12 @@ internal sealed class ReferTransfer : IActivity, IReferObserver
     /// <summary>Some phones hang up instead of, or just before, reporting success.</summary>
     public bool Survives(SessionEnd reason)
     {
+        if (_resumed is not null && reason == SessionEnd.Expired)
+        {
+            _call.Finish(Outcome.TransferredUnconfirmed);
+            return true;
+        }
+
         if (reason != SessionEnd.Bye)
             return false;
         Stop();
@@ -104,10 +136,21 @@ internal sealed class ReferTransfer : IActivity, IReferObserver
         _probe?.Cancel();
     }
 
+    private void Accepted()
+    {
+        if (!_accepted)
+            _call.Keeping.Touch();
+        _accepted = true;
+    }
+
+    /// <summary>Keeps to the old deadline, but leaves time for a NOTIFY that is being sent again.</summary>
+    private void AwaitReport(TimeSpan most) =>
+        _deadline.Set(TimeSpan.FromTicks(Math.Clamp((_resumed!.Deadline - _call.Exchange.Now).Ticks, Afterthought.Ticks, most.Ticks)));
+
     private void DeadlinePassed()
     {
         if (_state == State.CallerLeft)
-            _call.Finish(_accepted ? Outcome.TransferredUnconfirmed : Outcome.Abandoned);
+            _call.Finish(MayHaveWorked ? Outcome.TransferredUnconfirmed : Outcome.Abandoned);
         else
             Probe("outcome unknown: the caller did not report in time");
     }
@@ -121,7 +164,7 @@ internal sealed class ReferTransfer : IActivity, IReferObserver
             if (alive)
                 Fail(cause);
             else
-                _call.Finish(_accepted ? Outcome.TransferredUnconfirmed : Outcome.Vanished);
+                _call.Finish(MayHaveWorked ? Outcome.TransferredUnconfirmed : Outcome.Vanished);
         });
     }
 

@@ -1,4 +1,5 @@
 using Moh.Calls.Operators;
+using Moh.Calls.Resume;
 using Moh.Sip.Messages;
 
 namespace Moh.Calls.Transfers;
@@ -15,6 +16,8 @@ internal sealed class Ringing(Call call, IReadOnlyList<Engagement> operators) : 
     public void Start() => _hunt.Start((leg, one) => call.Begin(new Bridge(call, leg, one)), Failed);
 
     public void Stop() => _hunt.Stop();
+
+    public void Suspend() => Standby.Begin(call);
 
     private void Failed(SipResponse response) =>
         call.Return(

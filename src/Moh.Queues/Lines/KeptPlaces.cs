@@ -20,5 +20,9 @@ internal sealed class KeptPlaces
         _byAge.Enqueue((caller, now + time));
     }
 
+    /// <summary>Those that are still kept, the first to lapse first.</summary>
+    public IEnumerable<(string Caller, Rank Rank, TimeSpan Until)> At(TimeSpan now) =>
+        _places.Where(kept => now < kept.Value.Until).OrderBy(kept => kept.Value.Until).Select(kept => (kept.Key, kept.Value.Rank, kept.Value.Until));
+
     public Rank? Claim(string caller, TimeSpan now) => _places.Remove(caller, out var kept) && now < kept.Until ? kept.Rank : null;
 }

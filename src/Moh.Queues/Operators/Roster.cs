@@ -16,12 +16,14 @@ internal sealed class Roster
 
     private static readonly StringComparer Names = StringComparer.OrdinalIgnoreCase;
 
-    private readonly Dictionary<string, int> _lastChosen = new(Names);
     private List<Operator> _all = [];
     private List<Operator> _removedInCall = [];
     private ILookup<string, Operator> _byQueue = Array.Empty<Operator>().ToLookup(_ => "");
 
     public IReadOnlyList<Operator> All => _all;
+
+    /// <summary>For each queue, the id of the operator after whom a round goes on.</summary>
+    public Dictionary<string, int> LastChosen { get; } = new(Names);
 
     /// <summary>The names of the queues that have operators.</summary>
     public IEnumerable<string> Queues => _byQueue.Select(group => group.Key);
@@ -65,7 +67,7 @@ internal sealed class Roster
     }
 
     /// <summary>Round robin goes on after this operator.</summary>
-    public void Rang(string queue, Operator one) => _lastChosen[queue] = one.Definition.Id;
+    public void Rang(string queue, Operator one) => LastChosen[queue] = one.Definition.Id;
 
     /// <summary>The same choice <paramref name="among"/> some operators, which does not count as their turn.</summary>
     public IReadOnlyList<Operator> Foresee(string queue, Strategy strategy, TimeSpan now, HashSet<Operator> tried, Predicate<Operator> among)
@@ -91,7 +93,7 @@ internal sealed class Roster
     private Operator One(string queue, Strategy strategy, IEnumerable<Operator> free) => strategy switch
     {
         Strategy.LongestIdle => free.MinBy(one => one.IdleSince)!,
-        Strategy.RoundRobin => free.FirstOrDefault(one => one.Definition.Id > _lastChosen.GetValueOrDefault(queue, int.MinValue)) ?? free.First(),
+        Strategy.RoundRobin => free.FirstOrDefault(one => one.Definition.Id > LastChosen.GetValueOrDefault(queue, int.MinValue)) ?? free.First(),
         _ => free.First(),
     };
 }

@@ -18,5 +18,8 @@ internal interface ICallJournal
     /// <summary>Adds a call to the history, and removes and forgets it in the same step, so that no crash comes between.</summary>
     void Ended(EndedCall call);
 
+    /// <summary>Stores live state that belongs to no call, in place of the note of the same name.</summary>
+    void Note(string name, Lazy<string> state);
+
     void SavePresence(string name, Presence presence);
 }

@@ -26,7 +26,6 @@ namespace Moh.Server.Hosting;
 /// <summary>Puts the server's parts together, runs them, and takes them apart in the reverse order.</summary>
 internal static class ServerHost
 {
-    private static readonly TimeSpan ByeGrace = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan RequestGrace = TimeSpan.FromSeconds(1);
 
     /// <summary>Serves until <paramref name="stop"/>. Returns at once, with all the reasons, if it cannot start.</summary>
@@ -104,8 +103,10 @@ internal static class ServerHost
 
         // The calendar calls the loader, so it must end first.
         await using var endsFirst = calendar;
+        var restart = new Restart(loop, switchboard, database, settings.ResumeWithin, logs.CreateLogger<Restart>());
+        var resuming = restart.PrepareAsync();
         await loader.RefreshAsync();
-        await OnLoop(loop, switchboard.Start);
+        await OnLoop(loop, await resuming);
         var loading = loader.RunAsync(stop);
 
         using var edits = new Edits(database.Queues, loader);
@@ -127,14 +128,10 @@ internal static class ServerHost
         await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         log.Stopping();
-        var byes = await loop.InvokeAsync(switchboard.CloseAsync);
+        await restart.StopAsync();
         streams.Close();
         using var patience = new CancellationTokenSource(RequestGrace);
-        await Task.WhenAll(
-            Task.WhenAny(byes, Task.Delay(ByeGrace, CancellationToken.None)),
-            web?.StopAsync(patience.Token) ?? Task.CompletedTask,
-            pruning,
-            loading)
+        await Task.WhenAll(web?.StopAsync(patience.Token) ?? Task.CompletedTask, pruning, loading)
             .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
     }
 
@@ -162,6 +159,7 @@ internal static class ServerHost
             ?? (IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null),
             LongestAnnouncement = settings.Announcements.Longest,
             TransferTimeout = settings.TransferTimeout,
+            ResumeWithin = settings.ResumeWithin,
             SilenceTimeout = settings.Rtp.SilenceTimeout,
             OutboundProxy = settings.Dial.OutboundProxy,
             Allowed = new(settings.Dial.Allowed),

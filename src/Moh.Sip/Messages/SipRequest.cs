@@ -34,6 +34,15 @@ internal sealed class SipRequest(string method, string uri) : SipMessage
         return copy;
     }
 
+    /// <summary>The request without its credentials, and without its body, since SDP may hold keys.</summary>
+    public byte[] HeadWithoutSecrets()
+    {
+        var head = Copy();
+        head.Body = [];
+        head.Headers["Authorization"] = head.Headers["Proxy-Authorization"] = head.Headers["Content-Length"] = null;
+        return head.ToBytes();
+    }
+
     /// <summary>The CANCEL or the ACK that belongs to this INVITE's own transaction (RFC 3261 sections 9.1 and 17.1.1.3).</summary>
     public SipRequest Companion(string method, string to)
     {

@@ -9,6 +9,11 @@ namespace Moh.Sip.Sessions;
 
 internal interface IInviteObserver : ISessionObserver
 {
+    /// <summary>The INVITE has gone out, for the first time or as a new transaction.</summary>
+    void Sent()
+    {
+    }
+
     void Progressed(SipResponse response)
     {
     }
@@ -59,6 +64,10 @@ internal sealed class OutgoingInvite
     public static SipRequest Create(string uri, NameAddress from) =>
         SipRequest.Create("INVITE", uri, from.WithTag(HeaderText.RandomToken()).ToString(), $"<{uri}>", HeaderText.RandomToken(), 1);
 
+    /// <summary>What <see cref="OrphanInvite"/> needs. Null once the INVITE has had its answer.</summary>
+    public SavedInvite? Save() =>
+        _settled || _request.Transaction is not { } sent ? null : new(sent.Request.HeadWithoutSecrets(), SavedFlow.Of(sent.Flow));
+
     /// <summary>Gives up. The observer hears no more, and an answer that crosses the CANCEL is acknowledged and ended.</summary>
     public void Cancel(string? reason = null)
     {
@@ -74,6 +83,7 @@ internal sealed class OutgoingInvite
         OutgoingRequest? request = null;
         _request = request = _stack.Prepare(_digest.Sign(attempt), response => Receive(request!.Transaction, response));
         request.Start(flows);
+        _observer.Sent();
     }
 
     private void Receive(ClientTransaction? sent, SipResponse response)

@@ -59,6 +59,13 @@ internal sealed class ClientTransaction
         });
     }
 
+    /// <summary>In place of <see cref="Start"/>, for a request that has been sent.</summary>
+    public void Inherit()
+    {
+        _state = State.Proceeding;
+        ExpectFinalResponse();
+    }
+
     /// <summary>A provisional response stops an INVITE's timers. This gives it 64*T1 more, as after a CANCEL (RFC 3261 section 9.1).</summary>
     public void ExpectFinalResponse()
     {

@@ -28,13 +28,21 @@ internal sealed class TransactionTable(Wire wire)
     /// <summary>Sends a request that has its Via.</summary>
     public ClientTransaction Send(SipRequest request, Flow flow, Action<SipResponse> user)
     {
-        var key = (request.Via.Branch, request.Method);
-        var transaction = _clients[key] = new ClientTransaction(wire, request, flow, user, () => _clients.Remove(key));
+        var transaction = Add(request, flow, user);
         transaction.Start();
         return transaction;
     }
 
+    /// <summary>Takes the responses to an INVITE that another process sent, for as long as a cancelled one may have any.</summary>
+    public void Inherit(SipRequest invite, Flow flow, Action<SipResponse> user) => Add(invite, flow, user).Inherit();
+
     public void Receive(SipResponse response) => _clients.GetValueOrDefault((response.Via.Branch, response.CSeq.Method))?.Receive(response);
+
+    private ClientTransaction Add(SipRequest request, Flow flow, Action<SipResponse> user)
+    {
+        var key = (request.Via.Branch, request.Method);
+        return _clients[key] = new ClientTransaction(wire, request, flow, user, () => _clients.Remove(key));
+    }
 
     // More than the branch, so that RFC 2543 peers, and phones that reuse a branch, are matched by the same rule.
     private readonly record struct ServerKey(string? Branch, HostPort SentBy, string CallId, string? FromTag, uint Sequence, string Method)

@@ -24,6 +24,10 @@ internal sealed class MemoryJournal : ICallJournal
 
     public void Forget(Guid id) => Kept.Remove(id);
 
+    public Dictionary<string, string> Notes { get; } = [];
+
+    public void Note(string name, Lazy<string> state) => Notes[name] = state.Value;
+
     public void SavePresence(string name, Presence presence) => Presences[name] = presence;
 
     public void Save(CallRecord call) => Rows[call.Id] = call;

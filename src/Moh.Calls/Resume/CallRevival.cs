@@ -1,0 +1,128 @@
+using System.Net;
+using Moh.Audio.Codecs;
+using Moh.Calls.Legs;
+using Moh.Calls.Operators;
+using Moh.Calls.Routing;
+using Moh.Calls.Rules;
+using Moh.Calls.Transfers;
+using Moh.Media.Streams;
+using Moh.Queues.Definitions;
+using Moh.Queues.Records;
+using Moh.Sip.Sessions;
+
+namespace Moh.Calls.Resume;
+
+/// <summary>Brings one queue's caller back, in two steps, so that every line is whole before anyone is told a position or meets a rule.</summary>
+internal sealed class CallRevival(Exchange exchange, StoredCall row, SavedLeg? savedLeg, QueuedCall saved, Restoring how)
+{
+    private const string Restarted = "the server restarted";
+
+    /// <summary>Null until enough has been read to end it in the usual way.</summary>
+    public Call? Call { get; private set; }
+
+    /// <summary>Gives the caller a leg and the old place. False if the call has ended instead.</summary>
+    public bool Enter(bool isTooOld, bool isOff)
+    {
+        var call = Build();
+        var isOwed = saved.Callback?.OwedUntil is not null;
+        if (!isTooOld && !isOff && savedLeg is not null && RestoreLeg(savedLeg, call.Queue.Setup.Music?.Codecs ?? Relaying.Transcoded) is { } leg)
+            call.Attach(leg);
+        if (saved.Callback is { } callback && !Callback.Restore(call, callback))
+            return End(call, Outcome.Redialled);
+        if (!isTooOld)
+            saved.Ringing?.ToList().ForEach(invite => exchange.Cancelling(OrphanInvite.Withdraw(exchange.Sip, invite)));
+
+        if (isOff)
+            return End(call, Outcome.Dropped);
+        if (isOwed && saved.Callback!.OwedUntil <= exchange.Now)
+            return End(call, Outcome.CallbackFailed);
+        if (!isOwed && call.Leg.Session.IsEnded)
+        {
+            if (!isTooOld && saved.Bridge?.Leg is { } stranded)
+                RestoreLeg(stranded, Relaying.Transcoded)?.Dismiss();
+            return End(
+                call, saved.Refer is { IsAccepted: true } ? Outcome.TransferredUnconfirmed : savedLeg is null ? Outcome.Failed : Outcome.Vanished);
+        }
+
+        // A caller who rang again has the rank of the call before, whose row may have outlived it.
+        while (call.Queue.Line.PositionOf(call.Place) > 0)
+            call.Place.Rank = call.Place.Rank with { Arrival = call.Place.Rank.Arrival + 1 };
+        exchange.Follow(call.Place.Rank);
+        call.Rejoin(saved.Stay is { } stay ? Stay.Restore(call, stay) : null, saved.LastLine is { } last ? exchange.Queues.Named(last) : null);
+        return true;
+    }
+
+    /// <summary>Goes on with what was being done.</summary>
+    public void Proceed()
+    {
+        var call = Call!;
+        if (saved.Bridge is { } bridge)
+            Rebridge(call, bridge);
+        else if (saved.Refer is { } refer)
+            call.Begin(call.Resumable.Inherited = new ReferTransfer(call, refer));
+        else if (saved.Diversion is { } diversion)
+            call.Begin(new Diversion(call, new Rule(new(diversion.Prompt, diversion.Kind, diversion.Target), diversion.Verdict)));
+        else if (!call.IsInLine)
+            call.Approach(call.Queue);
+        else if (call.Leg.IsStarted || saved.Stay!.HasBegun)
+            call.Return(saved.Target is { } target ? $"{Restarted} before {target} was reached" : null, Rest);
+        else
+            call.Save();
+    }
+
+    private TimeSpan Rest => saved.Stay!.RestsUntil - exchange.Now is { Ticks: > 0 } left ? left : TimeSpan.Zero;
+
+    private Call Build()
+    {
+        var invitation = new Invitation(saved.Caller.Invite, IPEndPoint.Parse(saved.Caller.Source));
+        var invite = invitation.Read();
+        var queue = exchange.Queues.Shelter(new QueueDefinition(saved.Queue.Id, saved.Queue.Name, saved.Queue.Uri, null, saved.Queue.MohFile, false));
+        var mediaAddress = how == Restoring.InPlace ? IPAddress.Parse(saved.Caller.MediaAddress) : IPAddress.Loopback;
+        var (caller, rank, tally) = (Party.Of(invite), saved.Rank.ToRank(), Tally.Restore(saved.Tally));
+        var absent = AbsentLeg.Create(exchange, invite, invitation.Source, saved.Caller.Contact, mediaAddress);
+
+        var call = Call = new Call(exchange, invite.CallId, caller, invitation, queue, rank, row.Standing.Id, tally);
+        exchange.Log.Follow(call.CallId, queue);
+        call.Attach(absent);
+        call.Keeping.SafeSince = TimeSpan.MinValue;
+        call.Profile.Restore(saved.Profile);
+        call.Visited.UnionWith((saved.Visited ?? []).Select(exchange.Queues.Named).OfType<CallQueue>().Append(queue));
+        return call;
+    }
+
+    private Leg? RestoreLeg(SavedLeg leg, IReadOnlyList<Codec> codecs, IMediaStream? partner = null) =>
+        Leg.Restore(exchange, leg, codecs, how, partner);
+
+    private void Rebridge(Call call, SavedBridge bridge)
+    {
+        if (bridge.Leg is not null && RestoreLeg(bridge.Leg, Relaying.Transcoded, call.Leg.Stream) is { } leg)
+        {
+            if (!call.IsInLine && call.Queue.Setup.Music is { } music)
+                call.Leg.Stream.Play(music);
+            call.Begin(new Bridge(call, leg, Engagement.At(call, bridge.Uri, bridge.Name)) { Resumed = bridge });
+            return;
+        }
+
+        CountTalk(call);
+        call.Exchange.Log.Returned(call, call.Tally.LastFailure = $"{Restarted}, and {bridge.Name} was no longer on the line");
+        if (call.IsInLine)
+            call.Return(null);
+        else
+            call.Approach(call.Queue, returning: call.Tally.Verdict is not (Outcome.Closed or Outcome.Full));
+    }
+
+    /// <summary>The history takes the last save for the end, so that a long outage is counted as no wait and no talk.</summary>
+    private bool End(Call call, Outcome outcome)
+    {
+        CountTalk(call);
+        call.Tally.EndedAt = outcome == Outcome.CallbackFailed ? saved.Callback!.OwedUntil : row.SavedAt;
+        call.Finish(outcome, saved.Refer?.Target);
+        return false;
+    }
+
+    private void CountTalk(Call call)
+    {
+        if (saved.Bridge?.TalkingSince is { } since)
+            call.Tally.Talk = call.Tally.Talk.GetValueOrDefault() + (row.SavedAt > since ? row.SavedAt - since : TimeSpan.Zero);
+    }
+}

@@ -1,0 +1,70 @@
+using Moh.Queues.Records;
+using Moh.Sip.Runtime;
+
+namespace Moh.Calls.Resume;
+
+/// <summary>A call that can go on in another process.</summary>
+internal interface IResumable
+{
+    Guid Id { get; }
+
+    /// <summary>Whether a snapshot taken now would bring the call back.</summary>
+    bool CanResume { get; }
+
+    SavedCall Snapshot();
+
+    /// <summary>The server is about to stop. Ends what cannot outlive it.</summary>
+    void Suspend();
+
+    /// <summary>Hangs up, since no other process will go on with the call.</summary>
+    void Drop();
+
+    /// <summary>Lets go without a word to anyone, since another process has the call.</summary>
+    void Release();
+}
+
+/// <summary>Keeps one call's row fresh: once the event that changed the call is over, and at least once a minute.</summary>
+internal sealed class Keeping
+{
+    public static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
+
+    private readonly Exchange _exchange;
+    private readonly Alarm _alarm;
+    private bool _isDue;
+    private bool _isStopped;
+
+    public Keeping(Exchange exchange, IResumable call)
+    {
+        (_exchange, Call, _alarm) = (exchange, call, exchange.Sip.Loop.NewAlarm(SaveNow));
+        exchange.Kept.Add(call.Id, this);
+    }
+
+    public IResumable Call { get; }
+
+    /// <summary>When the first snapshot that would bring the call back went to the journal.</summary>
+    public TimeSpan? SafeSince { get; set; }
+
+    public void Touch()
+    {
+        if (_isDue || _isStopped)
+            return;
+        _isDue = true;
+        _alarm.Set(TimeSpan.Zero);
+    }
+
+    public void SaveNow()
+    {
+        // The spread breaks up the crowd that a restart makes.
+        _isDue = false;
+        _alarm.Set(Interval * (1 - (Random.Shared.NextDouble() / 4)));
+        _exchange.Journal.Keep(Call.Snapshot());
+        SafeSince ??= Call.CanResume ? _exchange.Elapsed : null;
+    }
+
+    public void Stop()
+    {
+        _isStopped = true;
+        _alarm.Cancel();
+        _exchange.Kept.Remove(Call.Id);
+    }
+}

@@ -1,0 +1,120 @@
+using System.Text.Json.Serialization.Metadata;
+using Microsoft.Extensions.Logging;
+using Moh.Queues.Operators;
+using Moh.Sip.Runtime;
+
+namespace Moh.Calls.Resume;
+
+internal sealed record OperatorsNote(IReadOnlyList<SavedOperator>? Operators = null, IReadOnlyDictionary<string, int>? LastChosen = null);
+
+/// <summary>That an operator is talking is saved with the call.</summary>
+internal sealed record SavedOperator(string Name, DateTimeOffset IdleSince, DateTimeOffset RestsUntil, bool IsBackingOff = false, int Missed = 0);
+
+internal sealed record PlacesNote(IReadOnlyList<SavedPlace>? Places = null);
+
+internal sealed record SavedPlace(string Queue, string Caller, SavedRank Rank, DateTimeOffset Until);
+
+/// <summary>Saves and recalls the live state that belongs to no call: the operators', and the places kept for callers who may ring again.</summary>
+internal sealed partial class Notes
+{
+    private const string Operators = "operators";
+    private const string Places = "places";
+
+    // Each note is written whole, and there may be thousands of places.
+    private static readonly TimeSpan OperatorsDelay = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan PlacesDelay = TimeSpan.FromSeconds(5);
+
+    private readonly Exchange _exchange;
+    private readonly Alarm _operatorsDue;
+    private readonly Alarm _placesDue;
+    private List<Rest> _rests = [];
+    private Dictionary<string, int> _lastChosen = [];
+
+    public Notes(Exchange exchange) =>
+        (_exchange, _operatorsDue, _placesDue) = (exchange, exchange.Sip.Loop.NewAlarm(SaveOperators), exchange.Sip.Loop.NewAlarm(SavePlaces));
+
+    private Roster Roster => _exchange.Dispatcher.Roster;
+
+    public void TouchOperators() => Touch(_operatorsDue, OperatorsDelay);
+
+    public void TouchPlaces() => Touch(_placesDue, PlacesDelay);
+
+    public void SaveNow()
+    {
+        SaveOperators();
+        if (_placesDue.IsSet)
+            SavePlaces();
+    }
+
+    /// <summary>Takes the notes of an earlier run, once the queues and the operators are in place.</summary>
+    public void Recall(IReadOnlyDictionary<string, string> notes)
+    {
+        var operators = Read(Operators, SavedJson.Default.OperatorsNote);
+        foreach (var saved in (operators?.Operators ?? []).Where(saved => saved?.Name is not null))
+        {
+            var (idleSince, restsUntil) = (_exchange.ElapsedAt(saved.IdleSince), _exchange.ElapsedAt(saved.RestsUntil));
+            Roster.Named(saved.Name)
+                ?.Follow(saved.IsBackingOff ? OperatorActivity.BackOff : OperatorActivity.WrapUp, restsUntil, idleSince, saved.Missed);
+        }
+
+        foreach (var (queue, id) in operators?.LastChosen ?? new Dictionary<string, int>())
+            Roster.LastChosen[queue] = id;
+
+        foreach (var (queue, caller, rank, until) in (Read(Places, SavedJson.Default.PlacesNote)?.Places ?? [])
+            .Where(place => place is { Queue: not null, Caller: not null, Rank: not null } && place.Until > _exchange.Now))
+        {
+            _exchange.Follow(rank.ToRank());
+            _exchange.Queues.Named(queue)?.KeptPlaces.Keep(caller, rank.ToRank(), _exchange.Elapsed, until - _exchange.Now);
+        }
+
+        _exchange.Dispatcher.Review();
+
+        T? Read<T>(string name, JsonTypeInfo<T> type)
+        {
+            var read = notes.TryGetValue(name, out var json) ? SavedJson.Read(json, type) : default;
+            if (read.Problem is not null)
+                LogUnreadable(_exchange.Log.Usual, name, read.Problem);
+            return read.Value;
+        }
+    }
+
+    private static void Touch(Alarm alarm, TimeSpan delay)
+    {
+        if (!alarm.IsSet)
+            alarm.Set(delay);
+    }
+
+    private void SaveOperators()
+    {
+        _operatorsDue.Cancel();
+        List<Rest> rests = [.. Roster.All.Select(Rest.Of)];
+        if (rests.SequenceEqual(_rests) && Roster.LastChosen.SequenceEqual(_lastChosen))
+            return;
+        (_rests, _lastChosen) = (rests, new(Roster.LastChosen));
+
+        // One reading of the clocks, so that operators who have been idle equally long stay so.
+        var zero = _exchange.WallAt(TimeSpan.Zero);
+        var note = new OperatorsNote(
+            [.. rests.Select(one => new SavedOperator(one.Name, zero + one.IdleSince, zero + one.Until, one.IsBackOff, one.Missed))],
+            _lastChosen);
+        _exchange.Journal.Note(Operators, SavedJson.Later(note, SavedJson.Default.OperatorsNote));
+    }
+
+    private void SavePlaces()
+    {
+        _placesDue.Cancel();
+        var note = new PlacesNote([.. _exchange.Queues.All.SelectMany(queue => queue.KeptPlaces.At(_exchange.Elapsed)
+            .Select(kept => new SavedPlace(queue.Name, kept.Caller, SavedRank.Of(kept.Rank), _exchange.WallAt(kept.Until))))]);
+        _exchange.Journal.Note(Places, SavedJson.Later(note, SavedJson.Default.PlacesNote));
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The saved state of the {Note} is passed over: {Cause}")]
+    private static partial void LogUnreadable(ILogger log, string note, string cause);
+
+    /// <summary>On the signalling clock, so that two can be compared.</summary>
+    private readonly record struct Rest(string Name, TimeSpan IdleSince, TimeSpan Until, bool IsBackOff, int Missed)
+    {
+        public static Rest Of(Operator one) =>
+            new(one.Definition.Name, one.IdleSince, one.RestsUntil, one.RestAt(TimeSpan.MinValue) == OperatorActivity.BackOff, one.Missed);
+    }
+}

@@ -1,0 +1,122 @@
+using Microsoft.Extensions.Logging;
+using Moh.Calls.Announcements;
+using Moh.Calls.Legs;
+using Moh.Calls.Rules;
+using Moh.Queues.Records;
+using Moh.Queues.Settings;
+
+namespace Moh.Calls.Resume;
+
+/// <summary>Turns stored rows into live calls. Each row becomes a call or a row in the history, and a bad one harms no other.</summary>
+internal sealed partial class Restoration(Exchange exchange, IAnnouncementSource announcements, StandInMusic standIn)
+{
+    private readonly ILogger _log = exchange.Log.Usual;
+
+    /// <returns>How many calls go on.</returns>
+    public int Restore(IEnumerable<StoredCall> rows, Restoring how)
+    {
+        List<StoredCall> fresh = [.. rows.DistinctBy(row => row.Standing.Id).Where(row => !exchange.Kept.ContainsKey(row.Standing.Id))];
+        var read = fresh.OrderBy(row => row.Standing.Order).Select(row => (Row: row, State: SavedJson.Read(row.State, SavedJson.Default.CallState)))
+            .ToList();
+        using var reserved = exchange.Ports.Reserve(how == Restoring.Moved
+            ? []
+            : read.SelectMany(one => new[] { one.State.Value?.Leg, one.State.Value?.Queued?.Bridge?.Leg }).OfType<SavedLeg>());
+
+        List<(StoredCall Row, CallRevival Revival)> entered = [];
+        foreach (var (row, state) in read)
+        {
+            Guarded(row, () =>
+            {
+                if (Enter(row, state, how) is { } revival)
+                    entered.Add((row, revival));
+            });
+        }
+
+        foreach (var queue in entered.Select(one => one.Revival.Call!.Queue).Distinct())
+            Alerts.TakeAsTold(queue);
+        foreach (var (row, revival) in entered)
+        {
+            Guarded(row, () =>
+            {
+                revival.Proceed();
+                standIn.Cover(revival.Call!);
+            });
+        }
+
+        var live = fresh.Count(row => exchange.Kept.ContainsKey(row.Standing.Id));
+        if (fresh.Count > 0)
+            LogRestored(_log, live, fresh.Count - live);
+        return live;
+    }
+
+    private CallRevival? Enter(StoredCall row, Parsed<CallState> read, Restoring how)
+    {
+        var within = exchange.Options.ResumeWithin;
+        var isTooOld = exchange.Now - row.SavedAt > Keeping.Interval + within;
+        var isOff = within == TimeSpan.Zero && how == Restoring.InPlace;
+        switch (read)
+        {
+            case { Value.Format: > CallState.CurrentFormat }:
+                Close(row, "a later release saved it");
+                break;
+            case { Value: { Queued: { } queued } state }:
+                var revival = new CallRevival(exchange, row, state.Leg, queued, how);
+                return revival.Enter(isTooOld, isOff) ? revival : null;
+            case { Value: { Playback: { } playback } state }:
+                if (isTooOld || isOff || state.Leg is null
+                    || !ResumablePlayback.Restore(exchange, row, state.Leg, playback, how, announcements))
+                {
+                    exchange.Journal.Forget(row.Standing.Id);
+                }
+
+                break;
+            case var (_, problem):
+                Close(row, problem ?? "it describes no call");
+                break;
+        }
+
+        return null;
+    }
+
+    private void Guarded(StoredCall row, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception error)
+        {
+            // Only the type, since a message might quote a key.
+            var cause = $"it cannot be used ({error.GetType().Name} in {error.TargetSite?.DeclaringType?.Name})";
+            switch (exchange.Kept.GetValueOrDefault(row.Standing.Id)?.Call)
+            {
+                case ResumableCall { Call: var call }:
+                    LogUnreadable(_log, row.Standing.Queue, row.Standing.CallId, cause);
+                    call.Finish(Outcome.Failed);
+                    break;
+                case var other:
+                    other?.Drop();
+                    Close(row, cause);
+                    break;
+            }
+        }
+    }
+
+    /// <summary>Ends a call of which only the row's own columns are known.</summary>
+    private void Close(StoredCall row, string cause)
+    {
+        var (id, queue, callId, _, _, order) = row.Standing;
+        LogUnreadable(_log, queue, callId, cause);
+        var arrivedAt = DateTimeOffset.UnixEpoch.AddTicks(Math.Clamp(order.Ticks, 0, Math.Max(0, (row.SavedAt - DateTimeOffset.UnixEpoch).Ticks)));
+        if (queue == ResumablePlayback.NoQueue)
+            exchange.Journal.Forget(id);
+        else
+            exchange.Journal.Ended(new EndedCall(id, queue, callId, "", null, arrivedAt, null, row.SavedAt, null, null, Outcome.Failed));
+    }
+
+    [LoggerMessage(LogLevel.Information, "Saved calls: {Resumed} resumed, {Closed} closed")]
+    private static partial void LogRestored(ILogger log, int resumed, int closed);
+
+    [LoggerMessage(LogLevel.Warning, "Queue {Queue}: call {CallId} is not resumed from its saved state: {Cause}")]
+    private static partial void LogUnreadable(ILogger log, string queue, string callId, string cause);
+}

@@ -1,0 +1,68 @@
+using Moh.Calls.Operations;
+using Moh.Calls.Transfers;
+using Moh.Queues.Records;
+using Moh.Sip.Sessions;
+
+namespace Moh.Calls.Resume;
+
+/// <summary>How a queue's caller is saved, and made ready for a stop. <see cref="CallRevival"/> is the way back.</summary>
+internal sealed class ResumableCall(Call call) : IResumable
+{
+    public const string Stopping = "the server is stopping";
+
+    public Guid Id => call.Id;
+
+    public Call Call => call;
+
+    public bool CanResume => call.Leg.Session.IsAnswered || call.Leg.Session.IsEnded;
+
+    /// <summary>The phones that ring for this call.</summary>
+    public HashSet<OutgoingInvite> Ringing { get; } = [];
+
+    /// <summary>The transfer that another process began, if one did.</summary>
+    public ReferTransfer? Inherited { get; set; }
+
+    public SavedCall Snapshot()
+    {
+        var (queue, rank, view) = (call.Queue.Definition, call.Place.Rank, CallView.Of(call));
+        var queued = new QueuedCall(
+            new(queue.Id, queue.Name, queue.Uri, queue.MohFile),
+            new(call.Invitation.Head, call.Invitation.Source.ToString(), call.MediaAddress.ToString(), view.Contact!),
+            SavedRank.Of(rank),
+            call.Tally.Save())
+        {
+            Profile = call.Profile.Save(),
+            Visited = [.. call.Visited.Select(visited => visited.Name)],
+            LastLine = call.LastLine?.Name,
+            Stay = call.Stay?.Save(),
+            Callback = call.Callback?.Save(),
+            Ringing = Ringing.Count == 0 ? null : [.. Ringing.Select(invite => invite.Save()).OfType<SavedInvite>()],
+        };
+        var state = new CallState(CallState.CurrentFormat, call.Leg.Save(), call.Activity?.AddTo(queued) ?? queued);
+        var status = call.IsInLine || call.Place.Status == CallStatus.Talking ? call.Place.Status : CallStatus.Leaving;
+        return new(
+            new Standing(call.Id, queue.Name, call.CallId, status, status == CallStatus.Waiting && !call.Place.IsResting, rank.Order),
+            SavedJson.Later(view, SavedJson.Default.CallView),
+            SavedJson.Later(state, SavedJson.Default.CallState),
+            call.Exchange.Now);
+    }
+
+    /// <summary>Only an answered call can be resumed, so one in line that hears early media is answered now.</summary>
+    public void Suspend()
+    {
+        if (!CanResume && !call.IsInLine)
+        {
+            Drop();
+            return;
+        }
+
+        if (!CanResume)
+            call.Leg.Session.Answer();
+        call.Activity?.Suspend();
+        call.Tell(new(Connected: false, Outcome: null, $"{Stopping}, and will follow the transfer up when it is back"));
+    }
+
+    public void Drop() => call.Finish(Outcome.Dropped);
+
+    public void Release() => call.Release();
+}

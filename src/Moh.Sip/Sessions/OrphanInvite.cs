@@ -1,0 +1,43 @@
+using Moh.Sip.Dialogs;
+using Moh.Sip.Messages;
+using Moh.Sip.Transports;
+
+namespace Moh.Sip.Sessions;
+
+/// <summary>An unanswered INVITE of ours as it is stored: without its body, which may hold keys, and without credentials.</summary>
+internal sealed record SavedInvite(byte[] Head, SavedFlow Flow);
+
+/// <summary>Ends an INVITE that another process sent, so that no phone rings on, or is answered into silence.</summary>
+internal static class OrphanInvite
+{
+    private const int MaxAnswers = 32;
+
+    /// <summary>Completes when the INVITE has had its final response, or cannot have one.</summary>
+    public static Task Withdraw(SipStack stack, SavedInvite saved)
+    {
+        if (SipParser.Parse(saved.Head).Message is not SipRequest invite || saved.Flow.On(stack.Transport) is not { } flow)
+            return Task.CompletedTask;
+
+        var (closed, answers) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new HashSet<string?>());
+        stack.Transactions.Inherit(invite, flow, Receive);
+        stack.Transactions.Send(invite.Companion("CANCEL", invite.Headers["To"]!), flow, _ => { });
+        return closed.Task;
+
+        void Receive(SipResponse response)
+        {
+            if (response.IsSuccess && answers.Count < MaxAnswers)
+            {
+                var dialog = new Dialog(stack, DialogState.AsCaller(invite, response), response, flow);
+                dialog.SendAck(response.CSeq.Number);
+
+                // The other process may have numbered PRACKs in this dialog.
+                dialog.State.LocalSequence += Dialog.MaxUnsavedRequests;
+                if (answers.Add(response.To.Tag))
+                    dialog.Send("BYE", null, _ => { });
+            }
+
+            if (response.IsFinal)
+                closed.TrySetResult();
+        }
+    }
+}
