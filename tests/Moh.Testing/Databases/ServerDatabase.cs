@@ -14,7 +14,7 @@ internal sealed record ServerDatabase(DatabaseServer Server, string Name)
 
     public DbConnection Connect() => Server.Connect(Name);
 
-    /// <inheritdoc cref="PlainSql.Rows"/>
+    /// <inheritdoc cref="SqlRows.Rows"/>
     public List<string> Sql(string sql)
     {
         using var connection = Connect();
@@ -22,7 +22,7 @@ internal sealed record ServerDatabase(DatabaseServer Server, string Name)
     }
 }
 
-internal static class PlainSql
+internal static class SqlRows
 {
     /// <summary>Runs SQL and returns each row's values with bars between. Null is empty.</summary>
     public static List<string> Rows(this DbConnection connection, string sql)

@@ -12,15 +12,19 @@ using static Moh.UnitTests.History.Past;
 
 namespace Moh.UnitTests.History;
 
-public sealed class ReadingTests : IDisposable
+public abstract class ReadingTests(EngineKind kind) : IDisposable
 {
     private static readonly TimeSpan Threshold = TimeSpan.FromSeconds(20);
 
-    private readonly DatabaseFile file = new();
+    private protected readonly TestDatabase file = TestDatabase.Of(kind);
 
-    private List<string> CallIds => file.Column("SELECT call_id FROM moh_history ORDER BY id");
+    private protected List<string> CallIds => file.Column("SELECT call_id FROM moh_history ORDER BY id");
 
-    public void Dispose() => file.Dispose();
+    public void Dispose()
+    {
+        file.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public async Task Each_figure_counts_the_outcomes_that_the_manual_names()
@@ -39,13 +43,6 @@ public sealed class ReadingTests : IDisposable
 
         Assert.Equal(new Figures("sales", 11, 4, 1, 6, 75, 300, 45, 22.2, figures.Outcomes), figures);
         Assert.Equal((1, 0), (figures.Outcomes["timed_out"], figures.Outcomes["dropped"]));
-    }
-
-    [Fact]
-    public void No_calls_have_no_averages()
-    {
-        var figures = Figures.Of(null, []);
-        Assert.Equal(new Figures(null, 0, 0, 0, 0, null, null, null, null, figures.Outcomes), figures);
     }
 
     [Fact]
@@ -99,6 +96,20 @@ public sealed class ReadingTests : IDisposable
         await started;
 
         Assert.Equal((days == 0 ? Old + 1 : 1, "kept"), (CallIds.Count, CallIds[^1]));
+    }
+}
+
+public sealed class PostgresReadingTests() : ReadingTests(EngineKind.Postgres);
+
+public sealed class MySqlReadingTests() : ReadingTests(EngineKind.MySql);
+
+public sealed class SqliteReadingTests() : ReadingTests(EngineKind.Sqlite)
+{
+    [Fact]
+    public void No_calls_have_no_averages()
+    {
+        var figures = Figures.Of(null, []);
+        Assert.Equal(new Figures(null, 0, 0, 0, 0, null, null, null, null, figures.Outcomes), figures);
     }
 
     [Fact]

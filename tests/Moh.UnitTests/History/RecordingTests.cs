@@ -7,13 +7,17 @@ using static Moh.UnitTests.History.Past;
 
 namespace Moh.UnitTests.History;
 
-public sealed class RecordingTests : IDisposable
+public abstract class RecordingTests(EngineKind kind) : IDisposable
 {
-    private readonly DatabaseFile file = new();
+    private protected readonly TestDatabase file = TestDatabase.Of(kind);
 
     private List<string> CallIds => file.Column("SELECT call_id FROM moh_history ORDER BY id");
 
-    public void Dispose() => file.Dispose();
+    public void Dispose()
+    {
+        file.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public async Task A_call_leaves_one_row_in_utc_however_often_it_is_told()
@@ -29,13 +33,8 @@ public sealed class RecordingTests : IDisposable
         Assert.Equal(
             [new PastCall(1, "sales", "a'--", "sip:zoe@b", "Zoë", noon, noon.AddSeconds(1.5), noon.AddMinutes(1), 1.5, 58, "ann", "called_back")],
             (await database.History.PageAsync(Interval.Always, null, 10, null)).Calls);
-        Assert.Equal(["2030-01-02 12:00:00"], file.Column("SELECT datetime(arrived_at) FROM moh_history"));
+        Assert.Equal(["2030-01-02 12:00:00"], file.Column("SELECT arrived_at FROM moh_history"));
     }
-
-    [Fact]
-    public void The_stored_names_of_outcomes_never_change() => Assert.Equal(
-        "transferred transferred_unconfirmed bridged called_back abandoned dropped closed timed_out full no_operators callback_failed redialled vanished failed",
-        string.Join(' ', Enum.GetValues<Outcome>().Select(outcome => outcome.Text())));
 
     [Fact]
     public async Task Rows_outlast_a_lock()
@@ -43,10 +42,10 @@ public sealed class RecordingTests : IDisposable
         await using var database = await file.OpenAsync();
         string[] ids = [.. Enumerable.Range(0, 1200).Select(number => $"{number}")];
 
-        file.Run("BEGIN IMMEDIATE");
+        file.Lock("moh_history");
         Array.ForEach(ids, id => database.Journal.Ended(Call(id)));
         Wait.Until(() => database.Journal.Failure is not null, "the write to fail");
-        file.Run("COMMIT");
+        file.Unlock();
 
         Wait.Until(() => database.Journal is { Failure: null, Pending: 0 }, "the journal to catch up");
         Assert.Equal(ids, CallIds);
@@ -58,12 +57,24 @@ public sealed class RecordingTests : IDisposable
         string[] ids = [.. Enumerable.Range(0, 1200).Select(number => $"{number}")];
         await using (var database = await file.OpenAsync())
         {
-            file.Run("CREATE TRIGGER picky BEFORE INSERT ON moh_history WHEN new.call_id = '77' BEGIN SELECT RAISE(ABORT, 'no'); END");
+            file.Refuse("INSERT ON moh_history", "new.call_id = '77'");
             Array.ForEach(ids, id => database.Journal.Ended(Call(id) with { Name = id == "5" ? "\ud800\0" + new string('x', 5000) : null }));
         }
 
         Assert.Equal(ids.Except(["77"]), CallIds);
     }
+}
+
+public sealed class PostgresRecordingTests() : RecordingTests(EngineKind.Postgres);
+
+public sealed class MySqlRecordingTests() : RecordingTests(EngineKind.MySql);
+
+public sealed class SqliteRecordingTests() : RecordingTests(EngineKind.Sqlite)
+{
+    [Fact]
+    public void The_stored_names_of_outcomes_never_change() => Assert.Equal(
+        "transferred transferred_unconfirmed bridged called_back abandoned dropped closed timed_out full no_operators callback_failed redialled vanished failed",
+        string.Join(' ', Enum.GetValues<Outcome>().Select(outcome => outcome.Text())));
 
     [Fact]
     public void The_backlog_keeps_the_oldest_within_its_limit_and_counts_the_rest()

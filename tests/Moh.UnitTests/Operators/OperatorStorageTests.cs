@@ -9,9 +9,9 @@ using Moh.UnitTests.Storage;
 namespace Moh.UnitTests.Operators;
 
 /// <summary>A real database and a real roster, with each read made live by hand so that the order is the test's.</summary>
-public sealed class OperatorStorageTests : IAsyncLifetime
+public abstract class OperatorStorageTests(EngineKind kind) : IAsyncLifetime
 {
-    private readonly DatabaseFile file = new();
+    private protected readonly TestDatabase file = TestDatabase.Of(kind);
     private readonly MemoryLog log = new();
     private readonly Roster roster = new();
     private Database database = null!;
@@ -33,6 +33,7 @@ public sealed class OperatorStorageTests : IAsyncLifetime
     {
         await database.DisposeAsync();
         file.Dispose();
+        GC.SuppressFinalize(this);
     }
 
     [Fact]
@@ -44,22 +45,9 @@ public sealed class OperatorStorageTests : IAsyncLifetime
     }
 
     [Theory]
-    [InlineData("name = ''", "its name")]
-    [InlineData("name = 'bad '", "its name")]
-    [InlineData("name = 'sip:bad'", "its name")]
-    [InlineData("name = x'626164'", "its name")]
-    [InlineData("name = 'b' || char(27)", "its name")]
-    [InlineData("name = hex(zeroblob(51))", "its name")]
     [InlineData("name = 'ANN'", "(ANN) is ignored: an earlier row has the same name")]
     [InlineData("uri = '4000'", "(bad) is ignored: its uri")]
-    [InlineData("uri = 'sip:a@b' || char(13, 10) || 'X: 1'", "its uri")]
-    [InlineData("queues = x'ff'", "its queues")]
-    [InlineData("queues = replace(hex(zeroblob(101)), '00', 'q,')", "its queues")]
-    [InlineData("tier = 'first'", "its tier")]
-    [InlineData("tier = 1.5", "its tier")]
-    [InlineData("tier = 99999999999", "its tier")]
     [InlineData("presence = 'lunch'", "is not one of logged_out, logged_in, paused")]
-    [InlineData("id = 99999999999", "its id")]
     public async Task A_bad_row_is_named_once_and_harms_no_other(string flaw, string words)
     {
         file.Run($"""
@@ -78,8 +66,9 @@ public sealed class OperatorStorageTests : IAsyncLifetime
     public async Task Rows_beyond_the_limit_are_ignored_with_one_warning()
     {
         file.Run($"""
+            INSERT INTO moh_operators (name, uri)
             WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {OperatorRules.MaxOperators + 5})
-            INSERT INTO moh_operators (name, uri) SELECT 'op' || i, 'sip:' || i || '@pbx.example' FROM n
+            SELECT 'op' || i, 'sip:' || i || '@pbx.example' FROM n
             """);
         await LoadAsync();
 
@@ -140,13 +129,14 @@ public sealed class OperatorStorageTests : IAsyncLifetime
     [Fact]
     public async Task A_change_made_under_a_lock_outlasts_reads_and_is_written_afterwards()
     {
-        file.Run("UPDATE moh_operators SET tier = 2, presence = 'paused'; BEGIN IMMEDIATE");
+        file.Run("UPDATE moh_operators SET tier = 2, presence = 'paused'");
+        file.Lock("moh_operators");
         Change(Presence.LoggedIn);
         Wait.Until(() => database.Journal.Failure is not null, "the write to fail");
         await LoadAsync();
         Assert.Equal((2, Presence.LoggedIn), (Ann.Definition.Tier, Ann.Presence));
 
-        file.Run("COMMIT");
+        file.Unlock();
         WaitUntilWritten();
 
         Assert.Equal(["logged_in"], file.Column("SELECT presence FROM moh_operators"));
@@ -180,10 +170,8 @@ public sealed class OperatorStorageTests : IAsyncLifetime
     [Fact]
     public void A_trigger_that_refuses_one_presence_holds_up_no_other()
     {
-        file.Run("""
-            INSERT INTO moh_operators (name, uri) VALUES ('bob', 'sip:bob@pbx.example');
-            CREATE TRIGGER no BEFORE UPDATE ON moh_operators WHEN old.name = 'ann' BEGIN SELECT raise(ABORT, 'no'); END;
-            """);
+        file.Run("INSERT INTO moh_operators (name, uri) VALUES ('bob', 'sip:bob@pbx.example')");
+        file.Refuse("UPDATE ON moh_operators", "old.name = 'ann'");
 
         Change(Presence.LoggedIn);
         database.Journal.SavePresence("bob", Presence.LoggedIn);
@@ -207,4 +195,27 @@ public sealed class OperatorStorageTests : IAsyncLifetime
     }
 
     private void WaitUntilWritten() => Wait.Until(() => database.Journal.Pending == 0, "the journal");
+}
+
+public sealed class PostgresOperatorStorageTests() : OperatorStorageTests(EngineKind.Postgres);
+
+public sealed class MySqlOperatorStorageTests() : OperatorStorageTests(EngineKind.MySql);
+
+public sealed class SqliteOperatorStorageTests() : OperatorStorageTests(EngineKind.Sqlite)
+{
+    [Theory]
+    [InlineData("name = ''", "its name")]
+    [InlineData("name = 'bad '", "its name")]
+    [InlineData("name = 'sip:bad'", "its name")]
+    [InlineData("name = x'626164'", "its name")]
+    [InlineData("name = 'b' || char(27)", "its name")]
+    [InlineData("name = hex(zeroblob(51))", "its name")]
+    [InlineData("uri = 'sip:a@b' || char(13, 10) || 'X: 1'", "its uri")]
+    [InlineData("queues = x'ff'", "its queues")]
+    [InlineData("queues = replace(hex(zeroblob(101)), '00', 'q,')", "its queues")]
+    [InlineData("tier = 'first'", "its tier")]
+    [InlineData("tier = 1.5", "its tier")]
+    [InlineData("tier = 99999999999", "its tier")]
+    [InlineData("id = 99999999999", "its id")]
+    public Task A_row_that_holds_anything_at_all_is_named_too(string flaw, string words) => A_bad_row_is_named_once_and_harms_no_other(flaw, words);
 }

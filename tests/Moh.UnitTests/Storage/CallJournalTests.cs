@@ -4,27 +4,32 @@ using Moh.Testing;
 
 namespace Moh.UnitTests.Storage;
 
-public sealed class CallJournalTests : IDisposable
+public abstract class CallJournalTests(EngineKind kind) : IDisposable
 {
-    private readonly DatabaseFile file = new();
+    private protected readonly TestDatabase file = TestDatabase.Of(kind);
     private DateTimeOffset now = new(2030, 1, 2, 3, 4, 5, TimeSpan.Zero);
 
     private List<string> CallIds => file.Column("SELECT call_id FROM mohqcalls ORDER BY id");
 
-    public void Dispose() => file.Dispose();
+    public void Dispose()
+    {
+        file.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public async Task A_row_follows_its_call_and_keeps_the_time_of_arrival()
     {
         await using var database = await file.OpenAsync();
         var call = Call("a");
+        var arrival = file.Kind == EngineKind.Sqlite ? call.ArrivedAt : call.ArrivedAt.ToLocalTime();
 
         foreach (var status in new[] { CallStatus.Entering, CallStatus.Waiting, CallStatus.Leaving, CallStatus.Waiting })
         {
             Write(database, call with { Status = status });
             Assert.Equal(
-                [$"1 {(int)status} 2030-01-02 03:04:05"],
-                file.Column("SELECT id || ' ' || call_status || ' ' || datetime(call_time) FROM mohqcalls"));
+                [$"1|{(int)status}|{arrival:yyyy-MM-dd HH:mm:ss}"],
+                file.Column($"SELECT id, call_status, {file.Pick("datetime(", "date_trunc('second', ", "(")}call_time) FROM mohqcalls"));
         }
 
         database.Journal.Remove(call.Id);
@@ -45,8 +50,12 @@ public sealed class CallJournalTests : IDisposable
 
         foreach (var column in new[] { "call_id", "call_from", "call_contact" })
         {
-            var stored = file.Column($"SELECT DISTINCT {column} FROM mohqcalls WHERE length({column}) = 100 ORDER BY id");
-            Assert.Equal((3, fits), (stored.Count, stored[0]));
+            var stored = file.Column($"SELECT {column} FROM mohqcalls ORDER BY id");
+            Assert.Equal([100, 100, 100], stored.Distinct().Select(text => text.EnumerateRunes().Count()));
+            if (file.Kind == EngineKind.MySql && letter != "x")
+                Assert.StartsWith("%F0%9F%98%80%F0", stored[0]);
+            else
+                Assert.Equal(fits, stored[0]);
             Assert.Equal(
                 texts,
                 file.Column($"SELECT w.{column} FROM mohqcalls c JOIN moh_calls w ON short_call_id = c.call_id ORDER BY c.id"));
@@ -74,14 +83,14 @@ public sealed class CallJournalTests : IDisposable
         var (gone, brief) = (Call("gone"), Call("brief"));
         Write(database, gone);
 
-        file.Run("BEGIN IMMEDIATE");
+        file.Lock("mohqcalls");
         database.Journal.Save(brief);
         database.Journal.Save(Call("stays"));
         database.Journal.Remove(gone.Id);
         Wait.Until(() => database.Journal.Failure is not null, "the write to fail");
         Assert.Contains("is locked by another program", database.Journal.Failure);
         database.Journal.Remove(brief.Id);
-        file.Run("COMMIT");
+        file.Unlock();
 
         Wait.Until(() => database.Journal is { Failure: null, Pending: 0 }, "the journal to catch up");
         Assert.Equal(["stays"], CallIds);
@@ -91,7 +100,7 @@ public sealed class CallJournalTests : IDisposable
     public async Task A_row_that_the_database_refuses_harms_no_other()
     {
         await using var database = await file.OpenAsync();
-        file.Run("CREATE TRIGGER picky BEFORE INSERT ON mohqcalls WHEN new.call_id = 'c' BEGIN SELECT RAISE(ABORT, 'no'); END");
+        file.Refuse("INSERT ON mohqcalls", "new.call_id = 'c'");
 
         Write(database, [.. "abcde".Select(letter => Call($"{letter}"))]);
 
@@ -107,7 +116,9 @@ public sealed class CallJournalTests : IDisposable
         await using (var database = await file.OpenAsync())
             Array.ForEach(calls, database.Journal.Save);
 
-        Assert.Equal(calls.Select(call => call.CallId), file.Column("SELECT call_id FROM mohqcalls ORDER BY call_time"));
+        // MySQL's column has whole seconds.
+        var order = file.Kind == EngineKind.MySql ? "call_time, id" : "call_time";
+        Assert.Equal(calls.Select(call => call.CallId), file.Column($"SELECT call_id FROM mohqcalls ORDER BY {order}"));
     }
 
     private static void Write(Database database, params CallRecord[] calls)
@@ -119,3 +130,9 @@ public sealed class CallJournalTests : IDisposable
     private CallRecord Call(string callId) =>
         new(Guid.NewGuid(), 1, callId, CallStatus.Waiting, "sip:caller@example.com", null, now = now.AddMilliseconds(1));
 }
+
+public sealed class PostgresCallJournalTests() : CallJournalTests(EngineKind.Postgres);
+
+public sealed class MySqlCallJournalTests() : CallJournalTests(EngineKind.MySql);
+
+public sealed class SqliteCallJournalTests() : CallJournalTests(EngineKind.Sqlite);

@@ -1,3 +1,6 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
 using Moh.Queues.Definitions;
 using Moh.Queues.Records;
 using Moh.Storage;
@@ -5,16 +8,40 @@ using Moh.Testing;
 
 namespace Moh.UnitTests.Storage;
 
-public sealed class SchemaTests : IDisposable
+public abstract class SchemaTests(EngineKind kind) : IDisposable
 {
-    private const string Tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%' ORDER BY 1";
-
     private static readonly QueueDefinition Sales = new(0, "sales", "sip:sales@*", null, "music", false);
     private static readonly CallRecord Call = new(Guid.NewGuid(), 1, "a", CallStatus.Waiting, "sip:a@b", null, DateTimeOffset.UnixEpoch);
 
-    private readonly DatabaseFile file = new();
+    private protected readonly TestDatabase file = TestDatabase.Of(kind);
 
-    public void Dispose() => file.Dispose();
+    private protected List<string> OwnTables => [.. ((string[])
+    [
+        "moh_calls", "moh_history", "moh_migrations", "moh_operators", "moh_queue_settings", "moh_saved_calls", "moh_saved_notes",
+        "moh_zrtp_identity", "moh_zrtp_peers",
+        .. file.Kind == EngineKind.Postgres ? ["moh_claims", "moh_nodes", "moh_requests"] : Array.Empty<string>(),
+    ]).Order(StringComparer.Ordinal)];
+
+    /// <summary>Shows how the database and Kamailio's tables are declared.</summary>
+    private string Declarations => file.Pick(
+        sqlite: """
+            SELECT name, sql FROM sqlite_master WHERE tbl_name NOT GLOB 'moh_*' AND name != 'sqlite_sequence';
+            PRAGMA journal_mode; PRAGMA user_version
+            """,
+        postgres: """
+            SELECT * FROM information_schema.columns WHERE table_name ~ '^(mohq|version)' ORDER BY table_name, column_name;
+            SELECT indexdef FROM pg_indexes WHERE tablename ~ '^mohq' ORDER BY 1; SELECT tgname FROM pg_trigger
+            """,
+        mysql: """
+            SHOW FULL COLUMNS FROM mohqcalls; SHOW CREATE TABLE mohqueues; SHOW TRIGGERS;
+            SELECT * FROM information_schema.schemata WHERE schema_name = database()
+            """);
+
+    public void Dispose()
+    {
+        file.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public async Task The_tables_take_the_configured_names_even_sql_keywords()
@@ -25,8 +52,8 @@ public sealed class SchemaTests : IDisposable
             database.Journal.Save(Call);
         }
 
-        Assert.Equal(["group", "moh_calls", "moh_history", "moh_migrations", "moh_operators", "moh_queue_settings", "moh_zrtp_identity", "moh_zrtp_peers", "order"], file.Column(Tables));
-        Assert.Equal(["sales a"], file.Column("SELECT name || ' ' || call_id FROM [order] q JOIN [group] c ON c.mohq_id = q.id"));
+        Assert.Equal(["group", .. OwnTables, "order"], file.Tables);
+        Assert.Equal(["sales a"], file.Column("""SELECT name || ' ' || call_id FROM "order" q JOIN "group" c ON c.mohq_id = q.id"""));
     }
 
     [Fact]
@@ -50,16 +77,10 @@ public sealed class SchemaTests : IDisposable
     [Fact]
     public async Task A_database_from_kamailios_scripts_gains_only_mohs_own_tables()
     {
-        foreach (var script in new[] { "standard", "mohqueue" })
-            file.Run(File.ReadAllText(Outside.Installed($"/usr/share/kamailio/db_sqlite/{script}-create.sql")));
+        file.RunKamailioScripts();
         file.Run("INSERT INTO mohqueues VALUES (7, 'sales', 'sip:sales@*', NULL, 'music', 0)");
-        List<string> Kamailios() => file.Column("""
-            SELECT name || ifnull(sql, '') FROM sqlite_master WHERE tbl_name NOT GLOB 'moh_*' AND name != 'sqlite_sequence'
-            UNION ALL SELECT table_name || table_version FROM version
-            UNION ALL SELECT id || name || uri || quote(mohdir) || mohfile || debug FROM mohqueues
-            UNION ALL SELECT call_id FROM mohqcalls
-            UNION ALL SELECT * FROM pragma_journal_mode UNION ALL SELECT * FROM pragma_user_version
-            """);
+        List<string> Kamailios() =>
+            file.Column($"SELECT * FROM version ORDER BY table_name; SELECT * FROM mohqueues; SELECT * FROM mohqcalls; {Declarations}");
         var before = Kamailios();
 
         await using (var database = await file.OpenAsync())
@@ -72,7 +93,7 @@ public sealed class SchemaTests : IDisposable
         }
 
         Assert.Equal(before, Kamailios());
-        Assert.Equal(["moh_calls", "moh_history", "moh_migrations", "moh_operators", "moh_queue_settings", "moh_zrtp_identity", "moh_zrtp_peers", "mohqcalls", "mohqueues", "version"], file.Column(Tables));
+        Assert.Equal([.. OwnTables, "mohqcalls", "mohqueues", "version"], file.Tables);
     }
 
     [Fact]
@@ -83,36 +104,75 @@ public sealed class SchemaTests : IDisposable
         var error = await Assert.ThrowsAsync<StorageException>(() => file.OpenAsync(calls: "acc"));
 
         Assert.Contains("lacks the columns mohq_id, call_status", error.Message);
-        Assert.Equal(["acc"], file.Column(Tables));
+        Assert.Equal(["acc"], file.Tables);
         Assert.Equal(["billed"], file.Column("SELECT call_id FROM acc"));
     }
 
     [Fact]
-    public async Task A_file_of_another_kind_is_refused_and_left_alone()
+    public async Task A_database_from_a_newer_release_is_refused_untouched()
     {
-        var text = new string('x', 5000);
-        File.WriteAllText(file.Path, text);
+        await using (var database = await file.OpenAsync())
+            database.Journal.Save(Call);
+        file.Run("DELETE FROM moh_migrations; INSERT INTO moh_migrations VALUES ('99990101000000_Later', '99'); DROP TABLE moh_history");
+        var tables = file.Tables;
 
-        Assert.Contains("is not a SQLite database", (await Assert.ThrowsAsync<StorageException>(() => file.OpenAsync())).Message);
-        Assert.Equal(text, File.ReadAllText(file.Path));
+        Assert.Contains("newer release", (await Assert.ThrowsAsync<StorageException>(() => file.OpenAsync(queues: "other"))).Message);
+        Assert.Equal(tables, file.Tables);
+        Assert.Equal(["a", "99990101000000_Later|99"], file.Column("SELECT call_id FROM mohqcalls; SELECT * FROM moh_migrations"));
     }
 
     [Fact]
-    public async Task A_database_from_a_newer_release_is_refused()
+    public async Task A_table_that_moh_adds_to_kamailios_database_is_entered_in_its_versions()
     {
-        await (await file.OpenAsync()).DisposeAsync();
-        file.Run("INSERT INTO moh_migrations VALUES ('99990101000000_Later', '99')");
+        file.RunKamailioScripts();
+        file.Run("ALTER TABLE mohqueues RENAME TO hold_queues; INSERT INTO hold_queues VALUES (7, 'sales', 'sip:sales@*', NULL, 'music', 0)");
 
-        Assert.Contains("newer release", (await Assert.ThrowsAsync<StorageException>(() => file.OpenAsync())).Message);
+        await using var database = await file.OpenAsync("hold_queues", "hold_calls");
+
+        Assert.Equal([Sales with { Id = 7 }], (await database.Queues.ReadAsync()).Queues);
+        Assert.Equal(["hold_calls|1"], file.Column("SELECT table_name, table_version FROM version WHERE table_name LIKE 'hold%'"));
+    }
+
+    [Fact]
+    public void The_migrations_match_the_model()
+    {
+        var engine = new DatabaseOptions(file.Url, "mohqueues", "mohqcalls", file.Folder.Path).NewEngine();
+        using var context = engine.ContextOn(engine.Connect());
+
+        Assert.False(context.Database.HasPendingModelChanges());
+    }
+}
+
+public sealed class PostgresSchemaTests() : SchemaTests(EngineKind.Postgres);
+
+public sealed class MySqlSchemaTests() : SchemaTests(EngineKind.MySql);
+
+public sealed class SqliteSchemaTests() : SchemaTests(EngineKind.Sqlite)
+{
+    [Fact]
+    public async Task A_file_of_another_kind_is_refused_and_left_alone()
+    {
+        var (path, text) = (file.Folder["moh.db"], new string('x', 5000));
+        File.WriteAllText(path, text);
+
+        Assert.Contains("is not a SQLite database", (await Assert.ThrowsAsync<StorageException>(() => file.OpenAsync())).Message);
+        Assert.Equal(text, File.ReadAllText(path));
     }
 
     [Theory]
-    [InlineData("moh.db", "q", "c", "Database:Url is not a database URL")]
-    [InlineData("sqlite://", "q", "c", "names no file")]
-    [InlineData("sqlite://:memory:", "q", "c", "must name a file")]
-    [InlineData("sqlite://moh.db", "q\"; --", "c", "Database:QueueTable must be")]
-    [InlineData("sqlite://moh.db", "q", "moh_calls", "is reserved")]
-    [InlineData("sqlite://moh.db", "q", "Q", "different tables")]
-    public void Wrong_options_are_found_without_opening_anything(string url, string queues, string calls, string expected) =>
-        Assert.Contains(expected, Assert.Single(new DatabaseOptions(url, queues, calls, ".").Problems()));
+    [InlineData("Calls")]
+    [InlineData("Zrtp")]
+    public async Task A_file_from_an_earlier_release_gains_the_later_tables_and_keeps_its_rows(string lastMigration)
+    {
+        var engine = new DatabaseOptions(file.Url, "mohqueues", "mohqcalls", file.Folder.Path).NewEngine();
+        using (var context = engine.ContextOn(engine.Connect()))
+            file.Run(context.GetService<IMigrator>().GenerateScript(toMigration: lastMigration));
+        file.RunKamailioScripts();
+        file.Run("INSERT INTO mohqueues VALUES (7, 'sales', 'sip:sales@*', NULL, 'music', 0)");
+
+        await using var database = await file.OpenAsync();
+
+        Assert.Equal([.. OwnTables, "mohqcalls", "mohqueues", "version"], file.Tables);
+        Assert.Equal(7, Assert.Single((await database.Queues.ReadAsync()).Queues).Id);
+    }
 }

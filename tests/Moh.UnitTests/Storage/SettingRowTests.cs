@@ -1,11 +1,8 @@
-using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Settings;
-using Moh.Storage.Model;
-using Moh.Storage.Sqlite;
 
 namespace Moh.UnitTests.Storage;
 
-public sealed class SettingRowTests : IDisposable
+public abstract class SettingRowTests(EngineKind kind) : IDisposable
 {
     private const string Rows = "SELECT queue || '.' || name || '=' || value FROM moh_queue_settings ORDER BY 1";
     private const string TwoQueues = """
@@ -13,27 +10,12 @@ public sealed class SettingRowTests : IDisposable
         INSERT INTO moh_queue_settings VALUES ('sales', 'gain', 3), ('sales', ' Shuffle', 'on'), ('help', 'gain', 5);
         """;
 
-    private readonly DatabaseFile file = new();
+    private protected readonly TestDatabase file = TestDatabase.Of(kind);
 
-    public void Dispose() => file.Dispose();
-
-    [Fact]
-    public void The_migrations_match_the_model()
+    public void Dispose()
     {
-        using var context = SqliteEngine.Context(new Microsoft.Data.Sqlite.SqliteConnection(), TableNames.Default);
-
-        Assert.False(context.Database.HasPendingModelChanges());
-    }
-
-    [Fact]
-    public async Task A_database_from_before_the_settings_gains_their_table()
-    {
-        await (await file.OpenAsync()).DisposeAsync();
-        file.Run("DROP TABLE moh_queue_settings; DROP TABLE moh_operators; DROP TABLE moh_history; DROP TABLE moh_zrtp_identity; DROP TABLE moh_zrtp_peers; DELETE FROM moh_migrations WHERE MigrationId NOT LIKE '%_Calls'");
-
-        await using var database = await file.OpenAsync();
-
-        Assert.Empty(file.Column(Rows));
+        file.Dispose();
+        GC.SuppressFinalize(this);
     }
 
     [Fact]
@@ -43,7 +25,8 @@ public sealed class SettingRowTests : IDisposable
         file.Run(TwoQueues);
         var before = (await database.Queues.ReadAsync()).Queues;
 
-        file.Run("UPDATE moh_queue_settings SET value = NULL WHERE queue = 'help'; INSERT INTO moh_queue_settings VALUES ('help', x'ff', x'00ff')");
+        var nonsense = file.Kind == EngineKind.Sqlite ? "x'ff', x'00ff'" : "'😀', '?'";
+        file.Run($"UPDATE moh_queue_settings SET value = NULL WHERE queue = 'help'; INSERT INTO moh_queue_settings VALUES ('help', {nonsense})");
         var after = (await database.Queues.ReadAsync()).Queues;
 
         Assert.Same(before[0], after[0]);
@@ -92,3 +75,9 @@ public sealed class SettingRowTests : IDisposable
         Assert.Equal(["help.gain=5", "sales.gain=3", "sales.shuffle=off"], file.Column(Rows));
     }
 }
+
+public sealed class PostgresSettingRowTests() : SettingRowTests(EngineKind.Postgres);
+
+public sealed class MySqlSettingRowTests() : SettingRowTests(EngineKind.MySql);
+
+public sealed class SqliteSettingRowTests() : SettingRowTests(EngineKind.Sqlite);

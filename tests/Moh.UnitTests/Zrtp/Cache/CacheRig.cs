@@ -9,10 +9,10 @@ using Moh.Zrtp.Algorithms;
 
 namespace Moh.UnitTests.Zrtp.Cache;
 
-/// <summary>A cache on a real SQLite file. Peers and secrets are numbered, and the SAS of a call follows from its secret.</summary>
-public abstract class CacheRig : IAsyncLifetime
+/// <summary>A cache on a real database. Peers and secrets are numbered, and the SAS of a call follows from its secret.</summary>
+public abstract class CacheRig(EngineKind kind = EngineKind.Sqlite) : IAsyncLifetime
 {
-    internal DatabaseFile File { get; } = new();
+    internal TestDatabase File { get; } = TestDatabase.Of(kind);
 
     internal FakeTimeProvider Time { get; } = new(new DateTimeOffset(2027, 3, 1, 9, 0, 0, TimeSpan.Zero));
 

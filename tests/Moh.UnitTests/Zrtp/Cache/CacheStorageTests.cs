@@ -1,11 +1,40 @@
 using System.Runtime.Versioning;
+using System.Text.Json;
 using Moh.Server.Zrtp;
+using Moh.UnitTests.Storage;
 using Moh.Zrtp;
 
 namespace Moh.UnitTests.Zrtp.Cache;
 
-public sealed class CacheStorageTests : CacheRig
+public abstract class CacheStorageTests(EngineKind kind) : CacheRig(kind)
 {
+    [Fact]
+    public async Task Every_column_of_a_peer_outlasts_a_change_and_a_restart()
+    {
+        var zid = Cache.Zid;
+        MeetAndVerify(1, 10);
+        Rows();
+        Call(1, 11, Continuity.Matched);
+        Call(1, 12, Continuity.Mismatch, days: 7, uri: "sip:😀@example.com");
+        var before = JsonSerializer.Serialize(Cache.Peers());
+        await RestartAsync();
+
+        Assert.Equal(zid, Cache.Zid);
+        Assert.Equal(before, JsonSerializer.Serialize(Cache.Peers()));
+        Assert.Equal((11, 10, false), Recall(1));
+        Assert.Equal(Time.GetUtcNow().AddDays(7).UtcDateTime, Cache.Verify(Zid(1), Sas(12)).Value!.ExpiresAt);
+        Assert.Equal((12, 0, true), Recall(1));
+    }
+
+    [Fact]
+    public async Task A_row_with_an_unknown_state_is_named()
+    {
+        Call(1, 10);
+        await RestartAsync("UPDATE moh_zrtp_peers SET state = 'odd'");
+
+        Assert.Contains(File.Kind == EngineKind.Sqlite ? "rowid 1." : $"zid {Zid(1)}.", Assert.Single(Log.Lines), StringComparison.Ordinal);
+    }
+
     [Fact]
     public async Task Expired_rows_are_pruned_every_hour_and_at_start()
     {
@@ -20,6 +49,38 @@ public sealed class CacheStorageTests : CacheRig
         Assert.Equal([Zid(3)], Rows());
     }
 
+    [Fact]
+    public async Task A_damaged_zid_suspends_the_cache_and_deleting_it_starts_afresh()
+    {
+        Call(1, 10);
+        await RestartAsync("UPDATE moh_zrtp_identity SET zid = 'abc'");
+        Assert.Equal((TimeSpan.Zero, default), (Cache.RetainFor, Recall(1)));
+        Assert.Contains("moh_zrtp_identity is damaged", Assert.Single(Log.Lines), StringComparison.Ordinal);
+        Assert.Single(Rows());
+
+        await RestartAsync("DELETE FROM moh_zrtp_identity");
+        Assert.Empty(Rows());
+        Assert.Equal([Convert.ToHexStringLower(Cache.Zid)], File.Column("SELECT zid FROM moh_zrtp_identity"));
+    }
+
+    [Fact]
+    public void A_row_that_the_database_refuses_holds_up_no_other()
+    {
+        File.Refuse("INSERT ON moh_zrtp_peers", $"new.zid = '{Zid(1)}'");
+        Call(1, 10);
+        Call(2, 20);
+
+        Assert.Equal([Zid(2)], Rows());
+        Assert.Equal((10, 0, false), Recall(1));
+    }
+}
+
+public sealed class PostgresCacheStorageTests() : CacheStorageTests(EngineKind.Postgres);
+
+public sealed class MySqlCacheStorageTests() : CacheStorageTests(EngineKind.MySql);
+
+public sealed class SqliteCacheStorageTests() : CacheStorageTests(EngineKind.Sqlite)
+{
     [Fact]
     public void A_flood_while_the_database_is_locked_is_bounded_and_costs_only_the_oldest_new_peers()
     {
@@ -78,40 +139,16 @@ public sealed class CacheStorageTests : CacheRig
     }
 
     [Fact]
-    public async Task A_damaged_zid_suspends_the_cache_and_deleting_it_starts_afresh()
-    {
-        Call(1, 10);
-        await RestartAsync("UPDATE moh_zrtp_identity SET zid = 'abc'");
-        Assert.Equal((TimeSpan.Zero, default), (Cache.RetainFor, Recall(1)));
-        Assert.Contains("moh_zrtp_identity is damaged", Assert.Single(Log.Lines), StringComparison.Ordinal);
-        Assert.Single(Rows());
-
-        await RestartAsync("DELETE FROM moh_zrtp_identity");
-        Assert.Empty(Rows());
-        Assert.Equal([Convert.ToHexStringLower(Cache.Zid)], File.Column("SELECT zid FROM moh_zrtp_identity"));
-    }
-
-    [Fact]
-    public void A_row_that_the_database_refuses_holds_up_no_other()
-    {
-        File.Run($"CREATE TRIGGER picky BEFORE INSERT ON moh_zrtp_peers WHEN NEW.zid = '{Zid(1)}' BEGIN SELECT RAISE(ABORT, 'no'); END");
-        Call(1, 10);
-        Call(2, 20);
-
-        Assert.Equal([Zid(2)], Rows());
-        Assert.Equal((10, 0, false), Recall(1));
-    }
-
-    [Fact]
     [UnsupportedOSPlatform("windows")]
     public void Other_users_cannot_read_a_new_database_or_its_log()
     {
+        var file = ((DatabaseFile)File).Path;
         const UnixFileMode Others = UnixFileMode.OtherRead | UnixFileMode.OtherWrite;
-        foreach (var path in new[] { File.Path, $"{File.Path}-wal" })
+        foreach (var path in new[] { file, $"{file}-wal" })
             Assert.Equal(UnixFileMode.None, System.IO.File.GetUnixFileMode(path) & Others);
         Assert.Empty(Database.WorldReadable);
 
-        System.IO.File.SetUnixFileMode(File.Path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.OtherRead);
-        Assert.Equal([File.Path], Database.WorldReadable);
+        System.IO.File.SetUnixFileMode(file, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.OtherRead);
+        Assert.Equal([file], Database.WorldReadable);
     }
 }
