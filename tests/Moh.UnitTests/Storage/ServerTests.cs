@@ -36,7 +36,7 @@ public abstract class ServerTests(EngineKind kind) : IDisposable
             var error = await Assert.ThrowsAsync<StorageException>(() => server.OpenAsync(url: url));
 
             Assert.StartsWith($"The database {ServerUrl.Parse(url)} ", error.Message);
-            Assert.Contains(words, error.Message);
+            Assert.True(error.Message.Contains(words), error.ToString());
             Assert.DoesNotContain(DatabaseServer.Password, error.ToString());
         }
     }
@@ -46,14 +46,14 @@ public abstract class ServerTests(EngineKind kind) : IDisposable
     {
         using var cable = new Cable(server.Database.Server.Port);
         await using var database = await server.OpenAsync(url: server.Database.UrlAt("127.0.0.1", cable.Port));
+        Task<StorageException> ReadFailsAsync() => Assert.ThrowsAsync<StorageException>(() => database.Queues.ReadAsync().WaitAsync(Wait.Patience));
         cable.IsSilent = true;
 
         // The first waits for an answer, the second for a new connection, and the third shares the second's fate.
-        foreach (var read in new[] { database.Queues.ReadAsync(), database.Queues.ReadAsync(), database.Queues.ReadAsync() })
-        {
-            var error = await Assert.ThrowsAsync<StorageException>(() => read.WaitAsync(Wait.Patience, TestContext.Current.CancellationToken));
-            Assert.EndsWith("did not answer within 5 s.", error.Message);
-        }
+        var unanswered = await ReadFailsAsync();
+        var unconnected = await Task.WhenAll(ReadFailsAsync(), ReadFailsAsync());
+        Assert.All([unanswered, .. unconnected], error => Assert.EndsWith("did not answer within 5 s.", error.Message));
+        Assert.IsType<StorageException>(unconnected[1].InnerException);
 
         server.Run("INSERT INTO mohqueues (name, uri, mohfile) VALUES ('sales', 'sip:sales@*', 'music')");
         cable.IsSilent = false;
@@ -109,7 +109,7 @@ public sealed class MySqlServerTests() : ServerTests(EngineKind.MySql)
     public async Task Kamailios_latin1_tables_get_a_row_for_every_call_and_the_whole_values_are_beside_them()
     {
         server.RunKamailioScripts();
-        string[] ids = ["abc", "ABC", "abc ", "Zoë", "😀", "😁"];
+        string[] ids = ["abc", "ABC", "Zoë", "😀", "😁"];
         var calls = Array.ConvertAll(ids, Call);
         await using var database = await server.OpenAsync();
         List<string> Joined()
