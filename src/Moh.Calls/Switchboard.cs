@@ -64,7 +64,7 @@ internal sealed class Switchboard
     public void Start() => _exchange.Sip.Start(_admission);
 
     /// <summary>Makes this switchboard one node of several, before it has any call. The result takes all news of the others.</summary>
-    public Peers Join(ICluster cluster) => _exchange.Peers = new Peers(_exchange, cluster);
+    public Peers Join(ICluster cluster) => _exchange.Peers = new Peers(_exchange, cluster, _restoration);
 
     public void SetQueues(IReadOnlyList<QueueSetup> queues)
     {

@@ -37,7 +37,7 @@ internal sealed class CallMirror(Exchange exchange, Peers peers)
     {
         if (_calls.Remove(id, out var was))
             _lines[was.Standing.Queue].Remove(was);
-        if (call is null || call.Node == peers.Node)
+        if (call is not { IsListed: true } || call.Node == peers.Node)
             return (was, null);
         _calls[id] = call;
         (_lines.GetValueOrDefault(call.Standing.Queue) ?? (_lines[call.Standing.Queue] = new(peers.Node))).Add(call);

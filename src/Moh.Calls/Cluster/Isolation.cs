@@ -31,14 +31,21 @@ internal sealed class Isolation
         (_exchange, _operators, _since) = (exchange, operators, exchange.Elapsed);
         (_nodes, _share) = (peers.Live.Count + 1, peers.Live.Count(node => string.CompareOrdinal(node, peers.Node) < 0));
         (_alarm = exchange.Sip.Loop.NewAlarm(Step)).Set(Settling);
+        Fence = new Fence(exchange);
     }
+
+    public Fence Fence { get; }
 
     private TimeSpan Lasted => _exchange.Elapsed - _since;
 
     public bool MayRing(Operator one, CallQueue queue) =>
         Lasted >= Settling && (IsOurs(one) || (Lasted >= Borrowing && !_exchange.Dispatcher.Roster.IsStaffed(queue.Name, IsOurs)));
 
-    public void End() => _alarm.Cancel();
+    public void End()
+    {
+        _alarm.Cancel();
+        Fence.Stop();
+    }
 
     private bool IsOurs(Operator one) => (uint)one.Definition.Id % _nodes == _share;
 

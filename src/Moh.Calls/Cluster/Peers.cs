@@ -1,6 +1,8 @@
+using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Queues.Lines;
 using Moh.Queues.Operators;
+using Moh.Queues.Records;
 using Moh.Queues.Settings;
 
 namespace Moh.Calls.Cluster;
@@ -12,11 +14,12 @@ internal sealed class Peers
     private readonly CallMirror _mirror;
     private readonly SharedOperators _operators;
 
-    public Peers(Exchange exchange, ICluster cluster)
+    public Peers(Exchange exchange, ICluster cluster, Restoration restoration)
     {
         (_exchange, Node) = (exchange, cluster.Node);
         (_mirror, _operators) = (new CallMirror(exchange, this), new SharedOperators(exchange, cluster));
         Dispatch = new SharedDispatch(exchange, this, _operators);
+        Fetcher = new Fetcher(exchange, this, cluster, restoration);
         _mirror.Attach();
     }
 
@@ -31,6 +34,8 @@ internal sealed class Peers
     public bool IsIsolated => Isolation is not null;
 
     public SharedDispatch Dispatch { get; }
+
+    public Fetcher Fetcher { get; }
 
     /// <summary>Takes the other nodes' rows that are new or changed, and the ids of those that are gone or have become this node's.</summary>
     public void Mirror(IEnumerable<RemoteCall> changed, IEnumerable<Guid> gone)
@@ -65,10 +70,25 @@ internal sealed class Peers
     }
 
     /// <summary>The rows of these calls have another owner, or none. They are let go without a BYE or a row in the history.</summary>
-    public void GiveUp(IEnumerable<Guid> ids) => _ = (ids, _exchange);
+    public void GiveUp(IEnumerable<Guid> ids)
+    {
+        foreach (var id in ids)
+        {
+            if (Isolation is { } isolation && Own(id) is { } call)
+                isolation.Fence.LetGo(call);
+            else
+                _exchange.Kept.GetValueOrDefault(id)?.Call.Release();
+        }
+    }
 
     /// <summary>Sets a ready caller aside for a few seconds, for a node that is about to take the row. False if the caller is not ready.</summary>
-    public bool Yield(Guid id) => id == Guid.Empty && IsIsolated;
+    public bool Yield(Guid id)
+    {
+        if (IsIsolated || Own(id) is not { IsInLine: true, Place: { Status: CallStatus.Waiting, IsResting: false }, Resumable.CanResume: true } call)
+            return false;
+        call.Begin(new Yielding(call));
+        return true;
+    }
 
     /// <summary>The other nodes that hold a call with this Call-ID in the queue, or for null any call in it.</summary>
     public IReadOnlyList<string> Holders(string queue, string? callId) =>
@@ -79,6 +99,8 @@ internal sealed class Peers
 
     public void QueuesChanged() => _mirror.Attach();
 
+    public Call? Own(Guid id) => (_exchange.Kept.GetValueOrDefault(id)?.Call as ResumableCall)?.Call;
+
     public Turn TurnOf(Call call) => new(call.Place.Rank.Order, Node);
 
     /// <summary>
@@ -86,7 +108,8 @@ internal sealed class Peers
     /// node has taken it.
     /// </summary>
     public IEnumerable<Call> Ready(CallQueue queue) =>
-        queue.Line.Ready.Select(place => place.Caller).Where(call => !IsIsolated || call.Callback is not { IsOwed: true });
+        queue.Line.Ready.Select(place => place.Caller)
+            .Where(call => Isolation is null || (call.Callback is not { IsOwed: true } && !Isolation.Fence.Doubts(call)));
 
     /// <summary>The same for each other live node that has any.</summary>
     public IEnumerable<SortedSet<RemoteCall>> ReadyElsewhere(CallQueue queue) =>

@@ -12,6 +12,9 @@ internal sealed record RemoteCall(Standing Standing, string Node, CallView View)
 
     public bool IsInLine => Standing.Status != CallStatus.Talking;
 
+    /// <summary>False for a caller without a place, such as one whom a full queue is sending away.</summary>
+    public bool IsListed => !IsInLine || View.Position > 0;
+
     /// <summary>As <see cref="Party.Identity"/>.</summary>
     public string? Identity => new Party(new NameAddress(View.From), "", null, null, 0).Identity;
 

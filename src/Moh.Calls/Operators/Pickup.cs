@@ -17,8 +17,8 @@ internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActiv
 
     public IMediaStream Partner => leg.Stream;
 
-    /// <summary>Answers or challenges the INVITE, or says why it is to be refused.</summary>
-    public static Refusal? Take(Exchange exchange, IncomingInvite invite, CallQueue queue)
+    /// <summary>Answers or challenges the INVITE, or says why it is to be refused: to <paramref name="refuse"/> if that takes time.</summary>
+    public static Refusal? Take(Exchange exchange, IncomingInvite invite, CallQueue queue, Action<Refusal?> refuse)
     {
         string? user = null;
         if (queue.Settings.Get(Setting.PickupFrom)?.Any(network => network.Contains(invite.Flow.Remote.Address)) != true)
@@ -29,7 +29,15 @@ internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActiv
                 return null;
         }
 
-        if (queue.Line.Next?.Caller is not { } call)
+        if (exchange.Peers is not { } peers)
+            return Connect(exchange, invite, queue, queue.Line.Next?.Caller, user);
+        peers.Fetcher.Oldest(invite, queue, call => refuse(Connect(exchange, invite, queue, call, user)));
+        return null;
+    }
+
+    private static Refusal? Connect(Exchange exchange, IncomingInvite invite, CallQueue queue, Call? call, string? user)
+    {
+        if (call is null)
             return new(480, "No call is waiting");
         var away = call.Callback is { IsOwed: true };
         var codecs = away ? Relaying.Transcoded : exchange.Transcoding.PartnersOf(call, call.Leg.Route!.Codec);

@@ -38,7 +38,9 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
             Refused(invite, null, SipUri.Parse(invite.Request.Uri) switch
             {
                 { } uri when exchange.Queues.PickedUpAt(uri) is { } from =>
-                    invite.IsTrusted ? Pickup.Take(exchange, invite, from) : new(403, "A pickup must come from a trusted network"),
+                    invite.IsTrusted
+                        ? Pickup.Take(exchange, invite, from, refusal => Refused(invite, null, refusal))
+                        : new(403, "A pickup must come from a trusted network"),
                 { } uri when AnnouncementRequest.IsFor(uri) => Announce(invite, uri),
                 _ => new(404, "No such queue"),
             });

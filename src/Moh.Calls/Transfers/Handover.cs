@@ -64,7 +64,13 @@ internal sealed class Handover(Call call, IActivity transfer) : IActivity
     private void Confirm()
     {
         StopWaiting();
-        call.Leg.WhenConfirmed(() => call.Continue(transfer));
+        call.Leg.WhenConfirmed(call.Exchange.Peers?.Isolation is { } isolation ? () => isolation.Fence.Check(call, Transfer) : Transfer);
+    }
+
+    private void Transfer()
+    {
+        if (call.Activity == this)
+            call.Continue(transfer);
     }
 
     private void StopWaiting()
