@@ -43,6 +43,14 @@ internal sealed class Switchboard
     /// <summary>Why no new call is taken now, or null.</summary>
     public string? Obstacle => _admission.Obstacle;
 
+    /// <summary>While set, new calls and pings get 503. Those who are here are served as ever.</summary>
+    public bool IsDraining { get => _admission.IsDraining; set => _admission.IsDraining = value; }
+
+    /// <summary>The calls with somebody on the line, and the callbacks that are owed.</summary>
+    public (int Calls, int Callbacks) Remaining => (
+        _exchange.Legs.Count == 0 ? 0 : Math.Max(1, _exchange.Callers),
+        _exchange.Queues.All.Sum(queue => queue.Line.Places.Count(place => place.Caller.Callback is not null)));
+
     /// <summary>The callers that count toward the limit, and that limit.</summary>
     public (int Callers, int Limit) Load => (_exchange.Callers, _exchange.Options.MaxCalls);
 

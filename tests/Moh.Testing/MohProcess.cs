@@ -125,6 +125,8 @@ internal sealed class MohProcess : IDisposable
 
     public Finished Stop() => Server.Stop();
 
+    public Finished WaitForExit() => Server.WaitForExit();
+
     public void Freeze(TimeSpan time) => Server.Freeze(time);
 
     public void Pause() => Server.Pause();

@@ -19,9 +19,14 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
 
     public bool IsAvailable { get; set; } = true;
 
+    public bool IsDraining { get; set; }
+
+    bool ISipApplication.IsAvailable => IsAvailable && !IsDraining;
+
     /// <summary>Why no new call is taken now, or null.</summary>
     public string? Obstacle =>
         !IsAvailable ? "The server is stopping"
+        : IsDraining ? "The server is draining"
         : exchange.Callers >= exchange.Options.MaxCalls ? "The server holds as many calls as it may"
         : null;
 

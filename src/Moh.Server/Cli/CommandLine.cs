@@ -21,6 +21,8 @@ internal static class CommandLine
             .. QueueCommands.Create(),
             .. OperatorCommands.Create(),
             ZrtpCommand.Create(),
+            DrainCommand.Create(),
+            BackupCommand.Create(),
             ReportCommand.Create(),
             HistoryCommand.Create(),
             AudioCommands.Create(),

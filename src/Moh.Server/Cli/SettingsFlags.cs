@@ -36,6 +36,8 @@ internal static class SettingsFlags
         Shortcut<string>("--log-level", "LogLevel", "LEVEL", "Trace, Debug, Information, Warning, Error, Critical or None."),
     ];
 
+    public static Option Database => Shortcuts.Single(shortcut => shortcut.Key == "Database:Url").Flag;
+
     public static IEnumerable<Option> All => [Config, Set, .. Shortcuts.Select(shortcut => shortcut.Flag)];
 
     public static LoadedSettings Load(ParseResult line) => LoadedSettings.Load(

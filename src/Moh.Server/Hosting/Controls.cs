@@ -12,7 +12,8 @@ namespace Moh.Server.Hosting;
 internal static class Controls
 {
     public static OperationTable Operations(
-        SignallingLoop loop, Switchboard switchboard, Database database, QueueLoader loader, Edits edits, ZrtpCache zrtp, ILoggerFactory logs) => new(
+        SignallingLoop loop, Switchboard switchboard, Database database, QueueLoader loader, Edits edits, ZrtpCache zrtp, Drain drain,
+        ILoggerFactory logs) => new(
     [
         .. new CallOperations(loop, switchboard).All,
         .. new QueueOperations(database.Queues, loader, edits, loop, switchboard).All,
@@ -20,6 +21,7 @@ internal static class Controls
         .. new HistoryOperations(
             database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System).All,
         .. new ZrtpOperations(zrtp).All,
+        .. drain.All,
     ]);
 
     public static RestApi Rest(

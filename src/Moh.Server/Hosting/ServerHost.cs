@@ -71,6 +71,8 @@ internal static class ServerHost
     {
         var settings = loaded.Settings;
         var log = new HostLog(logs.CreateLogger<HostLog>());
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        stop = ending.Token;
         using var library = new AudioLibrary(settings.Audio, logs.CreateLogger<AudioLibrary>());
         using var webFiles = new WebFiles(settings.Announcements.AllowedHosts, TimeProvider.System);
         var folders = new PromptFolders(settings.Folder, settings.MohDir, settings.SoundFolders, Path.Combine(AppContext.BaseDirectory, "media"));
@@ -110,7 +112,9 @@ internal static class ServerHost
         var loading = loader.RunAsync(stop);
 
         using var edits = new Edits(database.Queues, loader);
-        var operations = Controls.Operations(loop, switchboard, database, loader, edits, zrtp, logs);
+        var drained = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var drain = new Drain(loop, switchboard, drained.SetResult, logs.CreateLogger<Drain>());
+        var operations = Controls.Operations(loop, switchboard, database, loader, edits, zrtp, drain, logs);
         var streams = new EventStreams(TimeProvider.System);
         var rest = Controls.Rest(loop, switchboard, operations, streams, settings.MohDir, folders.Bundled, logs);
         await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control, operations, rest, logs);
@@ -125,7 +129,8 @@ internal static class ServerHost
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));
         var pruning = new Retention(database.History, settings.RetentionDays, calendar, TimeProvider.System, logs.CreateLogger<Retention>())
             .StartAsync(stop);
-        await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await drained.Task.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ending.CancelAsync();
 
         log.Stopping();
         await restart.StopAsync();

@@ -37,6 +37,9 @@ internal static class Routes
             On("GET", "/history", "history"),
             On("GET", "/report", "report"),
             On("GET", "/report/intervals", "intervals"),
+            On("GET", "/drain", "drain_status"),
+            On("POST", "/drain", "drain"),
+            On("DELETE", "/drain", "cancel_drain"),
             .. new AudioRoutes(shelf).All,
             new(
                 "GET",

@@ -16,9 +16,9 @@ internal sealed record CallChange(Guid Id, Latest<CallRecord>? Listed = null, La
     /// <summary>Whether it tells of a call that goes on.</summary>
     public bool IsLive => Listed?.Value is not null || Saved?.Value is not null;
 
-    /// <summary>What can be written alone, where the database refuses the whole. The history comes before the rows that it replaces.</summary>
+    /// <summary>What can be written alone, where the database refuses the whole. The saved row goes last: it names the owner.</summary>
     public IEnumerable<CallChange> Parts =>
-        new CallChange[] { new(Id, Ended: Ended), new(Id, Saved: Saved), new(Id, Listed) }.Where(part => part != new CallChange(Id));
+        new CallChange[] { new(Id, Listed), new(Id, Ended: Ended), new(Id, Saved: Saved) }.Where(part => part != new CallChange(Id));
 
     public static CallChange End(Guid id, EndedCall? history) => new(id, new Latest<CallRecord>(null), new Latest<SavedCall>(null), history);
 

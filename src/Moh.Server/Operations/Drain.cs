@@ -1,0 +1,101 @@
+using Moh.Calls;
+using Moh.Calls.Operations;
+using Moh.Sip.Runtime;
+
+namespace Moh.Server.Operations;
+
+/// <summary>What scripts see of a drain, so the names never change.</summary>
+/// <param name="State">One of the three constants.</param>
+/// <param name="Calls">Those with somebody on the line.</param>
+/// <param name="Callbacks">Those that are owed. They keep no server running.</param>
+internal sealed record DrainReply(string State, int Calls, int Callbacks)
+{
+    public const string Serving = "serving";
+    public const string Draining = "draining";
+    public const string Drained = "drained";
+}
+
+/// <summary>Lets a server run empty, and then ends it. Its state belongs to the signalling loop.</summary>
+internal sealed partial class Drain(SignallingLoop loop, Switchboard switchboard, Action exit, ILogger<Drain> log)
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
+
+    /// <summary>For a client that is between two questions, and for the last BYE's retransmission.</summary>
+    private static readonly TimeSpan Linger = TimeSpan.FromSeconds(1);
+
+    private static readonly Parameter<int?> WaitSeconds = Parameter.Integer("wait_seconds", 0, 20, required: false);
+
+    private TaskCompletionSource? _over;
+    private bool _isDrained;
+
+    public IEnumerable<Operation> All =>
+    [
+        Operation.Returning(
+            "mohqueue.drain", "Refuses new calls, and ends the server when its last call has gone.", [], _ => loop.InvokeAsync(Begin)),
+        Operation.Returning("mohqueue.cancel_drain", "Takes new calls again.", [], _ => loop.InvokeAsync(Cancel)),
+        Operation.Reading("mohqueue.drain_status", "Says how a drain stands. It can wait for the drain's end.", [WaitSeconds], StatusAsync),
+    ];
+
+    private Result<DrainReply> Status()
+    {
+        var (calls, callbacks) = switchboard.Remaining;
+        return new DrainReply(_isDrained ? DrainReply.Drained : switchboard.IsDraining ? DrainReply.Draining : DrainReply.Serving, calls, callbacks);
+    }
+
+    private async Task<Result<DrainReply>> StatusAsync(Arguments given)
+    {
+        var over = await loop.InvokeAsync(() => _over?.Task ?? Task.CompletedTask);
+        await over.WaitAsync(TimeSpan.FromSeconds(given.Get(WaitSeconds) ?? 0), loop.Time, given.Gone)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return await loop.InvokeAsync(Status);
+    }
+
+    private Result<DrainReply> Begin()
+    {
+        if (_over is null)
+        {
+            switchboard.IsDraining = true;
+            LogDraining(switchboard.Remaining.Calls);
+            Watch(_over = new(TaskCreationOptions.RunContinuationsAsynchronously));
+        }
+
+        return Status();
+    }
+
+    private Result<DrainReply> Cancel()
+    {
+        if (_isDrained)
+            return new Fault(FaultCode.Failed, "It is too late: the server has drained, and is stopping");
+        if (_over is not null)
+            LogCancelled();
+        _over?.SetResult();
+        (_over, switchboard.IsDraining) = (null, false);
+        return Status();
+    }
+
+    private void Watch(TaskCompletionSource over)
+    {
+        if (over != _over)
+            return;
+        var (calls, callbacks) = switchboard.Remaining;
+        if (calls > 0)
+        {
+            new Alarm(loop.Scheduler, () => Watch(over)).Set(Interval);
+            return;
+        }
+
+        _isDrained = true;
+        LogDrained(callbacks);
+        over.SetResult();
+        new Alarm(loop.Scheduler, exit).Set(Linger);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Draining {Calls} calls. New calls get 503.")]
+    private partial void LogDraining(int calls);
+
+    [LoggerMessage(LogLevel.Information, "The drain was cancelled. New calls are taken.")]
+    private partial void LogCancelled();
+
+    [LoggerMessage(LogLevel.Information, "Drained, with {Callbacks} callbacks still owed")]
+    private partial void LogDrained(int callbacks);
+}

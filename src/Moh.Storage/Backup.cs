@@ -1,0 +1,129 @@
+using Microsoft.Data.Sqlite;
+using Moh.Storage.Calls;
+using Moh.Storage.Engines;
+using Moh.Storage.Model;
+using Moh.Storage.Sqlite;
+
+namespace Moh.Storage;
+
+/// <summary>
+/// Copies a SQLite database as it is at one moment. Live calls are left out: a server on the restored copy would otherwise ring callers
+/// who have long gone, and send under SRTP keys and indexes that have been used since.
+/// </summary>
+internal static class Backup
+{
+    private const int LockSeconds = 30;
+
+    private static readonly string[] Companions = ["-wal", "-shm", "-journal", ".lock"];
+
+    /// <param name="options">The database, which is only read.</param>
+    /// <param name="target">A full path. The file appears whole or not at all.</param>
+    /// <param name="replace">Whether a file that is there may go.</param>
+    /// <exception cref="StorageException">No copy was made.</exception>
+    public static void Make(DatabaseOptions options, string target, bool replace)
+    {
+        if (options.Problems().ToList() is { Count: > 0 } problems)
+            throw new StorageException(string.Join(' ', problems));
+        if (options.FilePath is not { } source)
+        {
+            throw new StorageException(
+                $"moh backup copies only SQLite files. Use {(options.Server!.Scheme == "mysql" ? "mariadb-dump or mysqldump" : "pg_dump")}, "
+                + $"and leave out the rows of {SavedCallRow.Table} and {NoteRow.Table}: see docs/running.md.");
+        }
+
+        var part = $"{target}.{Guid.NewGuid().ToString("N")[..8]}.part";
+        try
+        {
+            if (Obstacle(source, target, replace) is { } obstacle)
+                throw new StorageException(obstacle);
+            using var file = new PartFile(part);
+            Copy(source, part, options.CallTable);
+            file.Keep(target, replace);
+        }
+        catch (SqliteException error)
+        {
+            throw new StorageException($"No copy was made in {target}. {SqliteFailure.Explain(error, $"{source} or its copy").Message}", cause: error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new StorageException($"No copy was made in {target}: {error.Message}", cause: error);
+        }
+    }
+
+    private static string? Obstacle(string source, string target, bool replace) =>
+        !File.Exists(source) ? $"There is no database {source}. Say where it is with --config or --database."
+        : Directory.Exists(target) ? $"{target} is a folder. Name a file."
+        : !Directory.Exists(Path.GetDirectoryName(target)) ? $"The folder of {target} does not exist."
+        : IsLive(source, target) ? $"{target} belongs to a database that has been served or is open. Name another file."
+        : File.Exists(target) && !replace ? $"{target} exists. Name another file, or add --force to replace it."
+        : null;
+
+    // A database is known by the files beside it too, since a link to its folder gives it a second path.
+    private static bool IsLive(string source, string target)
+    {
+        var (from, to) = (FilePrivacy.Target(source), FilePrivacy.Target(target));
+        return from == to || Companions.Any(ending =>
+            File.Exists(to + ending) || (to.EndsWith(ending, StringComparison.Ordinal) && File.Exists(to[..^ending.Length])));
+    }
+
+    private static void Copy(string source, string part, string callTable)
+    {
+        bool hasLog;
+        using (var original = Open(source))
+        {
+            using var vacuum = new Statement(original, "VACUUM INTO @p0");
+            vacuum.Run(part);
+            hasLog = original.Column("PRAGMA journal_mode") is ["wal"];
+        }
+
+        // The keys must not stay behind in free pages or in a journal.
+        using var copy = Open(part);
+        copy.Execute("PRAGMA secure_delete = ON; PRAGMA journal_mode = MEMORY");
+        string[] live = [SavedCallRow.Table, NoteRow.Table, MohContext.WholeCallTable, callTable];
+        foreach (var table in live.Intersect(copy.Column("SELECT name FROM sqlite_master WHERE type = 'table'"), StringComparer.OrdinalIgnoreCase))
+            copy.Execute($"""DELETE FROM "{table}" """);
+        if (hasLog)
+            copy.Execute("PRAGMA journal_mode = WAL");
+    }
+
+    private static SqliteConnection Open(string path)
+    {
+        var connection = new SqliteConnection(new SqliteConnectionStringBuilder
+        {
+            DataSource = path,
+            Mode = SqliteOpenMode.ReadWrite,
+            Pooling = false,
+            DefaultTimeout = LockSeconds,
+            ForeignKeys = false,
+        }.ConnectionString);
+        connection.Open();
+        return connection;
+    }
+
+    /// <summary>A file that only its owner can read, and that goes unless it is kept.</summary>
+    private sealed class PartFile : IDisposable
+    {
+        private readonly FileStream _file;
+
+        public PartFile(string path)
+        {
+            var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, Share = FileShare.ReadWrite };
+            if (!OperatingSystem.IsWindows())
+                options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            _file = File.Open(path, options);
+        }
+
+        public void Keep(string target, bool replace)
+        {
+            _file.Flush(flushToDisk: true);
+            _file.Dispose();
+            File.Move(_file.Name, target, replace);
+        }
+
+        public void Dispose()
+        {
+            _file.Dispose();
+            File.Delete(_file.Name);
+        }
+    }
+}
