@@ -46,6 +46,10 @@ internal sealed class PortRange
     {
         HashSet<int> set = [.. ports];
         _reserved.Add(set);
+
+        // A caller whom the last process had not saved yet still sends to a port beside these, and would be played the next call's audio.
+        if (set.Count > 0)
+            _next = Random.Shared.Next(_taken.Length);
         return new Reservation(() => _reserved.Remove(set));
     }
 

@@ -9,7 +9,7 @@ namespace Moh.Testing.Trials;
 /// <summary>Up to 4,000 phones in a private network, on a thread of their own. They share one SIP socket, as on a trunk.</summary>
 internal sealed class Crowd : IDisposable
 {
-    private const int SipPort = 1990, FirstMediaPort = 2000, Most = 4000;
+    private const int SipPort = 1990, FirstMediaPort = 2000, Most = 4000, MostPacketsInTick = 8;
     private const double PacketSeconds = 0.02;
 
     private readonly Lock gate = new();
@@ -145,7 +145,8 @@ internal sealed class Crowd : IDisposable
             readable.Add(phone.Ear.Socket);
         }
 
-        while (readable.Count > 0)
+        // Bounded, or a thread that is short of CPU would never get back to SIP.
+        for (var pass = 0; pass < MostPacketsInTick && readable.Count > 0; pass++)
         {
             Socket.Select(readable, null, null, 0);
             foreach (var media in readable)

@@ -56,7 +56,10 @@ internal sealed class CrowdPhone
             transmit(message);
         };
         transactions = new(send);
-        var invite = Request("INVITE", ++cseq, sdp, "Allow: INVITE, ACK, BYE, CANCEL, OPTIONS, REFER, NOTIFY, UPDATE");
+
+        // What a phone allows decides how it is probed.
+        var allow = $"Allow: INVITE, ACK, BYE, CANCEL, OPTIONS, REFER, NOTIFY{(number % 2 == 0 ? ", UPDATE, INFO" : "")}";
+        var invite = Request("INVITE", ++cseq, sdp, allow);
         transactions.Insist(invite, response => Answered(invite, response));
     }
 
@@ -192,7 +195,7 @@ internal sealed class CrowdPhone
                 Close(Stage.Dropped);
                 break;
             default:
-                Reply(request.Method == "OPTIONS" ? 200 : 501);
+                Reply(request.Method is "OPTIONS" or "INFO" ? 200 : 501);
                 break;
         }
     }

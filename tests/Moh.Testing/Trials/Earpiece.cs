@@ -70,6 +70,9 @@ internal sealed class Earpiece : IDisposable
         (Peer, peer) = (to, to.Serialize());
     }
 
+    /// <summary>Judges nothing that has come so far.</summary>
+    public void Forget() => runs.Clear();
+
     public void Talk()
     {
         if (peer is null)

@@ -104,6 +104,9 @@ internal sealed class KillTrial : IDisposable
             {
                 lostAges.Add(AgeAtDeath(phone.AnsweredAt));
                 phone.HangUp();
+
+                // Its port was free for another call.
+                phone.Ear.Forget();
             }
         });
     }
