@@ -53,8 +53,9 @@ public sealed class KamailioConfigTests
         moh.WaitForLog("support", "ended as Transferred");
         Assert.Equal("486 Waiting: 0", proxy.Refusal("*0support"));
 
-        moh.Stop();
+        moh.Rpc("mohqueue.drop_call", "main", "*");
         bySend.WaitForLog("BYE sip:");
+        moh.Stop();
         proxy.Process.WaitForLog($"Moh at sip:{moh.Sip} is down");
         Assert.Equal("503 No Queue Server Is Up", proxy.Refusal("support"));
     }

@@ -29,8 +29,9 @@ public sealed class TlsTests
 
         linphone.HangUp();
         moh.WaitForCount(Site.Queue, 1);
-        moh.Stop();
+        moh.Rpc("mohqueue.drop_call", Site.Queue, "*");
         baresip.WaitForLog("BYE sip:");
+        moh.Stop();
 
         Assert.Contains("401 Unauthorized", baresip.Log);
         Assert.Contains("Via: SIP/2.0/TLS", moh.Log);

@@ -50,9 +50,9 @@ public sealed class HistoryTests(SharedServer server) : IClassFixture<SharedServ
         Assert.Equal(code, (int)moh.RpcReply(method, JsonNode.Parse(parameters)!)["error"]!["code"]!);
 
     [Fact]
-    public void A_stop_records_the_waiting_callers_and_a_start_prunes()
+    public void With_resuming_off_a_stop_records_the_waiting_callers_and_a_start_prunes()
     {
-        using var own = MohProcess.Started(("History:RetentionDays", 2));
+        using var own = MohProcess.Started(("History:RetentionDays", 2), ("ResumeWithinSeconds", 0));
         own.AddQueue("sales", (0, SharedServer.Music()));
         AddCalls(own, 3, "datetime('now', '-3 days')");
         using var caller = own.Dial("sales");

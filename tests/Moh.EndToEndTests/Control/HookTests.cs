@@ -13,6 +13,7 @@ public sealed class HookTests
             ("Hooks:crm:Url", $"{web.Url}/calls?queue=$moh(queue)"),
             ("Hooks:crm:Secret", WebhookListener.Secret),
             ("Hooks:crm:Concurrency", 1),
+            ("ResumeWithinSeconds", 0),
             ("Hooks:note:Events", "ended"),
             ("Hooks:note:Command", "./note.sh,$fU"));
         var script = Path.Combine(moh.Folder, "note.sh");

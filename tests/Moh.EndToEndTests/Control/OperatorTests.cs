@@ -129,7 +129,9 @@ public sealed class OperatorTests(SharedServer server) : IClassFixture<SharedSer
         moh.Start();
 
         var reply = (await waiting)["result"];
-        Assert.Equal((false, "dropped"), ((bool)reply["connected"], (string?)reply["outcome"]));
+        Assert.Equal((false, null), ((bool)reply["connected"], (string?)reply["outcome"]));
+        Assert.Contains("the server is stopping", reply.ToJsonString());
+        caller.Call.Expect(200, caller.Call.Notify(200));
         Assert.Equal("logged_in", (string?)Listed("operators", "dee")["presence"]);
     }
 

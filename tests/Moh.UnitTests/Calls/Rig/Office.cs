@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Time.Testing;
@@ -5,6 +6,7 @@ using Moh.Audio.Clips;
 using Moh.Audio.Codecs;
 using Moh.Calls;
 using Moh.Calls.Announcements;
+using Moh.Calls.Legs;
 using Moh.Calls.Operations;
 using Moh.Queues.Definitions;
 using Moh.Queues.Records;
@@ -24,14 +26,14 @@ internal sealed class Office : IAnnouncementSource, IDisposable
     public const string Operator = "sip:ann@10.0.0.200";
 
     private readonly Dictionary<string, Sound> prompts = [];
+    private readonly SipOptions sipOptions;
     private int phones;
 
     public Office(CallOptions? calls = null, SipOptions? sip = null)
     {
-        Loop = new SignallingLoop(Time, Log);
-        Network = new MemoryNetwork(Loop.RunPending);
-        Sip = new SipStack(Loop, Network, Network, sip ?? Trusting, Log);
-        Board = new Switchboard(Sip, Media, Journal, this, calls ?? new CallOptions(), Log);
+        (Options, sipOptions) = (calls ?? new CallOptions(), sip ?? Trusting);
+        Network = new MemoryNetwork(() => Loop!.RunPending());
+        Build();
         Board.SetQueues([Queue("main")]);
         Board.Start();
     }
@@ -55,13 +57,16 @@ internal sealed class Office : IAnnouncementSource, IDisposable
 
     public MemoryJournal Journal { get; } = new();
 
-    public SignallingLoop Loop { get; }
+    /// <summary>For the next start.</summary>
+    public CallOptions Options { get; set; }
+
+    public SignallingLoop Loop { get; private set; }
 
     public MemoryNetwork Network { get; }
 
-    public SipStack Sip { get; }
+    public SipStack Sip { get; private set; }
 
-    public Switchboard Board { get; }
+    public Switchboard Board { get; private set; }
 
     public static Sound SoundIn(params Codec[] codecs) => new([.. codecs.Select(codec => new Clip(codec, new byte[8000]))]);
 
@@ -152,13 +157,35 @@ internal sealed class Office : IAnnouncementSource, IDisposable
         }
     }
 
+    /// <summary>Ends the server as a kill does, and gives what its database holds. What phones send from now on is lost.</summary>
+    public List<StoredCall> Kill()
+    {
+        Loop.RunPending();
+        Loop.Dispose();
+        Media.Live.Clear();
+        Journal.Rows.Clear();
+        return [.. Journal.Kept.Values.Select(call => new StoredCall(call.Standing, call.State.Value, call.SavedAt))];
+    }
+
+    /// <summary>Starts a new server after <see cref="Kill"/>. <paramref name="setUp"/> gives it its queues and operators.</summary>
+    public void Revive(IEnumerable<StoredCall> saved, Action setUp, Restoring how = Restoring.InPlace)
+    {
+        Build();
+        setUp();
+        Board.Recall(Journal.Notes);
+        Board.Restore(saved, how);
+        Board.Start();
+        Loop.RunPending();
+    }
+
     /// <summary>Lets every transaction expire, and fails if anything is still held.</summary>
     public void AssertNothingLeft()
     {
         Pass(200);
         (string What, int Count)[] held =
         [
-            ("streams", Media.Live.Count), ("rows", Journal.Rows.Count), ("timers", Loop.Scheduler.Count), ("transactions", Sip.Transactions.Count),
+            ("streams", Media.Live.Count), ("rows", Journal.Rows.Count), ("saved calls", Journal.Kept.Count),
+            ("timers", Loop.Scheduler.Count), ("transactions", Sip.Transactions.Count),
             ("dialogs", Sip.Dialogs.Count), ("invites", Sip.AcceptedInvites.Count), ("connections", Network.Holds),
         ];
         Assert.DoesNotContain(held, entry => entry.Count != 0);
@@ -168,5 +195,13 @@ internal sealed class Office : IAnnouncementSource, IDisposable
     {
         Loop.Dispose();
         Assert.Empty(Log.Entries.Where(entry => entry.Level >= LogLevel.Error).Select(entry => entry.Text).ToList());
+    }
+
+    [MemberNotNull(nameof(Loop), nameof(Sip), nameof(Board))]
+    private void Build()
+    {
+        Loop = new SignallingLoop(Time, Log);
+        Sip = new SipStack(Loop, Network, Network, sipOptions, Log);
+        Board = new Switchboard(Sip, Media, Journal, this, Options, Log);
     }
 }

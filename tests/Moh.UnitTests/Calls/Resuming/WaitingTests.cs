@@ -1,0 +1,282 @@
+using Moh.Calls;
+using Moh.Calls.Events;
+using Moh.Calls.Lookups;
+using Moh.Calls.Operations;
+using Moh.Queues.Records;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls.Resuming;
+
+public sealed class WaitingTests : Restarts
+{
+    [Fact]
+    public void Callers_keep_their_places_ports_and_times_and_a_newcomer_goes_behind()
+    {
+        var (first, second) = (Office.Dial(), Office.Dial());
+        Office.Talk(10);
+        var urgent = Office.Dial();
+        Office.Board.SetPriority("main", urgent.CallId, 3);
+        var before = Office.Calls().Select(call => (call.CallId, call.ArrivedAt, call.Priority)).ToList();
+
+        Restart();
+
+        AssertWaiting(urgent, first, second);
+        Assert.Equal(before, Office.Calls().Select(call => (call.CallId, call.ArrivedAt, call.Priority)));
+        Assert.Equal(3, Office.Journal.Rows.Count);
+        AssertWaiting(urgent, first, second, Office.Dial());
+        Assert.Equal(4, Raised(CallEventKind.Entered));
+    }
+
+    [Fact]
+    public void A_resumed_caller_can_hang_up_or_be_retrieved_and_has_one_row()
+    {
+        var (first, second) = (Office.Dial(), Office.Dial(Office.Main, "X-Team: blue"));
+        Resume(first, second);
+        Resume(first, second);
+
+        first.HangUp();
+        Office.Retrieve(target: "sip:ann@10.0.0.200;team=$hdr(X-Team)");
+        Assert.Equal("<sip:ann@10.0.0.200;team=blue>", second.Accept("REFER", 202)["Refer-To"]);
+        second.Notify(200);
+
+        Assert.Equal([Outcome.Abandoned, Outcome.Transferred], Office.Journal.History.Select(row => row.Outcome));
+    }
+
+    [Fact]
+    public void A_caller_who_left_meanwhile_is_cleared()
+    {
+        var (gone, there) = (Office.Dial(), Office.Dial());
+        Restart();
+
+        Probed(481, gone);
+
+        AssertWaiting(there);
+        Assert.Equal(Outcome.Vanished, Row.Outcome);
+    }
+
+    [Theory]
+    [InlineData("off", null)]
+    [InlineData("on", "hello")]
+    public void A_greeting_that_was_cut_short_comes_again_only_if_it_is_mandatory(string mandatory, string? again)
+    {
+        Configure("greeting=hello", $"greeting_mandatory={mandatory}");
+        var (greeted, cut) = (Office.Dial(), Office.Dial());
+        Assert.Equal("hello", Office.Hear(greeted));
+
+        Restart();
+
+        Assert.Equal((null, again), (Office.Saying(greeted), Office.Saying(cut)));
+    }
+
+    [Theory]
+    [InlineData("max_wait_seconds=100", "on_max_wait=hangup", Outcome.TimedOut)]
+    [InlineData("no_operators_seconds=100", "on_no_operators=hangup", Outcome.NoOperators)]
+    internal void A_rule_falls_due_when_it_would_have(string time, string action, Outcome outcome)
+    {
+        Configure(time, action);
+        Office.Board.SetOperators([Seat(Ann, 1)]);
+        var call = Office.Dial();
+        Office.Board.SetOperators([]);
+        Refuses(Ann, 486);
+        Office.Talk(70);
+        Restart(down: 20);
+        Probed(200, call);
+
+        Office.Talk(9);
+        Assert.Empty(Office.Journal.History);
+        Office.Talk(1);
+
+        Assert.Equal(outcome, Row.Outcome);
+    }
+
+    [Fact]
+    public void No_alert_is_raised_twice()
+    {
+        Configure("alert_length=2", "alert_wait_seconds=10");
+        var first = Office.Dial();
+        Office.Talk(11);
+        var second = Office.Dial();
+
+        Resume(first, second);
+        Assert.Equal((1, 1), (Raised(CallEventKind.LongLine), Raised(CallEventKind.LongWait)));
+        Office.Talk(8);
+        Assert.Equal((1, 2), (Raised(CallEventKind.LongLine), Raised(CallEventKind.LongWait)));
+    }
+
+    [Fact]
+    public void No_rule_leads_back_to_a_queue_from_before_the_restart()
+    {
+        Office.Board.SetQueues(Queues =
+        [
+            Office.With(Office.Queue("main"), "max_wait_seconds=5", "on_max_wait=queue other"),
+            Office.With(Office.Queue("other", id: 2), "max_wait_seconds=10", "on_max_wait=queue main"),
+        ]);
+        var call = Office.Dial();
+        Office.Talk(6);
+
+        Resume(call);
+        Office.Talk(9);
+
+        Assert.Contains("already been in queue main", Assert.Single(Office.Calls("other")).LastFailure, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(true, 1)]
+    [InlineData(false, 2)]
+    public void A_lookup_is_made_again_only_if_it_had_not_answered(bool answered, int asked)
+    {
+        var lookups = new Directory { Answers = answered };
+        Office.Options = Office.Options with { Lookups = lookups };
+        Configure("lookup=crm");
+        Restart();
+        var call = Office.Dial();
+        lookups.Answers = true;
+
+        Resume(call);
+
+        Assert.Equal(("Vera", 4, asked), (Office.Calls()[0].Name, Office.Calls()[0].Priority, lookups.Asked));
+    }
+
+    [Fact]
+    public void A_diversion_starts_its_prompt_again_and_takes_its_step()
+    {
+        Configure("on_key_2=play moving then queue other");
+        var call = Office.Dial();
+        Press(call, '2');
+
+        Resume(call);
+        Assert.Equal(0, Office.Count());
+        Assert.Equal("moving", Office.Hear(call));
+        Office.Pass(1);
+
+        Assert.Equal(1, Office.Count("other"));
+    }
+
+    [Fact]
+    public void A_caller_at_a_closed_door_gets_no_place_by_a_restart()
+    {
+        Office.Board.SetQueues(Queues = [Office.With(Office.Queue("main"), "on_closed=play shut then hangup") with { IsClosed = true }]);
+        var call = Office.Dial();
+
+        Resume(call);
+        Assert.Empty(Office.Calls());
+        Assert.Equal("shut", Office.Hear(call));
+        Office.Pass(1);
+
+        Assert.Equal(Outcome.Closed, Row.Outcome);
+    }
+
+    [Theory]
+    [InlineData("removed")]
+    [InlineData("without audio")]
+    public void Callers_hear_the_default_music_until_their_queue_is_back(string state)
+    {
+        var call = Office.Dial();
+        Queues = state == "removed" ? [] : [Office.Queue("main") with { Music = null }];
+
+        Resume(call);
+        AssertWaiting(call);
+        Assert.Equal([Office.Prompt("music")], Office.StreamOf(call).Played);
+
+        Office.Board.SetQueues([Office.Queue("main")]);
+        AssertWaiting(call);
+        Assert.Same(Office.Music, Office.StreamOf(call).Played[^1]);
+    }
+
+    [Fact]
+    public void Callers_follow_a_queue_that_was_renamed()
+    {
+        Office.Dial();
+        Queues = [Office.Queue("sales")];
+
+        Restart();
+
+        Assert.Equal(("sales", 1), (Assert.Single(Office.Board.Queues()).Definition.Name, Office.Count("sales")));
+    }
+
+    [Fact]
+    public void A_lower_limit_refuses_new_calls_and_loses_no_old_one()
+    {
+        var (first, second) = (Office.Dial(), Office.Dial());
+        Office.Options = Office.Options with { MaxCalls = 1 };
+
+        Restart();
+
+        AssertWaiting(first, second);
+        Office.Phone().Invite(Office.Main, Office.Offer).Expect(503);
+    }
+
+    [Fact]
+    public void A_place_that_was_kept_for_a_redial_is_still_kept()
+    {
+        Configure("redial_seconds=60");
+        var phone = Office.Phone(user: "4411");
+        var (early, later) = (phone.Call(Office.Main, Office.Offer), Office.Dial());
+        early.HangUp();
+        Office.Talk(6);
+
+        Resume(later);
+
+        AssertWaiting(phone.Call(Office.Main, Office.Offer), later);
+    }
+
+    [Fact]
+    public void A_caller_whose_ACK_came_after_the_kill_enters_once()
+    {
+        var call = Office.Phone().Invite(Office.Main, Office.Offer);
+        call.Expect(200);
+
+        Resume(call);
+
+        AssertWaiting(call);
+        Assert.Equal(1, Raised(CallEventKind.Entered));
+    }
+
+    [Fact]
+    public void Hold_music_plays_on_until_its_old_end()
+    {
+        Configure("music_only=on");
+        var (held, timed) = (Office.Dial(), Office.Dial("sip:annc@10.0.0.1;music=jazz;duration=20000"));
+        Office.Talk(10);
+
+        Resume(held, timed);
+        Assert.Equal([Office.Music], Office.StreamOf(held).Played);
+        Assert.Equal([Office.Prompt("jazz")], Office.StreamOf(timed).Played);
+        Office.Talk(7);
+        timed.AssertNoRequest("BYE");
+        Office.Talk(1);
+
+        timed.Accept("BYE");
+        held.HangUp();
+        Assert.Empty(Office.Journal.History);
+    }
+
+    [Fact]
+    public void An_announcement_plays_the_rounds_that_were_left()
+    {
+        var call = Office.Dial("sip:annc@10.0.0.1;play=news;repeat=2");
+        Assert.Equal("news", Office.Hear(call));
+        Office.Pass(1);
+
+        Resume(call);
+        Assert.Equal("news", Office.Hear(call));
+        Office.Pass(1);
+
+        call.Accept("BYE");
+    }
+
+    private sealed class Directory : ICallerLookups
+    {
+        public bool Answers { get; set; }
+
+        public int Asked { get; private set; }
+
+        public Task<CallerFacts?> AskAsync(string lookup, CallView caller, Invitation invitation)
+        {
+            Asked++;
+            return Answers ? Task.FromResult<CallerFacts?>(new("Vera", 4)) : new TaskCompletionSource<CallerFacts?>().Task;
+        }
+
+        public void Report(string lookup, CallView caller, string cause) => Assert.Fail(cause);
+    }
+}
