@@ -93,6 +93,7 @@ internal sealed class Playback : ILegOwner
         _pause.Cancel();
         _limit.Cancel();
         _keeping.Stop();
+        _leg.Dismiss();
         _exchange.Journal.Forget(_keeping.Call.Id);
         _ended();
     }

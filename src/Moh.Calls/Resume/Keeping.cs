@@ -30,12 +30,16 @@ internal sealed class Keeping
 
     private readonly Exchange _exchange;
     private readonly Alarm _alarm;
+    private readonly TimeSpan _period;
     private bool _isDue;
     private bool _isStopped;
 
     public Keeping(Exchange exchange, IResumable call)
     {
         (_exchange, Call, _alarm) = (exchange, call, exchange.Sip.Loop.NewAlarm(SaveNow));
+
+        // The spread breaks up the crowd that a restart makes.
+        _period = Interval - TimeSpan.FromSeconds(exchange.Kept.Count % 16);
         exchange.Kept.Add(call.Id, this);
     }
 
@@ -54,9 +58,8 @@ internal sealed class Keeping
 
     public void SaveNow()
     {
-        // The spread breaks up the crowd that a restart makes.
         _isDue = false;
-        _alarm.Set(Interval * (1 - (Random.Shared.NextDouble() / 4)));
+        _alarm.Set(_period);
         _exchange.Journal.Keep(Call.Snapshot());
         SafeSince ??= Call.CanResume ? _exchange.Elapsed : null;
     }

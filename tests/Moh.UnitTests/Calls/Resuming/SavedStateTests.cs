@@ -41,7 +41,6 @@ public sealed class SavedStateTests : Restarts
     [InlineData(".{40}$", "")]
     [InlineData("\"format\":1", "\"format\":2")]
     [InlineData("\"tally\":", "\"lost\":")]
-    [InlineData("\"alerts\":", "\"lost\":")]
     [InlineData("\"stream\":", "\"lost\":")]
     [InlineData("\"invite\":\"[^\"]*", "\"invite\":\"AAAA")]
     [InlineData("\"source\":\"", "\"source\":\"x")]

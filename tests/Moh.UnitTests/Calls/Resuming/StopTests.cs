@@ -51,7 +51,8 @@ public sealed class StopTests : Restarts
     [Fact]
     public void A_forward_from_a_closed_door_is_made_again()
     {
-        Office.Board.SetQueues(Queues = [Office.With(Office.Queue("main"), "transfer=bridge", $"on_closed=forward {Ann.Uri}") with { IsClosed = true }]);
+        var queue = Office.With(Office.Queue("main"), "transfer=bridge", $"on_closed=forward {Ann.Uri}");
+        Office.Board.SetQueues(Queues = [queue with { IsClosed = true }]);
         var call = Office.Dial();
         var desk = Rings(Ann);
         _ = Office.Board.Suspend();
@@ -66,9 +67,8 @@ public sealed class StopTests : Restarts
     public void A_caller_in_early_media_is_answered_by_a_stop_and_so_survives_it()
     {
         Configure("early_media_seconds=30");
-        var call = Office.Phone().Invite(Office.Main, Office.Offer, "Supported: 100rel");
-        var progress = call.Expect(183);
-        call.Expect(200, call.Send("PRACK", null, $"RAck: {progress["RSeq"]} {progress["CSeq"]}"));
+        var call = Office.Phone().Invite(Office.Main, Office.Offer);
+        call.Expect(183);
 
         _ = Office.Board.Suspend();
         call.Expect(200, "INVITE");

@@ -155,7 +155,8 @@ public sealed class WaitingTests : Restarts
     [Fact]
     public void A_caller_at_a_closed_door_gets_no_place_by_a_restart()
     {
-        Office.Board.SetQueues(Queues = [Office.With(Office.Queue("main"), "on_closed=play shut then hangup") with { IsClosed = true }]);
+        var queue = Office.With(Office.Queue("main"), "on_closed=play shut then hangup");
+        Office.Board.SetQueues(Queues = [queue with { IsClosed = true, Prompts = Office.PromptsNamed(["shut"]) }]);
         var call = Office.Dial();
 
         Resume(call);
