@@ -86,12 +86,12 @@ public sealed class KamcmdTests : IDisposable
     }
 
     [Fact]
-    public async Task Only_a_stale_socket_is_replaced_and_files_go_at_stop()
+    public async Task Only_a_stale_socket_or_fifo_is_replaced_and_files_go_at_stop()
     {
         using (var dead = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified))
         {
             dead.Bind(new UnixDomainSocketEndPoint(_folder["old"]));
-            Shell("mv old c; echo mine > file");
+            Shell("mv old c; mkfifo f; echo mine > file");
         }
 
         await using (var front = Start(""" "BinRpc": "c", "Fifo": "f", "SocketMode": "0660" """))

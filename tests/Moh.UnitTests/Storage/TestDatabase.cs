@@ -34,8 +34,8 @@ internal abstract class TestDatabase : IDisposable
 
     public T Pick<T>(T sqlite, T postgres, T mysql) => new[] { sqlite, postgres, mysql }[(int)Kind];
 
-    public Task<Database> OpenAsync(string queues = "mohqueues", string calls = "mohqcalls", string? url = null) =>
-        Database.OpenAsync(new DatabaseOptions(url ?? Url, queues, calls, Folder.Path), NullLoggerFactory.Instance);
+    public Task<Database> OpenAsync(string queues = "mohqueues", string calls = "mohqcalls", string? url = null, string node = "") =>
+        Database.OpenAsync(new DatabaseOptions(url ?? Url, queues, calls, Folder.Path) { Node = node }, NullLoggerFactory.Instance);
 
     public void Run(string sql) => Column(sql);
 
