@@ -42,7 +42,8 @@ internal static class Backup
         }
         catch (SqliteException error)
         {
-            throw new StorageException($"No copy was made in {target}. {SqliteFailure.Explain(error, $"{source} or its copy").Message}", cause: error);
+            throw new StorageException(
+                $"No copy was made in {target}. {SqliteFailure.Explain(error, $"{source} or its copy").Message}", cause: error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

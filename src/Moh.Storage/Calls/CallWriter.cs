@@ -52,7 +52,8 @@ internal sealed class CallWriter(TableNames tables, string node)
     {
         var (id, queue, callId, status, isReady, order) = call.Standing;
         script.Add(
-            sql, id, queue, callId, (int)status, isReady, order.Ticks, order.Arrival, call.State.Value, call.SavedAt.UtcDateTime, call.View.Value, node);
+            sql, id, queue, callId, (int)status, isReady, order.Ticks, order.Arrival,
+            call.State.Value, call.SavedAt.UtcDateTime, call.View.Value, node);
     }
 
     // The locks keep a call from being adopted before the commit. One that has no row but a history was adopted, and has ended there.

@@ -61,13 +61,15 @@ internal sealed class PostgresTenancy(string location, string node) : SessionTen
 /// <summary>A named lock. Names count for the whole server, and have at most 64 characters.</summary>
 internal sealed class MySqlTenancy(string location) : SessionTenancy(location)
 {
+    private const string WholeLock = "concat('moh.', left(sha2(database(), 256), 32))";
+
     public override void Take(DbConnection connection)
     {
         var mine = $"'moh_run.{Run}'";
         foreach (var earlier in connection.Column($"SELECT CAST(is_used_lock({mine}) AS CHAR) FROM DUAL WHERE is_used_lock({mine})"))
             connection.Execute($"KILL {earlier}");
         connection.Execute($"SET wait_timeout = {SilenceSeconds}");
-        if (connection.Column($"SELECT 'taken' FROM DUAL WHERE get_lock(concat('moh.', left(sha2(database(), 256), 32)), {Engine.LockSeconds})") is [])
+        if (connection.Column($"SELECT 'taken' FROM DUAL WHERE get_lock({WholeLock}, {Engine.LockSeconds})") is [])
             throw InUseByAnother();
         connection.Execute($"DO get_lock({mine}, 0)");
     }
