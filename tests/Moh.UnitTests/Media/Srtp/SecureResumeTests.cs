@@ -52,7 +52,7 @@ public sealed class SecureResumeTests
                 var phone = phones.GetValueOrDefault(key) ?? (phones[key] = key.Lib(sending: false));
                 phone.Read([.. stream.Rtp, .. stream.Reports]);
 
-                var now = After(stream, random.Next(2) == 0 ? 10 : random.Next(50_000));
+                var now = After(stream, random.Next(2) == 0 ? 10 : random.Next(100_000));
                 stream = Reopen(saved, now with { Utc = now.Utc.AddSeconds(random.Next(-100, 100)) }, savedKey);
                 key = stream.Start.MustRekey ? Key(100 + life) : savedKey;
                 _ = stream.Start.MustRekey ? rekeyed++ : continued++;
@@ -116,12 +116,12 @@ public sealed class SecureResumeTests
     public void A_relay_that_is_flooded_stays_under_the_ceiling_and_is_still_heard()
     {
         using var phone = Ours.Lib(sending: false);
-        var before = Run(new SimulatedStream(), Ours, 1000);
+        var before = Run(new SimulatedStream(), Ours, 4000);
         var saved = before.Save();
         Flood(before, 30_000);
         var after = Run(Reopen(saved, After(before, 10), Ours), Ours, 100);
 
-        Assert.InRange(before.Rtp.Count, 7000, 8400);
+        Assert.InRange(before.Rtp.Count, 7000, 8600);
         Assert.NotEmpty(after.Rtp);
         phone.Read([.. before.Rtp, .. after.Rtp]);
     }

@@ -195,7 +195,7 @@ public sealed class SecureStreamTests
         const long Index = (7 << 16) + 65_530;
         var stream = Secure(new(Ours, null, false) { SendFrom = new(Index, 40) });
         using var receiver = new SrtpReceiver(Ours, formerIndex: Index);
-        stream.Pass(3000);
+        stream.Pass(3100);
 
         Assert.NotNull(receiver.Open(stream.Rtp[0].Bytes));
         Assert.Equal((Index, 0x80000028), (receiver.Index, stream.Reports[0].Word(stream.Reports[0].Bytes.Length - 14)));
