@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Data.Common;
 using System.Diagnostics;
 using System.Threading.Channels;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
@@ -264,7 +263,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     {
         try
         {
-            await _thread.RunAsync(context => write(context.Database.GetDbConnection(), batch));
+            await _thread.RunAsync(context => write(context.Connection, batch));
         }
         catch (StorageException error) when (error.IsRefusal && batch.Length > 1)
         {

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Microsoft.EntityFrameworkCore;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
 using Moh.Storage.Tenancy;
@@ -91,7 +90,7 @@ internal sealed class DatabaseThread : IAsyncDisposable
     // This also connects anew, so that a server that has restarted gives the lock back with no call to write.
     private async Task KeepLockAsync()
     {
-        var asking = RunAsync(context => context.Database.GetDbConnection().Execute("SELECT 1"));
+        var asking = RunAsync(context => context.Connection.Execute("SELECT 1"));
         await asking.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

@@ -1,5 +1,4 @@
 using System.Data.Common;
-using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Reports;
 using Moh.Storage.Calls;
 using Moh.Storage.Engines;
@@ -120,7 +119,7 @@ internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
         await _oneStep.WaitAsync();
         try
         {
-            return await thread.RunAsync(context => step(context.Database.GetDbConnection()));
+            return await thread.RunAsync(context => step(context.Connection));
         }
         finally
         {

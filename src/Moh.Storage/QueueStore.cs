@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Definitions;
+using Moh.Storage.Calls;
 using Moh.Storage.Definitions;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
@@ -129,7 +130,7 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
         thread.Engine.Change(context, () => change(context));
     }
 
-    private string Version(MohContext context) => thread.Engine.Version(context.Database.GetDbConnection(), presences.Writes);
+    private string Version(MohContext context) => thread.Engine.Version(context.Connection, presences.Writes);
 
     private (string Version, QueueRows Rows) ReadWithSettings(MohContext context) => thread.Engine.InSnapshot(context, () => (
         Version(context),
@@ -139,9 +140,17 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
     private static QueueRows ReadAll(MohContext context)
     {
         var from = $"""FROM "{context.Tables.Queues}" """;
-        var keyed = $"SELECT id, name, uri, mohdir, mohfile, debug {from} WHERE id IS NOT NULL";
-        var sorted = QueueRules.Sort(context.Set<QueueRow>().FromSqlRaw(keyed).AsEnumerable());
-        var keyless = context.Database.GetDbConnection().Column($"SELECT count(*) {from} WHERE id IS NULL")[0];
+        using var keyed = new Statement(context.Connection, $"SELECT id, name, uri, mohdir, mohfile, debug {from} WHERE id IS NOT NULL");
+        var sorted = QueueRules.Sort(keyed.Rows(row => new QueueRow
+        {
+            Id = row.GetInt64(0),
+            Name = row.TextOrNull(1),
+            Uri = row.TextOrNull(2),
+            MohDir = row.TextOrNull(3),
+            MohFile = row.TextOrNull(4),
+            Debug = row.IsDBNull(5) ? null : row.GetInt64(5),
+        }));
+        var keyless = context.Connection.Column($"SELECT count(*) {from} WHERE id IS NULL")[0];
         return keyless == "0"
             ? sorted
             : sorted with { Problems = [.. sorted.Problems, $"Queue rows without an id are ignored: {keyless}."] };

@@ -1,5 +1,4 @@
 using System.Data.Common;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
@@ -18,7 +17,7 @@ internal sealed partial class SavedCalls(DatabaseThread thread, string node, ILo
     /// Gives this node's calls in their order. Their rows stay: <see cref="ICallJournal.Forget"/> or end each one that is not resumed.
     /// </summary>
     public Task<IReadOnlyList<StoredCall>> LoadAsync() => thread.RunAsync<IReadOnlyList<StoredCall>>(context =>
-        [.. Own(context.Database.GetDbConnection()).Select(row => row.Call).OfType<StoredCall>().OrderBy(call => call.Standing.Order)]);
+        [.. Own(context.Connection).Select(row => row.Call).OfType<StoredCall>().OrderBy(call => call.Standing.Order)]);
 
     /// <summary>Leaves only those of this node's rows that can be resumed. Runs on the database's thread, before the journal writes.</summary>
     public void Reconcile(DbConnection connection, TableNames tables)

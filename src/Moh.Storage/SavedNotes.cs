@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.EntityFrameworkCore;
 using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
@@ -18,7 +17,7 @@ internal sealed class SavedNotes(DatabaseThread thread, string node)
     /// <exception cref="StorageException">The database failed.</exception>
     public Task<Dictionary<string, string>> LoadAsync() => thread.RunAsync(context =>
     {
-        using var select = new Statement(context.Database.GetDbConnection(), $"SELECT name, state FROM {NoteRow.Table} WHERE node = @p0");
+        using var select = new Statement(context.Connection, $"SELECT name, state FROM {NoteRow.Table} WHERE node = @p0");
         return select.Rows(row => (row.GetString(0), row.GetString(1)), node).ToDictionary();
     });
 
@@ -31,7 +30,7 @@ internal sealed class SavedNotes(DatabaseThread thread, string node)
             {
                 await thread.RunAsync(context =>
                 {
-                    var connection = context.Database.GetDbConnection();
+                    var connection = context.Connection;
                     using var upsert = new Statement(connection, $"""
                         INSERT INTO {NoteRow.Table} (node, name, state) VALUES (@p0, @p1, @p2)
                         {Dialect.Of(connection).OrUpdate("node, name", "state = @p2")}

@@ -1,6 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
+using Moh.Storage.Calls;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.Definitions;
@@ -11,7 +13,9 @@ internal static class SettingRows
     /// <summary>Gives each queue its settings, reusing the instances in <paramref name="known"/> where they are the same.</summary>
     public static QueueRows Attach(MohContext context, QueueRows rows, IReadOnlyList<QueueDefinition> known)
     {
-        var stored = context.Set<SettingRow>().OrderBy(row => row.Queue).ThenBy(row => row.Name).ToLookup(row => row.Queue);
+        using var all = new Statement(context.Connection, $"SELECT queue, name, value FROM {MohContext.SettingTable} ORDER BY queue, name");
+        var stored = all.Rows(row => new SettingRow { Queue = row.GetString(0), Name = row.GetString(1), Value = row.TextOrNull(2) })
+            .ToLookup(row => row.Queue);
         var before = known.ToDictionary(queue => queue.Id);
         List<QueueDefinition> queues = [];
         foreach (var row in rows.Queues)

@@ -13,6 +13,8 @@ internal static class PlainSql
         command.ExecuteNonQuery();
     }
 
+    public static string? TextOrNull(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
+
     /// <summary>The first column of every row, as text.</summary>
     public static List<string> Column(this DbConnection connection, string sql)
     {

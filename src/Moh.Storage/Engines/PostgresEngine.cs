@@ -87,13 +87,13 @@ internal sealed class PostgresEngine(ServerUrl url, TableNames tables) : ServerE
 
     public override T InSnapshot<T>(MohContext context, Func<T> read) => base.InSnapshot(context, () =>
     {
-        context.Database.GetDbConnection().Execute(Unhurried);
+        context.Connection.Execute(Unhurried);
         return read();
     });
 
     public override void Change(MohContext context, Action change) => base.Change(context, () =>
     {
-        context.Database.GetDbConnection().Execute(Unhurried);
+        context.Connection.Execute(Unhurried);
         change();
     });
 

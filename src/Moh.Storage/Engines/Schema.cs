@@ -10,7 +10,7 @@ namespace Moh.Storage.Engines;
 /// <summary>Makes a database ready at start.</summary>
 internal sealed class Schema(Engine engine, MohContext context)
 {
-    private readonly DbConnection _connection = context.Database.GetDbConnection();
+    private readonly DbConnection _connection = context.Connection;
 
     // As Kamailio declares them, but for the default that lets an INSERT leave out debug.
     private (string Table, (string Name, string Type)[] Columns)[] KamailioTables =>
@@ -40,7 +40,7 @@ internal sealed class Schema(Engine engine, MohContext context)
     /// <returns>True if the database was empty.</returns>
     public bool Prepare()
     {
-        var known = context.Database.GetMigrations().ToList();
+        var known = context.KnownMigrations();
         return engine.ChangeSchema(_connection, () =>
         {
             var pending = Pending(known);

@@ -1,6 +1,5 @@
 using System.Data.Common;
 using System.Diagnostics;
-using Microsoft.EntityFrameworkCore;
 using Moh.Storage.Model;
 using Moh.Storage.Tenancy;
 
@@ -42,7 +41,7 @@ internal sealed class Session(Engine engine, Tenant? tenant = null) : IDisposabl
         _context = null;
         try
         {
-            context?.Database.GetDbConnection().Dispose();
+            context?.Connection.Dispose();
         }
         catch (DbException)
         {
@@ -57,7 +56,8 @@ internal sealed class Session(Engine engine, Tenant? tenant = null) : IDisposabl
         {
             // Building the model can take seconds, and a server takes its lock back from a silent connection.
             var context = engine.ContextOn(connection);
-            _ = context.Model;
+            if (engine.IsRemote)
+                _ = context.Model;
             tenant?.Take(connection);
             return context;
         }

@@ -1,5 +1,8 @@
+using System.Data.Common;
+using System.Reflection;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
 using Moh.Storage.Sqlite;
 
 namespace Moh.Storage.Model;
@@ -13,6 +16,8 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     public const string SettingTable = "moh_queue_settings";
     public const string OperatorTable = "moh_operators";
 
+    private readonly string _migrations = RelationalOptionsExtension.Extract(options).MigrationsAssembly!;
+
     public static IReadOnlyList<string> OwnTables { get; } =
     [
         HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table,
@@ -20,6 +25,16 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
     ];
 
     public TableNames Tables { get; } = tables;
+
+    /// <summary>Plain SQL on this leaves EF asleep. Waking it takes about a second, which callers who wait for a restart would hear.</summary>
+    public DbConnection Connection { get; } = RelationalOptionsExtension.Extract(options).Connection!;
+
+    /// <summary>The ids of this release's migrations, in order. This too leaves EF asleep.</summary>
+    public List<string> KnownMigrations() =>
+    [
+        .. Assembly.Load(_migrations).GetTypes()
+            .Select(type => type.GetCustomAttribute<MigrationAttribute>()?.Id).OfType<string>().Order(StringComparer.Ordinal),
+    ];
 
     protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
         optionsBuilder

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Moh.Storage.Calls;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.Operators;
@@ -10,7 +11,7 @@ internal static class OperatorTable
     // Not through the model, where one value of the wrong type would fail every row.
     public static List<StoredOperator> Read(MohContext context)
     {
-        using var command = context.Database.GetDbConnection().CreateCommand();
+        using var command = context.Connection.CreateCommand();
         command.CommandText = $"SELECT id, name, uri, queues, tier, presence FROM {MohContext.OperatorTable} ORDER BY id";
         using var reader = command.ExecuteReader();
         List<StoredOperator> rows = [];
@@ -39,8 +40,12 @@ internal static class OperatorTable
 
     public static void Remove(MohContext context, long id) => Row(context, id).ExecuteDelete();
 
-    public static void SetPresence(MohContext context, string name, string presence) =>
-        context.Set<OperatorRow>().Where(row => row.Name == name).ExecuteUpdate(set => set.SetProperty(row => row.Presence, presence));
+    // Not through the model, whose first use would hold up the saving of calls.
+    public static void SetPresence(MohContext context, string name, string presence)
+    {
+        using var update = new Statement(context.Connection, $"UPDATE {MohContext.OperatorTable} SET presence = @p0 WHERE name = @p1");
+        update.Run(presence, name);
+    }
 
     /// <summary>Follows a queue's new name. False, with nothing changed, if the queue has operators and no list could hold that name.</summary>
     public static bool Move(MohContext context, string from, string to)

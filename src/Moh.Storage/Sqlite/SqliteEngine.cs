@@ -65,7 +65,7 @@ internal sealed class SqliteEngine(string path, TableNames tables) : Engine(path
 
     public override T InSnapshot<T>(MohContext context, Func<T> read)
     {
-        var connection = context.Database.GetDbConnection();
+        var connection = context.Connection;
         connection.Execute("SAVEPOINT reading");
         try
         {
@@ -82,7 +82,7 @@ internal sealed class SqliteEngine(string path, TableNames tables) : Engine(path
         base.Change(context, change);
 
         // Commits to a write-ahead log do not wait for the disk. A checkpoint does.
-        context.Database.GetDbConnection().Execute("PRAGMA wal_checkpoint(PASSIVE)");
+        context.Connection.Execute("PRAGMA wal_checkpoint(PASSIVE)");
     }
 
     protected override StorageException? ExplainOwn(Exception error) =>

@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 
 namespace Moh.Storage.Zrtp;
 
@@ -26,7 +25,7 @@ internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
     /// <exception cref="StorageException">The database failed.</exception>
     public async Task<StoredZrtp> ReadAsync()
     {
-        var read = await thread.RunAsync(context => ZrtpTables.Read(context.Database.GetDbConnection()));
+        var read = await thread.RunAsync(context => ZrtpTables.Read(context.Connection));
         lock (_gate)
             _stored.UnionWith(read.Peers.Select(peer => peer.Zid));
         return read;
