@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.Audio.Codecs;
 using Moh.Audio.Library;
 using Moh.Calls;
 using Moh.Media;
@@ -49,6 +50,8 @@ internal static class ServerHost
         if (problems.Count > 0)
             return problems;
 
+        // No queue can play until ffmpeg has listed its encoders, which takes it about as long as the database takes to open.
+        _ = Task.Factory.StartNew(() => Encoders.WhyNot(Codec.Gsm), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
             await using var database = await Database.OpenAsync(settings.Database with { Node = settings.Cluster.Node ?? "" }, logs);
