@@ -29,3 +29,13 @@ groups:
         expr: moh_database_lag_seconds > 300
         annotations:
           summary: Calls go on, but their history is only in memory.
+      - alert: MohNodeIsolated
+        expr: moh_cluster_isolated == 1
+        for: 1m
+        annotations:
+          summary: A node cannot reach the database, and serves only its own callers.
+      - alert: MohCallsStranded
+        expr: moh_cluster_stranded_calls > 0
+        for: 30s
+        annotations:
+          summary: Callers of a dead node hear nothing, since no other node has room for them.

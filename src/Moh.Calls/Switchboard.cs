@@ -54,6 +54,9 @@ internal sealed class Switchboard
     /// <summary>The callers that count toward the limit, and that limit.</summary>
     public (int Callers, int Limit) Load => (_exchange.Callers, _exchange.Options.MaxCalls);
 
+    /// <summary>Every call that is saved, or about to be.</summary>
+    public Guid[] CallIds => [.. _exchange.Kept.Keys];
+
     private Roster Roster => _exchange.Dispatcher.Roster;
 
     /// <summary>Why Moh could not send a caller to this URI, which may have pseudo-variables, or null.</summary>
@@ -135,6 +138,10 @@ internal sealed class Switchboard
     /// <summary>The same for a call that was picked from the table. <see cref="FaultCode.NoSuchCall"/> unless it is here and still ready.</summary>
     public Result<CallView> Retrieve(string queue, string uri, Guid id, Action<RetrieveResult>? watcher = null) =>
         Retrieve(queue, uri, null, watcher, found => found.Line.Ready.FirstOrDefault(one => one.Caller.Id == id));
+
+    /// <summary>Whom a retrieve would take of this node's own callers.</summary>
+    public Result<LineHead> Head(string queue) =>
+        In<LineHead>(queue, found => new LineHead(found.Name, found.Line.Next?.Caller.Id, found.Line.Next?.Rank.Order));
 
     public Result<CallView> SetPriority(string queue, string callId, int priority) => In<CallView>(queue, found =>
     {

@@ -49,7 +49,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
         _reconcile = reconcile;
         _logger = logger;
         Presences = new PresenceLedger(thread, logger);
-        Zrtp = new ZrtpStore(thread, Ring);
+        Zrtp = new ZrtpStore(thread, node, Ring);
         Notes = new SavedNotes(thread, node);
         _running = Task.Run(RunAsync);
     }
@@ -200,7 +200,7 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
                 await WriteCallsAsync([.. batch.Select(WithJson)]);
             await Presences.WriteAsync();
             if (Zrtp.Peek(BatchSize) is { Length: > 0 } peers)
-                await WriteAsync(peers, ZrtpTables.Write, Zrtp.Settle);
+                await WriteAsync(peers, Zrtp.Write, Zrtp.Settle);
             await Notes.WriteAsync();
         }
         catch (StorageException error)

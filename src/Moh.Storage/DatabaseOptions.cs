@@ -33,6 +33,9 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
     public IEnumerable<string> Problems() => new[]
     {
         UrlProblem(Url ?? ""),
+        Node.Length > 0 && ServerUrl.Parse(Url ?? "") is not { Scheme: "postgres" }
+            ? "Cluster:Node needs PostgreSQL: set Database:Url to postgres://user:password@host/database."
+            : null,
         TableProblem(nameof(QueueTable), QueueTable ?? ""),
         TableProblem(nameof(CallTable), CallTable ?? ""),
         string.Equals(QueueTable, CallTable, StringComparison.OrdinalIgnoreCase)

@@ -39,12 +39,12 @@ internal sealed partial class SavedCalls(DatabaseThread thread, string node, ILo
         StaleRows.Clear(connection, tables, node);
     }
 
-    public static StoredCall Read(DbDataReader row) => new(
-        new Standing(
-            row.GetGuid(0), row.GetString(1), row.GetString(2), (CallStatus)row.GetInt32(3), row.GetBoolean(4),
-            new Order(row.GetInt64(5), row.GetInt64(6))),
-        row.GetString(7),
-        DateTime.SpecifyKind(row.GetDateTime(8), DateTimeKind.Utc));
+    public static StoredCall Read(DbDataReader row) =>
+        new(StandingOf(row), row.GetString(7), DateTime.SpecifyKind(row.GetDateTime(8), DateTimeKind.Utc));
+
+    public static Standing StandingOf(DbDataReader row) => new(
+        row.GetGuid(0), row.GetString(1), row.GetString(2), (CallStatus)row.GetInt32(3), row.GetBoolean(4),
+        new Order(row.GetInt64(5), row.GetInt64(6)));
 
     private static StoredCall? TryRead(DbDataReader row)
     {

@@ -85,6 +85,32 @@ public sealed class KamailioConfigTests
     }
 
     [Fact]
+    public void In_a_cluster_calls_go_to_the_nodes_in_turn_and_one_node_answers_for_all()
+    {
+        using var network = new PrivateNetwork();
+        using var moh = new MohProcess(("Control:Token", ShippedKamailio.Token)) { Network = network }.Start();
+        using var other = network.Inside(() => ScriptedPhone.Udp());
+        moh.AddQueue("sales", (0, Tones.Raw(0, Site.PcmuHertz)));
+
+        // Two entries with one JSON-RPC address give the same count, as two nodes do. The first entry is a node that has died.
+        using var dead = network.Inside(() => ScriptedPhone.Udp());
+        using var proxy = new ShippedKamailio(
+            network, [(dead.Link.Local, NoRpc), (moh.Sip, moh.HttpUrl), (other.Link.Local, moh.HttpUrl)], NoPings, "MOH_CLUSTER");
+        using var first = moh.Dial("sales");
+        using var second = moh.Dial("sales");
+        moh.WaitForCount("sales", 2);
+
+        Assert.Equal("486 Waiting: 2", proxy.Refusal("*0sales"));
+        Assert.Equal("486 A Caller Will Ring You", proxy.Refusal("*1sales"));
+        Assert.Equal("486 Waiting: 1", proxy.Refusal("*0sales"));
+
+        using var caller = proxy.Phone();
+        string[] calls = [.. Enumerable.Range(0, 3).Select(_ => caller.Invite(proxy.Uri("sales"), first.Offer).CallId)];
+        Assert.Contains(other.ExpectRequest("INVITE").CallId, calls);
+        Assert.Contains(dead.ExpectRequest("INVITE").CallId, calls);
+    }
+
+    [Fact]
     public void Nothing_is_relayed_to_others_and_only_operators_may_retrieve()
     {
         using var network = new PrivateNetwork();

@@ -1,5 +1,6 @@
 using Moh.Calls.Legs.Security;
 using Moh.Queues.Definitions;
+using Moh.Queues.Lines;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
 
@@ -82,6 +83,9 @@ internal sealed record CallView(
         OperatorEncryption = call.OperatorLeg?.Media.Security.Description,
     };
 }
+
+/// <summary>A queue's name as it is stored, and its first ready caller, if it has one.</summary>
+internal sealed record LineHead(string Queue, Guid? Id, Order? Order);
 
 /// <summary>Some of the <paramref name="Total"/> calls of a queue.</summary>
 internal sealed record CallPage(int Total, IReadOnlyList<CallView> Calls);

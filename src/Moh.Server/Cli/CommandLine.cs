@@ -23,6 +23,7 @@ internal static class CommandLine
             ZrtpCommand.Create(),
             DrainCommand.Create(),
             BackupCommand.Create(),
+            NodesCommand.Create(),
             ReportCommand.Create(),
             HistoryCommand.Create(),
             AudioCommands.Create(),

@@ -1,4 +1,5 @@
 using Moh.Queues.Hours;
+using Moh.Server.Cluster;
 using Moh.Server.Hosting;
 using Moh.Storage;
 
@@ -11,6 +12,9 @@ internal sealed partial class Retention(HistoryStore history, int days, Calendar
     public static readonly TimeSpan Settling = TimeSpan.FromMinutes(1);
 
     private static readonly TimeSpan Night = new(3, 30, 0);
+
+    /// <summary>Null outside a cluster.</summary>
+    public Node? Node { get; init; }
 
     public async Task StartAsync(CancellationToken stop)
     {
@@ -36,12 +40,17 @@ internal sealed partial class Retention(HistoryStore history, int days, Calendar
     {
         try
         {
-            if (await history.PruneAsync(time.GetUtcNow().AddDays(-days), stop) is > 0 and var count)
-                LogPruned(count, days);
+            await (Node?.PruneAsync(DeleteAsync) ?? DeleteAsync());
         }
         catch (StorageException error)
         {
             LogFailed(error.Message);
+        }
+
+        async Task DeleteAsync()
+        {
+            if (await history.PruneAsync(time.GetUtcNow().AddDays(-days), stop) is > 0 and var count)
+                LogPruned(count, days);
         }
     }
 

@@ -1,4 +1,6 @@
 using Moh.Calls;
+using Moh.Calls.Operations;
+using Moh.Server.Cluster;
 using Moh.Server.Operations;
 using Moh.Server.Queues;
 using Moh.Server.Rest;
@@ -13,15 +15,16 @@ internal static class Controls
 {
     public static OperationTable Operations(
         SignallingLoop loop, Switchboard switchboard, Database database, QueueLoader loader, Edits edits, ZrtpCache zrtp, Drain drain,
-        ILoggerFactory logs) => new(
+        Node? node, ILoggerFactory logs) => new(
     [
-        .. new CallOperations(loop, switchboard).All,
+        .. new CallOperations(loop, switchboard, node?.Control ?? new LocalControl(loop, switchboard)).All,
         .. new QueueOperations(database.Queues, loader, edits, loop, switchboard).All,
         .. new OperatorOperations(database.Queues, edits, loop, switchboard, logs.CreateLogger<OperatorOperations>()).All,
         .. new HistoryOperations(
             database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System).All,
         .. new ZrtpOperations(zrtp).All,
         .. drain.All,
+        Operation.Reading("mohqueue.nodes", "Lists the nodes of the cluster.", [], _ => Task.FromResult<Result<NodeReply[]>>(node?.Nodes ?? [])),
     ]);
 
     public static RestApi Rest(

@@ -4,6 +4,7 @@ using Moh.Audio.Library;
 using Moh.Calls;
 using Moh.Media;
 using Moh.Server.BinRpc;
+using Moh.Server.Cluster;
 using Moh.Server.History;
 using Moh.Server.Hooks;
 using Moh.Server.Http;
@@ -46,7 +47,8 @@ internal static class ServerHost
         // Opening the database changes it, so that comes last: a start that fails leaves no trace.
         using var ports = new Ports(settings, capacity, logs);
         await using var ctl = new CtlFront(settings.Control.Ctl, settings.Folder, logs.CreateLogger<CtlFront>());
-        problems.AddRange([.. ports.Problems, .. ctl.Problems, .. DatabaseProblems(settings.Database)]);
+        var options = settings.Database with { Node = settings.Cluster.Node ?? "" };
+        problems.AddRange([.. ports.Problems, .. ctl.Problems, .. DatabaseProblems(options)]);
         if (problems.Count > 0)
             return problems;
 
@@ -54,11 +56,12 @@ internal static class ServerHost
         _ = Task.Factory.StartNew(() => Encoders.WhyNot(Codec.Gsm), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
-            await using var database = await Database.OpenAsync(settings.Database with { Node = settings.Cluster.Node ?? "" }, logs);
+            await using var database = await Database.OpenAsync(options, logs);
             if (database.Created)
                 await database.Queues.AddAsync(NewQueue.Named("main"));
             log.Starting(loaded.File, database);
-            await ServeAsync(loaded, capacity, ports, ctl, database, logs, stop);
+            await using var member = settings.Cluster.Node is { } name ? await Membership.TakeAsync(settings, name, logs) : null;
+            await ServeAsync(loaded, capacity, ports, ctl, database, member, logs, stop);
         }
         catch (StorageException error)
         {
@@ -70,7 +73,8 @@ internal static class ServerHost
     }
 
     private static async Task ServeAsync(
-        LoadedSettings loaded, Capacity capacity, Ports ports, CtlFront ctl, Database database, ILoggerFactory logs, CancellationToken stop)
+        LoadedSettings loaded, Capacity capacity, Ports ports, CtlFront ctl, Database database, Membership? member, ILoggerFactory logs,
+        CancellationToken stop)
     {
         var settings = loaded.Settings;
         var log = new HostLog(logs.CreateLogger<HostLog>());
@@ -85,7 +89,8 @@ internal static class ServerHost
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings, logs), logs);
         var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs, stop), logs);
-        var monitoring = new MonitoringRoutes(loop, stack, switchboard, media, database.Journal);
+        using var node = member is null ? null : new Node(member, loop, switchboard, database.Journal, stop);
+        var monitoring = new MonitoringRoutes(loop, stack, switchboard, media, database.Journal) { Node = node };
         await using var hooks = new HookSet(settings.Hooks, switchboard.Events, TimeProvider.System, logs.CreateLogger<Hook>());
         loop.Start();
 
@@ -103,7 +108,7 @@ internal static class ServerHost
             { Lookups = [.. settings.Lookups.Select(lookup => lookup.Name)] },
             new OperatorLoader(database.Journal.Presences, switchboard.SetOperators, logs.CreateLogger<OperatorLoader>()),
             switchboard.SetQueues,
-            work => OnLoop(loop, work),
+            work => loop.InvokeAsync(work),
             logs.CreateLogger<QueueLoader>());
 
         // The calendar calls the loader, so it must end first.
@@ -111,13 +116,14 @@ internal static class ServerHost
         var restart = new Restart(loop, switchboard, database, settings.ResumeWithin, logs.CreateLogger<Restart>());
         var resuming = restart.PrepareAsync();
         await loader.RefreshAsync();
-        await OnLoop(loop, await resuming);
+        await loop.InvokeAsync(await resuming);
         var loading = loader.RunAsync(stop);
+        await (node?.StartAsync(loader.RefreshAsync) ?? Task.CompletedTask);
 
-        using var edits = new Edits(database.Queues, loader);
+        using var edits = new Edits(database.Queues, loader, node);
         var drained = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var drain = new Drain(loop, switchboard, drained.SetResult, logs.CreateLogger<Drain>());
-        var operations = Controls.Operations(loop, switchboard, database, loader, edits, zrtp, drain, logs);
+        var operations = Controls.Operations(loop, switchboard, database, loader, edits, zrtp, drain, node, logs);
         var streams = new EventStreams(TimeProvider.System);
         var rest = Controls.Rest(loop, switchboard, operations, streams, settings.MohDir, folders.Bundled, logs);
         await using var web = ports.Http is null ? null : HttpFront.Create(ports.Http, settings.Control, operations, rest, logs);
@@ -131,11 +137,12 @@ internal static class ServerHost
 
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));
         var pruning = new Retention(database.History, settings.RetentionDays, calendar, TimeProvider.System, logs.CreateLogger<Retention>())
-            .StartAsync(stop);
+        { Node = node }.StartAsync(stop);
         await drained.Task.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await ending.CancelAsync();
 
         log.Stopping();
+        await (node?.StoppedAsync() ?? Task.CompletedTask);
         await restart.StopAsync();
         streams.Close();
         using var patience = new CancellationTokenSource(RequestGrace);
@@ -176,10 +183,4 @@ internal static class ServerHost
             Lookups = new CallerLookups(settings.Lookups, TimeProvider.System, logs, stop),
             PickupGate = settings.Pickup.NewGate(logs),
         };
-
-    private static Task<bool> OnLoop(SignallingLoop loop, Action work) => loop.InvokeAsync(() =>
-    {
-        work();
-        return true;
-    });
 }

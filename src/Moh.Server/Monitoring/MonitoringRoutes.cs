@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Moh.Calls;
 using Moh.Media;
+using Moh.Server.Cluster;
 using Moh.Sip;
 using Moh.Sip.Runtime;
 using Moh.Storage;
@@ -26,6 +27,9 @@ internal sealed class MonitoringRoutes
             () => loop.InvokeAsync(() => switchboard.Obstacle), media.PingAsync, () => (journal.Failure is not null, journal.Lag), loop.Time);
     }
 
+    /// <summary>Null outside a cluster.</summary>
+    public Node? Node { get; init; }
+
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapMethods("/metrics", Reading, MetricsAsync);
@@ -47,20 +51,23 @@ internal sealed class MonitoringRoutes
     private async Task MetricsAsync(HttpContext context)
     {
         var (calls, verdict) = (_calls.AskAsync(), _health.CheckAsync());
-        await ReplyAsync(
-            context, true, Exposition.ContentType, MetricsPage.Write((await calls).Answer, (await verdict).Pacing, _media.Counters, _journal));
+        var page = MetricsPage.Write((await calls).Answer, (await verdict).Pacing, _media.Counters, _journal);
+        await ReplyAsync(context, true, Exposition.ContentType, Node is null ? page : page + ClusterMetrics.Write(Node.IsIsolated, Node.Nodes));
     }
 
     private async Task HealthAsync(HttpContext context)
     {
         var verdict = await _health.CheckAsync();
-        await ReplyAsync(context, verdict.IsHealthy, new()
+        var body = new JsonObject
         {
             ["healthy"] = verdict.IsHealthy,
             ["signalling"] = verdict.Signalling ? "ok" : "stuck",
             ["pacing"] = verdict.Pacing ? "ok" : "stuck",
             ["database"] = verdict.Database,
-        });
+        };
+        if (Node is not null)
+            body["cluster"] = Node.IsIsolated ? NodeReply.Isolated : "ok";
+        await ReplyAsync(context, verdict.IsHealthy, body);
     }
 
     private async Task ReadinessAsync(HttpContext context)

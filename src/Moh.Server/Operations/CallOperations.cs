@@ -6,7 +6,7 @@ using Moh.Sip.Runtime;
 namespace Moh.Server.Operations;
 
 /// <summary>The operations on live calls. Each visits the signalling loop only for as long as it must.</summary>
-internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboard)
+internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboard, ICallControl control)
 {
     public const int UsualPage = 100;
     public const int LargestPage = 1000;
@@ -19,7 +19,7 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
     private static readonly Parameter<int?> Offset = Parameter.Integer("offset", 0, int.MaxValue, required: false);
     private static readonly Parameter<int?> Limit = Parameter.Integer("limit", 1, LargestPage, required: false);
 
-    private readonly Retrieval _retrieval = new(loop, switchboard);
+    private readonly Retrieval _retrieval = new(control);
 
     public IEnumerable<Operation> All =>
     [
@@ -47,14 +47,14 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
             "mohqueue.drop_call",
             "Hangs up on one call, or on all of a queue's with *.",
             [Queue, CallId],
-            given => loop.InvokeAsync(() => switchboard.Drop(given.Get(Queue), given.Get(CallId)).Fault)),
+            given => control.DropAsync(given.Get(Queue), given.Get(CallId), isLiteral: false)),
 
         // A caller chooses the Call-ID, and "*" is a legal one. A button beside that caller must not empty the queue.
         Operation.Doing(
             "mohqueue.drop_one",
             "Hangs up on the call with exactly this Call-ID, even if that is *.",
             [Queue, CallId],
-            given => loop.InvokeAsync(() => switchboard.Drop(given.Get(Queue), given.Get(CallId), isLiteral: true).Fault)),
+            given => control.DropAsync(given.Get(Queue), given.Get(CallId), isLiteral: true)),
     ];
 
     private async Task<Result<QueueReply[]>> ListAsync() => (await loop.InvokeAsync(switchboard.Queues)).Select(QueueReply.Of).ToArray();
@@ -73,7 +73,7 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
 
     private async Task<Result<CallReply>> SetPriorityAsync(Arguments given)
     {
-        var call = await loop.InvokeAsync(() => switchboard.SetPriority(given.Get(Queue), given.Get(CallId), given.Get(Priority)!.Value));
+        var call = await control.SetPriorityAsync(given.Get(Queue), given.Get(CallId), given.Get(Priority)!.Value);
         return call.Fault is null ? CallReply.Of(call.Value!) : call.Fault;
     }
 }

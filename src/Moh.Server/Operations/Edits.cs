@@ -1,11 +1,12 @@
 using Moh.Calls.Operations;
+using Moh.Server.Cluster;
 using Moh.Server.Queues;
 using Moh.Storage;
 
 namespace Moh.Server.Operations;
 
 /// <summary>Runs changes to queues and operators in turn: each reads rows and writes them back, so two at once could undo each other.</summary>
-internal sealed class Edits(QueueStore store, QueueLoader loader) : IDisposable
+internal sealed class Edits(QueueStore store, QueueLoader loader, Node? node = null) : IDisposable
 {
     private readonly SemaphoreSlim _oneChange = new(1);
 
@@ -15,7 +16,9 @@ internal sealed class Edits(QueueStore store, QueueLoader loader) : IDisposable
         await _oneChange.WaitAsync();
         try
         {
-            var result = await change(await store.ReadAsync());
+            Result<T> result = default;
+            async Task ChangeAsync() => result = await change(await store.ReadAsync());
+            await (node?.EditAsync(ChangeAsync) ?? ChangeAsync());
             await loader.RefreshAsync();
             return result;
         }

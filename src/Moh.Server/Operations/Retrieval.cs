@@ -1,11 +1,9 @@
-using Moh.Calls;
 using Moh.Calls.Operations;
-using Moh.Sip.Runtime;
 
 namespace Moh.Server.Operations;
 
 /// <summary>Starts retrieves, and waits for the outcome on behalf of the clients that ask.</summary>
-internal sealed class Retrieval(SignallingLoop loop, Switchboard switchboard)
+internal sealed class Retrieval(ICallControl control)
 {
     /// <summary>Each holds a control connection, and half of those must stay free for other commands.</summary>
     public const int MaxWaiting = 64;
@@ -14,13 +12,11 @@ internal sealed class Retrieval(SignallingLoop loop, Switchboard switchboard)
 
     public async Task<Result<object>> StartAsync(string queue, string uri, string? callId)
     {
-        var call = await loop.InvokeAsync(() => switchboard.Retrieve(queue, uri, callId));
-        return new(call.Value is { } view ? CallReply.Of(view) : null, call.Fault);
+        var (retrieved, fault) = await control.RetrieveAsync(queue, uri, callId, waits: false, CancellationToken.None);
+        return new(retrieved is null ? null : CallReply.Of(retrieved.Call), fault);
     }
 
-    /// <summary>
-    /// A client that goes away ends the wait and leaves the transfer running. A server that stops ends every call, and so every wait.
-    /// </summary>
+    /// <summary>A client that goes away ends the wait and leaves the transfer running.</summary>
     public async Task<Result<object>> AwaitAsync(string queue, string uri, string? callId, CancellationToken gone)
     {
         try
@@ -28,13 +24,8 @@ internal sealed class Retrieval(SignallingLoop loop, Switchboard switchboard)
             if (Interlocked.Increment(ref _waiting) > MaxWaiting)
                 return new Fault(FaultCode.Failed, $"Nothing was retrieved: {MaxWaiting} retrieves are waiting for their outcome already.");
 
-            var outcome = new TaskCompletionSource<RetrieveResult>(TaskCreationOptions.RunContinuationsAsynchronously);
-            var call = await loop.InvokeAsync(() => switchboard.Retrieve(queue, uri, callId, result => outcome.TrySetResult(result)));
-            return new(call.Value is { } view ? RetrieveReply.Of(view, await outcome.Task.WaitAsync(gone)) : null, call.Fault);
-        }
-        catch (OperationCanceledException)
-        {
-            return new Fault(FaultCode.Failed, "The wait was given up. The transfer goes on.");
+            var (retrieved, fault) = await control.RetrieveAsync(queue, uri, callId, waits: true, gone);
+            return new(retrieved is null ? null : RetrieveReply.Of(retrieved.Call, retrieved.Outcome!), fault);
         }
         finally
         {

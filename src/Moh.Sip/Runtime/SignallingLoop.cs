@@ -53,6 +53,12 @@ internal sealed partial class SignallingLoop(TimeProvider time, ILoggerFactory l
         return task;
     }
 
+    public Task InvokeAsync(Action work) => InvokeAsync(() =>
+    {
+        work();
+        return true;
+    });
+
     /// <summary>Goes on, on the loop, when <paramref name="task"/> has ended. One that failed gives the default value.</summary>
     public void After<T>(Task<T> task, Action<T?> work) => task.ContinueWith(
         ended => Post(() =>

@@ -56,12 +56,14 @@ internal sealed class CallWriter(TableNames tables, string node)
             call.State.Value, call.SavedAt.UtcDateTime, call.View.Value, node);
     }
 
-    // The locks keep a call from being adopted before the commit. One that has no row but a history was adopted, and has ended there.
+    // The locks keep a call from being adopted before the commit, but not from being picked by a retrieve.
+    // One that has no row but a history was adopted, and has ended there.
     private HashSet<Guid> LockAndFindForeign(Script script, CallChange[] changes)
     {
         Guid[] ids = [.. changes.Select(change => change.Id)];
         var owners = script.Find(
-            $"SELECT id, node FROM {SavedCallRow.Table}", "id", ids, row => (Id: row.GetGuid(0), Node: row.GetString(1)), "ORDER BY id FOR UPDATE");
+            $"SELECT id, node FROM {SavedCallRow.Table}", "id", ids, row => (Id: row.GetGuid(0), Node: row.GetString(1)),
+            "ORDER BY id FOR NO KEY UPDATE");
         var ended = script.Find($"SELECT uuid FROM {HistoryRow.Table}", "uuid", ids.Except(owners.Select(row => row.Id)), row => row.GetGuid(0));
         return [.. owners.Where(row => row.Node != node).Select(row => row.Id), .. ended];
     }

@@ -12,6 +12,9 @@ internal sealed partial class PresenceLedger(DatabaseThread thread, ILogger logg
     private readonly Lock _gate = new();
     private readonly Dictionary<string, Change> _latest = [];
 
+    /// <summary>Raised on a pool thread after each change is stored.</summary>
+    public event Action? Written;
+
     /// <summary>Belongs to the database's thread.</summary>
     public long Writes { get; private set; }
 
@@ -46,6 +49,7 @@ internal sealed partial class PresenceLedger(DatabaseThread thread, ILogger logg
                     OperatorTable.SetPresence(context, name, StoredOperator.NameOf(change.Presence));
                     Settle(change);
                 });
+                Written?.Invoke();
             }
             catch (StorageException error) when (error.IsRefusal)
             {

@@ -1,3 +1,4 @@
+using System.Data.Common;
 
 namespace Moh.Storage.Zrtp;
 
@@ -5,7 +6,7 @@ namespace Moh.Storage.Zrtp;
 internal sealed record PeerChange(string Zid, ZrtpPeer? Peer);
 
 /// <summary>Reads the ZRTP tables once, and then holds each peer's latest change until the journal has written it.</summary>
-internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
+internal sealed class ZrtpStore(DatabaseThread thread, string node, Action changed)
 {
     private readonly Lock _gate = new();
     private readonly Dictionary<string, PeerChange> _unwritten = [];
@@ -25,7 +26,7 @@ internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
     /// <exception cref="StorageException">The database failed.</exception>
     public async Task<StoredZrtp> ReadAsync()
     {
-        var read = await thread.RunAsync(context => ZrtpTables.Read(context.Connection));
+        var read = await thread.RunAsync(context => ZrtpTables.Read(context.Connection, node));
         lock (_gate)
             _stored.UnionWith(read.Peers.Select(peer => peer.Zid));
         return read;
@@ -61,6 +62,8 @@ internal sealed class ZrtpStore(DatabaseThread thread, Action changed)
             return batch;
         }
     }
+
+    public void Write(DbConnection connection, PeerChange[] changes) => ZrtpTables.Write(connection, changes, node);
 
     public void Settle(PeerChange[] written)
     {

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using System.Globalization;
 using System.Security.Cryptography;
+using System.Text;
 using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
@@ -20,20 +21,23 @@ internal static class ZrtpTables
 
     private static readonly string Assignments = string.Join(", ", Columns.Split(", ").Select((name, index) => $"{name} = @p{index}").Skip(1));
 
-    /// <summary>Makes the ZID if there is none.</summary>
-    public static StoredZrtp Read(DbConnection connection)
+    /// <summary>
+    /// Makes the ZID if there is none. Each node of a cluster has a ZID and peers of its own: under one ZID, a node that had missed a peer's
+    /// last calls would lack its secrets, and both ends would raise an alarm.
+    /// </summary>
+    public static StoredZrtp Read(DbConnection connection, string node)
     {
         var zid = ReadIdentity(connection) ?? NewIdentity(connection);
         var key = Dialect.Of(connection).RowName("zid");
         using var select = new Statement(connection, $"SELECT {key} AS row_name, {Columns} FROM {Peers}");
-        var rows = select.Rows(row => (Name: row[0], Peer: PeerOf(row)));
+        var rows = select.Rows(row => (Name: row[0], Owner: OwnerOf(row), Peer: PeerOf(row, node))).FindAll(row => row.Owner == node);
         return new(
-            zid is string text && ZrtpPeer.IsZid(text) ? Convert.FromHexString(text) : null,
+            zid is string text && ZrtpPeer.IsZid(text) ? ZidOf(Convert.FromHexString(text), node) : null,
             [.. rows.Select(row => row.Peer).OfType<ZrtpPeer>()],
             [.. rows.Where(row => row.Peer is null).Select(row => $"{key} {row.Name}")]);
     }
 
-    public static void Write(DbConnection connection, PeerChange[] changes)
+    public static void Write(DbConnection connection, PeerChange[] changes, string node)
     {
         using var transaction = connection.BeginTransaction();
         using var replace = new Statement(connection, $"""
@@ -45,12 +49,12 @@ internal static class ZrtpTables
         {
             if (peer is null)
             {
-                delete.Run(zid);
+                delete.Run(Prefix(node) + zid);
             }
             else
             {
                 replace.Run(
-                    zid,
+                    Prefix(node) + zid,
                     peer.Uri,
                     peer.Client,
                     peer.Sas,
@@ -66,6 +70,13 @@ internal static class ZrtpTables
 
         transaction.Commit();
     }
+
+    private static string Prefix(string node) => node.Length == 0 ? "" : $"{node}/";
+
+    private static string OwnerOf(DbDataReader row) => row["zid"] is string key && key.Split('/') is [var node, _] ? node : "";
+
+    private static byte[] ZidOf(byte[] stored, string node) =>
+        node.Length == 0 ? stored : HMACSHA256.HashData(stored, Encoding.UTF8.GetBytes(node))[..ZrtpPeer.ZidBytes];
 
     private static object? ReadIdentity(DbConnection connection)
     {
@@ -89,9 +100,9 @@ internal static class ZrtpTables
     }
 
     // SQLite lets any column hold anything.
-    private static ZrtpPeer? PeerOf(DbDataReader row)
+    private static ZrtpPeer? PeerOf(DbDataReader row, string node)
     {
-        if (row["zid"] is not string zid || !ZrtpPeer.IsZid(zid)
+        if (row["zid"] is not string key || OwnerOf(row) != node || key[Prefix(node).Length..] is not { } zid || !ZrtpPeer.IsZid(zid)
             || StateOf(row["state"]) is not { } state
             || TimeOf(row["seen_at"]) is not { } seen
             || TimeOf(row["expires_at"]) is not { } expires

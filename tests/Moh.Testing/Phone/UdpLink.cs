@@ -19,6 +19,9 @@ internal sealed class UdpLink : IPhoneLink, IDisposable
 
     public IPEndPoint Local { get; }
 
+    /// <summary>Whether it talks to whoever wrote last, as a phone whose call moves between servers must.</summary>
+    public bool Follows { get; init; }
+
     public string Transport => "UDP";
 
     public bool Lossy => true;
@@ -31,7 +34,7 @@ internal sealed class UdpLink : IPhoneLink, IDisposable
             return null;
         EndPoint sender = Local;
         var length = socket.ReceiveFrom(buffer, ref sender);
-        peer ??= sender;
+        peer = Follows ? sender : peer ?? sender;
         return buffer[..length];
     }
 

@@ -1,0 +1,34 @@
+using System.Threading.Channels;
+using Moh.Storage;
+
+namespace Moh.Server.Cluster;
+
+/// <summary>Work that runs when it is rung for, and at intervals. Rings that come while it runs count as one.</summary>
+internal sealed class Chore(string name, ClusterLog log)
+{
+    private readonly Channel<bool> _bell = Channel.CreateBounded<bool>(1);
+
+    public void Ring() => _bell.Writer.TryWrite(true);
+
+    /// <summary>A round that fails is followed by the next as usual.</summary>
+    public async Task RunAsync(Func<Task> round, TimeSpan interval, CancellationToken stop)
+    {
+        using var timer = new Timer(_ => Ring(), null, TimeSpan.Zero, interval);
+        await using var stopping = stop.Register(Ring);
+        while (await _bell.Reader.ReadAsync(CancellationToken.None) && !stop.IsCancellationRequested)
+        {
+            try
+            {
+                await round();
+            }
+            catch (StorageException error)
+            {
+                log.Postponed(name, error.Message);
+            }
+            catch (Exception bug)
+            {
+                log.Bug(name, bug);
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using System.Diagnostics;
+using Moh.Calls;
+using Moh.Calls.Cluster;
+using Moh.Calls.Operations;
+using Moh.Server.Operations;
+using Moh.Sip.Runtime;
+
+namespace Moh.Server.Cluster;
+
+/// <summary>Runs each command on the node that holds the call.</summary>
+internal sealed class Forwarding(SignallingLoop loop, Switchboard switchboard, Peers peers, Courier courier, Func<bool> isCurrent) : ICallControl
+{
+    /// <summary>How long a retrieve goes on asking other nodes.</summary>
+    private static readonly TimeSpan LongestSearch = TimeSpan.FromSeconds(4);
+
+    private readonly LocalControl _here = new(loop, switchboard);
+
+    public async Task<Result<Retrieved>> RetrieveAsync(string queue, string uri, string? callId, bool waits, CancellationToken gone)
+    {
+        var errand = new Errand(ErrandKind.Retrieve, queue, callId) { Uri = uri, Waits = waits };
+        if (callId is null)
+            return await RetrieveOldestAsync(errand, gone);
+
+        var result = await _here.RetrieveAsync(queue, uri, callId, waits, gone);
+        foreach (var node in await HoldersAsync(queue, callId))
+        {
+            if (result.Fault is { Code: FaultCode.NoSuchCall })
+                result = await courier.SendAsync(node, errand, gone) is { Answer: not null } delivery ? Of(delivery, waits) : OutOfReach(node);
+        }
+
+        return result;
+    }
+
+    public async Task<Result<CallView>> SetPriorityAsync(string queue, string callId, int priority)
+    {
+        var result = await _here.SetPriorityAsync(queue, callId, priority);
+        foreach (var node in await HoldersAsync(queue, callId))
+        {
+            if (result.Fault is { Code: FaultCode.NoSuchCall })
+                result = (await AskAsync(node, new(ErrandKind.SetPriority, queue, callId) { Priority = priority })).AsCall();
+        }
+
+        return result;
+    }
+
+    public async Task<Fault?> DropAsync(string queue, string callId, bool isLiteral)
+    {
+        var here = await _here.DropAsync(queue, callId, isLiteral);
+        if (here is { Code: not FaultCode.NoSuchCall })
+            return here;
+
+        var isAll = callId == "*" && !isLiteral;
+        var errand = new Errand(ErrandKind.Drop, queue, callId) { IsLiteral = isLiteral };
+        var answers = await Task.WhenAll((await HoldersAsync(queue, isAll ? null : callId)).Select(node => AskAsync(node, errand)));
+        if (answers.Select(answer => answer.Fault).FirstOrDefault(fault => fault is { Code: FaultCode.Failed }) is { } failure)
+            return isAll ? failure with { Message = $"Some callers may be left. {failure.Message}" } : failure;
+        if (!isCurrent() && (isAll || here is not null))
+            return new(FaultCode.Failed, "This node is cut off from the cluster, and can only drop callers of its own. Others may be left.");
+        return answers.Any(answer => answer.Fault is null) ? null : here;
+    }
+
+    private static Fault OutOfReach(string node) => new(FaultCode.Failed, $"Node {node} cannot be reached, and has done nothing. Try again shortly.");
+
+    private static Result<Retrieved> Of(Delivery delivery, bool waits) => delivery switch
+    {
+        { Answer.Fault: { } fault } => fault,
+        { Outcome: null } when waits => new Fault(FaultCode.Failed, $"The transfer began on node {delivery.Request.Node}, but its end was not heard."),
+        _ => new Retrieved(delivery.Answer!.Call!, delivery.Outcome),
+    };
+
+    // This node's first caller is known from memory, so the database is only asked for someone older.
+    private async Task<Result<Retrieved>> RetrieveOldestAsync(Errand errand, CancellationToken gone)
+    {
+        List<Guid> refused = [];
+        List<string> silent = [];
+        for (var began = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(began) < LongestSearch;)
+        {
+            var (head, fault) = await loop.InvokeAsync(() => switchboard.Head(errand.Queue));
+            if (fault is not null)
+                return fault;
+
+            var delivery = await courier.SendToOldestAsync(errand with { Queue = head!.Queue }, head.Order, [.. refused], [.. silent], gone);
+            if (delivery is { Answer: null } or { Answer.Fault.Code: FaultCode.NoSuchQueue })
+            {
+                silent.Add(delivery.Request.Node);
+            }
+            else if (delivery is { Answer.Fault.Code: FaultCode.NoSuchCall })
+            {
+                refused.Add(delivery.Request.Call!.Value);
+            }
+            else if (delivery is not null)
+            {
+                return Of(delivery, errand.Waits);
+            }
+            else if (head.Id is not { } id || refused.Contains(id))
+            {
+                break;
+            }
+            else
+            {
+                var own = await _here.RetrieveAsync(errand.Queue, errand.Uri, id, errand.Waits, gone);
+                if (own.Fault is not { Code: FaultCode.NoSuchCall })
+                    return own;
+                refused.Add(id);
+            }
+        }
+
+        return await _here.RetrieveAsync(errand.Queue, errand.Uri, null, errand.Waits, gone);
+    }
+
+    private async Task<Answer> AskAsync(string node, Errand errand) => (await courier.SendAsync(node, errand))?.Answer ?? new(OutOfReach(node));
+
+    private Task<IReadOnlyList<string>> HoldersAsync(string queue, string? callId) => loop.InvokeAsync(() => peers.Holders(queue, callId));
+}

@@ -1,0 +1,17 @@
+using Moh.Calls.Operations;
+
+namespace Moh.Server.Operations;
+
+/// <summary>The call that a retrieve chose, and for one that waited, how it ended.</summary>
+internal sealed record Retrieved(CallView Call, RetrieveResult? Outcome);
+
+/// <summary>The commands that change a call, wherever it is held.</summary>
+internal interface ICallControl
+{
+    /// <summary><paramref name="gone"/> ends a wait, and leaves the transfer running.</summary>
+    Task<Result<Retrieved>> RetrieveAsync(string queue, string uri, string? callId, bool waits, CancellationToken gone);
+
+    Task<Result<CallView>> SetPriorityAsync(string queue, string callId, int priority);
+
+    Task<Fault?> DropAsync(string queue, string callId, bool isLiteral);
+}

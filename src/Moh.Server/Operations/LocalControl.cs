@@ -1,0 +1,35 @@
+using Moh.Calls;
+using Moh.Calls.Operations;
+using Moh.Sip.Runtime;
+
+namespace Moh.Server.Operations;
+
+/// <summary>The commands on this process's own calls.</summary>
+internal sealed class LocalControl(SignallingLoop loop, Switchboard switchboard) : ICallControl
+{
+    public Task<Result<Retrieved>> RetrieveAsync(string queue, string uri, string? callId, bool waits, CancellationToken gone) =>
+        RetrieveAsync(watcher => switchboard.Retrieve(queue, uri, callId, watcher), waits, gone);
+
+    public Task<Result<Retrieved>> RetrieveAsync(string queue, string uri, Guid id, bool waits, CancellationToken gone) =>
+        RetrieveAsync(watcher => switchboard.Retrieve(queue, uri, id, watcher), waits, gone);
+
+    public Task<Result<CallView>> SetPriorityAsync(string queue, string callId, int priority) =>
+        loop.InvokeAsync(() => switchboard.SetPriority(queue, callId, priority));
+
+    public Task<Fault?> DropAsync(string queue, string callId, bool isLiteral) =>
+        loop.InvokeAsync(() => switchboard.Drop(queue, callId, isLiteral).Fault);
+
+    private async Task<Result<Retrieved>> RetrieveAsync(Func<Action<RetrieveResult>?, Result<CallView>> start, bool waits, CancellationToken gone)
+    {
+        var outcome = new TaskCompletionSource<RetrieveResult>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var (call, fault) = await loop.InvokeAsync(() => start(waits ? result => outcome.TrySetResult(result) : null));
+        try
+        {
+            return fault is not null ? fault : new Retrieved(call!, waits ? await outcome.Task.WaitAsync(gone) : null);
+        }
+        catch (OperationCanceledException)
+        {
+            return new Fault(FaultCode.Failed, "The wait was given up. The transfer goes on.");
+        }
+    }
+}

@@ -1,0 +1,174 @@
+using System.Text.Json.Nodes;
+using Moh.Testing;
+using Moh.Testing.Phone;
+
+namespace Moh.EndToEndTests.Cluster;
+
+public sealed class TwoNodeTests(TwoNodes nodes) : IClassFixture<TwoNodes>, IDisposable
+{
+    private const string Ann = "sip:ann@127.0.0.1";
+
+    private Caller[] callers = [];
+
+    private MohProcess A => nodes.A;
+
+    private MohProcess B => nodes.B;
+
+    public void Dispose() => Array.ForEach(callers, caller => caller.Dispose());
+
+    [Fact]
+    public async Task Both_nodes_list_one_line_and_every_command_reaches_a_caller_on_the_other()
+    {
+        var queue = nodes.AddQueue("line");
+        callers = nodes.Dial(queue, B, A, B, B, B, A);
+        Assert.All([A, B], node => Assert.Equal(callers.Select(caller => caller.Call.CallId), Listed(node, queue, "call_id")));
+
+        var waiting = Task.Run(() => A.RpcReply("mohqueue.retrieve", new { queue = "LINE", uri = Ann, wait = true }));
+        callers[0].Call.Accept("REFER", 202);
+        callers[0].Call.Expect(200, callers[0].Call.Notify(200));
+        Assert.Equal("transferred", (string?)(await waiting)["result"]!["outcome"]);
+
+        Assert.Equal(callers[1].Call.CallId, (string?)A.Rpc("mohqueue.retrieve", queue, Ann)!["call_id"]);
+        Assert.Equal(400, Code(A.RpcReply("mohqueue.retrieve", new { queue, uri = "no uri" })));
+        Assert.Equal(9, (int)A.Rpc("mohqueue.set_priority", queue, callers[4].Call.CallId, 9)!["priority"]!);
+        Assert.Equal("b", (string?)A.Rpc("mohqueue.retrieve", queue, Ann, callers[3].Call.CallId)!["node"]);
+        callers[3].Call.Accept("REFER", 202);
+
+        A.Rpc("mohqueue.drop_call", queue, callers[2].Call.CallId);
+        callers[2].Call.Accept("BYE");
+        Assert.Equal(404, Code(A.RpcReply("mohqueue.drop_call", new { queue, call_id = "nobody" })));
+        A.Rpc("mohqueue.drop_call", queue, "*");
+        callers[4].Call.Accept("BYE");
+        callers[5].Call.Accept("BYE");
+        Assert.Matches(@"a \(this\)\s+up", A.Cli("nodes").Succeeded());
+    }
+
+    [Fact]
+    public async Task Retrieves_on_both_nodes_at_once_take_the_oldest_callers_once_each()
+    {
+        var queue = nodes.AddQueue("rush");
+        callers = nodes.Dial(queue, A, B, B, A, B, A, A, B, A, B);
+
+        var chosen = await Task.WhenAll(Enumerable.Range(0, 8).Select(index => Task.Factory.StartNew(
+            () => (string?)(index % 2 == 0 ? A : B).Rpc("mohqueue.retrieve", queue, Ann)!["call_id"],
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default)));
+
+        Assert.Equal(callers[..8].Select(caller => caller.Call.CallId).Order(), chosen.Order());
+        A.Rpc("mohqueue.drop_call", queue, "*");
+    }
+
+    [Fact]
+    public void A_paused_node_is_passed_over_loses_its_caller_and_does_nothing_late()
+    {
+        var queue = nodes.AddQueue("pause");
+        callers = nodes.Dial(queue, B, A);
+
+        B.Pause();
+        try
+        {
+            Assert.Equal(callers[1].Call.CallId, (string?)A.Rpc("mohqueue.retrieve", queue, Ann)!["call_id"]);
+            AcceptMove(callers[0], A);
+        }
+        finally
+        {
+            B.Continue();
+        }
+
+        B.WaitForLog("back in the cluster");
+        Wait.Until(() => Listed(B, queue, "node").SequenceEqual(["a", "a"]), () => $"b to give its caller up:\n{B.Log}");
+        callers[0].Call.AssertNoRequest("REFER");
+        callers[0].Call.AssertNoRequest("BYE");
+        Assert.Empty(nodes.Database.Sql($"SELECT outcome FROM moh_history WHERE call_id = '{callers[0].Call.CallId}'"));
+        B.Rpc("mohqueue.drop_call", queue, "*");
+        callers[0].Call.Accept("BYE");
+    }
+
+    [Fact]
+    public void A_node_that_is_cut_off_serves_its_own_callers_and_catches_up_afterwards()
+    {
+        var queue = nodes.AddQueue("cut");
+        callers = nodes.Dial(queue, A, A);
+
+        nodes.Cable.IsSilent = true;
+        try
+        {
+            TwoNodes.WaitForStates(B, "a unknown, b isolated");
+            callers[0].Call.HangUp();
+            callers = [.. callers, B.Dial(queue)];
+            B.WaitForCount(queue, 1);
+            Assert.Equal(callers[2].Call.CallId, (string?)B.Rpc("mohqueue.retrieve", queue, Ann)!["call_id"]);
+            Assert.Equal(500, Code(B.RpcReply("mohqueue.drop_call", new { queue, call_id = callers[1].Call.CallId })));
+            callers[2].Call.HangUp();
+            using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+            Assert.Contains("\nmoh_cluster_isolated 1\n", Get(http, $"{B.HttpUrl}/metrics"), StringComparison.Ordinal);
+            Assert.Contains("\"cluster\":\"isolated\"", Get(http, $"{B.HttpUrl}/healthz"), StringComparison.Ordinal);
+        }
+        finally
+        {
+            nodes.Cable.IsSilent = false;
+        }
+
+        Wait.Until(() => Listed(B, queue, "call_id").SequenceEqual([callers[1].Call.CallId]), () => $"b to catch up:\n{B.Log}");
+        callers[1].Call.HangUp();
+    }
+
+    [Fact]
+    public void An_operator_is_rung_by_one_node_at_a_time_for_the_oldest_caller_anywhere()
+    {
+        var queue = nodes.AddQueue("desk");
+        using var phone = new ScriptedPhone(new UdpLink { Follows = true }, "bea");
+        callers = nodes.Dial(queue, B, A);
+        Assert.Null(A.RpcReply("mohqueue.add_operator", new { name = "bea", uri = phone.Uri, queues = queue })["error"]);
+        A.Rpc("mohqueue.login", "bea");
+
+        var first = phone.ExpectCall();
+        first.Reply(first.First, 180);
+        Assert.Contains($"{B.Sip}", first.First["Contact"], StringComparison.Ordinal);
+        Wait.Until(() => (string?)A.Rpc("mohqueue.operators")![0]!["activity"] == "ringing", () => $"a to see the claim:\n{A.Log}");
+        Assert.All(phone.Received, message => Assert.Equal(first.CallId, message.CallId));
+
+        callers[0].Call.HangUp();
+        first.Accept("CANCEL");
+        first.Reply(first.First, 487);
+        Assert.Contains($"{A.Sip}", phone.ExpectCall().First["Contact"], StringComparison.Ordinal);
+        callers[1].Call.HangUp();
+    }
+
+    [Fact]
+    public void A_node_that_stops_hands_its_callers_over_and_comes_back_without_them()
+    {
+        var queue = nodes.AddQueue("stop");
+        callers = nodes.Dial(queue, B, A);
+
+        B.Stop().Succeeded();
+        AcceptMove(callers[0], A);
+        Assert.Equal("a up, b stopped", TwoNodes.States(A));
+        B.Start().WaitForCount(queue, 2);
+
+        Assert.Equal(["a", "a"], Listed(B, queue, "node"));
+        Assert.Equal(callers[0].Call.CallId, (string?)B.Rpc("mohqueue.retrieve", queue, Ann)!["call_id"]);
+        callers[0].Call.Accept("REFER", 202);
+        B.Rpc("mohqueue.drop_call", queue, "*");
+    }
+
+    private static void AcceptMove(Caller caller, MohProcess to)
+    {
+        var invite = caller.Call.Accept("INVITE", 200, caller.Offer);
+        Assert.Contains($"{to.Sip}", invite["Contact"], StringComparison.Ordinal);
+        caller.Call.ExpectRequest("ACK");
+    }
+
+    private static string Get(HttpClient http, string url)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, url);
+        using var reader = new StreamReader(http.Send(request).EnsureSuccessStatusCode().Content.ReadAsStream());
+        return reader.ReadToEnd();
+    }
+
+    private static int? Code(JsonNode reply) => (int?)reply["error"]?["code"];
+
+    private static IEnumerable<string?> Listed(MohProcess node, string queue, string field) =>
+        node.Rpc("mohqueue.calls", queue)!.AsArray().Select(call => (string?)call![field]);
+}
