@@ -72,7 +72,11 @@ internal sealed class Switchboard
             ? null
             : $"must be a sip:, sips: or tel: URI of at most {MaxTargetLength} characters, such as sip:anna@pbx.example.com";
 
-    public void Start() => _exchange.Sip.Start(_admission);
+    public void Start()
+    {
+        _exchange.Notes.IsStarted = true;
+        _exchange.Sip.Start(_admission);
+    }
 
     /// <summary>Makes this switchboard one node of several, before it has any call. The result takes all news of the others.</summary>
     public Peers Join(ICluster cluster) => _exchange.Peers = new Peers(_exchange, cluster, _restoration);
@@ -202,6 +206,8 @@ internal sealed class Switchboard
         var target = Roster.Named(uri.Trim())?.Definition.Uri ?? (uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim());
         if (TargetProblem(target) is { } problem)
             return new Fault(FaultCode.BadParameter, $"The target, if it is no operator's name, {problem}");
+        if (_exchange.IsStopping)
+            return new Fault(FaultCode.NoSuchCall, "No call is handed out while the server stops");
         if (pick(found) is not { } place)
             return new Fault(FaultCode.NoSuchCall, $"No call {(callId is null ? "" : callId + " ")}is waiting in queue {found.Name}");
 

@@ -59,10 +59,8 @@ internal sealed class Dispatcher
 
     private void Dispatch()
     {
-        _exchange.Notes.TouchOperators();
-        if (_exchange.IsStopping)
-            return;
-        var next = _exchange.Peers is { } peers ? peers.Dispatch.Run() : DispatchAlone();
+        var next = _exchange.IsStopping ? null : _exchange.Peers is { } peers ? peers.Dispatch.Run() : DispatchAlone();
+        _exchange.Notes.SaveOperators();
         if (!_alarm.IsSet && next is { } time)
             _alarm.Set(time - _exchange.Elapsed);
     }

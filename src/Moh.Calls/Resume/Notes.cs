@@ -20,24 +20,41 @@ internal sealed partial class Notes
     private const string Operators = "operators";
     private const string Places = "places";
 
-    // Each note is written whole, and there may be thousands of places.
-    private static readonly TimeSpan OperatorsDelay = TimeSpan.FromMilliseconds(50);
+    // The note is written whole, and there may be thousands of places.
     private static readonly TimeSpan PlacesDelay = TimeSpan.FromSeconds(5);
 
     private readonly Exchange _exchange;
-    private readonly Alarm _operatorsDue;
     private readonly Alarm _placesDue;
     private List<Rest> _rests = [];
     private Dictionary<string, int> _lastChosen = [];
 
-    public Notes(Exchange exchange) =>
-        (_exchange, _operatorsDue, _placesDue) = (exchange, exchange.Sip.Loop.NewAlarm(SaveOperators), exchange.Sip.Loop.NewAlarm(SavePlaces));
+    public Notes(Exchange exchange) => (_exchange, _placesDue) = (exchange, exchange.Sip.Loop.NewAlarm(SavePlaces));
+
+    /// <summary>Until it is, nothing is written, so that the notes of the last run can still be read.</summary>
+    public bool IsStarted { get; set; }
 
     private Roster Roster => _exchange.Dispatcher.Roster;
 
-    public void TouchOperators() => Touch(_operatorsDue, OperatorsDelay);
+    /// <summary>Writes only if something has changed.</summary>
+    public void SaveOperators()
+    {
+        List<Rest> rests = [.. Roster.All.Select(Rest.Of)];
+        if (!IsStarted || (rests.SequenceEqual(_rests) && Roster.LastChosen.SequenceEqual(_lastChosen)))
+            return;
+        (_rests, _lastChosen) = (rests, new(Roster.LastChosen));
 
-    public void TouchPlaces() => Touch(_placesDue, PlacesDelay);
+        // One reading of the clocks, so that operators who have been idle equally long stay so.
+        var zero = _exchange.WallAt(TimeSpan.Zero);
+        var note = new OperatorsNote(
+            [.. rests.Select(one => new SavedOperator(one.Name, zero + one.IdleSince, zero + one.Until, one.IsBackOff, one.Missed))], _lastChosen);
+        _exchange.Journal.Note(Operators, SavedJson.Later(note, SavedJson.Default.OperatorsNote));
+    }
+
+    public void TouchPlaces()
+    {
+        if (!_placesDue.IsSet)
+            _placesDue.Set(PlacesDelay);
+    }
 
     public void SaveNow()
     {
@@ -76,28 +93,6 @@ internal sealed partial class Notes
                 LogUnreadable(_exchange.Log.Usual, name, read.Problem);
             return read.Value;
         }
-    }
-
-    private static void Touch(Alarm alarm, TimeSpan delay)
-    {
-        if (!alarm.IsSet)
-            alarm.Set(delay);
-    }
-
-    private void SaveOperators()
-    {
-        _operatorsDue.Cancel();
-        List<Rest> rests = [.. Roster.All.Select(Rest.Of)];
-        if (rests.SequenceEqual(_rests) && Roster.LastChosen.SequenceEqual(_lastChosen))
-            return;
-        (_rests, _lastChosen) = (rests, new(Roster.LastChosen));
-
-        // One reading of the clocks, so that operators who have been idle equally long stay so.
-        var zero = _exchange.WallAt(TimeSpan.Zero);
-        var note = new OperatorsNote(
-            [.. rests.Select(one => new SavedOperator(one.Name, zero + one.IdleSince, zero + one.Until, one.IsBackOff, one.Missed))],
-            _lastChosen);
-        _exchange.Journal.Note(Operators, SavedJson.Later(note, SavedJson.Default.OperatorsNote));
     }
 
     private void SavePlaces()
