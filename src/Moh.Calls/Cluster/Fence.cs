@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Sip.Dialogs;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 
@@ -56,13 +57,16 @@ internal sealed class Fence
     public void LetGo(Call call)
     {
         var desk = call.Tally.AnsweredAt < _since - Unaware ? null : call.OperatorLeg?.Session;
+
+        // A copy, since a dialog that has been released sends nothing.
+        var dialog = desk is { IsEnded: false } ? Dialog.Restore(_exchange.Sip, desk.Dialog.Save(), _exchange.Options.Login) : null;
         call.Release();
-        if (desk is null)
+        if (dialog is null)
             return;
-        _exchange.Sip.Loop.NewAlarm(() => desk.Dialog.Send(DialogProbe.MethodFor(desk), null, response =>
+        _exchange.Sip.Loop.NewAlarm(() => dialog.Send(DialogProbe.MethodFor(desk!), null, response =>
         {
             if (DialogCheck.Read(response) == Finding.Alive)
-                desk.Dialog.Send("BYE", null, _ => { });
+                dialog.Send("BYE", null, _ => { });
         })).Set(Round);
     }
 

@@ -18,6 +18,9 @@ internal sealed class SharedDispatch(Exchange exchange, Peers peers, SharedOpera
 
     private readonly Dictionary<(CallQueue Queue, string Node), (Guid Call, TimeSpan Since)> _leftFor = [];
 
+    /// <summary>Whom other nodes' callers were due when the claims that are now open were made.</summary>
+    private readonly Dictionary<Guid, Operator> _due = [];
+
     private Roster Roster => exchange.Dispatcher.Roster;
 
     private TimeSpan Now => exchange.Elapsed;
@@ -56,8 +59,10 @@ internal sealed class SharedDispatch(Exchange exchange, Peers peers, SharedOpera
             exchange.Dispatcher.Ring(call, chosen);
         }
 
-        if (!isWaiting)
-            operators.ReleaseClaims();
+        if (isWaiting)
+            return;
+        operators.ReleaseClaims();
+        _due.Clear();
     }
 
     private List<Match> Plan()
@@ -74,17 +79,30 @@ internal sealed class SharedDispatch(Exchange exchange, Peers peers, SharedOpera
         while (heads.TryDequeue(out var head, out var turn))
         {
             var (queue, (_, id, own)) = (head.Queue, head.Callers.Current);
+
+            // A claim shows before the call's row does, and that caller needs no second operator.
+            if (own is null && _due.GetValueOrDefault(id) is { Elsewhere: not OperatorActivity.Idle })
+            {
+                Advance(queue, head.Callers);
+                continue;
+            }
+
             HashSet<Operator> tried = [.. own?.Stay!.Tried ?? []];
             var chosen = Roster.Foresee(
                 queue.Name, queue.Settings.Get(Setting.Strategy), Now, tried, one => !taken.Contains(one) && IsOpen(one, queue));
             if (chosen.Count == 0)
                 continue;
             taken.UnionWith(chosen);
-            if (own is not null)
-                plan.Add(new(own, chosen, tried));
-            else if (left.Add((queue, turn.Node)))
-                LeaveFor((queue, turn.Node), id);
             Advance(queue, head.Callers);
+            if (own is not null)
+            {
+                plan.Add(new(own, chosen, tried));
+                continue;
+            }
+
+            _due[id] = chosen[0];
+            if (left.Add((queue, turn.Node)))
+                LeaveFor((queue, turn.Node), id);
         }
 
         foreach (var key in _leftFor.Keys.Where(key => !left.Contains(key) && !IsPassedOver(key)).ToList())

@@ -1,0 +1,141 @@
+using Moh.Calls;
+using Moh.Calls.Cluster;
+using Moh.Calls.Events;
+using Moh.Calls.Legs;
+using Moh.Calls.Resume;
+using Moh.Queues.Operators;
+using Moh.Queues.Records;
+using Moh.Testing.Phone;
+using Moh.UnitTests.Calls.Rig;
+
+namespace Moh.UnitTests.Calls.Cluster;
+
+/// <summary>A switchboard whose writes, claims and reads each reach the shared tables late, and in order.</summary>
+internal sealed class MemoryNode : ICluster
+{
+    public static readonly string[] Staff = ["ann", "bob", "cy", "di"];
+
+    private readonly IReadOnlyList<MemoryNode> all;
+    private readonly Dictionary<string, Queue<(TimeSpan Due, Action Work)>> lanes = [];
+    private Dictionary<Guid, SavedCall> written = [];
+
+    public MemoryNode(string name, IReadOnlyList<MemoryNode> all)
+    {
+        (Node, this.all) = (name, all);
+        Office = new Office(new CallOptions { Allowed = new AllowList(["sip:*@10.0.0.50"]) });
+        Peers = Office.Board.Join(this);
+        Office.Board.Events.Happened += Events.Add;
+        Desks = Staff.Select((user, index) => (user, Office.Phone($"10.0.0.{200 + index}:5060", user: user))).ToDictionary();
+    }
+
+    public string Node { get; }
+
+    public Office Office { get; }
+
+    public Switchboard Board => Office.Board;
+
+    public Peers Peers { get; }
+
+    /// <summary>The operators' phones, as this node reaches them.</summary>
+    public Dictionary<string, ScriptedPhone> Desks { get; }
+
+    public List<CallEvent> Events { get; } = [];
+
+    /// <summary>Its rows in the table of reports.</summary>
+    public Dictionary<string, OperatorReport> Reports { get; } = [];
+
+    /// <summary>How long each trip to or from the tables takes.</summary>
+    public Func<double> Lag { get; set; } = () => 0.05;
+
+    /// <summary>It neither writes nor reads, and what is under way waits.</summary>
+    public bool IsCutOff { get; set; }
+
+    public bool FailsClaims { get; set; }
+
+    private IEnumerable<MemoryNode> Others => all.Where(node => node != this);
+
+    public void Report(OperatorReport report) => Later("operators", () => Store(report));
+
+    public Task<bool> ClaimAsync(OperatorReport report)
+    {
+        if (FailsClaims)
+            return Task.FromException<bool>(new IOException("The disk is full"));
+        var answer = new TaskCompletionSource<bool>();
+        Later("operators", () =>
+        {
+            var granted = !Others.Select(node => node.Reports.GetValueOrDefault(report.Name))
+                .Any(other => other is not null && (other.IsEngaged || other.Version > report.Version));
+            if (granted)
+                Store(report);
+            Later("answers", () => answer.SetResult(granted));
+        });
+        return answer.Task;
+    }
+
+    public Task<StoredCall?> FetchAsync(Guid id, string node)
+    {
+        var (owner, answer) = (all.Single(one => one.Node == node), new TaskCompletionSource<StoredCall?>());
+        owner.Later("requests", () =>
+        {
+            var row = owner.Peers.Yield(id) ? owner.Row(id) : null;
+            owner.Later("requests", () => owner.Peers.GiveUp(row is null ? [] : [id]));
+            Later("answers", () => answer.SetResult(row));
+        });
+        return answer.Task;
+    }
+
+    public StoredCall Row(Guid id)
+    {
+        var saved = Office.Journal.Kept[id];
+        return new(saved.Standing, saved.State.Value, saved.SavedAt);
+    }
+
+    public Guid IdOf(PhoneCall call) => Office.Journal.Kept.Values.Single(saved => saved.Standing.CallId == call.CallId).Standing.Id;
+
+    public void Turn()
+    {
+        Office.Pass(0);
+        if (IsCutOff)
+            return;
+        foreach (var lane in lanes.Values.ToList())
+        {
+            while (lane.TryPeek(out var next) && next.Due <= Office.Loop.Scheduler.Now)
+                lane.Dequeue().Work();
+        }
+
+        Office.Pass(0);
+        Write();
+    }
+
+    private void Write()
+    {
+        var kept = Office.Journal.Kept;
+        var changed = kept.Values.Where(saved => !ReferenceEquals(written.GetValueOrDefault(saved.Standing.Id), saved))
+            .Select(saved => new RemoteCall(saved.Standing, Node, SavedJson.ReadView(saved.View.Value)!)).ToList();
+        var gone = written.Keys.Except(kept.Keys).ToList();
+        if (changed.Count + gone.Count == 0)
+            return;
+        written = new(kept);
+
+        // Whether a row is gone is read from the table, where it may have another owner by then.
+        foreach (var other in Others)
+        {
+            other.Later("calls", () => other.Peers.Mirror(
+                changed.Where(call => !other.Office.Journal.Kept.ContainsKey(call.Standing.Id)),
+                gone.Where(id => !other.Others.Any(node => node.written.ContainsKey(id)))));
+        }
+    }
+
+    private void Store(OperatorReport report)
+    {
+        Reports[report.Name] = report;
+        foreach (var other in Others)
+        {
+            List<OperatorReport> table = [.. other.Others.SelectMany(node => node.Reports.Values)];
+            other.Later("reports", () => other.Peers.SetReports(table));
+        }
+    }
+
+    private void Later(string lane, Action work) =>
+        (lanes.GetValueOrDefault(lane) ?? (lanes[lane] = [])).Enqueue((Office.Loop.Scheduler.Now + TimeSpan.FromSeconds(Lag()), work));
+}
