@@ -72,7 +72,7 @@ public sealed class OneLineTests : ThreeNodes
     [Fact]
     public void A_queue_is_full_by_the_callers_of_all_nodes_and_one_who_is_sent_away_takes_no_place()
     {
-        Set("max_length=2", "on_full=play sorry SEP hangup");
+        Set("max_length=2", "on_full=play sorry then hangup");
         var (first, _, third) = (Dial(A), Dial(B), Dial(C));
 
         Assert.Equal("sorry", C.Office.Saying(third));
