@@ -9,7 +9,7 @@ public sealed class RetrievalTests : IDisposable
     private readonly Office office = new();
     private readonly Retrieval retrieval;
 
-    public RetrievalTests() => retrieval = new(office.Loop, office.Board);
+    public RetrievalTests() => retrieval = new(new LocalControl(office.Loop, office.Board));
 
     public void Dispose() => office.Dispose();
 

@@ -80,7 +80,7 @@ public abstract class ServerTests(EngineKind kind) : IDisposable
         {
             await using var thread = new DatabaseThread(new DatabaseOptions(server.Url, "mohqueues", "mohqcalls", ".").NewEngine());
             var created = await thread.RunAsync(context => new Schema(thread.Engine, context).Prepare());
-            return (Created: created, (await new Moh.Storage.Zrtp.ZrtpStore(thread, () => { }).ReadAsync()).Zid);
+            return (Created: created, (await new Moh.Storage.Zrtp.ZrtpStore(thread, "", () => { }).ReadAsync()).Zid);
         }));
 
         Assert.Single(starts, start => start.Created);
