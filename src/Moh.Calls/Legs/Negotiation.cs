@@ -42,10 +42,10 @@ internal sealed class Negotiation(
     /// <summary>Whether our latest description names the address and port that the stream has now.</summary>
     public bool IsUpToDate => _current?.Connection == SdpAddress.Of(local.Address) && _current.Media[_audioIndex].Port == local.Port;
 
-    public SessionDescription Offer() => Offer(CodecChoice.ForOffer(Usable, Route?.Codec));
+    public SessionDescription Offer() => Offer(CodecChoice.ForOffer(Usable, Route?.Codec), Direction.SendRecv);
 
     /// <summary>An offer that keeps to the codec in use, so that neither the music nor a bridge has to change.</summary>
-    public SessionDescription OfferAgain() => Route is null ? Offer() : Offer([Route.Codec]);
+    public SessionDescription OfferAgain(Direction direction) => Route is null ? Offer() : Offer([Route.Codec], direction);
 
     public SavedNegotiation Save() =>
         new(Current.ToString(), _audioIndex, signallingPeer.ToString(), _numbers.Save(), Route is null ? null : SavedRoute.Of(Route));
@@ -116,11 +116,11 @@ internal sealed class Negotiation(
         return true;
     }
 
-    private SessionDescription Offer(IReadOnlyList<Codec> listed)
+    private SessionDescription Offer(IReadOnlyList<Codec> listed, Direction direction)
     {
         var packetMs = Route?.PacketMs ?? (listed is [var only] ? only.PacketMs(null, null) : 20);
         _security.Offer();
-        var audio = Audio(_numbers.ForOffer(listed), Direction.SendRecv, Route?.RtcpMux ?? true, packetMs);
+        var audio = Audio(_numbers.ForOffer(listed), direction, Route?.RtcpMux ?? true, packetMs);
         return Publish(_current is null ? [audio] : [.. _current.Media.Select((media, i) => i == _audioIndex ? audio : media)], _current?.Timing);
     }
 
@@ -212,6 +212,8 @@ internal sealed class Negotiation(
     {
         var address = SdpAddress.Of(local.Address);
         var next = new SessionDescription(_current?.Origin ?? "", address, new([]), media) { Timing = timing ?? "0 0" };
-        return _current = next.ToString() == _current?.ToString() ? _current : next with { Origin = $"moh {_origin.Id} {++_version} {_origin.Address}" };
+        return _current = next.ToString() == _current?.ToString()
+            ? _current
+            : next with { Origin = $"moh {_origin.Id} {++_version} {_origin.Address}" };
     }
 }

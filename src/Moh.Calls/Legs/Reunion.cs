@@ -12,10 +12,14 @@ internal sealed class Reunion
     private readonly Alarm _next;
     private Reoffer? _reoffer;
     private TimeSpan? _giveUp;
+    private Direction _direction;
 
     public Reunion(Leg leg, Pacer pacer, bool owesOffer)
     {
         (_leg, OwesOffer, _next) = (leg, owesOffer, leg.Session.NewAlarm(Send));
+
+        // linphone heeds a new zrtp-hash only as it starts its stream, so that is stopped first.
+        _direction = leg.Media.Security.HasLostKeys ? Direction.Inactive : Direction.SendRecv;
         pacer.Add(_next);
     }
 
@@ -42,13 +46,20 @@ internal sealed class Reunion
 
     private SessionDescription Offer()
     {
-        var offer = _leg.Media.Negotiation.OfferAgain();
+        var offer = _leg.Media.Negotiation.OfferAgain(_direction);
         Session.Dialog.Changed?.Invoke();
         return offer;
     }
 
     private void Accepted()
     {
+        if (_direction == Direction.Inactive)
+        {
+            _direction = Direction.SendRecv;
+            _next.Set(TimeSpan.Zero);
+            return;
+        }
+
         OwesOffer = false;
         Session.Confirm();
         Session.Dialog.Changed?.Invoke();

@@ -26,7 +26,6 @@ internal sealed class LegSecurity : IDisposable
     private bool _peerWantsSrtp;
     private bool _offersPlain;
     private bool _settled;
-    private bool _lostInBandKeys;
 
     public LegSecurity(Encryption policy, Action<Protection> protect)
     {
@@ -49,7 +48,10 @@ internal sealed class LegSecurity : IDisposable
     public EncryptionView? Description => _sdes.Own is { } own ? new("sdes", own.Key.Suite.Name) : _inBand.View;
 
     /// <summary>The policy, the peer's profile or keys lost in a restart rule out clear audio, so without keys the leg is silent.</summary>
-    public bool MustEncrypt => Policy == Encryption.Required || _peerWantsSrtp || _lostInBandKeys;
+    public bool MustEncrypt => Policy == Encryption.Required || _peerWantsSrtp || HasLostKeys;
+
+    /// <summary>The peer uses keys that it agreed with another process through <see cref="InBand"/>.</summary>
+    public bool HasLostKeys { get; private set; }
 
     /// <summary>Whether the leg is silent until <see cref="InBand"/> has agreed keys.</summary>
     public bool AwaitsKeys => MustEncrypt && Description is null;
@@ -89,7 +91,7 @@ internal sealed class LegSecurity : IDisposable
     /// </summary>
     public void Keyed(SrtpKey? send, SrtpKey? receive, EncryptionView? description)
     {
-        (_inBand, _lostInBandKeys) = ((send, receive, description), _lostInBandKeys && send is null);
+        (_inBand, HasLostKeys) = ((send, receive, description), HasLostKeys && send is null);
         Apply();
         Changed?.Invoke();
     }
@@ -102,7 +104,7 @@ internal sealed class LegSecurity : IDisposable
         PeerCrypto = _sdes is { Own: { } own, Peer: { } peer } ? (own with { Key = peer }).Value() : null,
         PeerWantsSrtp = _peerWantsSrtp,
         PeerShowsZrtp = _peerShowsInBand && _sdes.Own is null,
-        Zrtp = _lostInBandKeys || _inBand.Receive is not null,
+        Zrtp = HasLostKeys || _inBand.Receive is not null,
     };
 
     /// <summary>False if the leg could go on only in the clear, having been encrypted.</summary>
@@ -112,7 +114,7 @@ internal sealed class LegSecurity : IDisposable
     public bool Restore(SavedSecurity saved, StreamRoute? route, bool rekey)
     {
         (Protocol, _peerWantsSrtp, _peerShowsInBand) = (saved.Profile, saved.PeerWantsSrtp, saved.PeerShowsZrtp);
-        (_settled, _lostInBandKeys) = (route is not null, saved.Zrtp);
+        (_settled, HasLostKeys) = (route is not null, saved.Zrtp);
         if (saved.OwnCrypto is not null)
         {
             if (CryptoLine.Parse(saved.OwnCrypto).Line is not { } own || CryptoLine.Parse(saved.PeerCrypto ?? "").Line is not { } peer)
@@ -151,7 +153,7 @@ internal sealed class LegSecurity : IDisposable
 
         var shown = InBand?.IsShownBy(peer, media) == true;
         var (line, problem) = isAnswer && _sdes.Lines.Count == 0 ? default : _sdes.Choose(media, isAnswer, mayWeaken: !_settled);
-        if (_inBand.Send is not null || _lostInBandKeys)
+        if (_inBand.Send is not null || HasLostKeys)
         {
             // A peer that no longer shows it, or that now needs SDES, is another device and lacks the keys.
             return !shown && (_peerShowsInBand || wantsSrtp) ? Refuse("The call is encrypted by ZRTP, and must stay so") : default;
