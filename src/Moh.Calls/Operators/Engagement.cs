@@ -81,9 +81,10 @@ internal sealed class Engagement
             return;
         }
 
-        // A phone that is busy is in use, and not deserted.
+        // A phone that is busy is in use, and not deserted. An isolated node may reach no phone at all, and would pause everyone.
         _operator = null;
-        one.Refused(_exchange.Elapsed + _settings.Get(Setting.BackOffSeconds), missed: response.Status is not (486 or 600 or Dialling.NoPort));
+        var missed = response.Status is not (486 or 600 or Dialling.NoPort) && _exchange.Peers is not { IsIsolated: true };
+        one.Refused(_exchange.Elapsed + _settings.Get(Setting.BackOffSeconds), missed);
         if (_settings.Get(Setting.PauseAfterMissed) is > 0 and var most && one.Missed >= most && one.Presence == Presence.LoggedIn)
         {
             _exchange.Log.OperatorPaused(Name, one.Missed, response);

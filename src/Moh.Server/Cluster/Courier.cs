@@ -34,7 +34,9 @@ internal sealed class Courier(RequestTable table, Tenure tenure, ClusterLog log,
     /// <summary>Null if nothing was sent, since no other node has such a caller or the database is away.</summary>
     public Task<Delivery?> SendToOldestAsync(Errand errand, Order? before, Guid[] exceptCalls, string[] exceptNodes, CancellationToken gone) =>
         DeliverAsync(
-            errand, (id, sending) => table.SendToOldestAsync(id, errand.Queue, before, exceptCalls, exceptNodes, ErrandText.Of(errand), sending), gone);
+            errand,
+            (id, sending) => table.SendToOldestAsync(id, errand.Queue, before, exceptCalls, exceptNodes, ErrandText.Of(errand), sending),
+            gone);
 
     private static Answer Unknown(string node) =>
         new(new(FaultCode.Failed, $"Node {node} was asked, but its answer did not come. It may have done what was asked."));

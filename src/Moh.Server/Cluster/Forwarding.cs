@@ -64,7 +64,7 @@ internal sealed class Forwarding(SignallingLoop loop, Switchboard switchboard, P
     private static Result<Retrieved> Of(Delivery delivery, bool waits) => delivery switch
     {
         { Answer.Fault: { } fault } => fault,
-        { Outcome: null } when waits => new Fault(FaultCode.Failed, $"The transfer began on node {delivery.Request.Node}, but its end was not heard."),
+        { Outcome: null } when waits => new Fault(FaultCode.Failed, $"The transfer began on node {delivery.Request.Node}, but no outcome came."),
         _ => new Retrieved(delivery.Answer!.Call!, delivery.Outcome),
     };
 

@@ -110,7 +110,8 @@ internal sealed class Mirror(Membership member, SignallingLoop loop, Switchboard
         var own = await loop.InvokeAsync(() => switchboard.CallIds);
         var rows = await _store.Calls.ReadOthersAsync();
         var ended = own.Length == 0 ? [] : await _store.Calls.EndedAsync(own);
-        await ShowAsync(rows, [.. _shown.Except(rows.Select(row => row.Standing.Id))], [.. own.Intersect(rows.Select(row => row.Standing.Id)), .. ended]);
+        var theirs = rows.ConvertAll(row => row.Standing.Id);
+        await ShowAsync(rows, [.. _shown.Except(theirs)], [.. own.Intersect(theirs), .. ended]);
         await ReadClaimsAsync();
         await loop.InvokeAsync(() =>
         {
@@ -123,8 +124,8 @@ internal sealed class Mirror(Membership member, SignallingLoop loop, Switchboard
     private async Task ReadAsync(Guid[] ids)
     {
         var rows = (await _store.Calls.ReadAsync(ids)).ToLookup(row => row.Node == _store.Node);
-        await ShowAsync(
-            [.. rows[false]], [.. ids.Except(rows[false].Select(row => row.Standing.Id))], [.. ids.Except(rows[true].Select(row => row.Standing.Id))]);
+        var (theirs, own) = (rows[false].Select(row => row.Standing.Id), rows[true].Select(row => row.Standing.Id));
+        await ShowAsync([.. rows[false]], [.. ids.Except(theirs)], [.. ids.Except(own)]);
     }
 
     private async Task ReadClaimsAsync()

@@ -31,8 +31,12 @@ internal sealed class ClusterStore : IDisposable
     public RequestTable Requests { get; }
 
     /// <inheritdoc cref="Link.ListenAsync"/>
-    public Task ListenAsync(Action listening, Action<string, string> heard, CancellationToken stop) =>
-        _vital.ListenAsync(Notices.All, listening, heard, stop);
+    public Task ListenAsync(Action listening, Action<string, string> heard, CancellationToken stop)
+    {
+        // What broke the last listener has broken the idle connections too, and a retrieve that met one would serve out of turn.
+        _link.Clear();
+        return _vital.ListenAsync(Notices.All, listening, heard, stop);
+    }
 
     /// <inheritdoc cref="Link.AloneAsync"/>
     public Task<bool> AloneAsync(string name, bool wait, TimeSpan longest, Func<Task> work) => _link.AloneAsync(name, wait, longest, work);

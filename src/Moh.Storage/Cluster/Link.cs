@@ -107,6 +107,9 @@ internal sealed class Link(PostgresEngine engine, int connections) : IDisposable
         }
     }
 
+    /// <summary>Drops the idle connections.</summary>
+    public void Clear() => _source.Clear();
+
     public void Dispose() => _source.Dispose();
 
     // The driver's own timeouts first try to cancel over a new connection, which in a black hole takes as long again.

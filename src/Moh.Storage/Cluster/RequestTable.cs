@@ -81,7 +81,8 @@ internal sealed class RequestTable(Link link, string node)
     public Task ReplyAsync(Guid id, string reply, string? outcome) => link.RunAsync(async transaction =>
     {
         await transaction.NotifyAsync(Notices.Replies, id.ToString());
-        return await transaction.RunAsync($"UPDATE {Requests} SET reply = $2, outcome = $3::text, saved_call = NULL WHERE id = $1", id, reply, outcome);
+        return await transaction.RunAsync(
+            $"UPDATE {Requests} SET reply = $2, outcome = $3::text, saved_call = NULL WHERE id = $1", id, reply, outcome);
     });
 
     private async Task<Request?> InsertAsync(Transaction transaction, Guid id, string to, Guid? call, string body, Action<Request> sending)

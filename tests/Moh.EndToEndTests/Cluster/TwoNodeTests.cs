@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Moh.Testing;
 using Moh.Testing.Phone;
+using Moh.Testing.Rtp;
 
 namespace Moh.EndToEndTests.Cluster;
 
@@ -115,12 +116,13 @@ public sealed class TwoNodeTests(TwoNodes nodes) : IClassFixture<TwoNodes>, IDis
     }
 
     [Fact]
-    public void An_operator_is_rung_by_one_node_at_a_time_for_the_oldest_caller_anywhere()
+    public void An_operator_is_rung_for_the_oldest_caller_anywhere_and_stays_busy_when_the_bridged_call_is_adopted()
     {
         var queue = nodes.AddQueue("desk");
         using var phone = new ScriptedPhone(new UdpLink { Follows = true }, "bea");
+        A.Set(queue, "wrap_up_seconds=0");
         callers = nodes.Dial(queue, B, A);
-        Assert.Null(A.RpcReply("mohqueue.add_operator", new { name = "bea", uri = phone.Uri, queues = queue })["error"]);
+        Assert.Null(A.RpcReply("mohqueue.add_operator", new { @operator = "bea", uri = phone.Uri, queues = queue })["error"]);
         A.Rpc("mohqueue.login", "bea");
 
         var first = phone.ExpectCall();
@@ -129,11 +131,46 @@ public sealed class TwoNodeTests(TwoNodes nodes) : IClassFixture<TwoNodes>, IDis
         Wait.Until(() => (string?)A.Rpc("mohqueue.operators")![0]!["activity"] == "ringing", () => $"a to see the claim:\n{A.Log}");
         Assert.All(phone.Received, message => Assert.Equal(first.CallId, message.CallId));
 
-        callers[0].Call.HangUp();
-        first.Accept("CANCEL");
-        first.Reply(first.First, 487);
+        using var audio = new RtpEndpoint();
+        first.Reply(first.First, 200, audio.Offer());
+        first.ExpectRequest("ACK");
+        Wait.Until(() => Listed(A, queue, "status").Contains("talking"), () => $"the bridge to be saved:\n{B.Log}");
+        B.Kill();
+        try
+        {
+            AcceptMove(callers[0], A);
+            first.Accept("INVITE", 200, audio.Offer());
+            Wait.Until(() => nodes.Database.Sql("SELECT node FROM moh_claims WHERE is_engaged") is ["a"], () => $"the claim to move:\n{A.Log}");
+        }
+        finally
+        {
+            B.Begin();
+        }
+
+        Assert.All(phone.Received, message => Assert.Equal(first.CallId, message.CallId));
+        first.HangUp();
         Assert.Contains($"{A.Sip}", phone.ExpectCall().First["Contact"], StringComparison.Ordinal);
         callers[1].Call.HangUp();
+    }
+
+    [Fact]
+    public void A_pickup_brings_the_oldest_caller_over_from_the_other_node()
+    {
+        var queue = nodes.AddQueue("pick");
+        A.Set(queue, "pickup_uri=sip:take@*", "pickup_from=127.0.0.1");
+        callers = nodes.Dial(queue, B, A);
+        using var phone = ScriptedPhone.Udp(A.Sip, "cal");
+        using var audio = new RtpEndpoint();
+
+        var pickup = phone.Invite(A.Uri("take"), audio.Offer());
+        AcceptMove(callers[0], A);
+        pickup.Expect(200);
+        pickup.Ack();
+
+        Wait.Until(() => Listed(B, queue, "status").SequenceEqual(["waiting", "talking"]), () => $"the pickup:\n{A.Log}");
+        Assert.Equal([callers[1].Call.CallId, callers[0].Call.CallId], Listed(B, queue, "call_id"));
+        Assert.Equal(["a", "a"], Listed(B, queue, "node"));
+        Array.ForEach(callers, caller => caller.Call.HangUp());
     }
 
     [Fact]

@@ -44,6 +44,7 @@ public sealed class TwoNodes : IDisposable
     /// <summary>Adds a queue through one node, and returns when both are up and take its calls.</summary>
     internal string AddQueue(string name)
     {
+        B.WaitUntilReady();
         WaitForStates(A, "a up, b up");
         WaitForStates(B, "a up, b up");
         var reply = A.RpcReply("mohqueue.add_queue", new { queue = name, mohfile = "tune" });

@@ -70,12 +70,12 @@ public abstract class CacheRig(EngineKind kind = EngineKind.Sqlite) : IAsyncLife
 
     internal PeerState StateOf(int peer) => Cache.Peers().Single(one => one.Zid == Zid(peer)).State;
 
-    internal async Task RestartAsync(string? sql = null, int retainDays = 365)
+    internal async Task RestartAsync(string? sql = null, int retainDays = 365, string node = "")
     {
         await CloseAsync();
         if (sql is not null)
             File.Run(sql);
-        await OpenAsync(retainDays);
+        await OpenAsync(retainDays, node);
     }
 
     internal List<string> Rows()
@@ -84,9 +84,9 @@ public abstract class CacheRig(EngineKind kind = EngineKind.Sqlite) : IAsyncLife
         return File.Column("SELECT zid FROM moh_zrtp_peers ORDER BY zid");
     }
 
-    private async Task OpenAsync(int retainDays)
+    private async Task OpenAsync(int retainDays, string node = "")
     {
-        Database = await File.OpenAsync();
+        Database = await File.OpenAsync(node: node);
         Cache = await ZrtpCache.OpenAsync(Database.Zrtp, TimeSpan.FromDays(retainDays), Time, Log.CreateLogger("cache"));
     }
 
