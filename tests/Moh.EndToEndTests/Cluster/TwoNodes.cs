@@ -57,7 +57,7 @@ public sealed class TwoNodes : IDisposable
     /// <summary>Calls each node in turn, and returns when both count everyone.</summary>
     internal Caller[] Dial(string queue, params MohProcess[] nodes)
     {
-        Caller[] callers = [.. nodes.Select(node => new Caller(new ScriptedPhone(new UdpLink(node.Sip) { Follows = true }, "caller"), node.Uri(queue)))];
+        Caller[] callers = [.. nodes.Select(node => new Caller(new(new UdpLink(node.Sip) { Follows = true }), node.Uri(queue)))];
         A.WaitForCount(queue, callers.Length);
         B.WaitForCount(queue, callers.Length);
         return callers;
