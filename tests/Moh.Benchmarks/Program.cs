@@ -2,5 +2,7 @@ using System.CommandLine;
 using Moh.Benchmarks.Scenarios;
 using Moh.Benchmarks.Senders;
 
-return new RootCommand("Measures Moh under load. See docs/performance.md.") { Hold.Command(), Idle.Command(), FloorLoop.Command() }.Parse(args)
-    .Invoke();
+return new RootCommand("Measures Moh under load. See docs/performance.md.")
+{
+    Hold.Command(), Idle.Command(), Failures.Command(), FloorLoop.Command(),
+}.Parse(args).Invoke();
