@@ -34,7 +34,10 @@ internal sealed class ShippedKamailio : IDisposable
         string[] all = [$"LISTEN=udp:{Sip}", $"MOH_SERVERS=\"{folder["servers"]}\"", $"MOH_TOKEN=\"{Token}\"", .. defines];
         Process = network.Start(
             program,
-            ["-f", Path.Combine(Outside.Checkout, "deploy", "kamailio.cfg"), "-DD", "-E", "-Y", folder.Path, .. all.SelectMany(define => new[] { "-A", define })],
+            [
+                "-f", Path.Combine(Outside.Checkout, "deploy", "kamailio.cfg"), "-DD", "-E", "-Y", folder.Path,
+                .. all.SelectMany(define => new[] { "-A", define }),
+            ],
             folder.Path);
 
         using var phone = Phone();

@@ -78,7 +78,8 @@ internal sealed class ClusterTrial(ClusterSite site, Action<string> say)
         site.Postgres.Start();
         var back = Crowd.Now;
         desk.WaitForOneLine(nodes);
-        say($"PostgreSQL down for {back - stopped:F1} s, with music, new calls and a retrieve: one line again {Crowd.Now - back:F1} s after its return");
+        say($"PostgreSQL down for {back - stopped:F1} s, with music, new calls and a retrieve: "
+            + $"one line again {Crowd.Now - back:F1} s after its return");
     }
 
     /// <summary>Makes a node fail, and returns its callers once the others have them in their old places.</summary>
@@ -96,7 +97,8 @@ internal sealed class ClusterTrial(ClusterSite site, Action<string> say)
         var callers = CallersOf(node);
         var failed = Crowd.Now;
         fail();
-        crowd.WaitForAll(phone => !callers.Contains(phone) || (!phone.Ear.Peer!.Address.Equals(node.Address) && phone.Ear.HeardAt > 0), "another node");
+        crowd.WaitForAll(
+            phone => !callers.Contains(phone) || (!phone.Ear.Peer!.Address.Equals(node.Address) && phone.Ear.HeardAt > 0), "another node");
         var times = crowd.Read(_ => callers.Select(phone => phone.Ear.FirstHeardAt - failed).ToList());
         longest = Math.Max(longest, times.Max());
         say($"{name}: its {callers.Count} callers heard another node after {times.Min():F1} to {times.Max():F1} s");
@@ -126,8 +128,8 @@ internal sealed class ClusterTrial(ClusterSite site, Action<string> say)
         desk.Empty(nodes);
         desk.AssertNobodyHarmed();
 
-        List<string> Rest() => site.Database.Sql(string.Join(
-            " union all ", ((string[])["moh_saved_calls", "mohqcalls", "moh_calls", "moh_requests"]).Select(table => $"select '{table}' from {table}")));
+        string[] tables = ["moh_saved_calls", "mohqcalls", "moh_calls", "moh_requests"];
+        List<string> Rest() => site.Database.Sql(string.Join(" union all ", tables.Select(table => $"select '{table}' from {table}")));
         Wait.Until(() => Rest().Count == 0, () => $"empty tables: {string.Join(", ", Rest().CountBy(table => table))}");
 
         var ends = crowd.Read(all => all.Select(phone => $"{phone.CallId}|{(phone.Stage == Stage.Left ? "abandoned" : "transferred")}").ToList());

@@ -5,7 +5,7 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Moh.Testing.Trials;
 
-/// <summary>The media side of a <see cref="CrowdPhone"/>: it talks PCMU to the newest SDP's address, and judges each gap in what comes from there.</summary>
+/// <summary>The media side of a <see cref="CrowdPhone"/>: it talks PCMU to the newest SDP's address, and judges what comes back.</summary>
 internal sealed class Earpiece : IDisposable
 {
     private const int Header = 12, Samples = 160, Rate = 8000;

@@ -86,7 +86,8 @@ internal sealed class KillTrial : IDisposable
 
     /// <summary>How long the process lived on after this moment.</summary>
     private double AgeAtDeath(double moment) =>
-        deaths.Where(death => death.Done + StepSeconds > moment).Select(death => Math.Max(0, death.Asked - moment)).DefaultIfEmpty(double.MaxValue).First();
+        deaths.Where(death => death.Done + StepSeconds > moment).Select(death => Math.Max(0, death.Asked - moment))
+            .DefaultIfEmpty(double.MaxValue).First();
 
     private void CountHeads()
     {
@@ -130,7 +131,8 @@ internal sealed class KillTrial : IDisposable
     private void Retrieve(bool busy)
     {
         // Someone whose ACK or transfer met a kill may be passed over until that is cleared up.
-        var due = Crowd.Where(phone => phone is { Stage: Stage.Waiting, Referrals: [] } && saved.ContainsKey(phone.CallId) && !site.Desk.HasChosen(phone));
+        var due = Crowd.Where(
+            phone => phone is { Stage: Stage.Waiting, Referrals: [] } && saved.ContainsKey(phone.CallId) && !site.Desk.HasChosen(phone));
         try
         {
             var chosen = site.Desk.Retrieve(site.Moh, busy);
