@@ -33,7 +33,7 @@ internal sealed class Referrer : IDialogUsage, IDisposable
     }
 
     /// <summary>The CSeq of the latest REFER, which its NOTIFYs may name.</summary>
-    public uint? LatestId => _refers is [.., (> 0 and var id, _)] ? id : null;
+    public uint? LatestId => _refers is [.., ( > 0 and var id, _)] ? id : null;
 
     /// <summary>Takes the NOTIFYs of a REFER that another process sent, or may have sent after its last save.</summary>
     public void Inherit(uint? id, IReferObserver observer) => _refers.Add((id ?? 0, observer));
