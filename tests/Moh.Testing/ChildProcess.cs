@@ -67,11 +67,14 @@ internal sealed class ChildProcess : IDisposable
     public void Type(string line) => process.StandardInput.WriteLine(line);
 
     /// <summary>Waits for a line that holds all these texts, and returns it.</summary>
-    public string WaitForLog(params string[] texts)
+    public string WaitForLog(params string[] texts) => WaitForLog(() => Log, texts);
+
+    /// <summary>The same for a log that the program writes elsewhere.</summary>
+    public string WaitForLog(Func<string> read, string[] texts)
     {
-        string? Find() => Log.Split('\n').FirstOrDefault(line => texts.All(text => line.Contains(text, StringComparison.Ordinal)));
-        string What() => $"\"{string.Join("\" and \"", texts)}\" from {process.StartInfo.FileName}, which wrote:\n{Log}";
-        Wait.Until(() => (output.IsCompleted && error.IsCompleted) || Find() is not null, What);
+        string? Find() => read().Split('\n').FirstOrDefault(line => texts.All(text => line.Contains(text, StringComparison.Ordinal)));
+        string What() => $"\"{string.Join("\" and \"", texts)}\" from {process.StartInfo.FileName}, which wrote:\n{read()}";
+        Wait.Until(() => (HasExited && output.IsCompleted && error.IsCompleted) || Find() is not null, What);
         return Find() ?? throw new InvalidOperationException($"The program ended with no {What()}");
     }
 

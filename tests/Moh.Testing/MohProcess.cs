@@ -42,6 +42,9 @@ internal sealed class MohProcess : IDisposable
     /// <summary>The address in <see cref="Sip"/>. Set Sip:Listen to match.</summary>
     public IPAddress Address { get; init; } = IPAddress.Loopback;
 
+    /// <summary>Whether the server writes its log to a file, so that no reader of a pipe takes part in a measurement.</summary>
+    public bool LogsToFile { get; init; }
+
     public string Folder => folder.Path;
 
     public string MediaFolder => folder["media"];
@@ -68,7 +71,7 @@ internal sealed class MohProcess : IDisposable
     public int Id => Server.Id;
 
     /// <summary>What the newest run has written.</summary>
-    public string Log => Server.Log;
+    public string Log => LogsToFile ? File.ReadAllText(folder["moh.log"]) : Server.Log;
 
     private ChildProcess Server => server ?? throw new InvalidOperationException("The server has not been started.");
 
@@ -104,7 +107,10 @@ internal sealed class MohProcess : IDisposable
     public MohProcess Begin()
     {
         server?.Dispose();
-        server = Launch(["serve", "--config", SettingsFile]);
+        string[] serve = ["serve", "--config", SettingsFile];
+        if (LogsToFile)
+            File.WriteAllText(folder["moh.log"], "");
+        server = LogsToFile ? Launch("/bin/sh", ["-c", "exec \"$@\" >moh.log 2>&1", "sh", Binary, .. serve]) : Launch(Binary, serve);
         return this;
     }
 
@@ -141,7 +147,7 @@ internal sealed class MohProcess : IDisposable
         Start();
     }
 
-    public string WaitForLog(params string[] texts) => Server.WaitForLog(texts);
+    public string WaitForLog(params string[] texts) => Server.WaitForLog(() => Log, texts);
 
     /// <summary>What to dial.</summary>
     public string Uri(string user) => $"sip:{user}@{Sip}";
@@ -158,7 +164,7 @@ internal sealed class MohProcess : IDisposable
     /// <summary>Runs <c>moh</c> in the server's folder, where it finds the server's settings.</summary>
     public Finished Cli(params string[] arguments)
     {
-        using var command = Launch(arguments);
+        using var command = Launch(Binary, arguments);
         return command.WaitForExit();
     }
 
@@ -242,7 +248,7 @@ internal sealed class MohProcess : IDisposable
         folder.Dispose();
     }
 
-    private ChildProcess Launch(string[] arguments) => Network?.Start(Binary, arguments, Folder) ?? new(Binary, arguments, Folder);
+    private ChildProcess Launch(string program, string[] arguments) => Network?.Start(program, arguments, Folder) ?? new(program, arguments, Folder);
 
     private ValueTask<Stream> Connect(SocketsHttpConnectionContext context, CancellationToken cancellation)
     {

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Moh.Testing.Rtp;
 
 namespace Moh.Testing.Phone;
 
@@ -25,6 +26,11 @@ internal sealed class UdpLink : IPhoneLink, IDisposable
     public string Transport => "UDP";
 
     public bool Lossy => true;
+
+    /// <summary>When Linux took in the message that was read last, if that came after <see cref="StampArrivals"/>.</summary>
+    public DateTime LastArrival => DateTime.UnixEpoch.AddSeconds(ArrivalTime.OfLast(socket)!.Value);
+
+    public void StampArrivals() => ArrivalTime.Enable(socket);
 
     public void Send(byte[] message) => socket.SendTo(message, peer ?? throw new InvalidOperationException("Nobody has called yet."));
 
