@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Queues.Records;
 using Moh.Sip.Dialogs;
 using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
@@ -92,7 +93,7 @@ internal sealed class Fence
             {
                 if (leg.Stream.Heard == heard)
                 {
-                    LetGo(call);
+                    Lose(call);
                     return;
                 }
 
@@ -106,6 +107,15 @@ internal sealed class Fence
             if (!leg.Session.IsEnded)
                 work();
         }).Set(time);
+    }
+
+    // A phone that has merely gone answers as an adopted one does. The journal drops this record if the call turns out to be another node's.
+    private void Lose(Call call)
+    {
+        if (call.IsFinished)
+            return;
+        LetGo(call);
+        _exchange.Journal.Ended(call.Tally.Close(call, Outcome.Vanished));
     }
 
     private void Sweep()

@@ -1,4 +1,5 @@
 using Moh.Calls.Operations;
+using Moh.Queues.Records;
 using Moh.Testing.Phone;
 
 namespace Moh.UnitTests.Calls.Cluster;
@@ -31,8 +32,10 @@ public sealed class IsolationTests : ThreeNodes
         AssertTalking(A, caller, Answers(A, "ann"));
     }
 
-    [Fact]
-    public void A_caller_whom_another_node_has_adopted_is_not_handed_out_and_is_let_go_in_silence()
+    [Theory]
+    [InlineData(500)]
+    [InlineData(481)]
+    public void A_caller_who_was_adopted_or_has_gone_is_not_handed_out_and_is_let_go_in_silence(int phoneSays)
     {
         var caller = Dial(A);
         Isolate(A);
@@ -40,12 +43,15 @@ public sealed class IsolationTests : ThreeNodes
         List<RetrieveResult> told = [];
 
         A.Board.Retrieve("main", A.Desks["ann"].Uri, watcher: told.Add);
-        Probed(caller, 500);
+        Probed(caller, phoneSays);
         Pass(3, hears: false);
 
         Assert.False(Assert.Single(told).Connected);
         AssertNobodyRings();
         AssertLetGo(caller);
+
+        // Only the database knows which it was, and it takes this record only from the call's owner.
+        Assert.Equal(Outcome.Vanished, Assert.Single(A.Office.Journal.History).Outcome);
     }
 
     [Fact]
@@ -92,6 +98,7 @@ public sealed class IsolationTests : ThreeNodes
         Probed(desk, deskSays);
 
         AssertLetGo(caller);
+        Assert.Empty(A.Office.Journal.History);
         Assert.Equal(getsBye, desk.Received.Any(message => message is { IsRequest: true, Method: "BYE" }));
     }
 
@@ -158,6 +165,5 @@ public sealed class IsolationTests : ThreeNodes
         caller.AssertNoRequest("BYE");
         Assert.Empty(A.Office.Calls());
         Assert.Empty(A.Office.Media.Live);
-        Assert.Empty(A.Office.Journal.History);
     }
 }
