@@ -66,8 +66,8 @@ internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable
     /// <summary>The number of calls, operators and ZRTP peers whose latest change is not in the database yet.</summary>
     public int Pending => _backlog.Count + _ended.Count + Presences.Pending + Zrtp.Pending + Notes.Pending;
 
-    /// <summary>Why the last write failed, or null if it did not.</summary>
-    public string? Failure => _failure;
+    /// <summary>Why the last write or try to connect failed, or null if neither did.</summary>
+    public string? Failure => _failure ?? _thread.Outage;
 
     /// <summary>For how long the oldest of the <see cref="Pending"/> changes has waited, at most.</summary>
     public TimeSpan Lag => Volatile.Read(ref _behindSince) is not 0 and var since && Pending > 0 ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;

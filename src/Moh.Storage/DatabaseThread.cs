@@ -17,17 +17,21 @@ internal sealed class DatabaseThread : IAsyncDisposable
 
     private readonly BlockingCollection<Action<Session>> _line = [];
     private readonly Tenant? _tenant;
+    private readonly Session _session;
     private readonly Task _running;
 
     public DatabaseThread(Engine engine, Tenant? tenant = null)
     {
-        (Engine, _tenant) = (engine, tenant);
+        (Engine, _tenant, _session) = (engine, tenant, new Session(engine, tenant));
         _running = Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
     public Engine Engine { get; }
 
     public string Location => Engine.Location;
+
+    /// <inheritdoc cref="Session.Outage"/>
+    public string? Outage => _session.Outage;
 
     public Task RunAsync(Action<MohContext> work) => RunAsync(context =>
     {
@@ -76,7 +80,7 @@ internal sealed class DatabaseThread : IAsyncDisposable
     private void Run()
     {
         using var tenant = _tenant;
-        using var session = new Session(Engine, tenant);
+        using var session = _session;
         var quiet = tenant is SessionTenancy ? SessionTenancy.Heartbeat : Timeout.InfiniteTimeSpan;
         while (!_line.IsCompleted)
         {

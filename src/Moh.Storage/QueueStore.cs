@@ -20,6 +20,10 @@ internal sealed record QueueRows(IReadOnlyList<QueueDefinition> Queues, IReadOnl
 /// </summary>
 internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences)
 {
+    // On the database's thread, the first edit would hold up the saving of calls for a second.
+    private readonly Lazy<Task> _warm = new(() =>
+        Task.Factory.StartNew(thread.Engine.WarmUp, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+
     // Both belong to the database's thread.
     private QueueRows _rows = new([], []);
     private string? _versionRead;
@@ -121,7 +125,11 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
         return OperatorTable.Move(context, from, to);
     }
 
-    private Task ChangeAsync(Action<MohContext> change) => thread.RunAsync(context => Change(context, change));
+    private async Task ChangeAsync(Action<MohContext> change)
+    {
+        await _warm.Value;
+        await thread.RunAsync(context => Change(context, change));
+    }
 
     private void Change(MohContext context, Action<MohContext> change)
     {

@@ -3,7 +3,7 @@ namespace Moh.Server.Monitoring;
 /// <summary>Whether the server works, and whether it takes calls. Anyone may read a verdict, so it holds no name, path or error text.</summary>
 /// <param name="obstacle">Asks the signalling loop why it takes no new call.</param>
 /// <param name="pacing">Completes when every pacing thread has answered.</param>
-/// <param name="database">Whether the last write failed, and how far behind the database is.</param>
+/// <param name="database">Whether the database fails, and how far behind the database is.</param>
 /// <param name="time">The clock for the time limit.</param>
 internal sealed class Health(Func<Task<string?>> obstacle, Func<Task> pacing, Func<(bool Failing, TimeSpan Lag)> database, TimeProvider time)
 {

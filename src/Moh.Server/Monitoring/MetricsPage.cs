@@ -26,7 +26,7 @@ internal static class MetricsPage
         }
 
         Media(page, media);
-        page.Gauge("moh_database_failing", "Whether the last write failed.").Add(journal.Failure is not null);
+        page.Gauge("moh_database_failing", "Whether the last write or try to connect failed.").Add(journal.Failure is not null);
         page.Gauge("moh_database_pending_changes", "Changes that are not written yet.").Add(journal.Pending);
         page.Gauge("moh_database_lag_seconds", "How long the oldest unwritten change has waited.").Add(journal.Lag.TotalSeconds);
         OwnProcess(page);

@@ -30,6 +30,14 @@ internal abstract class Engine(string location, TableNames tables)
     /// <summary>The model on a connection, which it then owns.</summary>
     public abstract MohContext ContextOn(DbConnection connection);
 
+    /// <summary>Does EF's slow first work on any thread, without connecting.</summary>
+    public void WarmUp()
+    {
+        using var connection = NewConnection();
+        using var context = ContextOn(connection);
+        _ = context.Set<QueueRow>().Where(row => row.Id > 0).ToQueryString();
+    }
+
     /// <summary>Runs the work while no other process changes the schema. It is one transaction if the engine allows that.</summary>
     /// <returns>True if the database was empty.</returns>
     public abstract bool ChangeSchema(DbConnection connection, Action work);
@@ -67,6 +75,9 @@ internal abstract class Engine(string location, TableNames tables)
 
         return Failure($"failed: {error.Message}", error);
     }
+
+    /// <summary>Not open yet.</summary>
+    protected abstract DbConnection NewConnection();
 
     /// <returns>Null if the error is not the provider's.</returns>
     protected abstract StorageException? ExplainOwn(Exception error);

@@ -60,7 +60,7 @@ internal sealed class MySqlEngine(ServerUrl url, TableNames tables) : ServerEngi
         tables,
         Shape);
 
-    public override DbConnection Connect() => Open(new MySqlConnection(ConnectionString), Session);
+    public override DbConnection Connect() => Open(NewConnection(), Session);
 
     public override MohContext ContextOn(DbConnection connection) => Context(connection, Tables);
 
@@ -99,6 +99,8 @@ internal sealed class MySqlEngine(ServerUrl url, TableNames tables) : ServerEngi
             """);
         return $"{connection.Column($"SELECT concat_ws(' ', {string.Join(", ", sums)})")[0]} {ownWrites}";
     }
+
+    protected override DbConnection NewConnection() => new MySqlConnection(ConnectionString);
 
     protected override StorageException? ExplainOwn(Exception error) => error is not MySqlException mysql ? null : mysql.ErrorCode switch
     {

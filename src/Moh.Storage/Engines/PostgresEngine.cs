@@ -55,7 +55,7 @@ internal sealed class PostgresEngine(ServerUrl url, TableNames tables) : ServerE
         tables,
         AddClusterTables);
 
-    public override DbConnection Connect() => Open(new NpgsqlConnection(ConnectionString), Session);
+    public override DbConnection Connect() => Open(NewConnection(), Session);
 
     public override MohContext ContextOn(DbConnection connection) => Context(connection, Tables);
 
@@ -96,6 +96,8 @@ internal sealed class PostgresEngine(ServerUrl url, TableNames tables) : ServerE
         context.Connection.Execute(Unhurried);
         change();
     });
+
+    protected override DbConnection NewConnection() => new NpgsqlConnection(ConnectionString);
 
     protected override StorageException? ExplainOwn(Exception error) => error switch
     {

@@ -50,9 +50,14 @@ internal sealed class Schema(Engine engine, MohContext context)
         });
     }
 
+    public bool IsBehind() => context.KnownMigrations().Except(Applied()).Any();
+
+    private List<string> Applied() =>
+        Has(MohContext.HistoryTable) ? _connection.Column($"""SELECT "MigrationId" FROM {MohContext.HistoryTable} ORDER BY 1""") : [];
+
     private List<string> Pending(List<string> known)
     {
-        var applied = Has(MohContext.HistoryTable) ? _connection.Column($"""SELECT "MigrationId" FROM {MohContext.HistoryTable} ORDER BY 1""") : [];
+        var applied = Applied();
         if (applied.Except(known).FirstOrDefault() is { } unknown)
         {
             throw new StorageException(

@@ -2,7 +2,6 @@ using System.Data;
 using System.Data.Common;
 using System.Net.Sockets;
 using System.Security.Authentication;
-using Microsoft.EntityFrameworkCore;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.Engines;
@@ -37,7 +36,7 @@ internal abstract class ServerEngine(ServerUrl url, TableNames tables) : Engine(
 
     public override T InSnapshot<T>(MohContext context, Func<T> read)
     {
-        using var transaction = context.Database.BeginTransaction(IsolationLevel.RepeatableRead);
+        using var transaction = context.Connection.BeginTransaction(IsolationLevel.RepeatableRead);
         var result = read();
         transaction.Commit();
         return result;

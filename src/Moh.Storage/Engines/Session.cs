@@ -10,6 +10,11 @@ internal sealed class Session(Engine engine, Tenant? tenant = null) : IDisposabl
 {
     private MohContext? _context;
     private (long At, StorageException Error)? _unreachable;
+    private bool _isFirst = true;
+    private volatile string? _outage;
+
+    /// <summary>Why the last try to connect failed, or null if it did not. Any thread may ask.</summary>
+    public string? Outage => _outage;
 
     /// <param name="work">What to run. It is never run twice: a commit that got no answer may have happened.</param>
     /// <param name="asked">When the work was asked for. If a try to connect has failed since then, it fails at once.</param>
@@ -26,7 +31,7 @@ internal sealed class Session(Engine engine, Tenant? tenant = null) : IDisposabl
         {
             var explained = engine.Explain(error);
             if (_context is null)
-                _unreachable = (Stopwatch.GetTimestamp(), explained);
+                (_unreachable, _outage) = ((Stopwatch.GetTimestamp(), explained), explained.Message);
 
             // Even a connection that lives may lead to a server that has become a standby.
             if (engine.IsRemote && !explained.IsRefusal)
@@ -54,11 +59,12 @@ internal sealed class Session(Engine engine, Tenant? tenant = null) : IDisposabl
         var connection = engine.Connect();
         try
         {
-            // Building the model can take seconds, and a server takes its lock back from a silent connection.
+            // A migration needs the model. Building that can take seconds, and a server takes its lock back from a silent connection.
             var context = engine.ContextOn(connection);
-            if (engine.IsRemote)
+            if (engine.IsRemote && _isFirst && new Schema(engine, context).IsBehind())
                 _ = context.Model;
             tenant?.Take(connection);
+            (_isFirst, _outage) = (false, null);
             return context;
         }
         catch

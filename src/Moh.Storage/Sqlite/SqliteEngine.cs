@@ -20,11 +20,7 @@ internal sealed class SqliteEngine(string path, TableNames tables) : Engine(path
         if (Path.GetDirectoryName(Location) is var folder && !Directory.Exists(folder))
             throw new StorageException($"The database {Location} cannot be opened: the folder {folder} does not exist.");
         FilePrivacy.CreateIfMissing(Location);
-
-        // A migration that rebuilds a table needs foreign keys off, and cannot switch them off inside its transaction.
-        var settings =
-            new SqliteConnectionStringBuilder { DataSource = Location, Pooling = false, DefaultTimeout = LockSeconds, ForeignKeys = false };
-        var connection = new SqliteConnection(settings.ConnectionString);
+        var connection = NewConnection();
         connection.Open();
         return connection;
     }
@@ -84,6 +80,10 @@ internal sealed class SqliteEngine(string path, TableNames tables) : Engine(path
         // Commits to a write-ahead log do not wait for the disk. A checkpoint does.
         context.Connection.Execute("PRAGMA wal_checkpoint(PASSIVE)");
     }
+
+    // A migration that rebuilds a table needs foreign keys off, and cannot switch them off inside its transaction.
+    protected override DbConnection NewConnection() => new SqliteConnection(
+        new SqliteConnectionStringBuilder { DataSource = Location, Pooling = false, DefaultTimeout = LockSeconds, ForeignKeys = false }.ToString());
 
     protected override StorageException? ExplainOwn(Exception error) =>
         error is SqliteException sqlite ? SqliteFailure.Explain(sqlite, Location) : null;

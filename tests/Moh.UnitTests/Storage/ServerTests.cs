@@ -55,9 +55,13 @@ public abstract class ServerTests(EngineKind kind) : IDisposable
         Assert.All([unanswered, .. unconnected], error => Assert.EndsWith("did not answer within 5 s.", error.Message));
         Assert.IsType<StorageException>(unconnected[1].InnerException);
 
+        // Health shows the outage although there is nothing to write.
+        Assert.Equal(unanswered.Message, database.Journal.Failure);
+
         server.Run("INSERT INTO mohqueues (name, uri, mohfile) VALUES ('sales', 'sip:sales@*', 'music')");
         cable.IsSilent = false;
         Assert.Equal([Sales with { Id = 1 }], (await database.Queues.ReadAsync()).Queues);
+        Assert.Null(database.Journal.Failure);
     }
 
     [Fact]
