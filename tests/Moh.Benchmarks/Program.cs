@@ -5,4 +5,5 @@ using Moh.Benchmarks.Senders;
 return new RootCommand("Measures Moh under load. See docs/performance.md.")
 {
     Hold.Command(), Idle.Command(), Failures.Command(), FloorLoop.Command(),
+    Setup.Command(), Retrieve.Command(),
 }.Parse(args).Invoke();
