@@ -45,6 +45,9 @@ internal sealed class MohProcess : IDisposable
     /// <summary>Whether the server writes its log to a file, so that no reader of a pipe takes part in a measurement.</summary>
     public bool LogsToFile { get; init; }
 
+    /// <summary>Added to the environment of the server and its commands.</summary>
+    public (string Name, string Value)[] Variables { get; init; } = [];
+
     public string Folder => folder.Path;
 
     public string MediaFolder => folder["media"];
@@ -248,7 +251,8 @@ internal sealed class MohProcess : IDisposable
         folder.Dispose();
     }
 
-    private ChildProcess Launch(string program, string[] arguments) => Network?.Start(program, arguments, Folder) ?? new(program, arguments, Folder);
+    private ChildProcess Launch(string program, string[] arguments) =>
+        Network?.Start(program, arguments, Folder, Variables) ?? new(program, arguments, Folder, Variables);
 
     private ValueTask<Stream> Connect(SocketsHttpConnectionContext context, CancellationToken cancellation)
     {

@@ -113,6 +113,10 @@ internal sealed class MySqlEngine(ServerUrl url, TableNames tables) : ServerEngi
         CommandTimeoutExpired => Silent(error),
         UnableToConnectToHost when mysql.Message.Contains("Timeout", StringComparison.Ordinal) => Silent(error),
 
+        // The driver keeps the socket's error to itself.
+        UnableToConnectToHost when mysql.InnerException is null && mysql.Message.StartsWith("Unable to connect", StringComparison.Ordinal) =>
+            Failure("cannot be reached: no server listens there, or there is no route to it.", error),
+
         // A character that cannot be stored, or that cannot be compared.
         _ when mysql.Number is 1366 or 1267 or 1270 or 1271 or 3988 =>
             Failure("refused the change: the table's character set cannot hold that text.", error, isRefusal: true),

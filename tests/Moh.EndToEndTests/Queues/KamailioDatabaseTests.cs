@@ -1,9 +1,12 @@
+using System.Globalization;
 using System.Net.Sockets;
 using System.Text;
 using Moh.Testing;
+using Moh.Testing.Databases;
 using Moh.Testing.Peers;
 using Moh.Testing.Phone;
 using Moh.Testing.Rtp;
+
 using static Moh.EndToEndTests.SharedServer;
 
 namespace Moh.EndToEndTests.Queues;
@@ -30,10 +33,48 @@ public sealed class KamailioDatabaseTests
         RtpAssert.Loops(Music(), caller.Rtp.Receive(5));
         Wait.Until(() => moh.Sql("select 1 from mohqcalls where mohq_id = 7 and call_status = 2").Count == 1, "the call's row");
         caller.Call.HangUp();
+        Assert.DoesNotMatch("Npgsql|MySql|Postgres", File.ReadAllText($"/proc/{moh.Id}/maps"));
         moh.Stop().Succeeded();
         Assert.Equal(before, queries.Select(query => moh.Sql(query)));
         Assert.Empty(moh.Sql("select * from mohqcalls"));
         AssertMohqueueFindsTheQueue(moh);
+    }
+
+    [Theory]
+    [InlineData("postgres")]
+    [InlineData("mysql")]
+    public void On_a_server_too_and_kamailio_reads_the_time_of_arrival_in_any_zone(string scheme)
+    {
+        var scripts = Outside.Installed($"/usr/share/kamailio/{scheme}");
+        using var network = new PrivateNetwork();
+        using DatabaseServer server = scheme == "mysql" ? MariaDbServer.Launch(network) : PostgresServer.Launch(network);
+        var database = server.NewDatabase();
+        database.Sql(File.ReadAllText($"{scripts}/standard-create.sql") + File.ReadAllText($"{scripts}/mohqueue-create.sql"));
+        var zone = ("TZ", "America/St_Johns");
+        using var moh = new MohProcess(("Database:Url", database.Url)) { Network = network, Variables = [zone] };
+        File.WriteAllBytes(Path.Combine(moh.MediaFolder, "hold.0"), Music());
+        database.Sql($"insert into mohqueues values (7, 'sales', '{moh.Uri("9001")}', null, 'hold', 0)");
+
+        moh.Start().WaitUntilActive("sales");
+        var before = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
+        using var caller = moh.Dial("9001");
+        RtpAssert.Loops(Music(), caller.Rtp.Receive(5));
+        var after = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
+        Wait.Until(() => database.Sql("select mohq_id, call_status from mohqcalls") is ["7|2"], "the call's row");
+
+        using var kamailio = new Kamailio(network, [$"db_{scheme}", "sqlops"], $$"""
+            modparam("sqlops", "sqlcon", "moh=>{{database.Url}}")
+            request_route {
+                sql_query("moh", "select call_time from mohqcalls", "calls");
+                xlog("L_ERR", "arrived at $dbr(calls=>[0,0])\n");
+            }
+            """, zone);
+        using var phone = network.Inside(() => ScriptedPhone.Udp(kamailio.Sip));
+        phone.Invite($"sip:sales@{kamailio.Sip}", sdp: null);
+
+        Assert.InRange(long.Parse(kamailio.WaitForLog("arrived at ").Split(' ')[^1], CultureInfo.InvariantCulture), before, after);
+        Assert.Contains($"{scheme}://moh@", moh.Log);
+        Assert.DoesNotContain(DatabaseServer.Password, moh.Log);
     }
 
     private static void AssertMohqueueFindsTheQueue(MohProcess moh)

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Data.Common;
 
 namespace Moh.Testing.Databases;
@@ -20,6 +21,7 @@ internal abstract class DatabaseServer : IDisposable
 
     private readonly PortBlock? ports;
     private readonly PrivateNetwork? network;
+    private readonly ConcurrentQueue<ServerDatabase> emptied = new();
     private ChildProcess? process;
     private int databases;
 
@@ -51,12 +53,20 @@ internal abstract class DatabaseServer : IDisposable
     protected abstract (string Stop, string Crash) Signals { get; }
 
     /// <summary>An empty database that belongs to <see cref="User"/>.</summary>
-    /// <param name="options">What follows the name in CREATE DATABASE.</param>
-    public ServerDatabase NewDatabase(string options = "")
+    public ServerDatabase NewDatabase()
     {
+        if (emptied.TryDequeue(out var used))
+            return used;
         var name = $"test{Interlocked.Increment(ref databases)}";
-        Administer($"CREATE DATABASE {name} {Owner} {options}");
+        Administer($"CREATE DATABASE {name} {Owner}");
         return new(this, name);
+    }
+
+    /// <summary>Takes back a database that is no longer in use.</summary>
+    public void Recycle(ServerDatabase database)
+    {
+        if (TryEmpty(database))
+            emptied.Enqueue(database);
     }
 
     /// <summary>Runs SQL as the server's administrator.</summary>
@@ -89,6 +99,9 @@ internal abstract class DatabaseServer : IDisposable
     }
 
     protected virtual string Owner => "";
+
+    /// <summary>For a server on which a new database costs more than emptying an old one.</summary>
+    protected virtual bool TryEmpty(ServerDatabase database) => false;
 
     /// <summary>A server for a whole test run, started when it is first asked for.</summary>
     protected static Lazy<T> ForTheRun<T>(Func<T> start)

@@ -50,4 +50,13 @@ internal sealed class PostgresServer : DatabaseServer
         connection.Open();
         return connection;
     }
+
+    protected override bool TryEmpty(ServerDatabase database)
+    {
+        using var connection = database.Connect();
+        if (connection.Rows("SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND pid != pg_backend_pid()") is not [])
+            return false;
+        connection.Rows("DROP SCHEMA public CASCADE; CREATE SCHEMA public");
+        return true;
+    }
 }

@@ -13,7 +13,8 @@ internal sealed class Kamailio : IDisposable
     /// <param name="network">Where it runs.</param>
     /// <param name="modules">What to load besides the modules that any proxy needs.</param>
     /// <param name="script">Module parameters and routes.</param>
-    public Kamailio(PrivateNetwork network, string[] modules, string script)
+    /// <param name="environment">Variables to add.</param>
+    public Kamailio(PrivateNetwork network, string[] modules, string script, params (string, string)[] environment)
     {
         Sip = new IPEndPoint(IPAddress.Loopback, network.TakePorts());
         File.WriteAllText(folder["kamailio.cfg"], $$"""
@@ -29,11 +30,14 @@ internal sealed class Kamailio : IDisposable
             }
 
             """);
-        process = network.Start(Outside.Installed("/usr/sbin/kamailio"), ["-f", folder["kamailio.cfg"], "-DD", "-E", "-Y", folder.Path], folder.Path);
+        process = network.Start(
+            Outside.Installed("/usr/sbin/kamailio"), ["-f", folder["kamailio.cfg"], "-DD", "-E", "-Y", folder.Path], folder.Path, environment);
         process.WaitForLog("the worker has started");
     }
 
     public IPEndPoint Sip { get; }
+
+    public string WaitForLog(params string[] texts) => process.WaitForLog(texts);
 
     public void Dispose()
     {

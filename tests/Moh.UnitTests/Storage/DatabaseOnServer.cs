@@ -4,16 +4,20 @@ using Moh.Testing.Databases;
 namespace Moh.UnitTests.Storage;
 
 /// <summary>A database on the PostgreSQL or MariaDB that the tests share.</summary>
-/// <param name="kind">Not SQLite.</param>
-/// <param name="options">What follows the name in CREATE DATABASE.</param>
-internal sealed class DatabaseOnServer(EngineKind kind, string options = "") : TestDatabase
+internal sealed class DatabaseOnServer(EngineKind kind) : TestDatabase
 {
     public ServerDatabase Database { get; } =
-        kind == EngineKind.Postgres ? PostgresServer.Shared.NewDatabase(options) : MariaDbServer.Shared.NewDatabase(options);
+        kind == EngineKind.Postgres ? PostgresServer.Shared.NewDatabase() : MariaDbServer.Shared.NewDatabase();
 
     public override EngineKind Kind => kind;
 
     public override string Url => Database.Url;
+
+    public override void Dispose()
+    {
+        base.Dispose();
+        Database.Server.Recycle(Database);
+    }
 
     protected override DbConnection Connect()
     {

@@ -36,7 +36,7 @@ public abstract class ServerTests(EngineKind kind) : IDisposable
             var error = await Assert.ThrowsAsync<StorageException>(() => server.OpenAsync(url: url));
 
             Assert.StartsWith($"The database {ServerUrl.Parse(url)} ", error.Message);
-            Assert.True(error.Message.Contains(words), error.ToString());
+            Assert.Contains(words, error.Message);
             Assert.DoesNotContain(DatabaseServer.Password, error.ToString());
         }
     }
