@@ -26,7 +26,9 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
     {
         null => new SqliteEngine(FilePath!, new(QueueTable, CallTable)),
         { Scheme: "mysql" } url => new MySqlEngine(url, new(QueueTable, CallTable)),
-        var url => new PostgresEngine(url, new(QueueTable, CallTable)),
+
+        // Kamailio leaves the names unquoted, and PostgreSQL then reads them in lower case.
+        var url => new PostgresEngine(url, new(QueueTable.ToLowerInvariant(), CallTable.ToLowerInvariant())),
     };
 
     /// <summary>What is wrong, found without touching the database. The URL is never quoted: it may hold a password.</summary>

@@ -125,9 +125,9 @@ public abstract class SchemaTests(EngineKind kind) : IDisposable
     public async Task A_table_that_moh_adds_to_kamailios_database_is_entered_in_its_versions()
     {
         file.RunKamailioScripts();
-        file.Run("ALTER TABLE mohqueues RENAME TO hold_queues; INSERT INTO hold_queues VALUES (7, 'sales', 'sip:sales@*', NULL, 'music', 0)");
+        file.Run("ALTER TABLE mohqueues RENAME TO Hold_Queues; INSERT INTO Hold_Queues VALUES (7, 'sales', 'sip:sales@*', NULL, 'music', 0)");
 
-        await using var database = await file.OpenAsync("hold_queues", "hold_calls");
+        await using var database = await file.OpenAsync("Hold_Queues", "hold_calls");
 
         Assert.Equal([Sales with { Id = 7 }], (await database.Queues.ReadAsync()).Queues);
         Assert.Equal(["hold_calls|1"], file.Column("SELECT table_name, table_version FROM version WHERE table_name LIKE 'hold%'"));
