@@ -20,8 +20,8 @@ internal static class OperatorTable
         return rows;
 
         // A blob would read as text and then never equal it in a query, so it is marked as text that is not UTF-8 is.
-        string Text(int column) => reader[column] is byte[]? "\uFFFD"
-            : Convert.ToString(reader[column], CultureInfo.InvariantCulture)!;
+        string Text(int column) =>
+            (reader[column] is byte[]) ? "\uFFFD" : Convert.ToString(reader[column], CultureInfo.InvariantCulture)!;
     }
 
     public static void Add(MohContext context, string name, string uri, string queues, int tier)
