@@ -2,6 +2,7 @@ using System.Net;
 using Moh.Calls.Legs;
 using Moh.Calls.Legs.Security;
 using Moh.Calls.Lookups;
+using Moh.Media;
 using Moh.Sip.Digest;
 using Moh.Sip.Messages;
 using Moh.Sip.Sessions;
@@ -11,6 +12,9 @@ namespace Moh.Calls;
 internal sealed record CallOptions
 {
     public int MaxCalls { get; init; } = 5000;
+
+    /// <summary>Reads each pacing thread's counters. With it, new calls are refused while those threads or the loop are behind.</summary>
+    public Func<IReadOnlyList<MediaCounters>>? PacingThreads { get; init; }
 
     /// <summary>How many calls may be transcoded to or from G722 or Opus at once.</summary>
     public int MaxTranscodedCalls { get; init; } = 80;

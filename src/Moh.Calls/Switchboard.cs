@@ -75,6 +75,7 @@ internal sealed class Switchboard
     public void Start()
     {
         _exchange.Notes.IsStarted = true;
+        _admission.Strain.Start();
         _exchange.Sip.Start(_admission);
     }
 

@@ -62,6 +62,8 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
 
     public MediaCounters Counters => _pacers.Aggregate(default(MediaCounters), (sum, pacer) => sum + pacer.Counters);
 
+    public IReadOnlyList<MediaCounters> CountersByThread() => [.. _pacers.Select(pacer => pacer.Counters)];
+
     /// <summary>Completes once every pacing thread has taken a turn.</summary>
     public Task PingAsync() => Task.WhenAll(_pacers.Select(pacer =>
     {

@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.Extensions.Logging;
 using Moh.Sip.Dialogs;
 using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
 using Moh.Sip.Transports;
@@ -14,7 +15,10 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
     private static readonly SipProblem TooLarge = new(513, $"The limit is {SipLimits.MaxMessageBytes} bytes");
 
     private readonly ILogger _log = log;
-    private TimeSpan _nextStrangerWarning;
+    private readonly Lanes _lanes = new();
+    private readonly LogLimit _strangers = new(TimeSpan.FromMinutes(1), stack.Loop.Time);
+    private readonly LogLimit _drops = new(TimeSpan.FromMinutes(1), stack.Loop.Time);
+    private readonly LogLimit _junk = new(TimeSpan.FromSeconds(1), stack.Loop.Time);
 
     public void Received(ReadOnlySpan<byte> message, Flow flow) => Post(message, flow, null);
 
@@ -23,10 +27,24 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
 
     private void Post(ReadOnlySpan<byte> message, Flow flow, SipProblem? problem)
     {
-        if (stack.Loop.Backlog >= SipLimits.MaxBacklog)
-            return;
-        var bytes = message.ToArray();
-        stack.Loop.Post(() => Receive(bytes, flow, problem));
+        if (!Lanes.LooksLikeSip(message))
+        {
+            NoteJunk(flow, "This is not a SIP message");
+        }
+        else if (stack.Loop.Backlog < SipLimits.MaxBacklog && _lanes.Enter(message, IsTrusted(flow)) is { } place)
+        {
+            var (bytes, arrival) = (message.ToArray(), stack.Loop.Scheduler.Now);
+            stack.Loop.Post(() =>
+            {
+                _lanes.Leave(place);
+                stack.Unacknowledged.ReadUpTo = arrival;
+                Receive(bytes, flow, problem);
+            });
+        }
+        else if (_drops.IsDue(out var count))
+        {
+            LogDropped(flow, count);
+        }
     }
 
     private void Receive(byte[] bytes, Flow flow, SipProblem? known)
@@ -39,7 +57,7 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
 
         if ((known ?? found) is { } problem)
         {
-            LogBadMessage(flow, problem.Cause);
+            NoteJunk(flow, problem.Cause);
             if (message is SipRequest { Via: not null, Method: not "ACK" } bad)
                 RefuseStatelessly(bad, flow, problem.Status, problem.Cause);
         }
@@ -98,7 +116,8 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
         var gate = !isTrusted && request is { Method: "INVITE", To.Tag: null } ? stack.Options.CallerGate : null;
         if (!isTrusted && gate is null)
         {
-            WarnOfStranger(flow);
+            if (_strangers.IsDue(out var count))
+                LogStranger(flow, count);
             RefuseStatelessly(request, flow, 403, "The source is not a trusted network");
             return false;
         }
@@ -166,17 +185,18 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
     private void SendStatelessly(SipRequest request, Flow flow, SipResponse response) =>
         stack.Wire.Send(request.Headers["Call-ID"] ?? "", stack.Wire.Encode(response), stack.Wire.ReturnPath(request.Via, flow));
 
-    private void WarnOfStranger(Flow flow)
+    private void NoteJunk(Flow flow, string cause)
     {
-        if (stack.Loop.Scheduler.Now < _nextStrangerWarning)
-            return;
-        _nextStrangerWarning = stack.Loop.Scheduler.Now + TimeSpan.FromMinutes(1);
-        LogStranger(flow);
+        if (_log.IsEnabled(LogLevel.Debug) && _junk.IsDue(out var count))
+            LogBadMessage(flow, cause, count);
     }
 
-    [LoggerMessage(LogLevel.Debug, "Bad message from {Flow}: {Cause}")]
-    private partial void LogBadMessage(Flow flow, string cause);
+    [LoggerMessage(LogLevel.Debug, "Bad message from {Flow}: {Cause} ({Count} since the last such line)")]
+    private partial void LogBadMessage(Flow flow, string cause, long count);
 
-    [LoggerMessage(LogLevel.Warning, "Refused {Flow}, which is not in Sip:TrustedNetworks (said at most once a minute)")]
-    private partial void LogStranger(Flow flow);
+    [LoggerMessage(LogLevel.Warning, "Dropped a message from {Flow} unread, because too many wait ({Count} since the last such line)")]
+    private partial void LogDropped(Flow flow, long count);
+
+    [LoggerMessage(LogLevel.Warning, "Refused {Flow}, which is not in Sip:TrustedNetworks ({Count} since the last such line)")]
+    private partial void LogStranger(Flow flow, long count);
 }

@@ -8,6 +8,15 @@ internal static class SipLimits
     /// <summary>With this many messages waiting for the loop, further ones are dropped unread.</summary>
     public const int MaxBacklog = 10_000;
 
+    /// <summary>The share of that for new requests from trusted networks, for those from strangers, and for strangers' other messages.</summary>
+    public const int MaxLane = 3000;
+
+    /// <summary>How many refused requests, and others outside a call, are remembered for their copies. The oldest is forgotten.</summary>
+    public const int MaxRefusals = 2000;
+
+    /// <summary>Beyond this many calls without their first ACK, the oldest gives way.</summary>
+    public const int MaxUnacknowledged = 1000;
+
     /// <summary>With this many transactions, requests outside a dialog get 503.</summary>
     public const int MaxTransactions = 250_000;
 
@@ -16,4 +25,7 @@ internal static class SipLimits
 
     /// <summary>The Retry-After of a 503, in seconds.</summary>
     public const string RetryAfter = "5";
+
+    /// <summary>A large message counts as several, so that a limit on their number is also one on memory.</summary>
+    public static int WeightOf(int bytes) => 1 + (bytes / 2048);
 }

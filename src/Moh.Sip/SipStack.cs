@@ -30,6 +30,7 @@ internal sealed class SipStack
         (Loop, Transport, _locator, Options, _logs) = (loop, transport, locator, options, logs);
         Wire = new Wire(loop, transport, options);
         Transactions = new TransactionTable(Wire);
+        Unacknowledged = new UnacknowledgedCalls(loop.Scheduler);
     }
 
     public SignallingLoop Loop { get; }
@@ -41,6 +42,8 @@ internal sealed class SipStack
     public Wire Wire { get; }
 
     public TransactionTable Transactions { get; }
+
+    public UnacknowledgedCalls Unacknowledged { get; }
 
     public Dictionary<DialogId, Dialog> Dialogs { get; } = [];
 

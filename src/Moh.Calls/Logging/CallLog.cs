@@ -6,6 +6,7 @@ using Moh.Queues.Records;
 using Moh.Sip;
 using Moh.Sip.Digest;
 using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
 using Moh.Sip.Sdp;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
@@ -22,11 +23,14 @@ internal sealed partial class CallLog
     private readonly ILogger _usual;
     private readonly ILogger _debug;
     private readonly Dictionary<string, (CallQueue Queue, int Calls)> _followed = [];
-    private TimeSpan _nextRefusalWarning;
+    private readonly HashSet<Call> _untold = [];
+    private readonly LogLimit _refusals;
+    private readonly LogLimit _gaveWay;
 
     public CallLog(SipStack sip, ILoggerFactory logs)
     {
         (_sip, _usual, _debug) = (sip, logs.CreateLogger("Moh.Calls"), logs.CreateLogger(DebugCategory));
+        (_refusals, _gaveWay) = (new(TimeSpan.FromSeconds(1), sip.Loop.Time), new(TimeSpan.FromSeconds(10), sip.Loop.Time));
         sip.Wire.Tap = Tapped;
     }
 
@@ -60,15 +64,40 @@ internal sealed partial class CallLog
     public void Refused(IncomingInvite invite, CallQueue? queue, int status, string cause)
     {
         var debug = queue?.Definition.Debug == true;
-        var warn = debug || _sip.Loop.Scheduler.Now >= _nextRefusalWarning;
-        if (warn && !debug)
-            _nextRefusalWarning = _sip.Loop.Scheduler.Now + TimeSpan.FromSeconds(1);
-        LogRefused(debug ? _debug : _usual, warn ? LogLevel.Warning : LogLevel.Debug, invite.Request.CallId, invite.Request.Uri, status, cause);
+        var count = 1L;
+        var level = debug || _refusals.IsDue(out count) ? LogLevel.Warning : LogLevel.Debug;
+        var (callId, uri) = (LogLimit.Shorten(invite.Request.CallId), LogLimit.Shorten(invite.Request.Uri));
+        LogRefused(debug ? _debug : _usual, level, callId, uri, status, cause, count);
     }
 
-    public void Entered(Call call) => LogEntered(For(call), call.Queue.Name, call.CallId, call.Caller.From.Uri);
+    public void GaveWay()
+    {
+        if (_gaveWay.IsDue(out var count))
+            LogGaveWay(_usual, count);
+    }
 
-    public void Marked(Call call) => LogMarked(For(call), DetailLevel(call), call.Queue.Name, call.CallId, call.Place.Status);
+    public void Strained(string? cause, int callers)
+    {
+        if (cause is null)
+            LogCaughtUp(_usual, callers);
+        else
+            LogStrained(_usual, cause, callers);
+    }
+
+    /// <summary>In a flood of INVITEs that are never acknowledged, a call is logged only once it has proved real.</summary>
+    public void Entered(Call call)
+    {
+        if (_sip.Unacknowledged.IsFlooded && !call.Leg.IsStarted && !call.Queue.Definition.Debug)
+            _untold.Add(call);
+        else
+            LogEntered(For(call), call.Queue.Name, call.CallId, call.Caller.From.Uri);
+    }
+
+    public void Marked(Call call)
+    {
+        CatchUp(call);
+        LogMarked(For(call), DetailLevel(call), call.Queue.Name, call.CallId, call.Place.Status);
+    }
 
     public void Routed(Call call, StreamRoute route) =>
         LogRouted(For(call), DetailLevel(call), call.Queue.Name, call.CallId, route.Codec.Name, route.PacketMs, route.Rtp, route.Sending);
@@ -76,15 +105,25 @@ internal sealed partial class CallLog
     // Only for debugging, since callers key in card numbers and PINs.
     public void Pressed(Call call, char key) => LogPressed(For(call), DetailLevel(call), call.Queue.Name, call.CallId, key);
 
-    public void Announcing(IncomingInvite invite, string name) => LogAnnouncing(_usual, invite.Request.CallId, name);
+    public void Announcing(IncomingInvite invite, string name) =>
+        LogAnnouncing(_usual, _sip.Unacknowledged.IsFlooded ? LogLevel.Debug : LogLevel.Information, invite.Request.CallId, name);
 
     public void Retrieving(Call call, string? target) => LogRetrieving(For(call), call.Queue.Name, call.CallId, target);
 
     public void Returned(Call call, string cause) => LogReturned(For(call), call.Queue.Name, call.CallId, cause);
 
-    public void Ended(Call call, EndedCall ended) => LogEnded(For(call), call.Queue.Name, call.CallId, ended.Outcome, (long)ended.Wait.TotalSeconds);
+    public void Ended(Call call, EndedCall ended)
+    {
+        CatchUp(call);
+        if (!_untold.Remove(call))
+            LogEnded(For(call), call.Queue.Name, call.CallId, ended.Outcome, (long)ended.Wait.TotalSeconds);
+    }
 
-    public void Released(Call call) => LogReleased(For(call), call.Queue.Name, call.CallId);
+    public void Released(Call call)
+    {
+        _untold.Remove(call);
+        LogReleased(For(call), call.Queue.Name, call.CallId);
+    }
 
     public void CallbackPromised(Call call, string uri) => LogCallback(For(call), call.Queue.Name, call.CallId, uri);
 
@@ -94,6 +133,12 @@ internal sealed partial class CallLog
 
     private ILogger For(Call call) => call.Queue.Definition.Debug ? _debug : _usual;
 
+    private void CatchUp(Call call)
+    {
+        if (_untold.Count > 0 && call.Leg.IsStarted && _untold.Remove(call))
+            Entered(call);
+    }
+
     private void Tapped(string callId, ReadOnlySpan<byte> message, Flow flow, bool sent)
     {
         if (!_followed.TryGetValue(callId, out var followed) || !followed.Queue.Definition.Debug)
@@ -102,8 +147,17 @@ internal sealed partial class CallLog
         LogMessage(_debug, followed.Queue.Name, callId, sent ? "sent to" : "received from", flow, text);
     }
 
-    [LoggerMessage(Message = "Refused call {CallId} to {Uri} with {Status}: {Cause}")]
-    private static partial void LogRefused(ILogger log, LogLevel level, string callId, string uri, int status, string cause);
+    [LoggerMessage(Message = "Refused call {CallId} to {Uri} with {Status}: {Cause} ({Count} since the last warning)")]
+    private static partial void LogRefused(ILogger log, LogLevel level, string callId, string uri, int status, string cause, long count);
+
+    [LoggerMessage(LogLevel.Warning, "A call that sent no ACK gave way to a new one ({Count} since the last such line)")]
+    private static partial void LogGaveWay(ILogger log, long count);
+
+    [LoggerMessage(LogLevel.Warning, "{Cause}, with {Callers} callers. New calls get 503.")]
+    private static partial void LogStrained(ILogger log, string cause, int callers);
+
+    [LoggerMessage(LogLevel.Information, "The server has caught up, with {Callers} callers. New calls are taken.")]
+    private static partial void LogCaughtUp(ILogger log, int callers);
 
     [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} entered from {Caller}")]
     private static partial void LogEntered(ILogger log, string queue, string callId, string caller);
@@ -118,8 +172,8 @@ internal sealed partial class CallLog
     [LoggerMessage(Message = "Queue {Queue}: call {CallId} pressed {Key}")]
     private static partial void LogPressed(ILogger log, LogLevel level, string queue, string callId, char key);
 
-    [LoggerMessage(LogLevel.Information, "Call {CallId} asked for the announcement {Name}")]
-    private static partial void LogAnnouncing(ILogger log, string callId, string name);
+    [LoggerMessage(Message = "Call {CallId} asked for the announcement {Name}")]
+    private static partial void LogAnnouncing(ILogger log, LogLevel level, string callId, string name);
 
     [LoggerMessage(LogLevel.Information, "Queue {Queue}: call {CallId} is being sent to {Target}")]
     private static partial void LogRetrieving(ILogger log, string queue, string callId, string? target);

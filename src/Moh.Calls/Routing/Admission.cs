@@ -14,6 +14,7 @@ namespace Moh.Calls.Routing;
 internal sealed class Admission(Exchange exchange, IAnnouncementSource announcements) : ISipApplication
 {
     private const int MaxLookups = 1000;
+    private const string Full = "The server holds as many calls as it may";
 
     private int _lookups;
 
@@ -21,17 +22,21 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
 
     public bool IsDraining { get; set; }
 
-    bool ISipApplication.IsAvailable => IsAvailable && !IsDraining;
+    public Strain Strain { get; } = new(exchange);
+
+    // A server that is only full stays up for the proxy, which would otherwise keep away the pickups that empty it.
+    bool ISipApplication.IsAvailable => Closure is null;
 
     /// <summary>Why no new call is taken now, or null.</summary>
-    public string? Obstacle =>
-        !IsAvailable ? "The server is stopping"
-        : IsDraining ? "The server is draining"
-        : exchange.Callers >= exchange.Options.MaxCalls ? "The server holds as many calls as it may"
-        : null;
+    public string? Obstacle => Closure ?? (IsFull && !exchange.Sip.Unacknowledged.HasOverdue ? Full : null);
+
+    private string? Closure => !IsAvailable ? "The server is stopping" : IsDraining ? "The server is draining" : Strain.Cause;
+
+    private bool IsFull => exchange.Callers >= exchange.Options.MaxCalls;
 
     public void Invited(IncomingInvite invite)
     {
+        Strain.Watch();
         if (exchange.Queues.For(invite.Request) is { } queue)
         {
             exchange.Log.Follow(invite, queue);
@@ -99,11 +104,27 @@ internal sealed class Admission(Exchange exchange, IAnnouncementSource announcem
 
     private Refusal? Connect(IncomingInvite invite, Sound sound, Encryption encryption, Func<LegMedia, bool> accept)
     {
-        if (Obstacle is { } obstacle)
-            return new(503, obstacle);
-        if (exchange.Ports.Open(invite, sound.Codecs, encryption) is not { } media)
+        if (Closure is { } closure)
+            return new(503, closure);
+
+        // Two may go for one that comes, so that a surplus shrinks.
+        for (var i = 0; i < 2 && (IsFull || exchange.Sip.Unacknowledged.Count >= SipLimits.MaxUnacknowledged); i++)
+            GiveWay();
+        if (IsFull)
+            return new(503, Full);
+
+        LegMedia? Open() => exchange.Ports.Open(invite, sound.Codecs, encryption);
+        if ((Open() ?? (GiveWay() ? Open() : null)) is not { } media)
             return new(503, "No RTP port is free");
         return accept(media) ? null : new(488, media.Negotiation.Objection ?? $"The offer has no RTP audio in {string.Join(", ", sound.Codecs)}");
+    }
+
+    private bool GiveWay()
+    {
+        if (!exchange.Sip.Unacknowledged.GiveWay())
+            return false;
+        exchange.Log.GaveWay();
+        return true;
     }
 
     private bool Refused(IncomingInvite invite, CallQueue? queue, Refusal? refusal)

@@ -2,11 +2,12 @@ using System.Net;
 using System.Net.Sockets;
 using System.Runtime.Versioning;
 using Moh.Calls.Operations;
+using Moh.Server.Operations;
 using Moh.Server.Settings;
 
 namespace Moh.Server.BinRpc;
 
-/// <summary>Answers binrpc on bound sockets. A datagram counts as a connection until it is answered.</summary>
+/// <summary>Answers binrpc on bound sockets. Datagrams that await their answer have a limit of their own, of the same size.</summary>
 [SupportedOSPlatform("linux")]
 internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
 {
@@ -15,9 +16,14 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
 
     private static readonly TimeSpan Moment = TimeSpan.FromSeconds(1);
 
-    private int _connections;
+    private readonly Seats _seats = new(settings.MaxConnections);
+    private int _refused;
+    private int _datagrams;
 
-    public int Connections => Volatile.Read(ref _connections);
+    public int Connections => _seats.Count + Volatile.Read(ref _datagrams);
+
+    private CtlReply TooMany =>
+        CtlReply.Refusal(FaultCode.Failed, $"Too many connections: Control:BinRpcMaxConnections is {settings.MaxConnections}.");
 
     private CtlReply TooLarge =>
         CtlReply.Refusal(FaultCode.BadParameter, $"The request is larger than Control:BinRpcMaxRequestBytes, {settings.MaxRequestBytes}.");
@@ -62,19 +68,16 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
         return Packet.Write(CtlReply.Refusal(FaultCode.Failed, $"The reply of {packet.Length} bytes is {advice}."), header.Cookie);
     }
 
-    private CtlReply? Admit() => Interlocked.Increment(ref _connections) <= settings.MaxConnections
-        ? null
-        : CtlReply.Refusal(FaultCode.Failed, $"Too many connections: Control:BinRpcMaxConnections is {settings.MaxConnections}.");
-
     private async Task ConverseAsync(Socket client, CtlEnd local, CtlMethods methods, CancellationToken stop)
     {
-        var busy = Admit();
+        using var seat = _seats.Take(client.Dispose);
+        var busy = seat is null ? TooMany : null;
         try
         {
             using var owned = client;
 
             // A few beyond the limit are told why. The rest must cost no descriptor.
-            if (Connections > 2 * settings.MaxConnections)
+            if (seat is null && Interlocked.Increment(ref _refused) > settings.MaxConnections)
                 return;
             await using var stream = new NetworkStream(client);
             using var idle = CancellationTokenSource.CreateLinkedTokenSource(stop);
@@ -97,7 +100,9 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
                 var body = new byte[header.BodySize];
                 await stream.ReadExactlyAsync(body, idle.Token);
                 idle.CancelAfter(Timeout.InfiniteTimeSpan);
+                seat?.Touch(isServed: true);
                 var reply = await AnswerAsync(header, body, remote, local, methods, MaxStreamReply, stop);
+                seat?.Touch(isServed: false);
                 idle.CancelAfter(settings.Idle);
                 await stream.WriteAsync(reply, idle.Token);
             }
@@ -108,7 +113,8 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
         }
         finally
         {
-            Interlocked.Decrement(ref _connections);
+            if (seat is null)
+                Interlocked.Decrement(ref _refused);
         }
     }
 
@@ -124,12 +130,12 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
 
     private async Task AnswerDatagramAsync(Socket socket, EndPoint sender, byte[] packet, CtlEnd local, CtlMethods methods, CancellationToken stop)
     {
-        var busy = Admit();
+        var waiting = Interlocked.Increment(ref _datagrams);
         try
         {
-            if (Packet.ReadHeader(packet) is not { } header || Connections > 2 * settings.MaxConnections)
+            if (Packet.ReadHeader(packet) is not { } header || waiting > 2 * settings.MaxConnections)
                 return;
-            var refusal = busy
+            var refusal = (waiting > settings.MaxConnections ? TooMany : null)
                 ?? (header.BodySize > settings.MaxRequestBytes ? TooLarge : null)
                 ?? (header.Size + header.BodySize == packet.Length
                     ? null
@@ -146,7 +152,7 @@ internal sealed partial class BinRpcServer(CtlSettings settings, ILogger log)
         }
         finally
         {
-            Interlocked.Decrement(ref _connections);
+            Interlocked.Decrement(ref _datagrams);
         }
     }
 

@@ -2,7 +2,9 @@ using System.IO.Pipes;
 using System.Runtime.Versioning;
 using Microsoft.Win32.SafeHandles;
 using Moh.Calls.Operations;
+using Moh.Server.Operations;
 using Moh.Server.Settings;
+using Moh.Sip.Runtime;
 
 namespace Moh.Server.BinRpc;
 
@@ -14,6 +16,8 @@ internal sealed partial class CtlFifo(string path, SafePipeHandle handle, CtlSet
     private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(20);
 
     private readonly AnonymousPipeClientStream _pipe = new(PipeDirection.In, handle);
+    private readonly Seats _replies = new(settings.MaxConnections);
+    private readonly LogLimit _warnings = new(TimeSpan.FromSeconds(10), TimeProvider.System);
 
     public CtlEnd End => new("fifo", "fifo", path);
 
@@ -46,7 +50,6 @@ internal sealed partial class CtlFifo(string path, SafePipeHandle handle, CtlSet
     {
         var text = new FifoText(settings.MaxRequestBytes);
         var buffer = new byte[4096];
-        List<Task> replies = [];
         while (await _pipe.ReadAsync(buffer, stop) is > 0 and var count)
         {
             foreach (var request in buffer.Take(count).Select(text.Take).OfType<FifoRequest>())
@@ -54,15 +57,12 @@ internal sealed partial class CtlFifo(string path, SafePipeHandle handle, CtlSet
                 var reply = request.IsTooLarge
                     ? CtlReply.Refusal(FaultCode.BadParameter, $"The request is larger than {settings.MaxRequestBytes} bytes.")
                     : await methods.CallAsync(request.Words, End, End, stop);
-                replies.RemoveAll(sending => sending.IsCompleted);
                 if (request.ReplyTo.Length == 0)
                     continue;
                 if (request.ReplyTo.AsSpan().ContainsAny('/', '\0') || request.ReplyTo == Path.GetFileName(path))
-                    LogUnanswered("its reply FIFO must be another file in the same folder, named without a path");
-                else if (replies.Count >= settings.MaxConnections)
-                    LogUnanswered("too many replies wait for a reader");
+                    NoteUnanswered("its reply FIFO must be another file in the same folder, named without a path");
                 else
-                    replies.Add(ReplyAsync(Path.Join(Path.GetDirectoryName(path), request.ReplyTo), FifoText.Write(reply)));
+                    _ = ReplyAsync(Path.Join(Path.GetDirectoryName(path), request.ReplyTo), FifoText.Write(reply));
             }
         }
     }
@@ -82,7 +82,9 @@ internal sealed partial class CtlFifo(string path, SafePipeHandle handle, CtlSet
 
     private async Task ReplyAsync(string replyPath, byte[] reply)
     {
-        using var patience = new CancellationTokenSource(Patience);
+        // Not disposed, since a newer reply may cancel it just as this one ends. Its timer ends by itself.
+        var patience = new CancellationTokenSource(Patience);
+        using var seat = _replies.Take(patience.Cancel);
         try
         {
             SafePipeHandle? opened;
@@ -93,12 +95,18 @@ internal sealed partial class CtlFifo(string path, SafePipeHandle handle, CtlSet
         }
         catch (Exception error) when (error is IOException or OperationCanceledException)
         {
-            LogUnanswered($"{CtlReply.TextOf(replyPath)} is no FIFO, or nobody reads it");
+            NoteUnanswered($"{LogLimit.Shorten(CtlReply.TextOf(replyPath))} is no FIFO, or nobody reads it");
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "A request on the FIFO got no reply: {Reason}")]
-    private partial void LogUnanswered(string reason);
+    private void NoteUnanswered(string reason)
+    {
+        if (_warnings.IsDue(out var count))
+            LogUnanswered(reason, count);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "A request on the FIFO got no reply: {Reason} ({Count} since the last such line)")]
+    private partial void LogUnanswered(string reason, long count);
 
     [LoggerMessage(LogLevel.Warning, "The FIFO {Path} cannot be removed: {Reason}")]
     private partial void LogLeft(string path, string reason);

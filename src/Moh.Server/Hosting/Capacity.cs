@@ -26,8 +26,10 @@ internal sealed record Capacity(int Calls, int Streams, int Connections, IReadOn
             calls = CallsIn(pairs);
         }
 
-        var free = Math.Max(fileLimit - Reserved, 8);
-        var needed = Reserved + (2 * StreamsFor(calls)) + connections;
+        // Each place for binrpc may hold a connection, one that is being refused, and a reply FIFO.
+        var reserved = Reserved + (3 * Math.Max(0, settings.Control.Ctl.MaxConnections - CtlSettings.UsualConnections));
+        var free = Math.Max(fileLimit - reserved, 8);
+        var needed = reserved + (2 * StreamsFor(calls)) + connections;
         if (needed > fileLimit)
         {
             // Calls come first, but they leave connections an eighth, so that callers over TCP can still get in.

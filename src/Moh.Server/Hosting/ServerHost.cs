@@ -88,7 +88,8 @@ internal static class ServerHost
         using var zrtp = await ZrtpCache.OpenAsync(database.Zrtp, settings.Zrtp.RetainFor, TimeProvider.System, logs.CreateLogger<ZrtpCache>());
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings, logs), logs);
-        var switchboard = new Switchboard(stack, media, database.Journal, announcements, CallOptionsOf(settings, capacity, zrtp, logs, stop), logs);
+        var callOptions = CallOptionsOf(settings, capacity, media, zrtp, logs, stop);
+        var switchboard = new Switchboard(stack, media, database.Journal, announcements, callOptions, logs);
         using var node = member is null ? null : new Node(member, loop, switchboard, database.Journal, stop);
         var monitoring = new MonitoringRoutes(loop, stack, switchboard, media, database.Journal) { Node = node };
         await using var hooks = new HookSet(settings.Hooks, switchboard.Events, TimeProvider.System, logs.CreateLogger<Hook>());
@@ -166,9 +167,10 @@ internal static class ServerHost
     };
 
     private static CallOptions CallOptionsOf(
-        MohSettings settings, Capacity capacity, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop) => new()
+        MohSettings settings, Capacity capacity, MediaEngine media, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop) => new()
         {
             MaxCalls = capacity.Calls,
+            PacingThreads = settings.RefuseWhenOverloaded ? media.CountersByThread : null,
             MaxTranscodedCalls = settings.Rtp.MaxTranscodedCalls,
             RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress
             ?? (IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null),

@@ -21,6 +21,12 @@ internal sealed class JsonRpcEndpoint(JsonRpc rpc)
             await RefuseAsync(context, error.StatusCode, error.Message);
             return;
         }
+        catch (Exception error) when (error is IOException or OperationCanceledException)
+        {
+            // Kestrel may otherwise log an error for each client that leaves in the middle of a body.
+            context.Abort();
+            return;
+        }
 
         if (await rpc.AnswerAsync(body.ToArray(), context.RequestAborted) is { } reply)
             await WriteAsync(context, reply);

@@ -33,6 +33,7 @@ internal sealed record CtlAddress(SocketType Type, string? Path, IPEndPoint? Add
 /// <summary>The settings of binrpc and the FIFO, which in Kamailio belong to the ctl module.</summary>
 internal sealed class CtlSettings
 {
+    public const int UsualConnections = 32;
     public const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
     private const string DefaultListener = "unix:moh_ctl";
@@ -45,7 +46,7 @@ internal sealed class CtlSettings
         User = read.Optional("Control:SocketUser", Scalars.Text);
         Group = read.Optional("Control:SocketGroup", Scalars.Text);
         MaxRequestBytes = read.One("Control:BinRpcMaxRequestBytes", 65536, Scalars.Integer(256, 1 << 20));
-        MaxConnections = read.One("Control:BinRpcMaxConnections", 32, Scalars.Integer(1, 256));
+        MaxConnections = read.One("Control:BinRpcMaxConnections", UsualConnections, Scalars.Integer(1, 256));
         Idle = read.One("Control:BinRpcIdleSeconds", TimeSpan.FromMinutes(15), Scalars.Seconds(1, 86400));
         if (!read.One("Control:BinRpcAllowRemote", false, Scalars.Switch)
             && Listeners.FirstOrDefault(listener => listener.Address is { } at && !IPAddress.IsLoopback(at.Address)) is { } remote)

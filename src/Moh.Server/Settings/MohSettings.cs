@@ -37,6 +37,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
 
     public int MaxCalls { get; } = read.One("MaxCalls", 5000, Scalars.Integer(1, 1_000_000));
 
+    public bool RefuseWhenOverloaded { get; } = read.One("RefuseWhenOverloaded", true, Scalars.Switch);
+
     /// <summary>0 resumes no call.</summary>
     public TimeSpan ResumeWithin { get; } = read.One("ResumeWithinSeconds", TimeSpan.FromSeconds(300), Scalars.Seconds(0, 3600));
 

@@ -4,6 +4,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.Extensions.Logging;
 using Moh.Sip.Messages;
+using Moh.Sip.Runtime;
 using Moh.Sip.Sessions;
 
 namespace Moh.Sip.Digest;
@@ -21,7 +22,7 @@ internal sealed partial class DigestGate(
     private readonly string _nobodysPassword = HeaderText.RandomToken();
     private readonly Nonces _nonces = new(time);
     private readonly GuessLimit _guesses = new(time);
-    private long? _warnedAt;
+    private readonly LogLimit _warnings = new(TimeSpan.FromSeconds(1), time);
 
     public string? Admit(IncomingInvite invite)
     {
@@ -98,13 +99,12 @@ internal sealed partial class DigestGate(
         SipResponse Refusal(int status, string cause)
         {
             // A name that is nobody's may be a password in the wrong box.
-            var warn = _warnedAt is not { } last || time.GetElapsedTime(last) >= TimeSpan.FromSeconds(1);
-            _warnedAt = warn ? time.GetTimestamp() : _warnedAt;
-            LogRefused(warn ? LogLevel.Warning : LogLevel.Debug, request.CallId, user?.Name ?? "an unknown user", source, cause);
+            var level = _warnings.IsDue(out var count) ? LogLevel.Warning : LogLevel.Debug;
+            LogRefused(level, LogLimit.Shorten(request.CallId), user?.Name ?? "an unknown user", source, cause, count);
             return request.Response(status, tag).Because(cause);
         }
     }
 
-    [LoggerMessage(Message = "Refused call {CallId} by {User} from {Source}: {Cause}")]
-    private partial void LogRefused(LogLevel level, string callId, string user, IPAddress source, string cause);
+    [LoggerMessage(Message = "Refused call {CallId} by {User} from {Source}: {Cause} ({Count} since the last warning)")]
+    private partial void LogRefused(LogLevel level, string callId, string user, IPAddress source, string cause, long count);
 }

@@ -20,6 +20,7 @@ internal sealed class InviteReply
     private readonly Alarm _deadline;
     private Alarm? _reminder;
     private Retransmission? _retransmission;
+    private LinkedListNode<(InviteReply, TimeSpan)>? _owed;
     private uint? _unacknowledgedRSeq;
     private bool _answerAfterPrack;
     private bool _owesDescription = true;
@@ -34,6 +35,9 @@ internal sealed class InviteReply
     }
 
     public uint Sequence { get; }
+
+    /// <summary>It answers the INVITE that starts the call.</summary>
+    public bool IsFirst { get; init; }
 
     /// <summary>We have made an offer that the ACK or the PRACK must answer.</summary>
     public bool AwaitsAnswer { get; private set; }
@@ -121,8 +125,20 @@ internal sealed class InviteReply
         return TakeAnswer(ack);
     }
 
+    /// <summary>Ends the call for want of its ACK, and keeps nothing of it: the BYE is sent once.</summary>
+    public void GiveWay()
+    {
+        var wasAnswered = IsAnswered;
+        Stop();
+        _session.NeverAcknowledged();
+        _session.Release();
+        if (wasAnswered)
+            _transaction.Forget();
+    }
+
     public void Stop()
     {
+        _owed?.List?.Remove(_owed);
         _retransmission?.Stop();
         _deadline.Cancel();
         _reminder?.Cancel();
@@ -167,6 +183,8 @@ internal sealed class InviteReply
         _reminder?.Cancel();
         _retransmission = new Retransmission(_session.Dialog.Stack.Loop, ceiling, _transaction.Resend);
         _deadline.Set(SipTimers.Timeout);
+        if (IsFirst)
+            _owed = _session.Dialog.Stack.Unacknowledged.Add(this);
         _transaction.Respond(response);
     }
 }

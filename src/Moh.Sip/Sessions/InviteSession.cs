@@ -72,7 +72,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
         var request = invite.Request;
         var session = new InviteSession(dialog, media, observer) { _acceptedInvite = (request.CallId, request.From.Tag, request.CSeq.Number) };
         dialog.Stack.AcceptedInvites.Add(session._acceptedInvite.Value);
-        session._reply = new InviteReply(session, invite, isOffer);
+        session._reply = new InviteReply(session, invite, isOffer) { IsFirst = true };
         invite.Cancelled = session.Cancel;
         if (HeaderText.Number(request.Headers["Expires"]) is > 0 and var seconds)
             (session._inviteExpiry = session.NewAlarm(session.Cancel)).Set(TimeSpan.FromSeconds(seconds));

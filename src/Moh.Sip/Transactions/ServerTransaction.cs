@@ -11,12 +11,14 @@ internal class ServerTransaction
     private readonly string _callId;
     private SipRequest? _request;
     private byte[]? _lastResponse;
+    private LinkedListNode<(ServerTransaction, int)>? _stray;
 
     public ServerTransaction(Wire wire, SipRequest request, Flow flow, Action terminated)
     {
         (Wire, Flow, _request, _via, _callId) = (wire, flow, request, request.Via, request.CallId);
         Termination = wire.Loop.NewAlarm(() =>
         {
+            Wire.Strays.Remove(_stray);
             Terminating();
             terminated();
         });
@@ -40,6 +42,8 @@ internal class ServerTransaction
         if (IsAnswered)
             return;
         _lastResponse = Wire.Encode(response);
+        if (response.IsFinal && (!response.IsSuccess || Request is { Method: not "INVITE", To.Tag: null }))
+            _stray = Wire.Strays.Add(this, _lastResponse.Length);
         if (response.IsFinal)
             _request = null;
         Resend();

@@ -18,6 +18,8 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
 
     public ReplyCounts Replies { get; } = new();
 
+    public AnsweredStrays Strays { get; } = new();
+
     /// <summary>Writes into the topmost Via where the request really came from (RFC 3261 section 18.2.1, RFC 3581).</summary>
     public static void StampVia(SipRequest request, Flow flow)
     {

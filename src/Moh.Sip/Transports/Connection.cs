@@ -9,7 +9,8 @@ using Moh.Sip.Tls;
 namespace Moh.Sip.Transports;
 
 /// <summary>One connection, accepted or opened by us: a reading loop, a writing loop and their deadlines.</summary>
-internal sealed class Connection(Flow flow, TransportOptions options, Handshakes handshakes, TransportLog log, Action<Connection> closed)
+internal sealed class Connection(
+    Flow flow, TransportOptions options, Handshakes handshakes, UnfinishedBytes unfinished, TransportLog log, Action<Connection> closed)
 {
     private const int ReadBytes = 16 * 1024;
     private const long Never = long.MaxValue;
@@ -24,6 +25,7 @@ internal sealed class Connection(Flow flow, TransportOptions options, Handshakes
     private readonly Channel<(byte[] Bytes, Action<string?>? Failed)> _outbox = Channel.CreateUnbounded<(byte[], Action<string?>?)>();
     private Socket? _socket;
     private int _queuedBytes;
+    private int _heldBytes;
     private int _isClosed;
     private long _lastActive = options.Time.GetTimestamp();
     private long _readDeadline = Never;
@@ -99,6 +101,7 @@ internal sealed class Connection(Flow flow, TransportOptions options, Handshakes
         }
         finally
         {
+            unfinished.Change(_heldBytes, 0);
             Close(reason);
         }
     }
@@ -170,6 +173,8 @@ internal sealed class Connection(Flow flow, TransportOptions options, Handshakes
         var ended = framer.Feed(bytes);
         if (ended)
             Volatile.Write(ref _lastActive, now);
+        if (!unfinished.Change(Interlocked.Exchange(ref _heldBytes, framer.HeldBytes), framer.HeldBytes))
+            Close("unfinished messages hold too much memory");
 
         if (framer.IsLost)
             Volatile.Write(ref _readDeadline, After(LastAnswerTime));

@@ -17,6 +17,7 @@ internal sealed class ConnectionTable : IDisposable
     private readonly TransportOptions _options;
     private readonly TransportLog _log;
     private readonly Handshakes _handshakes;
+    private readonly UnfinishedBytes _unfinished;
     private readonly ITimer _sweeper;
     private bool _isDisposed;
 
@@ -25,6 +26,7 @@ internal sealed class ConnectionTable : IDisposable
         _options = options;
         _handshakes = handshakes;
         _log = log;
+        _unfinished = new(options.MaxUnfinishedBytes);
         _sweeper = options.Time.CreateTimer(_ => Sweep(), null, SweepInterval, SweepInterval);
     }
 
@@ -98,7 +100,7 @@ internal sealed class ConnectionTable : IDisposable
             MakeRoom();
         }
 
-        var connection = new Connection(flow, _options, _handshakes, _log, Remove);
+        var connection = new Connection(flow, _options, _handshakes, _unfinished, _log, Remove);
         lock (_lock)
         {
             if (_isDisposed || _byFlow.Count >= _options.MaxConnections || !_byFlow.TryAdd(flow, connection))

@@ -18,6 +18,8 @@ internal sealed class StreamFramer(Flow flow, ISipReceiver receiver, Action ping
 
     public bool IsMidMessage => _partial is not null || _toSkip > 0;
 
+    public int HeldBytes => _partial?.WrittenCount ?? 0;
+
     /// <summary>Takes the next bytes of the stream, and tells whether they ended a message or a keep-alive.</summary>
     public bool Feed(ReadOnlySpan<byte> bytes)
     {

@@ -1,27 +1,30 @@
 using Microsoft.Extensions.Logging;
+using Moh.Sip.Runtime;
 
 namespace Moh.Sip.Transports;
 
 /// <summary>What the sockets have to say. Strangers can cause most of it, so each warning appears at most once a minute.</summary>
 internal sealed partial class TransportLog(ILogger logger, TimeProvider time)
 {
+    private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
+
     private readonly ILogger _logger = logger;
     private readonly ExpiringCache<Hop, string> _unverified = new(1024, time);
-    private long _handshakeFailedAt;
-    private long _fullAt;
-    private long _acceptFailedAt;
-    private long _faultAt;
+    private readonly LogLimit _handshakeFailed = new(Interval, time);
+    private readonly LogLimit _full = new(Interval, time);
+    private readonly LogLimit _acceptFailed = new(Interval, time);
+    private readonly LogLimit _fault = new(Interval, time);
 
     public void Full(int limit)
     {
-        if (IsDue(ref _fullAt))
-            LogFull(limit);
+        if (_full.IsDue(out var count))
+            LogFull(limit, count);
     }
 
     public void AcceptFailed(Listener listener, string reason)
     {
-        if (IsDue(ref _acceptFailedAt))
-            LogAcceptFailed(listener, reason);
+        if (_acceptFailed.IsDue(out var count))
+            LogAcceptFailed(listener, reason, count);
     }
 
     /// <summary>Our own connections are counted peer by peer, so that a scanner's noise cannot hide a trunk's failure.</summary>
@@ -29,20 +32,20 @@ internal sealed partial class TransportLog(ILogger logger, TimeProvider time)
     {
         if (flow.PeerName is not { } name)
         {
-            if (IsDue(ref _handshakeFailedAt))
-                LogNotAccepted(flow, reason);
+            if (_handshakeFailed.IsDue(out var count))
+                LogNotAccepted(flow, reason, count);
         }
         else if (!_unverified.TryGet(flow.Peer, out var said) || said != reason)
         {
-            _unverified.Set(flow.Peer, reason, TimeSpan.FromMinutes(1));
+            _unverified.Set(flow.Peer, reason, Interval);
             LogNotConnected(name, flow, reason);
         }
     }
 
     public void Fault(Exception exception)
     {
-        if (IsDue(ref _faultAt))
-            LogFault(exception);
+        if (_fault.IsDue(out var count))
+            LogFault(exception, count);
     }
 
     [LoggerMessage(LogLevel.Debug, "Could not send to {Flow}: {Reason}")]
@@ -51,25 +54,18 @@ internal sealed partial class TransportLog(ILogger logger, TimeProvider time)
     [LoggerMessage(LogLevel.Debug, "Closed the connection with {Flow}: {Reason}")]
     public partial void Closed(Flow flow, string reason);
 
-    [LoggerMessage(LogLevel.Warning, "SIP connections are at their limit of {Limit}; idle ones are closed to make room")]
-    private partial void LogFull(int limit);
+    [LoggerMessage(LogLevel.Warning, "SIP connections are at their limit of {Limit}; idle ones give way ({Count} since the last such line)")]
+    private partial void LogFull(int limit, long count);
 
-    [LoggerMessage(LogLevel.Warning, "Cannot accept a connection on {Listener}: {Reason}")]
-    private partial void LogAcceptFailed(Listener listener, string reason);
+    [LoggerMessage(LogLevel.Warning, "Cannot accept a connection on {Listener}: {Reason} ({Count} since the last such line)")]
+    private partial void LogAcceptFailed(Listener listener, string reason, long count);
 
-    [LoggerMessage(LogLevel.Warning, "The TLS handshake from {Flow} failed: {Reason} (said at most once a minute)")]
-    private partial void LogNotAccepted(Flow flow, string reason);
+    [LoggerMessage(LogLevel.Warning, "The TLS handshake from {Flow} failed: {Reason} ({Count} since the last such line)")]
+    private partial void LogNotAccepted(Flow flow, string reason, long count);
 
     [LoggerMessage(LogLevel.Warning, "The TLS handshake with {Name} at {Flow} failed: {Reason}")]
     private partial void LogNotConnected(string name, Flow flow, string reason);
 
-    [LoggerMessage(LogLevel.Error, "A received SIP message could not be handled")]
-    private partial void LogFault(Exception exception);
-
-    private bool IsDue(ref long lastAt)
-    {
-        var last = Volatile.Read(ref lastAt);
-        return (last == 0 || time.GetElapsedTime(last) >= TimeSpan.FromMinutes(1))
-            && Interlocked.CompareExchange(ref lastAt, time.GetTimestamp(), last) == last;
-    }
+    [LoggerMessage(LogLevel.Error, "A received SIP message could not be handled ({Count} since the last such line)")]
+    private partial void LogFault(Exception exception, long count);
 }

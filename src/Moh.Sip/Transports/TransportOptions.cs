@@ -22,6 +22,9 @@ internal sealed record TransportOptions
     /// <summary>The most that may wait to leave on one connection. The default holds a BYE for each of 5,000 calls.</summary>
     public int MaxQueuedBytes { get; init; } = 4 * 1024 * 1024;
 
+    /// <summary>With this much held in unfinished messages, a connection that holds an unusually large one is closed.</summary>
+    public int MaxUnfinishedBytes { get; init; } = 16 * 1024 * 1024;
+
     public TlsOptions Tls { get; init; } = new();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;

@@ -1,7 +1,10 @@
 using System.Net.Sockets;
+using System.Text;
+using Moh.Server.Http;
 using Moh.Testing;
 using Moh.Testing.Phone;
 using Moh.Testing.Rtp;
+
 using static Moh.EndToEndTests.SharedServer;
 
 namespace Moh.EndToEndTests.Limits;
@@ -14,6 +17,41 @@ public sealed class CapacityTests
         using var moh = MohProcess.Started(("MaxCalls", 2));
 
         AssertHoldsTwoCalls(moh);
+    }
+
+    [Fact]
+    public void Idle_and_slow_connections_neither_lock_out_the_control_port_nor_end_an_event_stream()
+    {
+        using var moh = MohProcess.Started();
+        moh.AddQueue("small", (0, Music()));
+        List<TcpClient> clients = [];
+        NetworkStream Open(string text)
+        {
+            clients.Add(new("127.0.0.1", new Uri(moh.HttpUrl).Port) { ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds });
+            clients[^1].Client.Send(Encoding.UTF8.GetBytes(text));
+            return clients[^1].GetStream();
+        }
+
+        try
+        {
+            using var events = new StreamReader(Open($"GET {Server.Rest.RestApi.Root}/events HTTP/1.1\r\nHost: localhost\r\n\r\n"));
+            Assert.Contains("200", events.ReadLine());
+            string[] starts = ["", "GET /", "POST /RPC HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9000\r\n\r\n{"];
+            for (var i = 0; i < 3 * HttpFront.MaxConnections; i++)
+                Open(starts[i / HttpFront.MaxConnections]);
+            Wait.Until(
+                () => clients.Skip(1).Count(client => !client.Client.Poll(0, SelectMode.SelectRead)) < HttpFront.MaxConnections, "the surplus to go");
+
+            using var caller = moh.Dial("small");
+            Assert.StartsWith("HTTP/1.1 200", new StreamReader(Open("GET /readyz HTTP/1.1\r\nHost: localhost\r\n\r\n")).ReadLine());
+            caller.Call.HangUp();
+            Wait.Until(() => events.ReadLine()!.Contains(caller.Call.CallId), "the call's event");
+            Assert.DoesNotContain("Connection id", moh.Log);
+        }
+        finally
+        {
+            clients.ForEach(client => client.Dispose());
+        }
     }
 
     [Fact]

@@ -17,6 +17,7 @@ public sealed class KamcmdTests : IDisposable
     private static readonly Parameter<string> Extra = Parameter.Text("extra", required: false);
 
     private readonly TempFolder _folder = new();
+    private readonly TaskCompletionSource _hanging = new();
 
     public void Dispose() => _folder.Dispose();
 
@@ -70,11 +71,29 @@ public sealed class KamcmdTests : IDisposable
     }
 
     [Fact]
-    public async Task A_connection_beyond_the_limit_is_told_so()
+    public async Task A_connection_beyond_the_limit_is_told_so_while_all_others_are_being_served()
     {
         await using var front = Start(""" "BinRpcMaxConnections": 1 """);
         using var first = Connect();
+        first.Send([0xA1, 0x00, 0x06, 0x01, 0x51, .. "hang\0"u8]);
+        Wait.Until(() => _hanging.Task.IsCompleted, "the first request to start");
         Assert.Contains("Too many connections", Kamcmd("core.version"));
+    }
+
+    [Fact]
+    public async Task An_idle_connection_gives_way_to_a_new_one()
+    {
+        await using var front = Start(""" "BinRpcMaxConnections": 1 """);
+        using var first = Connect();
+        Assert.StartsWith("moh ", Kamcmd("core.version"));
+        Assert.Equal(0, first.Receive(new byte[1]));
+    }
+
+    [Fact]
+    public async Task Replies_that_nobody_reads_give_way_on_the_fifo()
+    {
+        await using var front = Start(""" "Fifo": "f", "BinRpcMaxConnections": 1 """);
+        Assert.Equal("200 OK\na|\n", Shell(@"mkfifo unread r; printf ':long:unread\n\n:echo:r\na\n\n' > f; timeout 20 cat r"));
     }
 
     [Fact]
@@ -167,6 +186,11 @@ public sealed class KamcmdTests : IDisposable
             new([
                 Giving("echo", [Word, Extra], given => $"{given.Get(Word)}|{given.Get(Extra)}"),
                 Giving("shapes", [], _ => shapes),
+                new("hang", "", [], _ =>
+                {
+                    _hanging.SetResult();
+                    return new TaskCompletionSource<Result<object?>>().Task;
+                }),
                 Giving("long", [], _ => new string('x', 70_000)),
             ]),
             CancellationToken.None);

@@ -144,6 +144,22 @@ public sealed class TcpTests
     }
 
     [Fact]
+    public async Task Large_unfinished_messages_share_a_limit_that_spares_small_ones()
+    {
+        using var rig = new TransportRig(Local, new() { MaxUnfinishedBytes = 15_000 });
+        var (one, other, small) = (await rig.ConnectAsync(), await rig.ConnectAsync(), await rig.ConnectAsync());
+        var large = Encoding.UTF8.GetBytes(new string('x', 10_000));
+        one.Peer.Send(large);
+        other.Peer.Send(large);
+        small.Peer.Send(Request[..^5]);
+
+        await UntilAsync(() => !rig.Transport.IsConnected(one.Flow) || !rig.Transport.IsConnected(other.Flow));
+        small.Peer.Send(Request[^5..]);
+
+        Assert.Equal(small.Flow, (await rig.Inbox.NextAsync()).Flow);
+    }
+
+    [Fact]
     public async Task At_the_limit_a_new_caller_replaces_the_longest_idle_connection_but_never_a_held_one()
     {
         using var rig = new TransportRig(Local, new() { MaxConnections = 3 });

@@ -1,0 +1,94 @@
+using Moh.Media;
+using Moh.Sip.Runtime;
+
+namespace Moh.Calls.Routing;
+
+/// <summary>
+/// Tells when the CPU, and not MaxCalls, is what has run out. It judges by lateness, never by load: a busy core that keeps time is fine.
+/// </summary>
+internal sealed class Strain
+{
+    /// <summary>Fewer callers than this are not what makes a machine late, and refusing more would not help.</summary>
+    public const int FewCallers = 500;
+
+    private const int LatePacingSamples = 3;
+    private const int LateSignallingSamples = 6;
+    private const int CalmSamples = 6;
+
+    /// <summary>Also the wait for the loop that counts as late: it is T1, after which peers send everything again.</summary>
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan CalmSignalling = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LatePacing = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan CalmPacing = TimeSpan.FromMilliseconds(2);
+
+    /// <summary>Resuming calls and compiling code make every start late for a while.</summary>
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(10);
+
+    private readonly Exchange _exchange;
+    private readonly Alarm _sample;
+    private IReadOnlyList<MediaCounters> _before = [];
+    private (int Pacing, int Signalling, int Calm) _inARow;
+    private TimeSpan _warmAt;
+    private TimeSpan _loopWait;
+    private int _markers;
+
+    public Strain(Exchange exchange) => (_exchange, _sample) = (exchange, exchange.Sip.Loop.NewAlarm(Sample));
+
+    /// <summary>What has fallen behind, or null.</summary>
+    public string? Cause { get; private set; }
+
+    public void Start() => _warmAt = _exchange.Elapsed + WarmUp;
+
+    /// <summary>Begins to sample if there are enough callers, so that a quiet server has no timer.</summary>
+    public void Watch()
+    {
+        if (_sample.IsSet || _exchange.Callers < FewCallers || _exchange.Options.PacingThreads is not { } threads)
+            return;
+        (_before, _inARow) = (threads(), default);
+        Next();
+    }
+
+    // The marker waits in line with the messages, while the alarm does not.
+    private void Next()
+    {
+        var posted = _exchange.Elapsed;
+        _markers++;
+        _exchange.Sip.Loop.Post(() => (_markers, _loopWait) = (_markers - 1, _exchange.Elapsed - posted));
+        _sample.Set(Interval);
+    }
+
+    private void Sample()
+    {
+        if (_exchange.Callers < FewCallers)
+        {
+            Become(null);
+            return;
+        }
+
+        var (pacing, signalling) = (WorstMeanLateness(), _markers > 0 ? Interval : _loopWait);
+        _inARow = _exchange.Elapsed < _warmAt ? default : (
+            pacing > LatePacing ? _inARow.Pacing + 1 : 0,
+            signalling >= Interval ? _inARow.Signalling + 1 : 0,
+            pacing < CalmPacing && signalling < CalmSignalling ? _inARow.Calm + 1 : 0);
+        if (_inARow.Pacing >= LatePacingSamples)
+            Become("The server is overloaded: audio is late");
+        else if (_inARow.Signalling >= LateSignallingSamples)
+            Become("The server is overloaded: signalling is late");
+        else if (_inARow.Calm >= CalmSamples)
+            Become(null);
+        Next();
+    }
+
+    private TimeSpan WorstMeanLateness()
+    {
+        (var before, _before) = (_before, _exchange.Options.PacingThreads!());
+        return _before.Zip(before, (now, then) => (now.Lateness - then.Lateness) / Math.Max(1, now.Ticks - then.Ticks)).DefaultIfEmpty().Max();
+    }
+
+    private void Become(string? cause)
+    {
+        if ((cause is null) != (Cause is null))
+            _exchange.Log.Strained(cause, _exchange.Callers);
+        Cause = cause;
+    }
+}
