@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Diagnostics;
 using System.IO.Pipelines;
 using CliWrap;
 
@@ -9,10 +10,14 @@ internal sealed class Ffmpeg(string program)
 {
     private const int MaxComplaint = 200;
 
+    private static readonly TimeSpan MemoryCheck = TimeSpan.FromMilliseconds(100);
     private static readonly string[] Quiet = ["-nostdin", "-hide_banner", "-loglevel", "error", "-max_alloc", "268435456"];
 
     /// <summary>How long one run may last before it is killed.</summary>
     public TimeSpan TimeLimit { get; init; } = TimeSpan.FromMinutes(10);
+
+    /// <summary>How much resident memory one run may take before it is killed. <c>-max_alloc</c> limits only each block.</summary>
+    public int MaxMegabytes { get; init; } = 512;
 
     /// <summary>The ffmpeg on the PATH, or null. It is looked for each time, so installing it needs no restart.</summary>
     public static Ffmpeg? Find() =>
@@ -22,7 +27,7 @@ internal sealed class Ffmpeg(string program)
         .FirstOrDefault(File.Exists) is { } found ? new Ffmpeg(found) : null;
 
     /// <summary>The same program under another time limit.</summary>
-    public Ffmpeg Within(TimeSpan limit) => new(program) { TimeLimit = limit };
+    public Ffmpeg Within(TimeSpan limit) => new(program) { TimeLimit = limit, MaxMegabytes = MaxMegabytes };
 
     /// <summary>Runs ffmpeg to its end, feeding its <c>pipe:0</c> and copying its <c>pipe:1</c> to the output.</summary>
     /// <exception cref="AudioException">It failed or took too long.</exception>
@@ -51,16 +56,23 @@ internal sealed class Ffmpeg(string program)
             using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
             stop.CancelAfter(TimeLimit);
             string? complaint = null;
-            var result = await command
+            var running = command
                 .WithStandardOutputPipe(PipeTarget.Create((from, _) => CopyAsync(from, output, stop)))
                 .WithStandardErrorPipe(PipeTarget.ToDelegate(line => complaint ??= line))
                 .ExecuteAsync(stop.Token);
+            if (await OutgrowsAsync(running))
+            {
+                failure = new AudioException($"ffmpeg needs more than the limit of {MaxMegabytes} MB of memory");
+                await stop.CancelAsync();
+            }
+
+            var result = await running;
             if (!result.IsSuccess)
-                failure = new AudioException($"ffmpeg failed: {Tidy(complaint ?? $"exit code {result.ExitCode}")}");
+                failure ??= new AudioException($"ffmpeg failed: {Tidy(complaint ?? $"exit code {result.ExitCode}")}");
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {
-            failure = new AudioException($"ffmpeg did not finish within {TimeLimit.TotalSeconds:0} s");
+            failure ??= new AudioException($"ffmpeg did not finish within {TimeLimit.TotalSeconds:0} s");
         }
         catch (Win32Exception e)
         {
@@ -73,6 +85,31 @@ internal sealed class Ffmpeg(string program)
         }
 
         await output.CompleteAsync(failure);
+    }
+
+    private async Task<bool> OutgrowsAsync(CommandTask<CommandResult> running)
+    {
+        while (await Task.WhenAny(running.Task, Task.Delay(MemoryCheck)) != running.Task)
+        {
+            if (ResidentBytes(running.ProcessId) > MaxMegabytes * 1_000_000L)
+                return true;
+        }
+
+        return false;
+    }
+
+    private static long ResidentBytes(int id)
+    {
+        try
+        {
+            using var process = Process.GetProcessById(id);
+            return process.WorkingSet64;
+        }
+        catch (Exception e) when (e is ArgumentException or InvalidOperationException or Win32Exception)
+        {
+            // It has just ended.
+            return 0;
+        }
     }
 
     private static async Task CopyAsync(Stream from, PipeWriter to, CancellationTokenSource stop)

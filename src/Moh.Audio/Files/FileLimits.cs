@@ -7,6 +7,12 @@ internal sealed record FileLimits(long Bytes, TimeSpan Duration, TimeSpan Readin
     public const int MaxRate = 384_000;
     public const int MaxChannels = 32;
 
+    /// <summary>Opus at its lowest bit rate gives 128. Only digital silence packs tighter.</summary>
+    public const int MaxSamplesPerByte = 200;
+
+    /// <summary>The samples, over all channels, that even the smallest file may unpack to: 17 minutes of 48 kHz stereo.</summary>
+    public long FreeSamples { get; init; } = 100_000_000;
+
     public static FileLimits Default { get; } = new(2_000_000_000, TimeSpan.FromHours(2), TimeSpan.FromMinutes(30));
 
     public void CheckSize(long bytes)
@@ -15,6 +21,13 @@ internal sealed record FileLimits(long Bytes, TimeSpan Duration, TimeSpan Readin
             throw new AudioException("the file is empty");
         if (bytes > Bytes)
             throw new AudioException($"the file is larger than the limit of {Bytes / 1_000_000} MB");
+    }
+
+    /// <summary>Keeps the work in proportion to the file, since a few kilobytes can hold hours of many channels at a high rate.</summary>
+    public void CheckUnpacked(long samples, long bytes)
+    {
+        if (samples > FreeSamples + (MaxSamplesPerByte * bytes))
+            throw new AudioException($"it unpacks to more than the limit of {MaxSamplesPerByte} samples for each of its bytes");
     }
 
     public void CheckDuration(long samples, int rate)

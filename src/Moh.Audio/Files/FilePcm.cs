@@ -13,6 +13,7 @@ internal sealed class FilePcm : PcmSource
     private readonly CancellationToken _cancel;
     private readonly CancellationTokenSource _stop;
     private readonly FileStream _file;
+    private readonly long _bytes;
     private FormatReader _reader;
     private Stream? _piped;
     private ReadOnlyMemory<float> _block;
@@ -25,6 +26,7 @@ internal sealed class FilePcm : PcmSource
         cancel.ThrowIfCancellationRequested();
         (_ffmpeg, _limits, _cancel) = (ffmpeg, limits, cancel);
         _file = OpenFile(path, limits);
+        _bytes = _file.Length;
         _stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         _stop.CancelAfter(limits.ReadingTime);
         try
@@ -134,6 +136,7 @@ internal sealed class FilePcm : PcmSource
             _block = block[((int)Math.Clamp(_delivered - _decoded, 0, count) * _reader.Channels)..(count * _reader.Channels)];
             _decoded += count;
             _limits.CheckDuration(_decoded, SampleRate);
+            _limits.CheckUnpacked(_decoded * _reader.Channels, _bytes);
         }
         catch (Exception e) when (GaveUp(e))
         {

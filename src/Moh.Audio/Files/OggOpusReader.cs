@@ -28,6 +28,10 @@ internal sealed class OggOpusReader : FormatReader
 
         // Mapping family 0 is one mono or stereo stream; the others bring a table (section 5.1.1).
         var (streams, coupled, mapping) = head[18] == 0 ? (1, Channels - 1, [0, 1]) : (head[19], (int)head[20], head[21..]);
+
+        // Every stream is decoded, even one that no channel uses.
+        if (streams > Channels)
+            throw new AudioException($"its header is damaged: it has {streams} Opus streams for {Channels} channels");
 #pragma warning disable CS0618 // The factory would hand files of unknown origin to a native library, inside the server.
         _decoder = new OpusMSDecoder(Rate, Channels, streams, coupled, mapping);
 #pragma warning restore CS0618

@@ -56,6 +56,7 @@ internal sealed partial class TargetTemplate
     /// <summary>Accepts a template whose fixed text <paramref name="uri"/> accepts.</summary>
     public static Func<string, Parsed<string>> Checked(Func<string, Parsed<string>> uri) => text => Parse(text) switch
     {
+        { Value.Sample: "" } => uri(text),
         { Value: { } target } =>
             uri(target.Sample).Problem is { } problem ? new Rejected(problem.Replace(target.Sample, text, StringComparison.Ordinal)) : text,
         var (_, problem) => new Rejected(problem!),

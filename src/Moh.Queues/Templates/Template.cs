@@ -20,6 +20,10 @@ internal sealed partial class Template
 
     public static Parsed<Template> Parse(string text)
     {
+        // No path, argument or URI can hold one.
+        if (text.Contains('\0', StringComparison.Ordinal))
+            return new Rejected("it holds a null character.");
+
         List<(string, Variable?)> parts = [];
         var (fixedText, end) = ("", 0);
         foreach (Match match in Reference().Matches(text))

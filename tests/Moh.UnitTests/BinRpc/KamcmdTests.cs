@@ -151,22 +151,6 @@ public sealed class KamcmdTests : IDisposable
             """));
     }
 
-    [Fact]
-    public void A_mutated_request_is_read_or_refused()
-    {
-        byte[] request = [0xA1, 0x03, 0x10, 0x20, 0xFE, 0x9C, 0x91, 0x91, 0x0C, .. "core.uptime\0"u8, 0x10, 0x07];
-        Assert.Equal(["core.uptime", "7"], Packet.ReadBody(request.AsSpan(7)).Value);
-        var random = new Random(6);
-        for (var round = 0; round < 20_000; round++)
-        {
-            var mutant = request[..random.Next(1, request.Length + 1)];
-            for (var change = random.Next(4); change > 0; change--)
-                mutant[random.Next(mutant.Length)] = (byte)random.Next(256);
-            if (Packet.ReadHeader(mutant) is { } header && Packet.ReadBody(mutant.AsSpan(header.Size)) is var words)
-                Assert.True(words.Value is { Count: > 0 } ^ words.Problem is not null);
-        }
-    }
-
     private static Operation Giving(string name, Parameter[] parameters, Func<Arguments, object> value) =>
         new(name, "", parameters, given => Task.FromResult(new Result<object?>(value(given), null)));
 

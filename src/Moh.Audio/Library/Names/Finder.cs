@@ -136,7 +136,20 @@ internal sealed class Finder
     {
         if (path is null)
             return null;
-        return Listed(path) ?? (Open(Path.GetDirectoryName(path))?.Subfolder(Path.GetFileName(path)) is { } other ? Listed(other) : null);
+        if (Listed(path) is { } exact)
+            return exact;
+
+        // From the root down, so that the search ends at the first folder that is missing, however many follow it.
+        var at = Path.GetPathRoot(path)!;
+        foreach (var name in path[at.Length..].Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries))
+        {
+            var next = Path.Join(at, name);
+            if ((Directory.Exists(next) ? next : Listed(at)?.Subfolder(name)) is not { } found)
+                return null;
+            at = found;
+        }
+
+        return Listed(at);
     }
 
     private Folder? Listed(string path) => _folders.Get(path, key => new Folder(key)) is var folder && folder.Refresh() ? folder : null;

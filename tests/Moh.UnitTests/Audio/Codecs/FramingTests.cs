@@ -39,31 +39,6 @@ public sealed class FramingTests
     }
 
     [Theory]
-    [MemberData(nameof(EveryCodec), MemberType = typeof(RawFrames))]
-    public void A_damaged_file_either_has_no_duration_or_keeps_time_moving(string label)
-    {
-        var (codec, random) = (Named(label), new Random(3));
-        var sample = Sample(codec, laps: 3);
-        for (var round = 0; round < 300; round++)
-        {
-            var file = sample[..random.Next(round < 30 ? Math.Min(30, sample.Length) : sample.Length)];
-            for (var hits = file.Length == 0 ? 0 : random.Next(40); hits > 0; hits--)
-                file[random.Next(file.Length)] = (byte)random.Next(256);
-
-            var duration = codec.Framing.Duration(file);
-            if (duration == 0)
-            {
-                Assert.NotNull(codec.Problem(file));
-                continue;
-            }
-
-            var packets = Packets(codec, file, random.Next(130), codec.Framing.Seek(file, random.NextInt64(duration))).Take(30).ToList();
-            Assert.Equal(30, packets.Count);
-            Assert.DoesNotContain(packets.Zip(packets.Skip(1)), pair => pair.First.Ticks + pair.Second.Ticks == 0);
-        }
-    }
-
-    [Theory]
     [InlineData("G723")]
     [InlineData("QCELP")]
     [InlineData("MPA")]

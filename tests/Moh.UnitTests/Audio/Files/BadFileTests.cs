@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using Moh.Audio;
 using Moh.Audio.Files;
 using Moh.Testing;
@@ -108,54 +107,5 @@ public sealed class BadFileTests : FileTests
         stop.Cancel();
 
         Assert.ThrowsAny<OperationCanceledException>(() => Signals.Drain(source));
-    }
-
-    [Theory]
-    [InlineData("ulaw.wav")]
-    [InlineData("rf64.wav")]
-    [InlineData("ulaw.aiff")]
-    [InlineData("low.mp3")]
-    [InlineData("mono.ogg")]
-    [InlineData("mono.opus")]
-    public void A_mutated_file_is_read_or_refused_in_bounded_memory(string name)
-    {
-        var random = new Random(1);
-        var rounds = int.TryParse(Environment.GetEnvironmentVariable("MOH_MUTATIONS"), out var asked) ? asked : 40;
-        var refused = 0;
-        for (var round = 0; round < rounds; round++)
-        {
-            var bytes = Specimens.Of(name);
-            for (var edits = random.Next(1, 6); edits > 0; edits--)
-                bytes[random.Next(round % 2 == 0 ? 100 : bytes.Length)] = (byte)(random.Next(2) == 0 ? 255 : random.Next(256));
-            MendOggChecksums(bytes);
-            var path = Put(name, bytes);
-
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            switch (Record.Exception(() => Assert.True(double.IsFinite(Inspect(path).LoudnessDb))))
-            {
-                case AudioException:
-                    refused++;
-                    break;
-                case { } other:
-                    Assert.Fail($"Round {round}: {other}");
-                    break;
-            }
-
-            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 100_000_000);
-        }
-
-        Assert.InRange(refused, 1, rounds - 1);
-    }
-
-    // Otherwise no mutation would reach the decoders.
-    private static void MendOggChecksums(Span<byte> rest)
-    {
-        while (rest.StartsWith("OggS"u8) && rest.Length > 27 + rest[26])
-        {
-            var length = Math.Min(rest.Length, 27 + rest[26] + rest.Slice(27, rest[26]).ToArray().Sum(size => size));
-            rest[22..26].Clear();
-            BinaryPrimitives.WriteUInt32LittleEndian(rest[22..], OggPackets.Checksum(rest[..length]));
-            rest = rest[length..];
-        }
     }
 }

@@ -47,14 +47,17 @@ internal static class Specimens
         ["a.gsm"] = Mono + "-ar 8000",
     };
 
-    private static readonly Lazy<Dictionary<string, byte[]>> Made = new(Make);
+    private static readonly Lazy<Dictionary<string, byte[]>> Made = new(() => Make("1")), Briefs = new(() => Make("0.1"));
 
     public static byte[] Of(string name) => [.. Made.Value[name]];
 
-    private static Dictionary<string, byte[]> Make()
+    /// <summary>A tenth as long.</summary>
+    public static byte[] Brief(string name) => [.. Briefs.Value[name]];
+
+    private static Dictionary<string, byte[]> Make(string seconds)
     {
         const string Low = "sin(2*PI*440*t)", High = "sin(2*PI*1013*t)";
-        var inputs = $"-nostdin -f lavfi -i aevalsrc=0.4*{Low}|0.4*{High}:d=1 -f lavfi -i aevalsrc=0.2*{Low}+0.2*{High}:d=1";
+        var inputs = $"-nostdin -f lavfi -i aevalsrc=0.4*{Low}|0.4*{High}:d={seconds} -f lavfi -i aevalsrc=0.2*{Low}+0.2*{High}:d={seconds}";
         var outputs = Recipes.Select(recipe => $"{recipe.Value} -fflags +bitexact {recipe.Key}");
         using var folder = new TempFolder();
         ChildProcess.Run(Outside.Program("ffmpeg"), string.Join(' ', [inputs, .. outputs]).Split(' '), folder.Path).Succeeded();
