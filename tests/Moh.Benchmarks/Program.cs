@@ -6,4 +6,5 @@ return new RootCommand("Measures Moh under load. See docs/performance.md.")
 {
     Hold.Command(), Idle.Command(), Failures.Command(), FloorLoop.Command(),
     Setup.Command(), Retrieve.Command(),
+    Soak.Command(),
 }.Parse(args).Invoke();

@@ -2,7 +2,7 @@ using Moh.Calls;
 using Moh.Calls.Events;
 using Moh.Calls.Operations;
 using Moh.Queues.Records;
-using Moh.Sip.Transactions;
+using Moh.Sip;
 
 namespace Moh.Server.Monitoring;
 
@@ -12,18 +12,19 @@ internal sealed record CallReading(
     IReadOnlyDictionary<(string Queue, CallStatus Status), int> Calls,
     IReadOnlyList<OperatorView> Operators,
     IReadOnlyDictionary<(string Method, int Status), long> Replies,
-    (int Callers, int Limit) Load);
+    (int Callers, int Limit) Load,
+    (int Dialogs, int Transactions, int Timers) Held);
 
 /// <summary>Adds up the calls that end, for as long as their queue exists. Used only on the signalling loop.</summary>
 internal sealed class CallMeter
 {
     private readonly Switchboard _switchboard;
-    private readonly ReplyCounts _replies;
+    private readonly SipStack _sip;
     private Dictionary<string, QueueTotals> _totals = [];
 
-    public CallMeter(Switchboard switchboard, ReplyCounts replies)
+    public CallMeter(Switchboard switchboard, SipStack sip)
     {
-        (_switchboard, _replies) = (switchboard, replies);
+        (_switchboard, _sip) = (switchboard, sip);
         switchboard.Events.Happened += happened =>
         {
             if (happened is { Kind: CallEventKind.Ended, Row: { } row })
@@ -31,7 +32,9 @@ internal sealed class CallMeter
         };
     }
 
-    public CallReading Read() => new(CurrentQueues(), _switchboard.Census(), _switchboard.Operators(), _replies.Copy(), _switchboard.Load);
+    public CallReading Read() => new(
+        CurrentQueues(), _switchboard.Census(), _switchboard.Operators(), _sip.Wire.Replies.Copy(), _switchboard.Load,
+        (_sip.Dialogs.Count, _sip.Transactions.Count, _sip.Loop.Scheduler.Count));
 
     private void Count(EndedCall call)
     {

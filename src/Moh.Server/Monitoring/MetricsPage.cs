@@ -88,6 +88,9 @@ internal static class MetricsPage
             }
         }
 
+        page.Gauge("moh_sip_dialogs", "SIP dialogs now.").Add(calls.Held.Dialogs);
+        page.Gauge("moh_sip_transactions", "SIP transactions now, also those that only wait for retransmissions.").Add(calls.Held.Transactions);
+        page.Gauge("moh_signalling_timers", "Timers that are set on the signalling loop.").Add(calls.Held.Timers);
         page.Counter("moh_sip_replies_total", "SIP responses sent.");
         foreach (var ((method, status), count) in calls.Replies)
             page.Add(count, ("method", method), ("code", status.ToString(CultureInfo.InvariantCulture)));
@@ -114,6 +117,10 @@ internal static class MetricsPage
         page.Gauge("process_resident_memory_bytes", "Resident memory.").Add(process.WorkingSet64);
         page.Gauge("process_open_fds", "Open file descriptors.").Add(process.HandleCount);
         page.Gauge("dotnet_gc_heap_bytes", "Managed memory in use.").Add(GC.GetTotalMemory(forceFullCollection: false));
+        var full = new[] { GCKind.FullBlocking, GCKind.Background }.Select(GC.GetGCMemoryInfo).MaxBy(collection => collection.Index);
+        page.Gauge("dotnet_gc_live_heap_bytes", "Managed memory that outlived the last full collection.")
+            .Add(full.HeapSizeBytes - full.FragmentedBytes);
+        page.Counter("dotnet_gc_full_collections_total", "Collections of the whole heap.").Add(GC.CollectionCount(GC.MaxGeneration));
         page.Counter("dotnet_gc_pause_seconds_total", "Time for which garbage collection stopped all threads.")
             .Add(GC.GetTotalPauseDuration().TotalSeconds);
     }

@@ -21,7 +21,7 @@ internal sealed class MonitoringRoutes
     public MonitoringRoutes(SignallingLoop loop, SipStack sip, Switchboard switchboard, MediaEngine media, CallJournal journal)
     {
         (_media, _journal) = (media, journal);
-        var meter = new CallMeter(switchboard, sip.Wire.Replies);
+        var meter = new CallMeter(switchboard, sip);
         _calls = new(() => loop.InvokeAsync(meter.Read), loop.Time);
         _health = new(
             () => loop.InvokeAsync(() => switchboard.Obstacle), media.PingAsync, () => (journal.Failure is not null, journal.Lag), loop.Time);

@@ -1,0 +1,154 @@
+using System.Diagnostics;
+using Moh.Testing.Trials;
+
+namespace Moh.Benchmarks.Soaking;
+
+/// <summary>A warm-up, a rest, the soak and another rest. What the server holds in the second rest is compared with the first.</summary>
+internal sealed class SoakRun(Site site, Street street)
+{
+    private const int CallsASecond = 60, MostUnderWay = 1200, LossyOneIn = 4;
+    private const double SlowSeconds = 45, RestSeconds = 150, DriftSeconds = 0.02;
+
+    /// <summary>Tables and pools keep the size of their busiest moment. In a full run this is under 30 bytes a call.</summary>
+    private const long HeapSlack = 3_000_000;
+
+    /// <summary>The pool may come to keep two more connections, each with the file and its log.</summary>
+    private const int DatabaseSlack = 4;
+
+    private static readonly string[] Transient = ["Callers", "Media streams", "Dialogs", "Transactions", "Unwritten changes", "Rows of live calls"];
+
+    private readonly Holdings holdings = new(site.Moh);
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private double reportAt = 60;
+
+    private double Seconds => clock.Elapsed.TotalSeconds;
+
+    public bool Passes(int minutes)
+    {
+        Say("Warming up");
+        Load(Math.Min(15 * minutes, 60));
+        var (before, heapBefore, metricsBefore) = (Rest(null), holdings.LiveHeap(), holdings.Metrics());
+        foreach (var wrong in street.Ledger.Audit(site.Moh).Where(check => check.Holds == false))
+            Say($"The history is wrong already: {wrong}");
+
+        Say($"Soaking, from a live heap of {heapBefore / 1e6:F2} MB");
+        var (calls, lossy, start, cpu) = (street.Ledger.Calls, street.Ledger.LossyCalls, Seconds, Environment.CpuUsage.TotalTime);
+        var listeners = Load(60 * minutes);
+        var (seconds, ownCpu) = (Seconds - start, (Environment.CpuUsage.TotalTime - cpu).TotalSeconds);
+        (calls, lossy) = (street.Ledger.Calls - calls, street.Ledger.LossyCalls - lossy);
+        var (after, heap, metrics) = (Rest(before), holdings.LiveHeap(), holdings.Metrics());
+        double Added(string metric) => metrics[metric] - metricsBefore[metric];
+
+        var levels = File.ReadLines(site.LogFile).CountBy(line => line.Split(' ', 4).ElementAtOrDefault(2) ?? "").ToDictionary();
+        var errors = levels.GetValueOrDefault("error") + levels.GetValueOrDefault("fatal");
+        var (drift, breaks) = (listeners.Select(one => Math.Abs(one.Drift)).ToList(), listeners.Sum(one => one.Breaks));
+        return Check.Print(new("Plot, with the warm-up", "Calls", "Rows of history"), street.Ledger.Audit(site.Moh))
+            & Check.Print(new("At rest", "Before", "After"),
+            [
+                .. after.Select(pair => new Check(pair.Key, $"{before[pair.Key]:N0}", $"{pair.Value:N0}", IsBack(pair.Key, pair.Value, before))),
+                new("Live heap", $"{heapBefore / 1e6:F2} MB", $"{heap / 1e6:F2} MB", heap - heapBefore <= HeapSlack),
+                new("Resident memory", Resident(metricsBefore), Resident(metrics)),
+            ])
+            & Check.Print(new("The soak", "Limit", "Measured"),
+            [
+                new("Calls", "", $"{calls:N0} in {seconds / 60:F1} min"),
+                new("Calls across 5% loss and reordering", "", $"{lossy:N0}"),
+                new("Datagrams lost / reordered", "", $"{street.Weather.Lost:N0} / {street.Weather.Delayed:N0}"),
+                new("Calls that went wrong", "0", $"{street.Faults:N0}", street.Faults == 0),
+                new("Calls dialled again after a 503", "", $"{street.Redials:N0}"),
+                new("Errors in the log", "0", $"{errors:N0}", errors == 0),
+                new("Warnings in the log", "", $"{levels.GetValueOrDefault("warn"):N0}"),
+                new($"Drift, worst of {listeners.Count} listeners", "20 ms", $"{drift.Max() * 1e3:F2} ms", drift.All(one => one <= DriftSeconds)),
+                new("Their packets, missing or out of step", "0", $"{breaks:N0} of {listeners.Sum(one => one.Packets):N0}", breaks == 0),
+                new("Lateness: their latest packet", "", $"{listeners.Max(one => one.WorstLateness) * 1e3:F0} ms"),
+                new("Lateness: packets left out after stalls", "", $"{listeners.Sum(one => one.Skipped):N0}"),
+                new("Lateness: ticks over 5 ms late", "", $"{100 * Added("moh_pacing_late_ticks_total") / Added("moh_pacing_ticks_total"):F2}%"),
+                new("CPU of one core: the server", "", $"{100 * Added("process_cpu_seconds_total") / seconds:F0}%"),
+                new("CPU of one core: the phones", "", $"{100 * ownCpu / seconds:F0}%"),
+            ]);
+    }
+
+    private static string Resident(Dictionary<string, double> metrics) => $"{metrics["process_resident_memory_bytes"] / 1e6:F0} MB";
+
+    private static bool IsBack(string name, long count, Dictionary<string, long>? before) => Transient.Contains(name)
+        ? count == 0
+        : before is null || count <= before[name] + (name == "Descriptors: database" ? DatabaseSlack : 0);
+
+    /// <summary>Places that many seconds' worth of calls, however long a busy machine makes that take, and sees them out.</summary>
+    private List<Listener> Load(int seconds)
+    {
+        List<Listener> listeners = [];
+        var stop = false;
+        Func<Story, Handset>[] dials =
+        [
+            // The first also keeps its queue full.
+            story => story.Dial("full", "abandoned"),
+            story => story.Dial("plain", "abandoned", tcp: true),
+            story => story.Dial("plain", "abandoned", sdes: true),
+            story => story.Dial("plain", "abandoned", headers: Plots.SessionTimer("uas")),
+        ];
+        foreach (var lossy in new[] { false, true })
+        {
+            foreach (var dial in dials.Skip(lossy ? 2 : 0))
+                street.Begin(new("listener", 1, story => Plots.Listens(dial(story), listeners, () => stop)), lossy);
+        }
+
+        var staying = street.UnderWay;
+        TurnUntil(() => street.UnderWay < staying || (listeners.Count == staying && listeners.TrueForAll(one => one.Packets > 0)), RestSeconds);
+
+        // Each plot comes once at the start. Later a slow one is left out where it would hold up the end.
+        var round = Plots.All.SelectMany(plot => Enumerable.Repeat(plot, plot.Share)).ToArray();
+        var (start, total) = (Seconds, seconds * CallsASecond);
+        for (var begun = 0; begun < total; Turn())
+        {
+            for (var burst = 0; burst < 4 && begun < Math.Min(total, (Seconds - start) * CallsASecond) && street.UnderWay < MostUnderWay; burst++)
+            {
+                var plot = Plots.All.ElementAtOrDefault(begun) ?? round[street.Random.Next(round.Length)];
+                if (plot.IsSlow && begun >= Plots.All.Length && total - begun < SlowSeconds * CallsASecond)
+                    continue;
+                street.Begin(plot, lossy: ++begun % LossyOneIn == 0);
+            }
+        }
+
+        TurnUntil(() => street.UnderWay <= staying, RestSeconds);
+        stop = true;
+        TurnUntil(() => street.UnderWay == 0, RestSeconds);
+        return listeners;
+    }
+
+    /// <summary>Waits for the last transactions to expire, and for all else to be given back.</summary>
+    private Dictionary<string, long> Rest(Dictionary<string, long>? before)
+    {
+        Say("Resting");
+        for (var end = Seconds + RestSeconds; ; TurnUntil(() => false, 2))
+        {
+            // Keeps the one control connection open, so that it counts both times.
+            site.Ask("mohqueue.count", ["plain"]).Wait();
+            if (holdings.Count() is { } counts && (Seconds > end || counts.All(pair => IsBack(pair.Key, pair.Value, before))))
+                return counts;
+            if (Seconds > end + RestSeconds)
+                throw new TimeoutException("The signalling loop does not answer.");
+        }
+    }
+
+    private void TurnUntil(Func<bool> condition, double seconds)
+    {
+        for (var end = Seconds + seconds; !condition() && Seconds < end;)
+            Turn();
+    }
+
+    private void Turn()
+    {
+        street.Turn();
+        if (Seconds < reportAt)
+            return;
+        reportAt += 60;
+        var metrics = holdings.Metrics();
+        double Now(string name) => metrics.GetValueOrDefault(name, double.NaN);
+        Say($"{street.Ledger.Calls:N0} calls, {street.Faults} wrong. Now {Now("moh_callers")} callers, {Now("moh_sip_transactions")} transactions, "
+            + $"{Now("moh_signalling_timers")} timers, {Now("process_open_fds")} descriptors, "
+            + $"{Now("dotnet_gc_live_heap_bytes") / 1e6:F1} MB of live heap, {Resident(metrics)} resident");
+    }
+
+    private void Say(string line) => Console.WriteLine($@"{clock.Elapsed:hh\:mm\:ss} {line}");
+}
