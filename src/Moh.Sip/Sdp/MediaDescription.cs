@@ -36,7 +36,7 @@ internal sealed record MediaDescription(
             : null;
 
     public static MediaDescription? Parse(ILookup<char, string> lines) =>
-        lines['m'].First().Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [var type, var ports, var protocol, .. var formats]
+        lines['m'].First().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is [var type, var ports, var protocol, .. var formats]
         && HeaderText.Number(ports.Split('/')[0]) is <= ushort.MaxValue and var port
             ? new MediaDescription(type, (int)port, protocol, formats, SdpAddress.Parse(lines['c'].FirstOrDefault()), new([.. lines['a']]))
             : null;

@@ -13,7 +13,7 @@ internal sealed record SdpAddress(string AddressType, string Host)
         new(address.AddressFamily == AddressFamily.InterNetworkV6 ? "IP6" : "IP4", new IPAddress(address.GetAddressBytes()).ToString());
 
     public static SdpAddress? Parse(string? value) =>
-        value?.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [_, var type, [not '/', ..] host, ..]
+        value?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is [_, var type, [not '/', ..] host, ..]
             ? new(type, host.Split('/')[0])
             : null;
 

@@ -27,6 +27,7 @@ public sealed class MutationTests
     }
 
     [Theory]
+    [InlineData("sdp", "v=0\nc=IN IP4 192.0\f x\nm=video 9 RTP/AVP 31\f 32\nm=audio 4 RTP/AVP 0")]
     [InlineData("templates", "\n")]
     [InlineData("templates", "bin/\0 $fU\nann")]
     public void What_the_fuzzer_once_found_does_no_harm(string name, string input) =>
