@@ -4,7 +4,7 @@ using Moh.Benchmarks.Senders;
 
 return new RootCommand("Measures Moh under load. See docs/performance.md.")
 {
-    Hold.Command(), Idle.Command(), Failures.Command(), FloorLoop.Command(),
+    All.Command(), Hold.Command(), Idle.Command(), Failures.Command(), FloorLoop.Command(),
     Setup.Command(), Retrieve.Command(),
     Soak.Command(),
 }.Parse(args).Invoke();

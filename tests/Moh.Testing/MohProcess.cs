@@ -34,7 +34,11 @@ internal sealed class MohProcess : IDisposable
             Configure(key, value);
     }
 
-    public static string Binary { get; } = Path.Combine(AppContext.BaseDirectory, "moh");
+    /// <summary>The build beside the tests, unless MOH_PROGRAM names another, such as a published one.</summary>
+    public static string Binary { get; } =
+        Environment.GetEnvironmentVariable("MOH_PROGRAM") is { Length: > 0 } other
+            ? Path.GetFullPath(other)
+            : Path.Combine(AppContext.BaseDirectory, "moh");
 
     /// <summary>Where the server and its commands run, if not on the host's loopback.</summary>
     public PrivateNetwork? Network { get; init; }

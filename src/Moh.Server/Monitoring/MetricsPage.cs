@@ -121,6 +121,7 @@ internal static class MetricsPage
         page.Gauge("dotnet_gc_live_heap_bytes", "Managed memory that outlived the last full collection.")
             .Add(full.HeapSizeBytes - full.FragmentedBytes);
         page.Counter("dotnet_gc_full_collections_total", "Collections of the whole heap.").Add(GC.CollectionCount(GC.MaxGeneration));
+        page.Counter("dotnet_gc_allocated_bytes_total", "Managed memory allocated since the start.").Add(GC.GetTotalAllocatedBytes());
         page.Counter("dotnet_gc_pause_seconds_total", "Time for which garbage collection stopped all threads.")
             .Add(GC.GetTotalPauseDuration().TotalSeconds);
     }

@@ -17,7 +17,7 @@ internal sealed unsafe partial class Datagrams
     public const int PacketInfo = 8;
 
     // One byte more than a right packet, so that a longer one shows.
-    private const int Room = Pcmu.PacketBytes + 1;
+    private const int Room = Pcmu.PacketBytes + Pcmu.TagBytes + 1;
     private const int StampBytes = 32;
     private const int InfoBytes = 32;
 
@@ -50,10 +50,10 @@ internal sealed unsafe partial class Datagrams
     public uint Destination(int index) => BinaryPrimitives.ReverseEndianness(At(index)->HeaderDestination);
 
     /// <summary>Makes this a packet to send.</summary>
-    public void Address(int index, IPAddress from, IPEndPoint to)
+    public void Address(int index, IPAddress from, IPEndPoint to, int bytes = Pcmu.PacketBytes)
     {
         var body = At(index);
-        (body->InfoLength, body->InfoType, body->VectorLength) = (28, PacketInfo, Pcmu.PacketBytes);
+        (body->InfoLength, body->InfoType, body->VectorLength) = (28, PacketInfo, bytes);
         from.TryWriteBytes(new Span<byte>(&body->LocalAddress, 4), out _);
         to.Serialize().Buffer.Span[..16].CopyTo(new Span<byte>(body->Peer, 16));
         headers[index] = headers[index] with
@@ -62,7 +62,7 @@ internal sealed unsafe partial class Datagrams
             NameLength = 16,
             Control = &body->InfoLength,
             ControlLength = InfoBytes,
-            Length = Pcmu.PacketBytes,
+            Length = bytes,
         };
     }
 
@@ -94,7 +94,7 @@ internal sealed unsafe partial class Datagrams
     }
 
     /// <summary>Two control messages in the kernel's order, the time and <c>in_pktinfo</c>, then an iovec, an address and data.</summary>
-    [StructLayout(LayoutKind.Explicit, Size = 272)]
+    [StructLayout(LayoutKind.Explicit, Size = 288)]
     private struct Body
     {
         [FieldOffset(16)] public long Seconds;

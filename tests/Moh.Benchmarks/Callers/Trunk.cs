@@ -23,18 +23,37 @@ internal sealed class Trunk(IPEndPoint server, string uri, Phones phones) : IDis
     /// <summary>The first thing that went wrong in each call that failed.</summary>
     public IEnumerable<string> Failures => calls.Values.Select(call => call.Failure).OfType<string>();
 
-    /// <summary>Places the calls. Each caller talks from the moment of the answer.</summary>
-    public void Dial(int callers) => Run(Enumerable.Range(0, callers).Select(caller =>
-    {
-        var call = new Call(caller) { Target = uri, To = $"<{uri}>" };
-        calls.Add(call.Id, call);
-        var media = phones.EndPoint(caller);
-        var offer = new Sdp { Address = media.Address, Port = media.Port, Codecs = [Sdp.Pcmu, Sdp.Dtmf] };
-        return Request(call, "INVITE", 1, "INVITE", offer);
-    }));
+    /// <summary>Set this before hanging up on bridged calls, whose other legs the server then ends.</summary>
+    public bool ExpectsBye { get; set; }
 
-    public void HangUp() =>
-        Run(calls.Values.Where(call => call.Answered && call.Failure is null).Select(call => Request(call, "BYE", 2, "BYE")));
+    /// <summary>Places the calls. Each caller talks from the moment of the answer.</summary>
+    public void Dial(int callers) => Dial(Enumerable.Range(0, callers), _ => uri);
+
+    public void Dial(IEnumerable<int> callers, Func<int, string> target) => Run(callers.Select(caller => Invite(NewCall(caller, target(caller)))));
+
+    /// <summary>Ends the calls of the first so many callers, or of all.</summary>
+    public void HangUp(int callers = int.MaxValue) =>
+        Run(calls.Values.Where(call => call is { Answered: true, Left: false, Failure: null } && call.Caller < callers).Select(Bye));
+
+    /// <summary>Places one call at once, however many are pending.</summary>
+    public Call Place(int caller)
+    {
+        var call = NewCall(caller, uri);
+        Begin(Invite(call));
+        return call;
+    }
+
+    public void Leave(Call call) => Begin(Bye(call));
+
+    /// <summary>Repeats the requests that are overdue, and fails the calls whose time is up.</summary>
+    public void Retransmit() => Await(int.MaxValue);
+
+    /// <summary>Waits until every request has ended.</summary>
+    public void Settle()
+    {
+        while (pending.Count > 0)
+            Await(0);
+    }
 
     /// <summary>Answers the server for this long.</summary>
     public void Serve(TimeSpan time)
@@ -55,15 +74,35 @@ internal sealed class Trunk(IPEndPoint server, string uri, Phones phones) : IDis
     {
         foreach (var request in requests)
         {
-            pending.Add(request.CallId!, new(request, clock.Elapsed));
-            Send(request);
+            Begin(request);
             Serve(Spacing);
             if (!Await(MaxPending - 1))
                 break;
         }
 
-        while (pending.Count > 0)
-            Await(0);
+        Settle();
+    }
+
+    private Call NewCall(int caller, string target)
+    {
+        var call = new Call(caller) { Target = target, To = $"<{target}>" };
+        calls.Add(call.Id, call);
+        return call;
+    }
+
+    private SipText Invite(Call call) => Request(call, "INVITE", 1, "INVITE", phones.Offer(call.Caller));
+
+    private SipText Bye(Call call)
+    {
+        call.Left = true;
+        phones.Silence(call.Caller);
+        return Request(call, "BYE", 2, "BYE");
+    }
+
+    private void Begin(SipText request)
+    {
+        pending.Add(request.CallId!, new(request, clock.Elapsed));
+        Send(request);
     }
 
     /// <summary>Retransmits until only so many requests are pending. False if one timed out (RFC 3261 timers B and F).</summary>
@@ -108,7 +147,10 @@ internal sealed class Trunk(IPEndPoint server, string uri, Phones phones) : IDis
     private void Answer(Call call, SipText request)
     {
         // The server probes only callers that it takes for silent, so even that means that the load is not the one intended.
-        call.Failure ??= $"the server sent {request.Method}";
+        if (request.Method == "BYE" && ExpectsBye)
+            call.Left = true;
+        else
+            call.Failure ??= $"the server sent {request.Method}";
         string[] echoed = ["Via", "From", "To", "Call-ID", "CSeq"];
         var status = request.Method is "BYE" or "OPTIONS" ? "200 OK" : "501 Not Implemented";
         if (request.Method != "ACK")
@@ -130,7 +172,7 @@ internal sealed class Trunk(IPEndPoint server, string uri, Phones phones) : IDis
         if (accepted && !call.Answered)
         {
             (call.Answered, call.Target) = (true, SipText.UriOf(response["Contact"]!));
-            phones.Talk(call.Caller, response.Sdp.EndPoint);
+            phones.Talk(call.Caller, response.Sdp);
         }
 
         // The ACK of a refusal belongs to the INVITE's transaction (RFC 3261 section 17.1.1.3).
@@ -153,7 +195,7 @@ internal sealed class Trunk(IPEndPoint server, string uri, Phones phones) : IDis
 
     private void Send(SipText message) => socket.SendTo(Encoding.UTF8.GetBytes(message.Text), server);
 
-    private sealed record Call(int Caller)
+    internal sealed record Call(int Caller)
     {
         public string Id { get; } = Guid.NewGuid().ToString("N");
 
@@ -162,6 +204,8 @@ internal sealed class Trunk(IPEndPoint server, string uri, Phones phones) : IDis
         public required string To { get; set; }
 
         public bool Answered { get; set; }
+
+        public bool Left { get; set; }
 
         public string? Failure { get; set; }
     }

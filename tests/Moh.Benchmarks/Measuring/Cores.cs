@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using Moh.Media.Transport.Linux;
 
 namespace Moh.Benchmarks.Measuring;
 
@@ -12,19 +13,21 @@ internal sealed partial record Cores(int Sender, int Callers)
         File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1]
         ?? RuntimeInformation.ProcessArchitecture.ToString();
 
+    public static string Machine => $"{Model}, Linux {Environment.OSVersion.Version.ToString(3)}, {RuntimeInformation.FrameworkDescription}";
+
     /// <summary>The first two that this process may use, so that <c>taskset</c> can choose them.</summary>
-    public static Cores Choose() => Allowed(0) is [var first, var second, ..]
+    public static Cores Choose() => Libc.IsPresent && Allowed(0) is [var first, var second, ..]
         ? new(second, first)
-        : throw new InvalidOperationException("The benchmark needs two cores.");
+        : throw new InvalidOperationException("The benchmark needs two cores, and Linux on x86-64 or ARM64.");
 
     /// <summary>Starts a program that inherits the sender's core from its first instruction, then moves to the callers' core.</summary>
-    public T StartSender<T>(Func<T> start)
-    {
-        PinThisProcess(Sender);
-        var started = start();
-        PinThisProcess(Callers);
-        return started;
-    }
+    public T StartSender<T>(Func<T> start) => Start(start, Sender);
+
+    /// <summary>The same for a program that may use both cores.</summary>
+    public T StartOnBoth<T>(Func<T> start) => Start(start, Sender, Callers);
+
+    /// <summary>Gives this process both cores again, so that they can be chosen anew.</summary>
+    public void Release() => PinThisProcess(Sender, Callers);
 
     public static void CheckPinned(int process, int core)
     {
@@ -43,10 +46,11 @@ internal sealed partial record Cores(int Sender, int Callers)
         return [.. Enumerable.Range(0, MaskWords * 64).Where(core => ((mask[core / 64] >> (core % 64)) & 1) != 0)];
     }
 
-    private static void PinThisProcess(int core)
+    private static void PinThisProcess(params int[] cores)
     {
         var mask = new ulong[MaskWords];
-        mask[core / 64] = 1UL << (core % 64);
+        foreach (var core in cores)
+            mask[core / 64] |= 1UL << (core % 64);
 
         // Twice, for a thread that was being started during the first pass.
         for (var pass = 0; pass < 2; pass++)
@@ -54,6 +58,14 @@ internal sealed partial record Cores(int Sender, int Callers)
             foreach (var thread in Threads(Environment.ProcessId))
                 SetAffinity(thread, MaskWords * sizeof(ulong), mask);
         }
+    }
+
+    private T Start<T>(Func<T> start, params int[] cores)
+    {
+        PinThisProcess(cores);
+        var started = start();
+        PinThisProcess(Callers);
+        return started;
     }
 
     [LibraryImport("libc", EntryPoint = "sched_getaffinity")]

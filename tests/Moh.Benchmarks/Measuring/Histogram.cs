@@ -9,6 +9,8 @@ internal sealed class Histogram
 
     public TimeSpan Max { get; private set; }
 
+    public long Count => counts.Sum();
+
     public void Add(TimeSpan value)
     {
         counts[Math.Min(value.Ticks / Step.Ticks, counts.Length - 1)]++;
@@ -19,7 +21,7 @@ internal sealed class Histogram
     /// <summary>Rounded up to a step. Past a second, it is the maximum.</summary>
     public TimeSpan Percentile(double percent)
     {
-        var left = (long)Math.Ceiling(counts.Sum() * percent / 100);
+        var left = (long)Math.Ceiling(Count * percent / 100);
         for (var i = 0; i < counts.Length - 1; i++)
         {
             if ((left -= counts[i]) <= 0)

@@ -10,8 +10,15 @@ internal sealed class Reception(int callers)
     public static readonly TimeSpan Tolerance = TimeSpan.FromMilliseconds(200);
 
     private const long TicksPerSample = TimeSpan.TicksPerSecond / 8000;
+    private const int SampleBytes = Pcmu.PacketBytes + Pcmu.TagBytes;
 
     private readonly Track[] tracks = new Track[callers];
+    private readonly byte[] specimens = new byte[callers * SampleBytes];
+
+    public int Callers => callers;
+
+    /// <summary>From a phone's sending to the arrival at another, for each delivered packet that crossed a bridge.</summary>
+    public Histogram Delay { get; } = new();
 
     /// <summary>How far the time between a caller's packets was from 20 ms.</summary>
     public Histogram GapError { get; } = new();
@@ -21,8 +28,12 @@ internal sealed class Reception(int callers)
 
     public int WorstCaller(Window window) => Math.Min(tracks.Min(track => track.Delivered), window.PacketsPerCaller);
 
-    public void Add(int caller, uint timestamp, DateTime arrival, Window? window)
+    /// <summary>The first packet that was delivered to a caller, padded with zeros.</summary>
+    public Span<byte> Sample(int caller) => specimens.AsSpan(caller * SampleBytes, SampleBytes);
+
+    public void Add(int caller, ReadOnlySpan<byte> packet, DateTime arrival, Window window)
     {
+        var timestamp = Pcmu.Timestamp(packet);
         ref var track = ref tracks[caller];
         if (track.Arrival == default)
         {
@@ -35,7 +46,7 @@ internal sealed class Reception(int callers)
             return;
 
         track.Due = track.Due.AddTicks(samples * TicksPerSample);
-        if (window is null || arrival < window.Start)
+        if (arrival < window.Start)
         {
             // The earliest packet was the least delayed, so it sets the stream's clock.
             if (arrival < track.Due)
@@ -46,8 +57,14 @@ internal sealed class Reception(int callers)
             GapError.Add((arrival - track.Arrival - TimeSpan.FromMilliseconds(Pcmu.PacketMs)).Duration());
         }
 
-        if (window is not null && window.Holds(track.Due) && (arrival - track.Due).Duration() <= Tolerance)
-            track.Delivered++;
+        if (window.Holds(track.Due) && (arrival - track.Due).Duration() <= Tolerance)
+        {
+            if (track.Delivered++ == 0)
+                packet.CopyTo(Sample(caller));
+            if (Pcmu.StampOf(packet) is { } sent)
+                Delay.Add((arrival - sent).Duration());
+        }
+
         (track.Arrival, track.Timestamp) = (arrival, timestamp);
     }
 

@@ -1,8 +1,6 @@
 using System.CommandLine;
-using System.Runtime.InteropServices;
 using Moh.Benchmarks.Measuring;
 using Moh.Benchmarks.Senders;
-using Moh.Media.Transport.Linux;
 
 namespace Moh.Benchmarks.Scenarios;
 
@@ -52,20 +50,16 @@ internal static class Hold
 
     private static int Run(Load load, string sendPath)
     {
-        if (!Libc.IsPresent)
-            throw new InvalidOperationException("The benchmark needs Linux on x86-64 or ARM64.");
-
         var cores = Cores.Choose();
-        Console.WriteLine($"{Cores.Model}, Linux {Environment.OSVersion.Version.ToString(3)}, {RuntimeInformation.FrameworkDescription}");
+        Console.WriteLine(Cores.Machine);
         Console.WriteLine($"{load.Callers:N0} callers on core {cores.Callers}, each sender on core {cores.Sender} for {load.Seconds} s");
-        var moh = MohRun.Measure(cores, load, sendPath);
-        Console.WriteLine($"Moh's log: {moh.SendPath}\n");
+        var moh = LoadedMoh.Hold(cores, new(load.Callers, sendPath), load);
         var floor = Floor.Measure(cores, load);
 
         Report.Print(("Moh", moh.Measurement), ("Floor", floor));
         Console.WriteLine($"\nMoh used {moh.Measurement.Sender.Cpu / floor.Sender.Cpu:F2} times the floor's CPU.");
         Console.WriteLine($"It took {Report.Megabytes(moh.IdleBytes)} before the first call.");
-        Console.WriteLine($"{moh.Waiting:N0} callers were waiting at the end, and {moh.Failures.Count:N0} calls failed.");
+        Console.WriteLine($"It allocated {moh.BytesAllocated / moh.PacketsSent:F2} bytes a packet, and {moh.Failures.Count:N0} calls failed.");
         foreach (var (cause, count) in moh.Failures.CountBy(cause => cause))
             Console.WriteLine($"  {count:N0}: {cause}");
 
@@ -77,12 +71,14 @@ internal static class Hold
     private static (int Code, string Verdict) Judge(MohRun moh, Measurement floor)
     {
         var run = moh.Measurement;
-        if (moh.Failures.Count > 0 || moh.Waiting != run.Callers)
+        if (moh.Failures.Count > 0)
             return (Failed, "FAILED: Moh did not hold every call.");
         if (!run.RigKeptUp)
             return (Inconclusive, "INCONCLUSIVE: the callers did not keep up, so the figures do not describe Moh.");
         if (run.DeliveredShare < Target)
             return (Failed, $"FAILED: Moh delivered under {Target * 100:F1}%.");
+        if (run.Garbled > 0)
+            return (Failed, "FAILED: some callers heard the wrong audio.");
         if (!floor.RigKeptUp || floor.DeliveredShare < Target)
             return (Inconclusive, "INCONCLUSIVE: Moh held every call, but the floor or its callers fell behind, so the ratio is void.");
         return (Passed, "PASSED");

@@ -10,8 +10,10 @@ namespace Moh.Benchmarks.Scenarios;
 /// <summary>The time from a retrieve to its REFER, while thousands of callers wait behind and talk.</summary>
 internal static class Retrieve
 {
+    public const int Waiting = 5000, Retrieves = 500;
+
     private const string Queue = "retrieve", Desk = "sip:desk@127.0.0.1";
-    private const int Waiting = 5000, Retrieves = 500, WarmUpRetrieves = 200;
+    private const int WarmUpRetrieves = 200;
 
     private static readonly TimeSpan Target = TimeSpan.FromMilliseconds(5);
 
@@ -28,7 +30,7 @@ internal static class Retrieve
     }
 
     /// <summary>Prints a table and gives the exit code.</summary>
-    public static int Run(Cores cores, int callers = Waiting, int retrieves = Retrieves)
+    public static int Run(Cores cores, int callers = Waiting, int retrieves = Retrieves, Action<string>? summary = null)
     {
         var standard = new MediaOptions();
         using var moh = cores.StartSender(() => new MohProcess(
@@ -62,6 +64,7 @@ internal static class Retrieve
         var problem = waiting != callers || trunk.Failures.Any() ? "Moh did not hold every call."
             : later.Percentile(99) >= Target ? $"the 99th percentile is not under {Target.TotalMilliseconds} ms."
             : null;
+        summary?.Invoke($"p99 / max {Report.Spread(later)}, with {waiting:N0} waiting and {trunk.Failures.Count():N0} failed calls");
         Console.WriteLine(problem is null ? "\nPASSED" : $"\nFAILED: {problem}");
         return problem is null ? 0 : 1;
     }

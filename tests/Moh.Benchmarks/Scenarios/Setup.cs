@@ -9,8 +9,10 @@ namespace Moh.Benchmarks.Scenarios;
 /// <summary>SIPp places short calls at a fixed rate, and Moh answers, plays to, logs and stores each one.</summary>
 internal static class Setup
 {
+    public const int TargetRate = 2000;
+
     private const string Queue = "setup";
-    private const int TargetRate = 2000, Seconds = 20, WarmUpSeconds = 10;
+    private const int Seconds = 20, WarmUpSeconds = 10;
 
     /// <summary>Twice the journal's longest delay, so that each call is saved before it ends.</summary>
     private const int HoldMs = 100;
@@ -30,13 +32,14 @@ internal static class Setup
 
     /// <summary>Prints a table and gives the exit code. After a failure it goes down in tenths of the rate, until one passes.</summary>
     public static int Run(
-        Cores cores, int rate = TargetRate, int seconds = Seconds, int warmUp = WarmUpSeconds, int holdMs = HoldMs, bool once = false)
+        Cores cores, int rate = TargetRate, int seconds = Seconds, int warmUp = WarmUpSeconds, int holdMs = HoldMs, bool once = false,
+        Action<string>? summary = null)
     {
         Console.WriteLine($"SIPp places calls of {holdMs} ms for {seconds} s, after {warmUp} s at a quarter of the rate.\n");
         Console.WriteLine("| Calls a second | Calls | Failed | Retransmissions | Answers over 100 ms | In the history | CPU | Memory |");
         Console.WriteLine("|---:|---:|---:|---:|---:|---:|---:|---:|");
         var passed = Enumerable.Range(0, once ? 1 : 10).Select(step => rate - (rate * step / 10))
-            .FirstOrDefault(tried => Passes(cores, tried, seconds, warmUp, holdMs));
+            .FirstOrDefault(tried => Passes(cores, tried, seconds, warmUp, holdMs, summary));
         Console.WriteLine(
             passed == rate ? "\nPASSED"
             : passed == 0 ? "\nFAILED: calls failed, were late or are missing from the history."
@@ -44,7 +47,7 @@ internal static class Setup
         return passed == rate ? 0 : 1;
     }
 
-    private static bool Passes(Cores cores, int rate, int seconds, int warmUp, int holdMs)
+    private static bool Passes(Cores cores, int rate, int seconds, int warmUp, int holdMs, Action<string>? summary)
     {
         var standard = new MediaOptions();
         using var moh = cores.StartSender(() => new MohProcess(
@@ -66,6 +69,9 @@ internal static class Setup
         Console.WriteLine(
             $"| {rate:N0} | {calls:N0} | {failed:N0} | {run.Retransmissions:N0} | {run.Slow:N0} | {stored:N0} | {usage.Cpu * 100:F0}% "
             + $"| {Report.Megabytes(usage.ResidentBytes)} |");
+        summary?.Invoke(
+            $"{failed:N0} of {calls:N0} failed, and {stored:N0} were stored, in {run.Length.TotalSeconds:F1} s for {seconds} s of calls, "
+            + $"at {Report.Percent(usage.Cpu)} of a core");
         if (usage.Others > 0.05)
             Console.Error.WriteLine($"Other work took {usage.Others * 100:F0}% of Moh's core.");
 

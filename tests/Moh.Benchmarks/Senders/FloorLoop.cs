@@ -8,7 +8,10 @@ using Moh.Media.Transport.Linux;
 
 namespace Moh.Benchmarks.Senders;
 
-/// <summary>The least that a sender can do: a port for each call, one io_uring submission a millisecond, and nothing read.</summary>
+/// <summary>
+/// The least that a sender can do: a port for each call, one io_uring submission a millisecond, and nothing read.
+/// With plain sockets it makes one <c>sendto</c> for each packet instead, straight to the C library.
+/// </summary>
 internal static class FloorLoop
 {
     public const string Name = "floor-loop";
@@ -20,15 +23,17 @@ internal static class FloorLoop
     public static Command Command()
     {
         Argument<int> callers = new("callers"), firstPort = new("first-port");
-        var command = new Command(Name) { callers, firstPort };
+        Argument<bool> plainSockets = new("plain-sockets");
+        var command = new Command(Name) { callers, firstPort, plainSockets };
         command.Hidden = true;
-        command.SetAction(given => Run(given.GetValue(callers), given.GetValue(firstPort)));
+        command.SetAction(given => Run(given.GetValue(callers), given.GetValue(firstPort), given.GetValue(plainSockets)));
         return command;
     }
 
-    private static int Run(int callers, int firstPort)
+    private static int Run(int callers, int firstPort, bool plainSockets)
     {
-        if (!Uring.TryCreate(out var ring, out var problem))
+        Uring? ring = null;
+        if (!plainSockets && !Uring.TryCreate(out ring, out var problem))
         {
             Console.Error.WriteLine(problem);
             return 1;
@@ -49,7 +54,7 @@ internal static class FloorLoop
         return 0;
     }
 
-    private static void Play(Uring ring, int[] descriptors, int firstPort, Task until)
+    private static void Play(Uring? ring, int[] descriptors, int firstPort, Task until)
     {
         var clip = Pcmu.Clip();
         var addresses = new byte[descriptors.Length * AddressBytes];
@@ -68,10 +73,13 @@ internal static class FloorLoop
                 Pcmu.WriteHeader(packet, call, round);
                 clip.AsSpan((int)((round + call) * Pcmu.Samples % clip.Length), Pcmu.Samples).CopyTo(packet[Pcmu.HeaderBytes..]);
                 var address = Marshal.UnsafeAddrOfPinnedArrayElement(batch, at);
-                ring.Queue(descriptors[call], address + AddressBytes, Pcmu.PacketBytes, address, AddressBytes);
+                if (ring is null)
+                    Libc.SendTo(descriptors[call], address + AddressBytes, Pcmu.PacketBytes, Libc.DontWait, address, AddressBytes);
+                else
+                    ring.Queue(descriptors[call], address + AddressBytes, Pcmu.PacketBytes, address, AddressBytes);
             }
 
-            ring.Submit();
+            ring?.Submit();
         }
     }
 }
