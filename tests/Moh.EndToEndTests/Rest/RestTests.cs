@@ -165,7 +165,7 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
     public void The_OpenAPI_document_tells_the_truth_about_routes_and_replies()
     {
         var document = api.Get("/openapi.json").Json;
-        Assert.Equal(29, api.Routes().Count);
+        Assert.Equal(32, api.Routes().Count);
         foreach (var (method, path) in api.Routes().Where(route => route.Path != "/events"))
         {
             var reply = api.Send(method, path);
