@@ -11,7 +11,7 @@ using Moh.Testing.Phone;
 
 namespace Moh.Benchmarks.Senders;
 
-/// <summary>rtpengine in user space, playing a PCMU WAV file to each caller. It is driven over its ng protocol, so it pays for no SIP.</summary>
+/// <summary>rtpengine in user space, playing a PCMU file to each caller. It is driven over its ng protocol, so it pays for no SIP.</summary>
 internal sealed partial class RtpEngine : IDisposable
 {
     private const int ClipSeconds = 30, SetUpSeconds = 60;
@@ -77,12 +77,13 @@ internal sealed partial class RtpEngine : IDisposable
         return farEnd.Available == 0 ? measurement : throw new InvalidOperationException("rtpengine also relayed audio, so its cost is unfair.");
     }
 
+    /// <summary>An AU file, which rtpengine paces evenly. It sends a WAV file in bursts, up to 270 ms apart.</summary>
     private string WriteMusic(int seconds)
     {
         File.WriteAllBytes(folder["clip.ul"], Pcmu.Clip());
-        string[] arguments = ["-D", "-r", "8000", "-c", "1", "clip.ul", "music.wav", "repeat", $"{seconds / ClipSeconds}"];
+        string[] arguments = ["-D", "-r", "8000", "-c", "1", "clip.ul", "music.au", "repeat", $"{seconds / ClipSeconds}"];
         ChildProcess.Run(Outside.Program("sox"), arguments, folder.Path).Succeeded();
-        return folder["music.wav"];
+        return folder["music.au"];
     }
 
     private string Ask(int caller, string command, params (string Key, string Value)[] more)

@@ -56,7 +56,9 @@ internal sealed class Session(Cores cores, int percent, int seconds, int warmUp,
         var runs = sizes.ToDictionary(size => size, size =>
         {
             server.DialUpTo(size);
-            return Note(Plain, server.Measure(Load(size)));
+
+            // The first calls set off the most compiling, and the smallest load would show it most.
+            return Note(Plain, server.Measure(Load(size) with { WarmUpSeconds = size == sizes[0] ? 2 * warmUp : warmUp }));
         });
         server.HangUp();
         return runs;
