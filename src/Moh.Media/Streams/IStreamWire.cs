@@ -17,6 +17,9 @@ internal interface IStreamWire
 
     Moment Moment { get; }
 
+    /// <summary>The same instant on the schedule's clock. After a stall it is later than the time that the present turn was given.</summary>
+    long Now { get; }
+
     /// <summary>Takes the stream's state: at the start, at each report, and when it changes in a way that matters.</summary>
     void Keep(in Checkpoint checkpoint);
 

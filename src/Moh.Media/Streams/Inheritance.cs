@@ -16,6 +16,9 @@ internal sealed record Inheritance(RtpOrigin Origin)
     /// <summary>A new key does not start this close below a wrap, which a peer that missed its first packets would never learn of.</summary>
     private const int NearWrap = 1024;
 
+    /// <summary>When the numbers held, if they go on from earlier ones.</summary>
+    public Moment? At { get; private init; }
+
     public Sighting? Rtp { get; private init; }
 
     public Sighting? Rtcp { get; private init; }
@@ -48,7 +51,7 @@ internal sealed record Inheritance(RtpOrigin Origin)
             Packets = numbers.Packets + packets,
             PayloadBytes = numbers.PayloadBytes + (packets * packetBytes),
         };
-        return Elsewhere(saved, sendKey, now) with { Origin = origin, SendFrom = sendFrom };
+        return Elsewhere(saved, sendKey, now) with { At = now, Origin = origin, SendFrom = sendFrom };
     }
 
     /// <summary>

@@ -26,7 +26,7 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
         _filtering = filtering;
         _rtp = new Outlet(ports.Rtp);
         (Ssrc, _cname, MustRekey) = (start.Origin.Ssrc, start.Origin.Cname, start.MustRekey);
-        _session = new RtpSession(start, this, pacer.Schedule, pacer.Now);
+        _session = new RtpSession(start, this, pacer.Schedule, pacer.Now - (start.At is { } then ? Moment.Now.MsSince(then) : 0));
         ports.Rtp.Received = (packet, in source, now) => _session.Receive(StreamPort.Rtp, packet, source, now);
         ports.Rtcp.Received = (packet, in source, now) => _session.Receive(StreamPort.Rtcp, packet, source, now);
         pacer.Attach(ports);
@@ -65,6 +65,8 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
     Span<byte> IStreamWire.Buffer => _pacer.Sender.Buffer;
 
     Moment IStreamWire.Moment => Moment.Now;
+
+    long IStreamWire.Now => _pacer.Now;
 
     public SavedStream Save()
     {

@@ -299,7 +299,7 @@ internal sealed class RtpSession : Paced, IAudioSink
     }
 
     private void Keep(long now) =>
-        _wire.Keep(Checkpoint.Of(_wire.Moment, now, _timeline, _route, _gate, _rtp.Sighting, _rtcp.Sighting, _player.Mark));
+        _wire.Keep(Checkpoint.Of(_wire.Moment, Math.Max(now, _wire.Now), _timeline, _route, _gate, _rtp.Sighting, _rtcp.Sighting, _player.Mark));
 
     private void StartOrStop(long now)
     {

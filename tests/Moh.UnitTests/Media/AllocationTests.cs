@@ -197,6 +197,8 @@ public sealed class AllocationTests
         public Span<byte> Buffer => buffer;
 
         // Simulated time runs faster than the machine's, and keeps pace with what is sent.
+        public long Now => 0;
+
         public Moment Moment => new(DateTime.UtcNow, "boot", Sent * 20L);
 
         public void Keep(in Checkpoint checkpoint)
