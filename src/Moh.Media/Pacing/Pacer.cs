@@ -29,6 +29,8 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
 
     public IPacketSender Sender => sender;
 
+    public IPoller Poller => poller;
+
     public int Streams => Volatile.Read(ref _streams);
 
     public MediaCounters Counters => new(Streams, sender.Sent, sender.Failed, _received, _ticks, _lateTicks, _lateness);

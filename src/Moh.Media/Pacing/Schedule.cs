@@ -25,7 +25,10 @@ internal abstract class Paced
 /// <summary>A timing wheel of 1 ms slots. Work keeps its order in a slot, so that each stream's gaps stay even.</summary>
 internal sealed class Schedule
 {
-    /// <summary>Slots are filled to this before another is used, so that a few callers cost a few wake-ups.</summary>
+    /// <summary>
+    /// Slots are filled by this many at a time. A few callers then cost a few wake-ups, and streams that were opened together,
+    /// and so lie together in the kernel's memory and in ours, are served together.
+    /// </summary>
     public const int SmallBatch = 32;
 
     private const int Size = 8192;
@@ -110,7 +113,7 @@ internal sealed class Schedule
         var best = earliest;
         for (var time = earliest; time < earliest + periodMs; time++)
         {
-            if (_loads[Slot(time)] is > 0 and < SmallBatch)
+            if (_loads[Slot(time)] % SmallBatch != 0)
                 return time;
             if (_loads[Slot(time)] < _loads[Slot(best)])
                 best = time;

@@ -134,6 +134,7 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
             AudioFilter.Attach(_ports.Rtp, address, dtmfPayloadType, ownDtmfPayloadType);
         else
             AudioFilter.Detach(_ports.Rtp);
+        _pacer.Poller.SetQuiet(_ports.Rtp, source is not null);
     }
 
     private void Close(bool goodbye)

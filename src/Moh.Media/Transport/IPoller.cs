@@ -7,6 +7,11 @@ internal interface IPoller : IDisposable
 
     void Remove(UdpPort port);
 
+    /// <summary>Says whether little comes to the port, and nothing that cannot wait 80 ms. A poller may then look at it less often.</summary>
+    void SetQuiet(UdpPort port, bool quiet)
+    {
+    }
+
     /// <summary>
     /// Sleeps for <paramref name="timeout"/>, or without limit if null. It may return early, and soon does after <see cref="Wake"/>.
     /// </summary>
