@@ -7,7 +7,8 @@ internal sealed record Party(NameAddress From, string Dialled, string? AssertedI
 {
     private const int MaxIdentityLength = 256;
 
-    private static readonly string[] NoNames = ["anonymous", "unknown", "restricted", "private", "unavailable", "withheld", "blocked", "asterisk", "nobody"];
+    private static readonly string[] NoNames =
+        ["anonymous", "unknown", "restricted", "private", "unavailable", "withheld", "blocked", "asterisk", "nobody"];
 
     /// <summary>The user part of From, or its telephone number. Null for an anonymous caller.</summary>
     public string? Number

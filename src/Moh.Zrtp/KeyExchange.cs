@@ -9,7 +9,8 @@ namespace Moh.Zrtp;
 /// From Commit to Conf2ACK, in either role (RFC 6189 sections 4.2 to 4.7). Only the initiator repeats; the responder answers each repeat.
 /// </summary>
 internal sealed class KeyExchange(
-    ZrtpOptions options, IZrtpHost host, Outbox outbox, HashChain chain, Hello hello, Hello peerHello, ZrtpSession? session, Action<ZrtpError, TimeSpan> fail)
+    ZrtpOptions options, IZrtpHost host, Outbox outbox, HashChain chain, Hello hello, Hello peerHello, ZrtpSession? session,
+    Action<ZrtpError, TimeSpan> fail)
 {
     private readonly HashChain _peerChain = new(peerHello);
     private readonly RetainedSecrets? _retained = options.RetainFor == TimeSpan.Zero ? null : host.Recall(peerHello.Zid);

@@ -31,7 +31,8 @@ internal static class Encoders
         }
 
         var outside = FfmpegCodec.For(codec)!;
-        string[] arguments = ["-f", "s16le", "-ar", $"{codec.SampleRate}", "-ac", "1", "-i", "pipe:0", "-c:a", outside.Encoder!, .. outside.OutputOptions!, "pipe:1"];
+        string[] arguments =
+            ["-f", "s16le", "-ar", $"{codec.SampleRate}", "-ac", "1", "-i", "pipe:0", "-c:a", outside.Encoder!, .. outside.OutputOptions!, "pipe:1"];
         var ffmpeg = Ffmpeg.Find() ?? throw new AudioException("ffmpeg is no longer on the PATH");
         ffmpeg.Run(arguments, input => ForEachBlock(codec, audio, block => input.Write(MemoryMarshal.AsBytes(block.Span)), cancel), output, cancel);
     }

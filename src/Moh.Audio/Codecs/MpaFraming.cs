@@ -35,7 +35,8 @@ internal sealed class MpaFraming : VariableFraming
             return default;
 
         // Versions: 3 is MPEG-1, 2 is MPEG-2, and 0 is "2.5", which has only Layer III.
-        var (version, layer, bitRateIndex, rateIndex, padding) = ((kind >> 3) & 3, 4 - ((kind >> 1) & 3), rates >> 4, (rates >> 2) & 3, (rates >> 1) & 1);
+        var (version, layer, bitRateIndex, rateIndex, padding) =
+            ((kind >> 3) & 3, 4 - ((kind >> 1) & 3), rates >> 4, (rates >> 2) & 3, (rates >> 1) & 1);
         if (version == 1 || layer == 4 || (version == 0 && layer != 3) || bitRateIndex is 0 or 15 || rateIndex == 3)
             return default;
 
@@ -47,7 +48,8 @@ internal sealed class MpaFraming : VariableFraming
     }
 
     // An ID3v2 tag gives its size in four bytes of seven bits.
-    protected override int Start(ReadOnlySpan<byte> frames) => frames is [(byte)'I', (byte)'D', (byte)'3', _, _, var flags, < 128, < 128, < 128, < 128, ..]
+    protected override int Start(ReadOnlySpan<byte> frames) =>
+        frames is [(byte)'I', (byte)'D', (byte)'3', _, _, var flags, < 128, < 128, < 128, < 128, ..]
         ? Math.Min(frames.Length, ((flags & 0x10) == 0 ? 10 : 20) + ((frames[6] << 21) | (frames[7] << 14) | (frames[8] << 7) | frames[9]))
         : 0;
 

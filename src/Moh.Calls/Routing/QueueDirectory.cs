@@ -90,6 +90,9 @@ internal sealed class QueueDirectory
     /// </summary>
     internal readonly record struct Address(string User, string Host, int? Port)
     {
+        /// <summary>Null if this is no SIP URI. Space around it is ignored.</summary>
+        public static Address? Parse(string uri) => SipUri.Parse(uri.Trim()) is { } parsed ? Of(parsed) : null;
+
         public static Address Of(SipUri uri) => new(
             Uri.UnescapeDataString(uri.User?.Split(';')[0] ?? ""),
             uri.HostPort.Address?.ToString() ?? uri.Host.ToLowerInvariant(),

@@ -85,12 +85,10 @@ internal sealed class OnwardTransfer
     /// <summary>A phone adds a port, parameters and Replaces as it likes. What is dialled is the stored URI.</summary>
     private static string? OperatorAt(Call call, string target)
     {
-        var wanted = AddressOf(target);
+        var wanted = QueueDirectory.Address.Parse(target);
         var stored = call.Exchange.Dispatcher.Roster.All.Select(one => one.Definition.Uri)
-            .FirstOrDefault(uri => uri == target || (wanted is not null && AddressOf(uri) == wanted));
+            .FirstOrDefault(uri => uri == target || (wanted is not null && QueueDirectory.Address.Parse(uri) == wanted));
         return stored is null ? null : call.Targets.Fill(stored).Value;
-
-        static QueueDirectory.Address? AddressOf(string uri) => SipUri.Parse(uri) is { } parsed ? QueueDirectory.Address.Of(parsed) : null;
     }
 
     private void Answered(Leg leg, Engagement engagement)

@@ -73,7 +73,8 @@ internal static class Setting
         "longest_idle",
         "Which free operator is rung: longest_idle, round_robin, in_order or ring_all.",
         Scalars.Choice(
-            ("longest_idle", Operators.Strategy.LongestIdle), ("round_robin", Operators.Strategy.RoundRobin), ("in_order", Operators.Strategy.InOrder), ("ring_all", Operators.Strategy.RingAll)));
+            ("longest_idle", Operators.Strategy.LongestIdle), ("round_robin", Operators.Strategy.RoundRobin),
+            ("in_order", Operators.Strategy.InOrder), ("ring_all", Operators.Strategy.RingAll)));
 
     public static readonly QueueSetting<TimeSpan> RingSeconds = Declare(
         "ring_seconds", "30", "How long a phone that Moh calls may ring.", Scalars.Seconds(1, 600));

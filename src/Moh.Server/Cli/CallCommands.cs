@@ -18,7 +18,8 @@ internal static class CallCommands
     private static readonly Argument<string> OneCall = new("CALL_ID") { Description = "A Call-ID from \"moh calls\"." };
     private static readonly Argument<string> Priority = new("PRIORITY") { Description = "From 0, which is normal, to 9." };
     private static readonly Option<string> Chosen = new("--call") { Description = "This call, in place of the first.", HelpName = "CALL_ID" };
-    private static readonly Option<bool> Wait = new("--wait") { Description = "Wait for the outcome, and exit with 8 if the caller was not connected." };
+    private static readonly Option<bool> Wait =
+        new("--wait") { Description = "Wait for the outcome, and exit with 8 if the caller was not connected." };
 
     public static IEnumerable<Command> Create() =>
     [

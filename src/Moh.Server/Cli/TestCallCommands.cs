@@ -15,10 +15,13 @@ internal static class TestCallCommands
     private const int MaxSeconds = 3600;
 
     private static readonly Argument<string> Target = new("URI") { Description = "What to dial. Add ;transport=tcp for TCP." };
-    private static readonly Option<string> Seconds = new("--seconds") { Description = "How long to stay on the line. 5, if left out.", HelpName = "NUMBER" };
+    private static readonly Option<string> Seconds =
+        new("--seconds") { Description = "How long to stay on the line. 5, if left out.", HelpName = "NUMBER" };
     private static readonly Option<string> Save = new("--save") { Description = "Write what was heard to a WAV file.", HelpName = "FILE" };
-    private static readonly Option<string> OnlyCodec = new("--codec") { Description = $"Use only one of {string.Join(", ", Tone.Codecs)}.", HelpName = "NAME" };
-    private static readonly Option<string> Listen = new("--listen") { Description = $"Where to wait, in place of udp:{TestPhone.OperatorAddress}.", HelpName = "LISTENER" };
+    private static readonly Option<string> OnlyCodec =
+        new("--codec") { Description = $"Use only one of {string.Join(", ", Tone.Codecs)}.", HelpName = "NAME" };
+    private static readonly Option<string> Listen =
+        new("--listen") { Description = $"Where to wait, in place of udp:{TestPhone.OperatorAddress}.", HelpName = "LISTENER" };
 
     public static IEnumerable<Command> Create() =>
     [

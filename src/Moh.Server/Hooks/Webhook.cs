@@ -49,7 +49,8 @@ internal sealed class Webhook(HookSettings settings, TimeProvider time) : IDispo
     {
         var timestamp = time.GetUtcNow().ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
         byte[] signed = [.. Encoding.ASCII.GetBytes($"{timestamp}."), .. body];
-        using var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } } };
+        using var request =
+            new HttpRequestMessage(HttpMethod.Post, url) { Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } } };
         request.Headers.TryAddWithoutValidation("User-Agent", $"Moh/{HostLog.Version}");
         request.Headers.Add("X-Moh-Delivery", id.ToString());
         request.Headers.Add("X-Moh-Timestamp", timestamp);

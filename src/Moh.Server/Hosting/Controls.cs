@@ -28,7 +28,8 @@ internal static class Controls
     ]);
 
     public static RestApi Rest(
-        SignallingLoop loop, Switchboard switchboard, OperationTable operations, EventStreams streams, string mohDir, string bundled, ILoggerFactory logs)
+        SignallingLoop loop, Switchboard switchboard, OperationTable operations, EventStreams streams, string mohDir, string bundled,
+        ILoggerFactory logs)
     {
         switchboard.Events.Happened += streams.Publish;
         var shelf = new AudioShelf(mohDir, bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));

@@ -95,7 +95,7 @@ internal sealed partial class QueueLoader(
 
         foreach (var problem in rows.Problems.Except(_rows.Problems))
             LogBadRow(problem);
-        _addresses = [.. rows.Queues.Select(queue => QueueUri.AddressOf(queue.Uri))];
+        _addresses = [.. rows.Queues.Select(queue => QueueDirectory.Address.Parse(queue.Uri))];
         _hasTwins = _addresses.Distinct().Count() < _addresses.Length;
         _unworkable = check.Problems(rows.Queues);
         _rows = rows;

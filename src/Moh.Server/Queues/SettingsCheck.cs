@@ -14,13 +14,14 @@ internal sealed class SettingsCheck(bool hasPickupUsers, bool mayDial)
     public IReadOnlyList<string>[] Problems(IReadOnlyList<QueueDefinition> queues)
     {
         var names = queues.Select(queue => queue.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        var byUri = queues.ToLookup(queue => QueueUri.AddressOf(queue.Uri));
+        var byUri = queues.ToLookup(queue => QueueDirectory.Address.Parse(queue.Uri));
         var byPickup = queues.ToLookup(PickupAddress);
         return [.. queues.Select(
             queue => (string[])[.. OfPickup(queue, byUri, byPickup), .. OfActions(queue.Settings, names), .. OfLookup(queue.Settings)])];
     }
 
-    private static QueueDirectory.Address? PickupAddress(QueueDefinition queue) => QueueUri.AddressOf(queue.Settings.Get(Setting.PickupUri) ?? "");
+    private static QueueDirectory.Address? PickupAddress(QueueDefinition queue) =>
+        QueueDirectory.Address.Parse(queue.Settings.Get(Setting.PickupUri) ?? "");
 
     private IEnumerable<string> OfPickup(
         QueueDefinition queue, ILookup<QueueDirectory.Address?, QueueDefinition> byUri, ILookup<QueueDirectory.Address?, QueueDefinition> byPickup)

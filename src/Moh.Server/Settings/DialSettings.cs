@@ -12,7 +12,8 @@ internal sealed class DialSettings
         OutboundProxy = read.Optional("Dial:OutboundProxy", ParseProxy);
         Allowed = read.List("Dial:Allowed", [], AllowList.Pattern);
 
-        var (user, password, realm) = (read.Optional("Dial:User", ParseLine), read.Optional("Dial:Password", ParseLine), read.Optional("Dial:Realm", ParseLine));
+        var (user, password, realm) =
+            (read.Optional("Dial:User", ParseLine), read.Optional("Dial:Password", ParseLine), read.Optional("Dial:Realm", ParseLine));
         if (user is not null && password is not null)
         {
             Login = new(new(user, password), realm);

@@ -5,7 +5,8 @@ namespace Moh.Server.TestCall;
 
 /// <summary>What a test call found, as <c>--json</c> prints it. A transfer is a report of its own.</summary>
 internal sealed record CallReport(
-    string Uri, int Status, string? Codec, int Packets, long Lost, double LossPercent, double JitterMs, double MaxJitterMs, bool PeerHungUp, string? Error)
+    string Uri, int Status, string? Codec, int Packets, long Lost, double LossPercent, double JitterMs, double MaxJitterMs,
+    bool PeerHungUp, string? Error)
 {
     public IReadOnlyList<CallReport> Transfers { get; init; } = [];
 

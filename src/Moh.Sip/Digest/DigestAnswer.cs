@@ -18,7 +18,8 @@ internal sealed record DigestAnswer(DigestAlgorithm Algorithm, string User, stri
     {
         var fields = DigestText.Fields(header);
         if (DigestAlgorithm.Named(Field("algorithm")) is not { } algorithm
-            || (Field("username"), Field("realm"), Field("nonce"), Field("uri"), Field("response")) is not ({ } user, { } realm, { } nonce, { } uri, { } response))
+            || (Field("username"), Field("realm"), Field("nonce"), Field("uri"), Field("response"))
+                is not ({ } user, { } realm, { } nonce, { } uri, { } response))
         {
             return null;
         }

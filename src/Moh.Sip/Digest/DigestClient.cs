@@ -10,7 +10,8 @@ internal sealed class DigestClient(DigestLogin? login)
     private const int MaxRounds = 5;
     private const int MaxRealms = 4;
 
-    private static readonly (string Challenge, string Answer)[] HeaderNames = [("WWW-Authenticate", "Authorization"), ("Proxy-Authenticate", "Proxy-Authorization")];
+    private static readonly (string Challenge, string Answer)[] HeaderNames =
+        [("WWW-Authenticate", "Authorization"), ("Proxy-Authenticate", "Proxy-Authorization")];
 
     private readonly Dictionary<(string Header, string Realm), (DigestChallenge Challenge, int Uses)> _answering = [];
     private int _rounds;

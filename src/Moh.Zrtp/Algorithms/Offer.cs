@@ -12,7 +12,8 @@ internal sealed record Offer(string[] Hashes, string[] Ciphers, string[] Tags, s
 
     /// <summary>Mandatory algorithms count as listed last, even where they are left out (section 5.2).</summary>
     private Offer Whole => new(
-        [.. Hashes.Union(["S256"])], [.. Ciphers.Union(["AES1"])], [.. Tags.Union(["HS32", "HS80"])], [.. KeyAgreements.Union(["DH3k", Suite.Multistream])], [.. SasTypes.Union(["B32 "])]);
+        [.. Hashes.Union(["S256"])], [.. Ciphers.Union(["AES1"])], [.. Tags.Union(["HS32", "HS80"])],
+        [.. KeyAgreements.Union(["DH3k", Suite.Multistream])], [.. SasTypes.Union(["B32 "])]);
 
     /// <summary>
     /// What we commit to. Of the two sides' first choices of key agreement the faster wins, so that crossing Commits agree (section 4.1.2).
