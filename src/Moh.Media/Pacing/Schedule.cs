@@ -29,7 +29,7 @@ internal sealed class Schedule
     /// Slots are filled by this many at a time. A few callers then cost a few wake-ups, and streams that were opened together,
     /// and so lie together in the kernel's memory and in ours, are served together.
     /// </summary>
-    public const int SmallBatch = 32;
+    public const int SmallBatch = 128;
 
     private const int Size = 8192;
     private const int Lookahead = 8;

@@ -7,7 +7,7 @@ internal interface IPoller : IDisposable
 
     void Remove(UdpPort port);
 
-    /// <summary>Says whether little comes to the port, and nothing that cannot wait 80 ms. A poller may then look at it less often.</summary>
+    /// <summary>Says whether little comes to the port, and nothing that cannot wait 120 ms. A poller may then look at it less often.</summary>
     void SetQuiet(UdpPort port, bool quiet)
     {
     }

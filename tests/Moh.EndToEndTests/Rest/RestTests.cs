@@ -216,6 +216,7 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
         open.WaitUntilActive("main");
         using var caller = open.Dial("main");
         open.WaitForCount("main", 1);
+        open.Rpc("mohqueue.drop_call", "main", "*");
         open.Stop();
 
         // Reading throws if the stream was broken off rather than ended.

@@ -9,7 +9,7 @@ public sealed class ScheduleTests
 
     [Theory]
     [InlineData(10, 1, 10)]
-    [InlineData(320, 10, 32)]
+    [InlineData(384, 3, 128)]
     [InlineData(5120, 20, 256)]
     public void Streams_that_start_together_are_spread_but_a_few_share_a_wake_up(int streams, int slots, int each)
     {

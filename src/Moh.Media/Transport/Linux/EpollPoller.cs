@@ -9,10 +9,10 @@ namespace Moh.Media.Transport.Linux;
 internal sealed class EpollPoller : IPoller
 {
     /// <summary>With fewer ports there is too little to save for a key press to wait.</summary>
-    public const int SweepFrom = 256;
+    public const int SweepFrom = 64;
 
-    /// <summary>A key press is four packets in one sweep, and three more as it ends. A port with more is not quiet.</summary>
-    private const int MaxSweptPackets = 12;
+    /// <summary>A key press is six packets in one sweep, and three more as it ends. A port with more is not quiet.</summary>
+    private const int MaxSweptPackets = 16;
 
     private const int Readable = 1;
     private const int AddOperation = 1;

@@ -8,7 +8,7 @@ namespace Moh.Media.Transport.Linux;
 /// </summary>
 internal sealed class Sweep
 {
-    public const int PeriodMs = 80;
+    public const int PeriodMs = 120;
 
     private const short Readable = 1;
 
