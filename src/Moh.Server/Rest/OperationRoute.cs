@@ -41,8 +41,11 @@ internal static class OperationRoute
             ];
             var result = await operation.InvokeAsync(arguments, request.Http.RequestAborted);
             if (isCreation && result.Fault is null)
-                request.Http.Response.Headers.Location =
-                    $"{RestApi.Root}{template}/{Uri.EscapeDataString(arguments.First(one => one.Name == named && one.Text is not null).Text!.Trim())}";
+            {
+                var name = arguments.First(one => one.Name == named && one.Text is not null).Text!.Trim();
+                request.Http.Response.Headers.Location = $"{RestApi.Root}{template}/{Uri.EscapeDataString(name)}";
+            }
+
             return ReplyTo(result, status);
         }
     }
