@@ -9,7 +9,7 @@ internal static class Printable
     /// <summary>Spells out whatever could start a line, move the cursor or reverse the writing direction.</summary>
     public static string Line(string text)
     {
-        if (!text.Any(IsUnsafe))
+        if (!text.AsSpan().ContainsAnyExceptInRange(' ', '~'))
             return text;
 
         var line = new StringBuilder(text.Length + 16);

@@ -1,0 +1,122 @@
+using System.Text;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Logging.Console;
+
+namespace Moh.Server.Logging;
+
+/// <summary>
+/// Writes the log on a thread of its own, so that a stalled terminal or pipe stalls no call. A busy log goes out in batches:
+/// a wake-up and a write for each entry would cost more than the entry.
+/// </summary>
+internal sealed class LogWriter : ILoggerProvider
+{
+    public const int MaxWaiting = 10_000;
+
+    private const int BusyEntriesPerSecond = 200;
+
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan ClosingTime = TimeSpan.FromSeconds(1.5);
+
+    private readonly List<string> _waiting = [];
+    private readonly ConsoleFormatter _formatter;
+    private readonly Stream _output;
+    private readonly Thread _thread;
+    private int _lost;
+    private bool _closing;
+
+    public LogWriter(ConsoleFormatter formatter, Stream output)
+    {
+        (_formatter, _output) = (formatter, output);
+        (_thread = new Thread(Run) { Name = "log", IsBackground = true }).Start();
+    }
+
+    public ILogger CreateLogger(string categoryName) => new Category(this, categoryName);
+
+    public void Dispose()
+    {
+        lock (_waiting)
+        {
+            _closing = true;
+            Monitor.Pulse(_waiting);
+        }
+
+        _thread.Join(ClosingTime);
+    }
+
+    private string Format<TState>(in LogEntry<TState> entry)
+    {
+        using var text = new StringWriter();
+        _formatter.Write(entry, null, text);
+        return text.ToString();
+    }
+
+    private void Add(string entry)
+    {
+        lock (_waiting)
+        {
+            if (_waiting.Count < MaxWaiting)
+                _waiting.Add(entry);
+            else
+                _lost++;
+            Monitor.Pulse(_waiting);
+        }
+    }
+
+    /// <summary>Waits for entries. Gives none once the log is closed and written.</summary>
+    private string[] Take()
+    {
+        lock (_waiting)
+        {
+            while (_waiting.Count == 0 && !_closing)
+                Monitor.Wait(_waiting);
+            if (_lost > 0)
+            {
+                _waiting.Add(Format(new LogEntry<int>(
+                    LogLevel.Warning, typeof(LogWriter).FullName!, default, _lost, null,
+                    (lost, _) => $"{lost} log entries were lost, since the output did not keep up.")));
+            }
+
+            string[] entries = [.. _waiting];
+            _waiting.Clear();
+            _lost = 0;
+            return entries;
+        }
+    }
+
+    private void Run()
+    {
+        var (second, written) = (0L, 0);
+        while (Take() is [_, ..] entries)
+        {
+            foreach (var some in entries.Chunk(BusyEntriesPerSecond))
+                Write(string.Concat(some));
+            var now = Environment.TickCount64 / 1000;
+            (second, written) = (now, entries.Length + (now == second ? written : 0));
+            if (written > BusyEntriesPerSecond)
+                Thread.Sleep(Gathering);
+        }
+    }
+
+    private void Write(string text)
+    {
+        try
+        {
+            _output.Write(Encoding.UTF8.GetBytes(text));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // A full disk or a closed output must not end the server, and there is nowhere to say so.
+        }
+    }
+
+    private sealed class Category(LogWriter writer, string name) : ILogger
+    {
+        public IDisposable? BeginScope<TState>(TState state)
+            where TState : notnull => null;
+
+        public bool IsEnabled(LogLevel logLevel) => logLevel != LogLevel.None;
+
+        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+            writer.Add(writer.Format(new LogEntry<TState>(logLevel, name, eventId, state, exception, formatter)));
+    }
+}
