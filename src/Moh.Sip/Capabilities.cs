@@ -31,8 +31,12 @@ internal static class Capabilities
             return request.Response(416).Because("A sips: URI is taken only over TLS");
         if (scheme is not ("sip" or "sips" or "tel"))
             return request.Response(416);
-        if (request.Headers.Values("Require").Except(Extensions, StringComparer.OrdinalIgnoreCase).ToList() is [_, ..] unsupported)
+        if (request.Headers["Require"] is not null
+            && request.Headers.Values("Require").Except(Extensions, StringComparer.OrdinalIgnoreCase).ToList() is [_, ..] unsupported)
+        {
             return request.Response(420).With("Unsupported", string.Join(", ", unsupported));
+        }
+
         if (request.Body.Length > 0 && request.Headers["Content-Encoding"] is not null && !request.Headers.Lists("Content-Encoding", "identity"))
             return request.Response(415).With("Accept-Encoding", "identity");
         return null;

@@ -212,7 +212,7 @@ internal sealed class Negotiation(
     {
         var address = SdpAddress.Of(local.Address);
         var next = new SessionDescription(_current?.Origin ?? "", address, new([]), media) { Timing = timing ?? "0 0" };
-        return _current = next.ToString() == _current?.ToString()
+        return _current = _current is not null && next.ToString() == _current.ToString()
             ? _current
             : next with { Origin = $"moh {_origin.Id} {++_version} {_origin.Address}" };
     }

@@ -28,15 +28,18 @@ internal sealed class Keeping
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
+    /// <summary>How long a save gives way to waiting work, which often changes the call again.</summary>
+    private static readonly TimeSpan Courtesy = TimeSpan.FromMilliseconds(20);
+
     private readonly Exchange _exchange;
     private readonly Alarm _alarm;
     private readonly TimeSpan _period;
-    private bool _isDue;
+    private TimeSpan? _dueSince;
     private bool _isStopped;
 
     public Keeping(Exchange exchange, IResumable call)
     {
-        (_exchange, Call, _alarm) = (exchange, call, exchange.Sip.Loop.NewAlarm(SaveNow));
+        (_exchange, Call, _alarm) = (exchange, call, exchange.Sip.Loop.NewAlarm(Ring));
 
         // The spread breaks up the crowd that a restart makes.
         _period = Interval - TimeSpan.FromSeconds(exchange.Kept.Count % 16);
@@ -50,15 +53,15 @@ internal sealed class Keeping
 
     public void Touch()
     {
-        if (_isDue || _isStopped)
+        if (_dueSince is not null || _isStopped)
             return;
-        _isDue = true;
+        _dueSince = _exchange.Elapsed;
         _alarm.Set(TimeSpan.Zero);
     }
 
     public void SaveNow()
     {
-        _isDue = false;
+        _dueSince = null;
         _alarm.Set(_period);
         _exchange.Journal.Keep(Call.Snapshot());
         SafeSince ??= Call.CanResume ? _exchange.Elapsed : null;
@@ -69,5 +72,13 @@ internal sealed class Keeping
         _isStopped = true;
         _alarm.Cancel();
         _exchange.Kept.Remove(Call.Id);
+    }
+
+    private void Ring()
+    {
+        if (_exchange.Sip.Loop.Backlog > 0 && _exchange.Elapsed - _dueSince < Courtesy)
+            _alarm.Set(TimeSpan.Zero);
+        else
+            SaveNow();
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Net;
 using System.Net.Sockets;
 
@@ -7,6 +8,8 @@ namespace Moh.Sip.Messages;
 internal readonly record struct HostPort(string Host, int? Port)
 {
     public const int DefaultPort = 5060;
+
+    private static readonly SearchValues<char> NameChars = SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_*");
 
     /// <summary>The host, where it is an address and not a name.</summary>
     public IPAddress? Address =>
@@ -33,7 +36,7 @@ internal readonly record struct HostPort(string Host, int? Port)
         var parsed = new HostPort((colon < 0 ? text : text[..colon]).Trim().ToString(), (int?)port);
         var valid = parsed.Host is ['[', .., ']']
             ? parsed.Address is not null
-            : parsed.Host.Length > 0 && parsed.Host.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_' or '*');
+            : parsed.Host.Length > 0 && !parsed.Host.AsSpan().ContainsAnyExcept(NameChars);
         return valid ? parsed : null;
     }
 

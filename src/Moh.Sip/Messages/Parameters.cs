@@ -12,10 +12,20 @@ internal sealed class Parameters
     /// <summary>The value, empty for a parameter that has none, or null where it is absent.</summary>
     public string? this[string name] => IndexOf(name) is >= 0 and var i ? _items[i].Value ?? "" : null;
 
-    public static Parameters Parse(ReadOnlySpan<char> text) => text.IsEmpty
-        ? None
-        : new([.. HeaderText.Split(text, ';').Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries))
-            .Select(p => (p[0], p.ElementAtOrDefault(1)))]);
+    public static Parameters Parse(ReadOnlySpan<char> text)
+    {
+        if (text.IsEmpty)
+            return None;
+        var parts = HeaderText.Split(text, ';');
+        var items = new (string, string?)[parts.Count];
+        for (var i = 0; i < items.Length; i++)
+        {
+            var (part, sign) = (parts[i], parts[i].IndexOf('='));
+            items[i] = sign < 0 ? (part, null) : (part[..sign].TrimEnd(), part[(sign + 1)..].TrimStart());
+        }
+
+        return new(items);
+    }
 
     /// <summary>Splits a header such as <c>90;refresher=uac</c> into its value and its parameters.</summary>
     public static (string Value, Parameters Parameters) SplitOff(string header)

@@ -17,7 +17,7 @@ internal sealed class SipHeaders : IEnumerable<(string Name, string Value)>
     .ToFrozenDictionary(StringComparer.OrdinalIgnoreCase)
     .GetAlternateLookup<ReadOnlySpan<char>>();
 
-    private readonly List<(string Name, string Value)> _lines = [];
+    private readonly List<(string Name, string Value)> _lines = new(capacity: 12);
 
     /// <summary>The first line of that name. Setting it replaces every such line; null removes them.</summary>
     public string? this[string name]
@@ -26,7 +26,8 @@ internal sealed class SipHeaders : IEnumerable<(string Name, string Value)>
         set
         {
             var first = IndexOf(name);
-            _lines.RemoveAll(line => Is(line.Name, name));
+            for (var i = first; i >= 0; i = IndexOf(name, i))
+                _lines.RemoveAt(i);
             if (value is not null)
                 _lines.Insert(first < 0 ? _lines.Count : first, (name, value));
         }
@@ -40,10 +41,30 @@ internal sealed class SipHeaders : IEnumerable<(string Name, string Value)>
 
     public void Prepend(string name, string value) => _lines.Insert(0, (name, value));
 
-    public IEnumerable<(string Name, string Value)> Lines(string name) => _lines.Where(line => Is(line.Name, name));
+    public bool HasOne(string name) => IndexOf(name) is >= 0 and var first && IndexOf(name, first + 1) < 0;
+
+    /// <summary>Adds the lines of that name that <paramref name="other"/> has.</summary>
+    public void Echo(SipHeaders other, string name)
+    {
+        for (var i = other.IndexOf(name); i >= 0; i = other.IndexOf(name, i + 1))
+            _lines.Add(other._lines[i]);
+    }
+
+    public IReadOnlyList<(string Name, string Value)> Lines(string name)
+    {
+        List<(string Name, string Value)>? lines = null;
+        for (var i = IndexOf(name); i >= 0; i = IndexOf(name, i + 1))
+            (lines ??= []).Add(_lines[i]);
+        return (IReadOnlyList<(string, string)>?)lines ?? [];
+    }
 
     /// <summary>The values of a comma-separated header, over all its lines.</summary>
-    public IEnumerable<string> Values(string name) => Lines(name).SelectMany(line => HeaderText.Split(line.Value, ','));
+    public IEnumerable<string> Values(string name) => Lines(name) switch
+    {
+        [] => [],
+        [var only] => HeaderText.Split(only.Value, ','),
+        var lines => lines.SelectMany(line => HeaderText.Split(line.Value, ',')),
+    };
 
     public bool Lists(string name, string token) => Values(name).Contains(token, StringComparer.OrdinalIgnoreCase);
 
@@ -59,11 +80,11 @@ internal sealed class SipHeaders : IEnumerable<(string Name, string Value)>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private static bool Is(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
+    private static bool Is(string a, string b) => a.Length == b.Length && a.Equals(b, StringComparison.OrdinalIgnoreCase);
 
-    private int IndexOf(string name)
+    private int IndexOf(string name, int start = 0)
     {
-        for (var i = 0; i < _lines.Count; i++)
+        for (var i = start; i < _lines.Count; i++)
         {
             if (Is(_lines[i].Name, name))
                 return i;

@@ -5,6 +5,9 @@ namespace Moh.Sip.Messages;
 /// <summary>A request or a response. The parser has checked the headers that have properties here.</summary>
 internal abstract class SipMessage
 {
+    [ThreadStatic]
+    private static StringBuilder? _head;
+
     private NameAddress? _from;
     private NameAddress? _to;
     private Via? _via;
@@ -37,7 +40,8 @@ internal abstract class SipMessage
 
     public byte[] ToBytes()
     {
-        var head = new StringBuilder(512);
+        // Messages are made often, and a fresh builder would be several times the size of each.
+        var head = (_head ??= new StringBuilder(2048)).Clear();
         AppendLine(head, StartLine);
         foreach (var (name, value) in Headers)
         {
@@ -45,8 +49,10 @@ internal abstract class SipMessage
                 AppendLine(head.Append(name).Append(": "), value);
         }
 
-        head.Append("Content-Length: ").Append(Body.Length).Append("\r\n\r\n");
-        return [.. Encoding.UTF8.GetBytes(head.ToString()), .. Body];
+        var text = head.Append("Content-Length: ").Append(Body.Length).Append("\r\n\r\n").ToString();
+        var bytes = new byte[Encoding.UTF8.GetByteCount(text) + Body.Length];
+        Body.CopyTo(bytes, Encoding.UTF8.GetBytes(text, bytes));
+        return bytes;
     }
 
     // Whatever a value holds, it cannot start a line of its own.

@@ -54,7 +54,7 @@ internal static class SipParser
 
     private static ParsedMessage ReadStartLine(string line)
     {
-        if (ReadStatusLine(line) is { } response)
+        if (line.StartsWith("SIP/", StringComparison.OrdinalIgnoreCase) && ReadStatusLine(line) is { } response)
             return new(response, null);
 
         var words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
@@ -73,7 +73,7 @@ internal static class SipParser
 
     private static string? CheckHeaders(SipMessage message)
     {
-        if (SingleHeaders.FirstOrDefault(name => message.Headers.Lines(name).Count() != 1) is { } wrong)
+        if (SingleHeaders.FirstOrDefault(name => !message.Headers.HasOne(name)) is { } wrong)
             return $"There must be exactly one {wrong} header";
 
         return message switch
@@ -82,7 +82,7 @@ internal static class SipParser
             { From: null } => "From is malformed",
             { To: null } => "To is malformed",
             { CSeq.Method: null } => "CSeq is malformed",
-            _ when message.CallId is "" || message.CallId.Any(c => c <= ' ') => "Call-ID is malformed",
+            _ when message.CallId is "" || message.CallId.AsSpan().ContainsAnyInRange('\0', ' ') => "Call-ID is malformed",
             SipRequest request when request.Method != request.CSeq.Method => "CSeq names another method",
             _ => null,
         };
@@ -91,10 +91,14 @@ internal static class SipParser
     // In a datagram, bytes past Content-Length are ignored, and without it the body is all the rest (RFC 3261 section 18.3).
     private static string? ReadBody(ReadOnlySpan<byte> data, SipMessage message)
     {
-        var lengths = message.Headers.Lines("Content-Length").Select(line => HeaderText.Number(line.Value)).Distinct().ToList();
-        if (lengths is [null] or [_, _, ..])
-            return "Content-Length is malformed";
-        var length = lengths.FirstOrDefault() ?? (uint)data.Length;
+        uint? stated = null;
+        foreach (var (_, value) in message.Headers.Lines("Content-Length"))
+        {
+            if (HeaderText.Number(value) is not { } number || number != (stated ??= number))
+                return "Content-Length is malformed";
+        }
+
+        var length = stated ?? (uint)data.Length;
         if (length > data.Length)
             return "The body is shorter than Content-Length";
         message.Body = data[..(int)length].ToArray();

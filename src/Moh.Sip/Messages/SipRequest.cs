@@ -21,7 +21,7 @@ internal sealed class SipRequest(string method, string uri) : SipMessage
     {
         var response = new SipResponse(status);
         foreach (var name in EchoedHeaders)
-            response.Headers.AddRange(Headers.Lines(name));
+            response.Headers.Echo(Headers, name);
         if (status > 100 && To is { Tag: null })
             response.Headers["To"] = $"{Headers["To"]};tag={tag ?? HeaderText.RandomToken()}";
         return response;
@@ -48,7 +48,7 @@ internal sealed class SipRequest(string method, string uri) : SipMessage
     {
         var request = Create(method, Uri, Headers["From"]!, to, CallId, CSeq.Number);
         request.Headers.Prepend("Via", Headers["Via"]!);
-        request.Headers.AddRange(Headers.Lines("Route"));
+        request.Headers.Echo(Headers, "Route");
         return request;
     }
 }

@@ -37,7 +37,8 @@ internal sealed record SipUri(string Scheme, string? User, HostPort HostPort, Pa
     {
         var colon = text.IndexOf(':');
         var valid = colon > 0 && colon < text.Length - 1 && char.IsAsciiLetter(text[0]) && HeaderText.IsToken(text.AsSpan(0, colon))
-            && !text.Any(c => char.IsControl(c) || char.IsWhiteSpace(c) || c is '<' or '>' or '"');
+            && text.AsSpan().IndexOfAny('<', '>', '"') < 0
+            && !(text.AsSpan().ContainsAnyExceptInRange('!', '~') && text.Any(c => char.IsControl(c) || char.IsWhiteSpace(c)));
         return valid ? text[..colon].ToLowerInvariant() : null;
     }
 

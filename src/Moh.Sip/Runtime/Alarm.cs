@@ -9,6 +9,9 @@ internal sealed class Alarm(Scheduler scheduler, Action ring)
 
     public (TimeSpan Time, long Serial) Due { get; private set; }
 
+    /// <summary>Where the scheduler keeps it while it is set.</summary>
+    public int Slot { get; set; }
+
     public void Set(TimeSpan delay)
     {
         Cancel();

@@ -3,28 +3,79 @@ namespace Moh.Sip.Runtime;
 /// <summary>Every signalling timer, in order of deadline. Used only on the signalling loop.</summary>
 internal sealed class Scheduler(TimeProvider time)
 {
-    private readonly SortedSet<Alarm> _alarms = new(Comparer<Alarm>.Create((a, b) => a.Due.CompareTo(b.Due)));
+    private const int Branches = 4;
+
+    // A heap with the deadlines inline. A busy server has over 100,000 timers, and comparing through references would miss the cache.
+    private readonly List<Entry> _heap = [];
     private readonly long _origin = time.GetTimestamp();
     private long _serial;
 
     /// <summary>Time that only moves forward, whatever happens to the wall clock.</summary>
     public TimeSpan Now => time.GetElapsedTime(_origin);
 
-    public int Count => _alarms.Count;
+    public int Count => _heap.Count;
 
-    public TimeSpan? UntilNext => _alarms.Min?.Due.Time - Now;
+    public TimeSpan? UntilNext => _heap is [var first, ..] ? first.Time - Now : null;
 
     public Alarm? TakeDue()
     {
-        if (_alarms.Min is not { } first || first.Due.Time > Now)
+        if (_heap is not [var first, ..] || first.Time > Now)
             return null;
-        first.Cancel();
-        return first;
+        first.Alarm.Cancel();
+        return first.Alarm;
     }
 
     public (TimeSpan Time, long Serial) DeadlineIn(TimeSpan delay) => (Now + delay, _serial++);
 
-    public void Add(Alarm alarm) => _alarms.Add(alarm);
+    public void Add(Alarm alarm)
+    {
+        _heap.Add(default);
+        Settle(new(alarm.Due.Time, alarm.Due.Serial, alarm), _heap.Count - 1);
+    }
 
-    public void Remove(Alarm alarm) => _alarms.Remove(alarm);
+    public void Remove(Alarm alarm)
+    {
+        var last = _heap[^1];
+        _heap.RemoveAt(_heap.Count - 1);
+        if (last.Alarm != alarm)
+            Settle(last, alarm.Slot);
+    }
+
+    /// <summary>Moves an empty slot up or down until the entry belongs in it.</summary>
+    private void Settle(Entry entry, int slot)
+    {
+        while (slot > 0 && (slot - 1) / Branches is var parent && entry.IsBefore(_heap[parent]))
+        {
+            Put(_heap[parent], slot);
+            slot = parent;
+        }
+
+        while (EarliestUnder(slot) is { } child && _heap[child].IsBefore(entry))
+        {
+            Put(_heap[child], slot);
+            slot = child;
+        }
+
+        Put(entry, slot);
+    }
+
+    private int? EarliestUnder(int slot)
+    {
+        var earliest = (slot * Branches) + 1;
+        var end = Math.Min(earliest + Branches, _heap.Count);
+        for (var other = earliest + 1; other < end; other++)
+        {
+            if (_heap[other].IsBefore(_heap[earliest]))
+                earliest = other;
+        }
+
+        return earliest < end ? earliest : null;
+    }
+
+    private void Put(Entry entry, int slot) => (_heap[slot], entry.Alarm.Slot) = (entry, slot);
+
+    private readonly record struct Entry(TimeSpan Time, long Serial, Alarm Alarm)
+    {
+        public bool IsBefore(Entry other) => Time == other.Time ? Serial < other.Serial : Time < other.Time;
+    }
 }

@@ -14,6 +14,12 @@ internal sealed record SessionDescription(string Origin, SdpAddress? Connection,
     public const string ContentType = "application/sdp";
     public const int MaxMedia = 16;
 
+    private string? _text;
+
+    // A copy is made to be changed, so it leaves the text behind.
+    private SessionDescription(SessionDescription other) =>
+        (Origin, Connection, Attributes, Media, Timing) = (other.Origin, other.Connection, other.Attributes, other.Media, other.Timing);
+
     /// <summary>The value of <c>t=</c>, which an answer repeats (RFC 3264 section 6).</summary>
     public string Timing { get; init; } = "0 0";
 
@@ -49,9 +55,12 @@ internal sealed record SessionDescription(string Origin, SdpAddress? Connection,
 
     public Direction DirectionOf(MediaDescription media) => media.Attributes.Direction ?? Attributes.Direction ?? Direction.SendRecv;
 
-    public override string ToString()
+    /// <summary>Made once, since every save of a call has it.</summary>
+    public override string ToString() => _text ??= Write();
+
+    private string Write()
     {
-        var text = new StringBuilder();
+        var text = new StringBuilder(256);
         Line('v', "0");
         Line('o', Origin);
         Line('s', "Moh");

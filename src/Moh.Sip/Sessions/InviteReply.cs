@@ -173,7 +173,7 @@ internal sealed class InviteReply
     {
         var (request, dialog) = (_transaction.Request, _session.Dialog.State);
         var response = request.Response(status, dialog.Id.LocalTag);
-        response.Headers.AddRange(request.Headers.Lines("Record-Route"));
+        response.Headers.Echo(request.Headers, "Record-Route");
         return Capabilities.Advertise(response.With("Contact", dialog.LocalContact)).WithSdp(_owesDescription ? _session.Media.Current : null);
     }
 

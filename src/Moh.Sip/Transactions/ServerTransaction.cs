@@ -7,7 +7,8 @@ namespace Moh.Sip.Transactions;
 /// <summary>A received request and its responses. As it stands, the non-INVITE machine of RFC 3261 section 17.2.2.</summary>
 internal class ServerTransaction
 {
-    private readonly Via _via;
+    private readonly Via? _via;
+    private readonly Flow? _returnPath;
     private readonly string _callId;
     private SipRequest? _request;
     private byte[]? _lastResponse;
@@ -15,7 +16,13 @@ internal class ServerTransaction
 
     public ServerTransaction(Wire wire, SipRequest request, Flow flow, Action terminated)
     {
-        (Wire, Flow, _request, _via, _callId) = (wire, flow, request, request.Via, request.CallId);
+        (Wire, Flow, _request, _callId) = (wire, flow, request, request.CallId);
+
+        // Only the way back to a connection can change, so over UDP the Via need not linger.
+        if (flow.IsReliable)
+            _via = request.Via;
+        else
+            _returnPath = wire.ReturnPath(request.Via, flow);
         Termination = wire.Loop.NewAlarm(() =>
         {
             Wire.Strays.Remove(_stray);
@@ -54,7 +61,7 @@ internal class ServerTransaction
     public void Resend()
     {
         if (_lastResponse is not null)
-            Wire.Send(_callId, _lastResponse, Wire.ReturnPath(_via, Flow));
+            Wire.Send(_callId, _lastResponse, _returnPath ?? Wire.ReturnPath(_via!, Flow));
     }
 
     /// <summary>Ends an answered transaction without waiting for copies of its request.</summary>

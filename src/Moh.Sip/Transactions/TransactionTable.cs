@@ -45,9 +45,10 @@ internal sealed class TransactionTable(Wire wire)
     }
 
     // More than the branch, so that RFC 2543 peers, and phones that reuse a branch, are matched by the same rule.
-    private readonly record struct ServerKey(string? Branch, HostPort SentBy, string CallId, string? FromTag, uint Sequence, string Method)
+    // It is one string, since it lingers for 32 s and the collector pays for each object. No part can hold a line break.
+    private readonly record struct ServerKey(string Text)
     {
         public static ServerKey Of(SipRequest request, string method) =>
-            new(request.Via.Branch, request.Via.SentBy, request.CallId, request.From.Tag, request.CSeq.Number, method);
+            new($"{request.Via.Branch}\n{request.Via.SentBy}\n{request.CallId}\n{request.From.Tag}\n{request.CSeq.Number}\n{method}");
     }
 }

@@ -41,9 +41,10 @@ internal sealed class Wire(SignallingLoop loop, ISipTransport transport, SipOpti
         var symmetric = flow.IsReliable
             ? transport.IsConnected(flow)
             : via.Parameters["rport"] is not null || via.SentBy.Address?.Equals(flow.Remote.Address) == false;
-        return symmetric ? flow : flow with
+        var port = via.SentBy.Port ?? Listener.DefaultPortOf(flow.Protocol);
+        return symmetric || (port == flow.Remote.Port && !flow.IsSecure) ? flow : flow with
         {
-            Remote = new IPEndPoint(flow.Remote.Address, via.SentBy.Port ?? Listener.DefaultPortOf(flow.Protocol)),
+            Remote = new IPEndPoint(flow.Remote.Address, port),
             PeerName = flow.IsSecure ? flow.PeerName ?? via.SentBy.CertificateName : null,
         };
     }

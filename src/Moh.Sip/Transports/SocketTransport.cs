@@ -69,7 +69,7 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
     public void Start(ISipReceiver receiver)
     {
         _receiver = receiver;
-        _udpPorts.ForEach(port => Task.Run(() => port.ReceiveAsync(receiver)));
+        _udpPorts.ForEach(port => new Thread(() => port.Receive(receiver)) { Name = "sip-udp", IsBackground = true }.Start());
         _tcpPorts.ForEach(port => Task.Run(() => port.AcceptAsync(receiver)));
     }
 

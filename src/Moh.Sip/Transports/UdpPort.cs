@@ -6,24 +6,33 @@ namespace Moh.Sip.Transports;
 /// <summary>One UDP listener: every datagram is one message.</summary>
 internal sealed class UdpPort(Listener listener, Socket socket, TransportLog log) : IDisposable
 {
+    /// <summary>Not every system ends a wait when the socket is closed.</summary>
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
+
     public bool Owns(IPEndPoint local) =>
         listener.IsWildcard
             ? local.Port == listener.Address.Port && local.AddressFamily == listener.Address.AddressFamily
             : local.Equals(listener.Address);
 
-    public async Task ReceiveAsync(ISipReceiver receiver)
+    /// <summary>Blocks until the port is disposed. The runtime's own event loop would wake two threads for each datagram.</summary>
+    public void Receive(ISipReceiver receiver)
     {
         var buffer = new byte[ushort.MaxValue];
+        Flow? flow = null;
         while (true)
         {
             try
             {
-                var result = await socket.ReceiveMessageFromAsync(buffer.AsMemory(), listener.Address);
-                var local = listener.IsWildcard && result.PacketInformation.Address is { } called
-                    ? new IPEndPoint(called, listener.Address.Port)
-                    : listener.Address;
-                var flow = new Flow(SipProtocol.Udp, local, (IPEndPoint)result.RemoteEndPoint);
-                Deliver(buffer.AsSpan(0, result.ReceivedBytes), flow, receiver);
+                if (!socket.Poll(LongestWait, SelectMode.SelectRead))
+                    continue;
+                (var flags, EndPoint remote) = (SocketFlags.None, flow?.Remote ?? listener.Address);
+                var length = socket.ReceiveMessageFrom(buffer, ref flags, ref remote, out var packet);
+                var local = listener.IsWildcard && packet.Address is { } called ? new IPEndPoint(called, listener.Address.Port) : listener.Address;
+
+                // Most datagrams come from one proxy, and their transactions may as well share a flow.
+                if (flow is null || !flow.Local.Equals(local) || !flow.Remote.Equals(remote))
+                    flow = new Flow(SipProtocol.Udp, local, (IPEndPoint)remote);
+                Deliver(buffer.AsSpan(0, length), flow, receiver);
             }
             catch (Exception) when (socket.SafeHandle.IsClosed)
             {

@@ -50,6 +50,14 @@ internal sealed class Script(DbConnection connection) : IDisposable
         if (all.Length == 0)
             return [];
         Send();
+
+        // SQLite binds by name, at a cost that grows with the square of a list's length, and it has no round trips to save.
+        if (Dialect == Dialect.Sqlite)
+        {
+            var one = Compiled($"{select} WHERE {column} = @p0 {ending}");
+            return [.. all.Distinct().SelectMany(key => one.Rows(read, [key]))];
+        }
+
         return Dialect == Dialect.Postgres
             ? Compiled($"{select} WHERE {column} = ANY (@p0) {ending}").Rows(read, [all])
             : Compiled($"{select} WHERE {column} IN ({string.Join(',', all.Select((_, i) => $"@p{i}"))}) {ending}")

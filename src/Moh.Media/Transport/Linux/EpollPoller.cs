@@ -37,8 +37,18 @@ internal sealed class EpollPoller : IPoller
     private readonly int[] _events = new int[MaxEvents * EventSize];
     private readonly byte[] _buffer = new byte[UdpPort.MaxPacket];
     private readonly byte[] _source = new byte[28];
+    private State _state;
 
     public EpollPoller() => Checked(Control(AddOperation, _wake));
+
+    private enum State
+    {
+        Awake,
+        Woken,
+
+        /// <summary>In a sleep that only a system call can end.</summary>
+        Asleep,
+    }
 
     public void Add(UdpPort port)
     {
@@ -70,13 +80,21 @@ internal sealed class EpollPoller : IPoller
         var (seconds, ticks) = Math.DivRem(timeout.GetValueOrDefault().Ticks, TimeSpan.TicksPerSecond);
         var timespec = stackalloc long[] { seconds, ticks * TimeSpan.NanosecondsPerTick };
         Span<int> pollfd = [_epoll, Readable];
-        Libc.Poll(pollfd, timeout <= ShortSleep ? 0u : 1u, timeout is null ? null : timespec, 0);
+        var isShort = timeout <= ShortSleep;
+        if (isShort || Interlocked.CompareExchange(ref _state, State.Asleep, State.Awake) != State.Woken)
+            Libc.Poll(pollfd, isShort ? 0u : 1u, timeout is null ? null : timespec, 0);
+        Interlocked.Exchange(ref _state, State.Awake);
     }
 
-    public void Wake() => Libc.EventWrite(_wake, 1);
+    public void Wake()
+    {
+        if (Interlocked.Exchange(ref _state, State.Woken) == State.Asleep)
+            Libc.EventWrite(_wake, 1);
+    }
 
     public int Receive(long now)
     {
+        Interlocked.Exchange(ref _state, State.Awake);
         var received = 0;
         var ready = Libc.EpollWait(_epoll, _events, MaxEvents, 0);
         for (var i = 0; i < ready; i++)
