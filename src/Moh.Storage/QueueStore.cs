@@ -50,8 +50,15 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
     /// <summary>Stores a new queue and returns it with the id that the database gave it.</summary>
     public async Task<QueueDefinition> AddAsync(QueueDefinition queue)
     {
+        await _warm.Value;
+        return await SeedAsync(queue);
+    }
+
+    /// <summary>The same before there are calls to hold up. It leaves EF's query compiler unloaded, which saves an idle server's memory.</summary>
+    public async Task<QueueDefinition> SeedAsync(QueueDefinition queue)
+    {
         var row = ToRow(queue with { Id = 0 });
-        await ChangeAsync(context =>
+        await thread.RunAsync(context => Change(context, _ =>
         {
             Check(context, row, except: null);
             context.Add(row);
@@ -59,7 +66,7 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
             if (row.Id > int.MaxValue)
                 throw Refusal($"The queue table has no id left: one of its rows has an id of {int.MaxValue} or more.");
             SettingRows.Write(context, queue.Name, queue.Settings.Stored);
-        });
+        }));
         return queue with { Id = (int)row.Id };
     }
 
@@ -170,11 +177,16 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
             throw Refusal($"The queue cannot be stored: {problem}.");
 
         // The database compares, since the table's collation may take two spellings for one.
-        var others = context.Set<QueueRow>().Where(other => other.Id != except);
-        if (others.Any(other => other.Name == row.Name))
+        if (IsTaken("name", row.Name))
             throw Refusal($"A queue named {row.Name} exists already.");
-        if (others.Any(other => other.Uri == row.Uri))
+        if (IsTaken("uri", row.Uri))
             throw Refusal($"Another queue has the URI {row.Uri}.");
+
+        bool IsTaken(string column, string? value)
+        {
+            using var select = new Statement(context.Connection, $"""SELECT id FROM "{context.Tables.Queues}" WHERE {column} = @p0""");
+            return select.Rows(other => other.IsDBNull(0) || other.GetInt64(0) != except, value).Contains(true);
+        }
     }
 
     private static IQueryable<QueueRow> Row(MohContext context, long id) => context.Set<QueueRow>().Where(row => row.Id == id);

@@ -58,7 +58,7 @@ internal static class ServerHost
         {
             await using var database = await Database.OpenAsync(options, logs);
             if (database.Created)
-                await database.Queues.AddAsync(NewQueue.Named("main"));
+                await database.Queues.SeedAsync(NewQueue.Named("main"));
             log.Starting(loaded.File, database);
             await using var member = settings.Cluster.Node is { } name ? await Membership.TakeAsync(settings, name, logs) : null;
             await ServeAsync(loaded, capacity, ports, ctl, database, member, logs, stop);
@@ -85,6 +85,7 @@ internal static class ServerHost
         var folders = new PromptFolders(settings.Folder, settings.MohDir, settings.SoundFolders, Path.Combine(AppContext.BaseDirectory, "media"));
         var announcements = new AnnouncementSource(folders, webFiles, library.Branch(), TimeProvider.System, logs.CreateLogger<AnnouncementSource>());
         using var media = new MediaEngine(settings.Rtp.Media, logs) { MaxStreams = capacity.Streams };
+        using var idleMemory = new IdleMemory(media);
         using var zrtp = await ZrtpCache.OpenAsync(database.Zrtp, settings.Zrtp.RetainFor, TimeProvider.System, logs.CreateLogger<ZrtpCache>());
         using var loop = new SignallingLoop(TimeProvider.System, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), SipOptionsOf(settings, logs), logs);

@@ -44,8 +44,12 @@ internal static class SettingRows
     /// <summary>Touches only the named settings. An empty value removes its row.</summary>
     public static void Write(MohContext context, string queue, IReadOnlyDictionary<string, string> changes)
     {
-        var outdated = Of(context, queue).Select(row => row.Name).AsEnumerable().Where(name => changes.ContainsKey(QueueSettings.Key(name))).ToList();
-        Of(context, queue).Where(row => outdated.Contains(row.Name)).ExecuteDelete();
+        using var stored = new Statement(context.Connection, $"SELECT name FROM {MohContext.SettingTable} WHERE queue = @p0");
+        var outdated = stored.Rows(row => row.GetString(0), queue).FindAll(name => changes.ContainsKey(QueueSettings.Key(name)));
+
+        // The first start has none, and so does not load EF's query compiler.
+        if (outdated.Count > 0)
+            Of(context, queue).Where(row => outdated.Contains(row.Name)).ExecuteDelete();
         context.AddRange(changes.Where(change => change.Value.Length > 0)
             .Select(change => new SettingRow { Queue = queue, Name = change.Key, Value = change.Value }));
         context.SaveChanges();
