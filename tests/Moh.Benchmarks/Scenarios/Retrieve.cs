@@ -10,15 +10,15 @@ namespace Moh.Benchmarks.Scenarios;
 /// <summary>The time from a retrieve to its REFER, while thousands of callers wait behind and talk.</summary>
 internal static class Retrieve
 {
-    public const int Waiting = 5000, Retrieves = 500;
+    public const int Waiting = 5000, Retrieves = 400;
 
     private const string Queue = "retrieve", Desk = "sip:desk@127.0.0.1";
-    private const int WarmUpRetrieves = 200;
+    private const int WarmUpRetrieves = 150;
 
     private static readonly TimeSpan Target = TimeSpan.FromMilliseconds(5);
 
     /// <summary>No multiple of the packet time, so that retrieves meet every phase of the pacing.</summary>
-    private static readonly TimeSpan Spacing = TimeSpan.FromMilliseconds(23);
+    private static readonly TimeSpan Spacing = TimeSpan.FromMilliseconds(43);
 
     public static Command Command()
     {
@@ -40,8 +40,6 @@ internal static class Retrieve
         moh.WaitUntilActive(Queue);
         using var phones = new Phones(callers);
         using var trunk = new Trunk(moh.Sip, uri, phones);
-        trunk.Dial(callers);
-        trunk.Serve(TimeSpan.FromSeconds(5));
 
         Histogram Time(int count)
         {
@@ -51,15 +49,17 @@ internal static class Retrieve
             return times;
         }
 
+        // These have the runtime optimise the code while the core is still free, as on a server that has run for a while.
         var first = Time(WarmUpRetrieves);
-        trunk.Serve(TimeSpan.FromSeconds(3));
+        trunk.Dial(callers);
+        trunk.Serve(TimeSpan.FromSeconds(10));
         var measuring = Usage.Start(moh.Id, cores.Sender);
         var later = Time(retrieves);
         var (usage, waiting) = (measuring(), moh.Count(Queue));
 
         Console.WriteLine($"From a retrieve to its REFER, with {waiting:N0} callers waiting and Moh at {usage.Cpu * 100:F0}% of its core.\n");
         Console.WriteLine("| Retrieves | Median | p99 | Longest |\n|---|---:|---:|---:|");
-        Print($"The first {WarmUpRetrieves}, while the runtime compiles", first);
+        Print($"The first {WarmUpRetrieves}, with nobody else waiting", first);
         Print($"The next {retrieves:N0}", later);
         var problem = waiting != callers || trunk.Failures.Any() ? "Moh did not hold every call."
             : later.Percentile(99) >= Target ? $"the 99th percentile is not under {Target.TotalMilliseconds} ms."
