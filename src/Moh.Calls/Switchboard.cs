@@ -183,7 +183,7 @@ internal sealed class Switchboard
     }
 
     /// <inheritdoc cref="Suspension.DropUnsaved"/>
-    public (int Count, Task Closed) DropUnsaved(TimeSpan lag) => new Suspension(_exchange).DropUnsaved(lag);
+    public (int Count, Task Closed) DropUnsaved(Func<TimeSpan> readLag) => new Suspension(_exchange).DropUnsaved(readLag);
 
     /// <summary>Refuses new calls and hangs up on the rest. Completes when they have all answered or timed out.</summary>
     public Task CloseAsync()

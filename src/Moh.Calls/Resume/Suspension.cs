@@ -16,13 +16,15 @@ internal sealed class Suspension(Exchange exchange)
     }
 
     /// <summary>
-    /// The database lacks the changes of the last <paramref name="lag"/>. A call with an older row can still be resumed from that. The
+    /// The database lacks the changes since its lag began. A call with an older row can still be resumed from that. The
     /// others would be left in silence, and are hung up on.
     /// </summary>
-    public (int Count, Task Closed) DropUnsaved(TimeSpan lag)
+    public (int Count, Task Closed) DropUnsaved(Func<TimeSpan> readLag)
     {
+        // In this order a pause between the two cannot make the first unwritten save look older than the outage.
+        var (now, lag) = (exchange.Elapsed, readLag());
         var legs = exchange.Legs.ToList();
-        var unsaved = All.FindAll(kept => lag >= exchange.Options.ResumeWithin || !(kept.SafeSince < exchange.Elapsed - lag));
+        var unsaved = All.FindAll(kept => lag >= exchange.Options.ResumeWithin || !(kept.SafeSince < now - lag));
         unsaved.ForEach(kept => kept.Call.Drop());
         return (unsaved.Count, Task.WhenAll(legs.Where(leg => leg.Session.IsEnded).Select(leg => leg.Session.Closed)));
     }

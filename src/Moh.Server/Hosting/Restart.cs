@@ -38,7 +38,7 @@ internal sealed partial class Restart(SignallingLoop loop, Switchboard switchboa
         if (await database.Journal.FlushAsync(SavingTime))
             return;
 
-        var (count, byes) = await loop.InvokeAsync(() => switchboard.DropUnsaved(database.Journal.Lag));
+        var (count, byes) = await loop.InvokeAsync(() => switchboard.DropUnsaved(() => database.Journal.Lag));
         LogUnsaved(count);
         await AtMost(ByeGrace, byes);
     }

@@ -33,16 +33,23 @@ public sealed class PromptTests(PromptTests.Server server) : IClassFixture<Promp
         var recordings = words.Select(word => Recording.Read(Path.Combine(folder, $"{word}.wav")).Samples).ToList();
 
         using var second = moh.Dial(queue);
-        List<byte> speech = [], music = [];
-        for (var count = 0; speech.Count < recordings.Sum(samples => samples.Length) - 480 || music.Count < 3200; count++)
+        List<byte> speech = [];
+        List<List<byte>> runs = [[]];
+        for (var count = 0; speech.Count < recordings.Sum(samples => samples.Length) - 480 || runs[^1].Count < 3200; count++)
         {
             Assert.True(count < 1000, $"Only {speech.Count} samples of speech came.");
             var payload = second.Rtp.Receive(1)[0].Payload;
-            (IsMusic(payload) ? music : speech).AddRange(payload);
+            if (!IsMusic(payload) && runs[^1].Count > 0)
+                runs.Add([]);
+            (IsMusic(payload) ? runs[^1] : speech).AddRange(payload);
         }
 
         AssertSays(recordings, Decode([.. speech], "-f", "mulaw", "-ar", "8000"));
-        Assert.True(IsMusic([.. music]), "The music did not go on from where it stopped.");
+        Assert.All(runs, run => Assert.True(IsMusic([.. run]), "The music jumped."));
+
+        // Music plays until the words are ready. One packet of it then fades out, and the next fades in after them.
+        foreach (var (before, after) in runs.Zip(runs.Skip(1)))
+            Assert.Equal((PlaceInMusic([.. before]) + before.Count + 320) % Music().Length, PlaceInMusic([.. after]));
     }
 
     [Fact]
@@ -69,8 +76,10 @@ public sealed class PromptTests(PromptTests.Server server) : IClassFixture<Promp
         Assert.Equal(g728[..1000], caller.Rtp.Receive(25).SelectMany(packet => packet.Payload));
     }
 
-    private static bool IsMusic(byte[] bytes) =>
-        Enumerable.Repeat(Music(), 2 + (bytes.Length / Music().Length)).SelectMany(loop => loop).ToArray().AsSpan().IndexOf(bytes) >= 0;
+    private static bool IsMusic(byte[] bytes) => PlaceInMusic(bytes) >= 0;
+
+    private static int PlaceInMusic(byte[] bytes) =>
+        Enumerable.Repeat(Music(), 2 + (bytes.Length / Music().Length)).SelectMany(loop => loop).ToArray().AsSpan().IndexOf(bytes);
 
     private static short[] Decode(byte[] audio, params string[] format)
     {

@@ -166,7 +166,9 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
     {
         var document = api.Get("/openapi.json").Json;
         Assert.Equal(32, api.Routes().Count);
-        foreach (var (method, path) in api.Routes().Where(route => route.Path != "/events"))
+
+        // A drain would end the server that the other tests share. DrainTests tries the operation.
+        foreach (var (method, path) in api.Routes().Where(route => route is not ((_, "/events") or ("POST", "/drain"))))
         {
             var reply = api.Send(method, path);
             Assert.True(

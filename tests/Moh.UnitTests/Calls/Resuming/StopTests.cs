@@ -88,7 +88,7 @@ public sealed class StopTests : Restarts
         Office.Pass(2);
         _ = Office.Board.Suspend();
 
-        Assert.Equal(1, Office.Board.DropUnsaved(TimeSpan.FromSeconds(5)).Count);
+        Assert.Equal(1, Office.Board.DropUnsaved(() => TimeSpan.FromSeconds(5)).Count);
 
         unstored.Accept("BYE");
         AssertNoSignalling(stored);
