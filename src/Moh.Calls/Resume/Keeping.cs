@@ -31,6 +31,9 @@ internal sealed class Keeping
     /// <summary>How long a save gives way to waiting work, which often changes the call again.</summary>
     private static readonly TimeSpan Courtesy = TimeSpan.FromMilliseconds(20);
 
+    /// <summary>Periodic saves fall on multiples of this, so that many share one transaction.</summary>
+    private static readonly TimeSpan Together = TimeSpan.FromMilliseconds(500);
+
     private readonly Exchange _exchange;
     private readonly Alarm _alarm;
     private readonly TimeSpan _period;
@@ -62,7 +65,7 @@ internal sealed class Keeping
     public void SaveNow()
     {
         _dueSince = null;
-        _alarm.Set(_period);
+        _alarm.Set(_period - TimeSpan.FromTicks(_exchange.Elapsed.Ticks % Together.Ticks));
         _exchange.Journal.Keep(Call.Snapshot());
         SafeSince ??= Call.CanResume ? _exchange.Elapsed : null;
     }

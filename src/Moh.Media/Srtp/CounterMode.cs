@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Runtime.Intrinsics;
-using System.Security.Cryptography;
 using Moh.Media.Transport;
 
 namespace Moh.Media.Srtp;
@@ -13,18 +12,14 @@ internal sealed class CounterMode : IDisposable
     [ThreadStatic]
     private static byte[]? _scratch;
 
-    // Unlike the one-shot methods, this keeps its key schedule and allocates nothing.
-    private readonly ICryptoTransform _blocks;
+    private readonly AesBlocks _blocks;
     private readonly UInt128 _salt;
 
     /// <param name="key">16 or 32 bytes.</param>
     /// <param name="salt">Up to 14 bytes, which start the counter block.</param>
     public CounterMode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> salt)
     {
-        using var aes = Aes.Create();
-        (aes.Mode, aes.Padding) = (CipherMode.ECB, PaddingMode.None);
-        aes.SetKey(key);
-        _blocks = aes.CreateEncryptor();
+        _blocks = new(key);
 
         Span<byte> padded = stackalloc byte[Block];
         salt.CopyTo(padded);
@@ -34,7 +29,7 @@ internal sealed class CounterMode : IDisposable
     /// <summary>Encrypts or decrypts up to a packet's worth in place.</summary>
     public void Apply(Span<byte> data, uint ssrc, long index)
     {
-        var stream = _scratch ??= new byte[UdpPort.MaxPacket + Block];
+        var stream = _scratch ??= new byte[UdpPort.MaxPacket + AesBlocks.Stride];
         var (high, low) = ((ulong)(_salt >> 64) ^ ssrc, (ulong)_salt ^ ((ulong)index << 16));
         var length = 0;
         for (; length < data.Length; length += Block)
@@ -43,8 +38,7 @@ internal sealed class CounterMode : IDisposable
             BinaryPrimitives.WriteUInt64BigEndian(stream.AsSpan(length + 8), low++);
         }
 
-        if (length > 0)
-            _blocks.TransformBlock(stream, 0, length, stream, 0);
+        _blocks.Encrypt(stream, length);
 
         var at = 0;
         for (; at + Block <= data.Length; at += Block)

@@ -7,7 +7,7 @@ namespace Moh.Media.Srtp;
 internal sealed class HmacCipher(ReadOnlySpan<byte> key, ReadOnlySpan<byte> salt, ReadOnlySpan<byte> macKey) : SrtpCipher
 {
     private readonly CounterMode _aes = new(key, salt);
-    private readonly IncrementalHash _mac = IncrementalHash.CreateHMAC(HashAlgorithmName.SHA1, macKey);
+    private readonly Sha1Mac _mac = new(macKey);
 
     public override void Seal(Span<byte> packet, int clear, in PacketId id, Span<byte> tag)
     {
@@ -35,11 +35,9 @@ internal sealed class HmacCipher(ReadOnlySpan<byte> key, ReadOnlySpan<byte> salt
 
     private void Sign(ReadOnlySpan<byte> packet, in PacketId id, Span<byte> tag)
     {
-        Span<byte> last = stackalloc byte[4], hash = stackalloc byte[HMACSHA1.HashSizeInBytes];
+        Span<byte> last = stackalloc byte[4], hash = stackalloc byte[Sha1Mac.Size];
         BinaryPrimitives.WriteUInt32BigEndian(last, id.RtcpWord ?? (uint)(id.Index >> 16));
-        _mac.AppendData(packet);
-        _mac.AppendData(last);
-        _mac.GetHashAndReset(hash);
+        _mac.Sign(packet, last, hash);
         hash[..tag.Length].CopyTo(tag);
     }
 }
