@@ -38,7 +38,7 @@ public sealed class PrimitiveTests
             using var mac = new Sha1Mac(key, portable);
             mac.Sign(tail, packet, hash);
             mac.Sign(packet, tail, hash);
-            Assert.Equal(CryptographicOperations.HmacData(HashAlgorithmName.SHA1, key, [.. packet, .. tail]), hash);
+            Assert.Equal(CryptographicOperations.HmacData(HashAlgorithmName.SHA1, key, (byte[])[.. packet, .. tail]), hash);
         }
     }
 
