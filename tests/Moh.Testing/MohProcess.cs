@@ -191,8 +191,16 @@ internal sealed class MohProcess : IDisposable
         request.Content = new StringContent(json, Encoding.UTF8, "application/json");
         if ((string?)settings["Moh"]?["Control"]?["Token"] is { } token)
             request.Headers.Authorization = new("Bearer", token);
-        using var response = http.Send(request);
-        return JsonNode.Parse(response.Content.ReadAsStream())!;
+        try
+        {
+            using var response = http.Send(request);
+            return JsonNode.Parse(response.Content.ReadAsStream())!;
+        }
+        catch (System.Net.Sockets.SocketException reset)
+        {
+            // The client does not wrap this when a server dies just as it connects.
+            throw new HttpRequestException(reset.Message, reset);
+        }
     }
 
     /// <summary>Changes a queue's settings, each given as name=value, and returns once they are live.</summary>
