@@ -46,7 +46,10 @@ internal sealed partial class Calendar : IAsyncDisposable
 
                 // Work may book its own next run. Under the old trigger's key, that would be deleted as the work ends.
                 await scheduler.DeleteJob(job.Key);
-                await scheduler.ScheduleJob(job, TriggerBuilder.Create(_time).StartAt(booking.When).Build());
+
+                // Work that is late, as on a starved machine, runs at once and is not given a new time.
+                var once = SimpleScheduleBuilder.Create().WithMisfireInstruction(SimpleTriggerMisfireInstruction.IgnoreMisfires);
+                await scheduler.ScheduleJob(job, TriggerBuilder.Create(_time).StartAt(booking.When).WithSimpleSchedule(once).Build());
             }
 
             await scheduler.Shutdown(waitForJobsToComplete: true);
