@@ -8,8 +8,9 @@ namespace Moh.Media;
 /// <param name="Ticks">The times that a pacing thread had something to send.</param>
 /// <param name="LateTicks">The ticks that began over 5 ms late.</param>
 /// <param name="Lateness">The sum of the time by which ticks began late.</param>
+/// <param name="BytesAllocated">Managed memory that the pacing threads have taken.</param>
 internal readonly record struct MediaCounters(
-    int Streams, long PacketsSent, long SendErrors, long PacketsReceived, long Ticks, long LateTicks, TimeSpan Lateness)
+    int Streams, long PacketsSent, long SendErrors, long PacketsReceived, long Ticks, long LateTicks, TimeSpan Lateness, long BytesAllocated)
 {
     public static MediaCounters operator +(MediaCounters a, MediaCounters b) => new(
         a.Streams + b.Streams,
@@ -18,5 +19,6 @@ internal readonly record struct MediaCounters(
         a.PacketsReceived + b.PacketsReceived,
         a.Ticks + b.Ticks,
         a.LateTicks + b.LateTicks,
-        a.Lateness + b.Lateness);
+        a.Lateness + b.Lateness,
+        a.BytesAllocated + b.BytesAllocated);
 }

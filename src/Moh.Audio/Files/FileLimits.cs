@@ -15,6 +15,9 @@ internal sealed record FileLimits(long Bytes, TimeSpan Duration, TimeSpan Readin
 
     public static FileLimits Default { get; } = new(2_000_000_000, TimeSpan.FromHours(2), TimeSpan.FromMinutes(30));
 
+    /// <summary>A small file cannot keep a converter from the other queues' files for long.</summary>
+    public TimeSpan TimeToRead(long bytes) => TimeSpan.FromMinutes(Math.Min(ReadingTime.TotalMinutes, 1 + (2 * bytes / 1e6)));
+
     public void CheckSize(long bytes)
     {
         if (bytes == 0)

@@ -28,7 +28,7 @@ internal sealed class FilePcm : PcmSource
         _file = OpenFile(path, limits);
         _bytes = _file.Length;
         _stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        _stop.CancelAfter(limits.ReadingTime);
+        _stop.CancelAfter(limits.TimeToRead(_bytes));
         try
         {
             _reader = Guarded(FirstReader);
@@ -150,7 +150,7 @@ internal sealed class FilePcm : PcmSource
     {
         var cause = why is InvalidDataException ? why.Message : "its audio is damaged";
         if (_ffmpeg is null)
-            throw new AudioException($"{cause}; ffmpeg may read it, but is not on the PATH");
+            throw new AudioException($"{cause}; ffmpeg may read it, but is not on the PATH", why);
         try
         {
             _piped = FfmpegInput.Start(_ffmpeg, _file.Name, rate, _stop.Token);
@@ -170,7 +170,7 @@ internal sealed class FilePcm : PcmSource
         }
         catch (OperationCanceledException) when (!_cancel.IsCancellationRequested)
         {
-            throw new AudioException($"reading it takes longer than the limit of {_limits.ReadingTime.TotalMinutes:0} minutes");
+            throw new AudioException($"reading it takes longer than the limit of {_limits.TimeToRead(_bytes).TotalSeconds:0} s for its size");
         }
         catch (EndOfStreamException)
         {

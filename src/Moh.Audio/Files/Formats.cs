@@ -39,8 +39,8 @@ internal static class Formats
 
     private static FormatReader OpenOgg(OggPackets packets) => packets.Next() switch
     {
-        { } head when head.AsSpan().StartsWith("OpusHead"u8) => new OggOpusReader(packets, head),
-        { } head when head.AsSpan().StartsWith("\u0001vorbis"u8) => new OggVorbisReader(packets, head),
+        { Length: >= 19 } head when head.AsSpan().StartsWith("OpusHead"u8) => new OggOpusReader(packets, head),
+        { Length: >= 30 } head when head.AsSpan().StartsWith("\u0001vorbis"u8) => new OggVorbisReader(packets, head),
         _ => throw NotBuiltIn("this kind of Ogg stream"),
     };
 

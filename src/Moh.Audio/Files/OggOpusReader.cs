@@ -26,6 +26,9 @@ internal sealed class OggOpusReader : FormatReader
         _preSkip = BinaryPrimitives.ReadUInt16LittleEndian(head.AsSpan(10));
         _gain = MathF.Pow(10, BinaryPrimitives.ReadInt16LittleEndian(head.AsSpan(16)) / (20f * 256));
 
+        if (head[18] != 0 && head.Length < 21 + Channels)
+            throw new InvalidDataException("its Opus header lacks the table of channels");
+
         // Mapping family 0 is one mono or stereo stream; the others bring a table (section 5.1.1).
         var (streams, coupled, mapping) = head[18] == 0 ? (1, Channels - 1, [0, 1]) : (head[19], (int)head[20], head[21..]);
 

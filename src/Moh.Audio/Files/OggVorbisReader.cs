@@ -9,6 +9,9 @@ internal sealed class OggVorbisReader : FormatReader
 {
     private const long MaxCodebookValues = 4 << 20;
 
+    /// <summary>Each of up to 64 residues builds a table as large as one book. The largest book of libvorbis has 52,488 values.</summary>
+    private const long MaxBookValues = 128 << 10;
+
     // Stands in for the file's tags, for whose declared sizes NVorbis would allocate without a check.
     private static readonly byte[] NoTags = [3, .. "vorbis"u8, 0, 0, 0, 0, 0, 0, 0, 0, 1];
 
@@ -50,7 +53,7 @@ internal sealed class OggVorbisReader : FormatReader
         {
             var (mark, dimensions, entries) = (Take(24), Take(16), Take(24));
             values += dimensions * entries;
-            if (mark != 0x564342 || dimensions == 0 || values > MaxCodebookValues)
+            if (mark != 0x564342 || dimensions == 0 || dimensions * entries > MaxBookValues || values > MaxCodebookValues)
                 throw new InvalidDataException("its Vorbis codebooks are damaged or too large");
 
             if (Take(1) == 1)

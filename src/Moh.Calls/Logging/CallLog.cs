@@ -66,8 +66,7 @@ internal sealed partial class CallLog
         var debug = queue?.Definition.Debug == true;
         var count = 1L;
         var level = debug || _refusals.IsDue(out count) ? LogLevel.Warning : LogLevel.Debug;
-        var (callId, uri) = (LogLimit.Shorten(invite.Request.CallId), LogLimit.Shorten(invite.Request.Uri));
-        LogRefused(debug ? _debug : _usual, level, callId, uri, status, cause, count);
+        LogRefused(debug ? _debug : _usual, level, IdOf(invite), LogLimit.Shorten(invite.Request.Uri), status, cause, count);
     }
 
     public void GaveWay()
@@ -90,44 +89,48 @@ internal sealed partial class CallLog
         if (_sip.Unacknowledged.IsFlooded && !call.Leg.IsStarted && !call.Queue.Definition.Debug)
             _untold.Add(call);
         else
-            LogEntered(For(call), call.Queue.Name, call.CallId, call.Caller.From.Uri);
+            LogEntered(For(call), call.Queue.Name, IdOf(call), LogLimit.Shorten(call.Caller.From.Uri));
     }
 
     public void Marked(Call call)
     {
         CatchUp(call);
-        LogMarked(For(call), DetailLevel(call), call.Queue.Name, call.CallId, call.Place.Status);
+        LogMarked(For(call), DetailLevel(call), call.Queue.Name, IdOf(call), call.Place.Status);
     }
 
     public void Routed(Call call, StreamRoute route) =>
-        LogRouted(For(call), DetailLevel(call), call.Queue.Name, call.CallId, route.Codec.Name, route.PacketMs, route.Rtp, route.Sending);
+        LogRouted(For(call), DetailLevel(call), call.Queue.Name, IdOf(call), route.Codec.Name, route.PacketMs, route.Rtp, route.Sending);
 
     // Only for debugging, since callers key in card numbers and PINs.
-    public void Pressed(Call call, char key) => LogPressed(For(call), DetailLevel(call), call.Queue.Name, call.CallId, key);
+    public void Pressed(Call call, char key) => LogPressed(For(call), DetailLevel(call), call.Queue.Name, IdOf(call), key);
 
     public void Announcing(IncomingInvite invite, string name) =>
-        LogAnnouncing(_usual, _sip.Unacknowledged.IsFlooded ? LogLevel.Debug : LogLevel.Information, invite.Request.CallId, name);
+        LogAnnouncing(_usual, _sip.Unacknowledged.IsFlooded ? LogLevel.Debug : LogLevel.Information, IdOf(invite), LogLimit.Shorten(name));
 
-    public void Retrieving(Call call, string? target) => LogRetrieving(For(call), call.Queue.Name, call.CallId, target);
+    public void Retrieving(Call call, string? target) => LogRetrieving(For(call), call.Queue.Name, IdOf(call), target);
 
-    public void Returned(Call call, string cause) => LogReturned(For(call), call.Queue.Name, call.CallId, cause);
+    public void Returned(Call call, string cause) => LogReturned(For(call), call.Queue.Name, IdOf(call), cause);
 
     public void Ended(Call call, EndedCall ended)
     {
         CatchUp(call);
         if (!_untold.Remove(call))
-            LogEnded(For(call), call.Queue.Name, call.CallId, ended.Outcome, (long)ended.Wait.TotalSeconds);
+            LogEnded(For(call), call.Queue.Name, IdOf(call), ended.Outcome, (long)ended.Wait.TotalSeconds);
     }
 
     public void Released(Call call)
     {
         _untold.Remove(call);
-        LogReleased(For(call), call.Queue.Name, call.CallId);
+        LogReleased(For(call), call.Queue.Name, IdOf(call));
     }
 
-    public void CallbackPromised(Call call, string uri) => LogCallback(For(call), call.Queue.Name, call.CallId, uri);
+    public void CallbackPromised(Call call, string uri) => LogCallback(For(call), call.Queue.Name, IdOf(call), uri);
 
     public void OperatorPaused(string name, int missed, SipResponse last) => LogPaused(_usual, name, missed, last);
+
+    private static string IdOf(Call call) => LogLimit.Shorten(call.CallId);
+
+    private static string IdOf(IncomingInvite invite) => LogLimit.Shorten(invite.Request.CallId);
 
     private static LogLevel DetailLevel(Call call) => call.Queue.Definition.Debug ? LogLevel.Information : LogLevel.Debug;
 

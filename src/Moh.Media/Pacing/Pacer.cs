@@ -22,6 +22,7 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
     private long _received;
     private long _ticks;
     private long _lateTicks;
+    private long _allocated;
     private TimeSpan _lateness;
     private TimeSpan _quietUntil;
 
@@ -33,7 +34,7 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
 
     public int Streams => Volatile.Read(ref _streams);
 
-    public MediaCounters Counters => new(Streams, sender.Sent, sender.Failed, _received, _ticks, _lateTicks, _lateness);
+    public MediaCounters Counters => new(Streams, sender.Sent, sender.Failed, _received, _ticks, _lateTicks, _lateness, _allocated);
 
     /// <summary>The time as commands are given it. Any thread may read it.</summary>
     public long Now => Elapsed.Ticks / TimeSpan.TicksPerMillisecond;
@@ -115,6 +116,7 @@ internal sealed partial class Pacer(IPacketSender sender, IPoller poller, ILogge
             command(now);
         _received += poller.Receive(now);
         sender.Flush();
+        _allocated = GC.GetAllocatedBytesForCurrentThread();
     }
 
     /// <summary>Makes <see cref="Run"/> return, once it has carried out what was posted.</summary>

@@ -106,6 +106,7 @@ internal static class MetricsPage
         page.Counter("moh_pacing_ticks_total", "Times that a pacing thread had something to send.").Add(media.Ticks);
         page.Counter("moh_pacing_late_ticks_total", "Ticks that began over 5 ms late.").Add(media.LateTicks);
         page.Counter("moh_pacing_lateness_seconds_total", "The sum of the time by which ticks began late.").Add(media.Lateness.TotalSeconds);
+        page.Counter("moh_pacing_allocated_bytes_total", "Managed memory allocated by the pacing threads.").Add(media.BytesAllocated);
     }
 
     private static void OwnProcess(Exposition page)

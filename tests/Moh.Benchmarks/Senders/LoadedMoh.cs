@@ -96,7 +96,8 @@ internal sealed class LoadedMoh : IDisposable
             idleBytes,
             Rise("moh_media_packets_sent_total"),
             Rise("moh_media_packets_received_total"),
-            Rise("dotnet_gc_allocated_bytes_total"))
+            Rise("dotnet_gc_allocated_bytes_total"),
+            Rise("moh_pacing_allocated_bytes_total"))
         { Failures = failures };
     }
 

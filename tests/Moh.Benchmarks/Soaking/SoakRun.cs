@@ -42,6 +42,7 @@ internal sealed class SoakRun(Site site, Street street)
         var levels = File.ReadLines(site.LogFile).CountBy(line => line.Split(' ', 4).ElementAtOrDefault(2) ?? "").ToDictionary();
         var errors = levels.GetValueOrDefault("error") + levels.GetValueOrDefault("fatal");
         var (drift, breaks) = (listeners.Select(one => Math.Abs(one.Drift)).ToList(), listeners.Sum(one => one.Breaks));
+        var (packets, skipped) = (listeners.Sum(one => one.Packets), listeners.Sum(one => one.Skipped));
         return Check.Print(new("Plot, with the warm-up", "Calls", "Rows of history"), street.Ledger.Audit(site.Moh))
             & Check.Print(new("At rest", "Before", "After"),
             [
@@ -55,13 +56,13 @@ internal sealed class SoakRun(Site site, Street street)
                 new("Calls across 5% loss and reordering", "", $"{lossy:N0}"),
                 new("Datagrams lost / reordered", "", $"{street.Weather.Lost:N0} / {street.Weather.Delayed:N0}"),
                 new("Calls that went wrong", "0", $"{street.Faults:N0}", street.Faults == 0),
-                new("Calls dialled again after a 503", "", $"{street.Redials:N0}"),
+                new("Calls dialled again after a 503", "0.1%", $"{street.Redials:N0}", street.Redials <= calls / 1000),
                 new("Errors in the log", "0", $"{errors:N0}", errors == 0),
                 new("Warnings in the log", "", $"{levels.GetValueOrDefault("warn"):N0}"),
                 new($"Drift, worst of {listeners.Count} listeners", "20 ms", $"{drift.Max() * 1e3:F2} ms", drift.All(one => one <= DriftSeconds)),
-                new("Their packets, missing or out of step", "0", $"{breaks:N0} of {listeners.Sum(one => one.Packets):N0}", breaks == 0),
+                new("Their packets, missing or out of step", "0", $"{breaks:N0} of {packets:N0}", breaks == 0),
                 new("Lateness: their latest packet", "", $"{listeners.Max(one => one.WorstLateness) * 1e3:F0} ms"),
-                new("Lateness: packets left out after stalls", "", $"{listeners.Sum(one => one.Skipped):N0}"),
+                new("Lateness: packets left out after stalls", "0.1%", $"{skipped:N0}", skipped <= packets / 1000),
                 new("Lateness: ticks over 5 ms late", "", $"{100 * Added("moh_pacing_late_ticks_total") / Added("moh_pacing_ticks_total"):F2}%"),
                 new("CPU of one core: the server", "", $"{100 * Added("process_cpu_seconds_total") / seconds:F0}%"),
                 new("CPU of one core: the phones", "", $"{100 * ownCpu / seconds:F0}%"),

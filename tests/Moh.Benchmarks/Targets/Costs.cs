@@ -66,9 +66,10 @@ internal static class Costs
         yield return new("Memory, idle", "under 120 MB", Report.Megabytes(moh.IdleBytes), moh.IdleBytes < 120e6);
         yield return new Verdict(work, "under 20 KB more for each", $"{each:F1} KB ({Report.Megabytes(resident)} in all)", each < 20).Given(moh);
 
-        // The smallest object takes 24 bytes, so less than one is the server's periodic work, spread over the packets.
-        yield return new Verdict(work, "nothing allocated for a packet", $"{allocated:F2} bytes a packet, in the whole process", allocated < 1)
-            .Given(moh);
+        // The pacing threads do all the work on packets. They also tell signalling of each call's news, so the sum need not be 0.
+        var figure = $"{moh.PacingBytes:N0} bytes on the pacing thread for {moh.PacketsSent:N0} packets; "
+            + $"{allocated:F2} bytes a packet in the whole process";
+        yield return new Verdict(work, "nothing allocated for a packet", figure, moh.PacingBytes < moh.PacketsSent / 100).Given(moh);
     }
 
     private static Verdict Ratio(string work, MohRun moh, Measurement other, double most, string whose)

@@ -10,6 +10,9 @@ internal sealed record Verdict(string Work, string Target, string Figure, bool M
 
     public bool Missed => !Met && Doubt is null;
 
+    /// <summary>Moh itself failed, which is a miss whatever the other sender did.</summary>
+    private bool IsSpoilt { get; init; }
+
     /// <summary>Prints a Markdown table, and returns the exit code: 1 for a miss, else 2 for a doubt.</summary>
     public static int Print(IReadOnlyList<Verdict> verdicts)
     {
@@ -37,8 +40,9 @@ internal sealed record Verdict(string Work, string Target, string Figure, bool M
     }
 
     /// <summary>A comparison counts only if the floor did all the work too.</summary>
-    public Verdict Beside(Measurement floor) =>
-        floor.RigKeptUp && floor.DeliveredShare >= Delivery ? this : this with { Doubt = "the bare loop or its callers fell behind" };
+    public Verdict Beside(Measurement floor) => IsSpoilt || (floor.RigKeptUp && floor.DeliveredShare >= Delivery)
+        ? this
+        : this with { Doubt = "the bare loop or its callers fell behind" };
 
-    private Verdict Spoilt(string cause) => this with { Met = false, Figure = $"{Figure}; {cause}" };
+    private Verdict Spoilt(string cause) => this with { Met = false, IsSpoilt = true, Figure = $"{Figure}; {cause}" };
 }

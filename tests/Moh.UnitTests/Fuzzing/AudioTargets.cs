@@ -12,6 +12,7 @@ namespace Moh.UnitTests.Fuzzing;
 internal static class AudioTargets
 {
     private static readonly FileLimits Limits = FileLimits.Default with { Duration = TimeSpan.FromSeconds(3) };
+    private static readonly string[] Libraries = ["NAudio", "NLayer", "NVorbis", "Concentus"];
 
     /// <summary>The first byte chooses the codec, the second the packet time, and the third where to start.</summary>
     public static IEnumerable<byte[]> RawFiles() => Codec.All.Select((codec, index) => (byte[])
@@ -96,7 +97,7 @@ internal static class AudioTargets
             Assert.InRange(info.Duration, TimeSpan.FromTicks(1), Limits.Duration);
             return true;
         }
-        catch (AudioException)
+        catch (AudioException refusal) when (!HidesOurBug(refusal))
         {
             return false;
         }
@@ -120,6 +121,11 @@ internal static class AudioTargets
 
         return file;
     }
+
+    /// <summary>A decoding library may throw anything at damaged input. Our own readers must name the cause.</summary>
+    private static bool HidesOurBug(AudioException refusal) =>
+        refusal.InnerException is { } inner and not InvalidDataException
+        && !Libraries.Any(library => inner.StackTrace!.Contains($" {library}.", StringComparison.Ordinal));
 
     private static IEnumerable<byte[]> Brief(params string[] names) => names.Select(Specimens.Brief);
 }

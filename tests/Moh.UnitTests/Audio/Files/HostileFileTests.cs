@@ -40,6 +40,29 @@ public sealed class HostileFileTests : FileTests
     }
 
     [Fact]
+    public void A_vorbis_codebook_far_larger_than_an_encoder_makes_is_refused()
+    {
+        var file = Specimens.Of("mono.ogg");
+        byte[] dimensionsAndEntries = [4, 0, 0, 0, 4];
+        dimensionsAndEntries.CopyTo(file, file.AsSpan().IndexOf("BCV"u8) + 3);
+
+        // The rest of the book is ordered, with every entry of one length, and is the only one.
+        var book = file.AsSpan().IndexOf("BCV"u8);
+        file[book - 1] = 0;
+        byte[] lengths = [0x23, 0, 0, 1, 0];
+        lengths.CopyTo(file, book + 8);
+
+        Assert.Contains("damaged or too large", Refusal(Put("a.ogg", Fuzzing.AudioTargets.WithOggChecksums(file))));
+    }
+
+    [Theory]
+    [InlineData(1_000, 60)]
+    [InlineData(5_000_000, 660)]
+    [InlineData(2_000_000_000, 1800)]
+    public void The_time_to_read_a_file_grows_with_its_size(long bytes, int seconds) =>
+        Assert.Equal(seconds, (int)FileLimits.Default.TimeToRead(bytes).TotalSeconds);
+
+    [Fact]
     public void Ffmpeg_is_stopped_at_its_memory_limit()
     {
         var ffmpeg = new Ffmpeg(Outside.Program("ffmpeg")) { MaxMegabytes = 1 }.Within(TimeSpan.FromSeconds(60));
