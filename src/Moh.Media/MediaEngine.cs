@@ -98,8 +98,9 @@ internal sealed partial class MediaEngine : IMediaEngine, IDisposable
 
     private static void Pace(Pacer pacer, bool linux)
     {
+        // The runtime's thread priorities mean nothing on Linux. Without the right to raise it, the call does nothing.
         if (linux)
-            Urgency.Raise();
+            Libc.Nice(-10);
         pacer.Run();
     }
 

@@ -13,6 +13,7 @@ internal sealed class IdleMemory : IDisposable
     /// <summary>More garbage than this is not a trickle, and some of it has grown old.</summary>
     private const long Rush = 16 << 20;
 
+    private static readonly TimeSpan AfterStart = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
 
     private readonly MediaEngine _media;
@@ -22,7 +23,7 @@ internal sealed class IdleMemory : IDisposable
     public IdleMemory(MediaEngine media)
     {
         _media = media;
-        _timer = new Timer(_ => Review(), null, Interval, Interval);
+        _timer = new Timer(_ => Review(), null, AfterStart, Interval);
     }
 
     public void Dispose() => _timer.Dispose();

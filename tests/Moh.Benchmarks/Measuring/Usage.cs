@@ -6,18 +6,22 @@ namespace Moh.Benchmarks.Measuring;
 /// <summary>What a pinned process used, with CPU as shares of its core. <paramref name="Others"/> is what it lost to other work.</summary>
 internal sealed record Usage(double Cpu, double Others, long ResidentBytes)
 {
+    public string Threads { get; private init; } = "";
+
     /// <summary>Starts to measure. The result ends the measurement. A process with no core of its own has NaN for the others.</summary>
     public static Func<Usage> Start(int process, int? pinnedTo)
     {
         var core = pinnedTo.GetValueOrDefault();
         if (pinnedTo is not null)
             Cores.CheckPinned(process, core);
+        var threads = ThreadTimes.Of(process);
         var (start, before, idleBefore) = (Stopwatch.GetTimestamp(), Read(process), Idle(core));
         return () =>
         {
             var (elapsed, after, idle) = (Stopwatch.GetElapsedTime(start), Read(process), Idle(core) - idleBefore);
             var cpu = (after.Cpu - before.Cpu) / elapsed;
-            return new(cpu, pinnedTo is null ? double.NaN : Math.Max(0, 1 - cpu - (idle / elapsed)), after.Resident);
+            return new(cpu, pinnedTo is null ? double.NaN : Math.Max(0, 1 - cpu - (idle / elapsed)), after.Resident)
+            { Threads = ThreadTimes.Profile(threads, ThreadTimes.Of(process), elapsed) };
         };
     }
 

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using Moh.Benchmarks.Floods;
 using Moh.Benchmarks.Measuring;
 using Moh.Benchmarks.Senders;
+using Moh.Benchmarks.Soaking;
 
 namespace Moh.Benchmarks.Scenarios;
 
@@ -12,6 +13,15 @@ internal sealed class Overload(Cores cores, LoadedMoh server, Proxy proxy, int l
     private const double Delivered = 0.999;
     private const double WorseGapMs = 5;
     private const long MostGrowth = 250_000_000;
+
+    /// <summary>Refusals are kept for 32 s, for retransmissions, and tables keep the size that they reached.</summary>
+    private const long MostHeapLeft = 30_000_000;
+
+    private const int MostDescriptorsLeft = 40;
+
+    /// <summary>Few enough that the flood of connections reaches the limit.</summary>
+    private const int SipConnections = 2000;
+
     private const int MostLogPerSecond = 2000;
 
     /// <summary>The two lines that any real call writes, which the limit on the log does not count.</summary>
@@ -35,6 +45,10 @@ internal sealed class Overload(Cores cores, LoadedMoh server, Proxy proxy, int l
     {
         var (cores, spare) = (Cores.Choose(), (listeners + 3) / 4);
         Environment.SetEnvironmentVariable("Moh__Control__Fifo", Junk.Fifo);
+        Environment.SetEnvironmentVariable("Moh__Sip__MaxConnections", $"{SipConnections}");
+
+        // The junk comes from an address outside this.
+        Environment.SetEnvironmentVariable("Moh__Sip__TrustedNetworks__0", "127.0.0.0/24");
         using var server = new LoadedMoh(cores, new(listeners + spare));
         server.DialUpTo(listeners);
         using var junk = new Junk(server.Moh);
@@ -46,6 +60,7 @@ internal sealed class Overload(Cores cores, LoadedMoh server, Proxy proxy, int l
             "| Step | A second | 503s | Delivered | Gap error, p99 | Real callers in | Clients served | CPU | Memory | Descriptors | Log |");
         Console.WriteLine("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
         run.Step("Before", 0, () => { }, warmUp: 3);
+        var (heap, descriptors) = (run.LiveHeap(), run.Descriptors());
         run.Step("Twice MaxCalls", 2 * (listeners + spare) / (seconds + 1), () => proxy.Invite(Manner.Staying), isFull: true);
         run.Step("INVITEs without ACK", listeners / 8, () => proxy.Invite(Manner.Mute), warmUp: 4);
         run.Step("SIP datagrams", listeners, junk.SipDatagram);
@@ -55,10 +70,27 @@ internal sealed class Overload(Cores cores, LoadedMoh server, Proxy proxy, int l
         run.Step("HTTP, binrpc and FIFO", Math.Min(600, 12_000 / (seconds + 1)), junk.Control);
         junk.HangUp();
         run.Step("After", 0, () => { });
+        run.CheckLeftovers(heap, descriptors);
 
         run.misses.AddRange(server.Trunk.Failures.Distinct().Select(cause => $"a listener's call failed: {cause}"));
         Console.WriteLine(run.misses.Count == 0 ? "\nPASSED" : $"\nFAILED:\n{string.Join('\n', run.misses.Select(miss => $"- {miss}"))}");
         return run.misses.Count == 0 ? 0 : 1;
+    }
+
+    private long LiveHeap() => new Holdings(server.Moh).LiveHeap();
+
+    private int Descriptors() =>
+        new DirectoryInfo($"/proc/{server.Moh.Id}/fd").EnumerateFileSystemInfos().Count(file => Path.GetExtension(file.LinkTarget) != ".dll");
+
+    private void CheckLeftovers(long heapBefore, int descriptorsBefore)
+    {
+        var (heap, descriptors) = (LiveHeap(), Descriptors());
+        Console.WriteLine($"\nLive heap: {Report.Megabytes(heapBefore)} before, {Report.Megabytes(heap)} after.");
+        Console.WriteLine($"Descriptors: {descriptorsBefore:N0} before, {descriptors:N0} after.");
+        if (heap - heapBefore > MostHeapLeft)
+            misses.Add($"the live heap kept over {Report.Megabytes(MostHeapLeft)}");
+        if (descriptors - descriptorsBefore > MostDescriptorsLeft)
+            misses.Add($"over {MostDescriptorsLeft} descriptors stayed open");
     }
 
     private void Step(string name, int perSecond, Action one, int warmUp = 1, bool isFull = false)
@@ -69,7 +101,7 @@ internal sealed class Overload(Cores cores, LoadedMoh server, Proxy proxy, int l
         var clients = Task.Factory.StartNew(() => Clients.Ask(server.Moh, stop.Token), TaskCreationOptions.LongRunning);
         var flood = Task.Factory.StartNew(() => Flood(perSecond, one, warmUp), TaskCreationOptions.LongRunning);
         var heard = Measurement.Take(server.Moh.Id, server.Phones, cores, new(listeners, seconds, warmUp), server.Trunk.Serve);
-        var descriptors = Directory.GetFileSystemEntries($"/proc/{server.Moh.Id}/fd").Length;
+        var descriptors = Descriptors();
         stop.Cancel();
         var ((sent, real), (served, tried)) = (flood.Result, clients.Result);
         for (var clock = Stopwatch.StartNew(); (proxy.HangUp(2) || proxy.Pending > 0) && clock.Elapsed.TotalSeconds < 10; Thread.Sleep(Turn))

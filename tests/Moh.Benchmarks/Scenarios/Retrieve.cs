@@ -57,6 +57,7 @@ internal static class Retrieve
         var later = Time(retrieves);
         var (usage, waiting) = (measuring(), moh.Count(Queue));
 
+        Console.WriteLine($"Threads: {usage.Threads}");
         Console.WriteLine($"From a retrieve to its REFER, with {waiting:N0} callers waiting and Moh at {usage.Cpu * 100:F0}% of its core.\n");
         Console.WriteLine("| Retrieves | Median | p99 | Longest |\n|---|---:|---:|---:|");
         Print($"The first {WarmUpRetrieves}, with nobody else waiting", first);

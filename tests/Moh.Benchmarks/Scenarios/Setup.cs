@@ -81,6 +81,7 @@ internal static class Setup
         summary?.Invoke(
             $"{failed:N0} of {calls:N0} failed, and {stored:N0} were stored, in {run.Length.TotalSeconds:F1} s for {seconds} s of calls, "
             + $"at {Report.Percent(usage.Cpu)} of a core");
+        Console.Error.WriteLine($"Threads: {usage.Threads}");
         if (usage.Others > 0.05)
             Console.Error.WriteLine($"Other work took {usage.Others * 100:F0}% of Moh's core.");
 

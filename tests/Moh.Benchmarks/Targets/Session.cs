@@ -45,6 +45,7 @@ internal sealed class Session(Cores cores, int percent, int seconds, int warmUp,
         Note(series, run.Measurement);
         var (bytes, read) = (run.BytesAllocated / run.PacketsSent, run.PacketsRead / run.PacketsSent);
         Console.WriteLine($"  For each packet that it sent, it allocated {bytes:F2} bytes and read {read:F3} packets.");
+        Console.WriteLine($"  Threads: {run.Measurement.Sender.Threads}");
         return run;
     }
 

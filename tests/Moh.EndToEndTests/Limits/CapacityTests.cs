@@ -55,6 +55,23 @@ public sealed class CapacityTests
     }
 
     [Fact]
+    public void Huge_headers_get_431_and_headers_that_never_end_are_cut_off()
+    {
+        using var moh = MohProcess.Started();
+        string? Reply(string request)
+        {
+            using var client = new TcpClient("127.0.0.1", new Uri(moh.HttpUrl).Port) { ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds };
+            client.Client.Send(Encoding.UTF8.GetBytes(request));
+            return new StreamReader(client.GetStream()).ReadLine();
+        }
+
+        const string Start = "GET /healthz HTTP/1.1\r\nHost: localhost\r\nX-Filler: ";
+        Assert.StartsWith("HTTP/1.1 200", Reply($"{Start}{new string('x', 31_000)}\r\n\r\n"));
+        Assert.StartsWith("HTTP/1.1 431", Reply($"{Start}{new string('x', 33_000)}\r\n\r\n"));
+        Assert.StartsWith("HTTP/1.1 408", Reply(Start));
+    }
+
+    [Fact]
     public void Ports_that_another_program_holds_are_skipped_and_a_call_that_finds_none_gets_503()
     {
         using var moh = new MohProcess(("MaxCalls", 4));

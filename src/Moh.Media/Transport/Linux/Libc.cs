@@ -24,9 +24,9 @@ internal static unsafe partial class Libc
     [LibraryImport("libc", EntryPoint = "munmap")]
     public static partial void Unmap(nint address, nuint length);
 
-    /// <summary>On Linux this changes the calling thread alone. Returns the new value.</summary>
+    /// <summary>On Linux this changes the calling thread alone.</summary>
     [LibraryImport("libc", EntryPoint = "nice")]
-    public static partial int Nice(int increment);
+    public static partial void Nice(int increment);
 
     [LibraryImport("libc", EntryPoint = "close")]
     public static partial void Close(int descriptor);
