@@ -2,8 +2,11 @@ using System.Globalization;
 
 namespace Moh.Benchmarks.Measuring;
 
-/// <summary>The seconds that each thread of a process has spent, by the kernel's account.</summary>
-internal sealed record ThreadTimes(string Name, double User, double Kernel, double Waiting)
+/// <summary>
+/// The seconds that a thread has run, and has waited for its core, by the scheduler's account. User and kernel time are not told apart:
+/// the kernel samples those on its tick, which beats with the pacing.
+/// </summary>
+internal sealed record ThreadTimes(string Name, double Running, double Waiting)
 {
     public static Dictionary<string, ThreadTimes> Of(int process)
     {
@@ -12,7 +15,8 @@ internal sealed record ThreadTimes(string Name, double User, double Kernel, doub
         {
             try
             {
-                threads[task] = Read(task);
+                var columns = File.ReadAllText($"{task}/schedstat").Split(' ');
+                threads[task] = new(File.ReadAllText($"{task}/comm").Trim(), Seconds(columns[0]), Seconds(columns[1]));
             }
             catch (IOException)
             {
@@ -27,24 +31,13 @@ internal sealed record ThreadTimes(string Name, double User, double Kernel, doub
     public static string Profile(Dictionary<string, ThreadTimes> before, Dictionary<string, ThreadTimes> after, TimeSpan elapsed) => string.Join(
         "; ",
         from thread in after
-        let then = before.GetValueOrDefault(thread.Key) ?? new("", 0, 0, 0)
-        group (User: thread.Value.User - then.User, Kernel: thread.Value.Kernel - then.Kernel, Waiting: thread.Value.Waiting - then.Waiting)
-            by thread.Value.Name into named
-        let user = named.Sum(times => times.User) / elapsed.TotalSeconds
-        let kernel = named.Sum(times => times.Kernel) / elapsed.TotalSeconds
+        let then = before.GetValueOrDefault(thread.Key) ?? new("", 0, 0)
+        group (Running: thread.Value.Running - then.Running, Waiting: thread.Value.Waiting - then.Waiting) by thread.Value.Name into named
+        let running = named.Sum(times => times.Running) / elapsed.TotalSeconds
         let waiting = named.Sum(times => times.Waiting) / elapsed.TotalSeconds
-        where user + kernel >= 0.005
-        orderby user + kernel descending
-        select $"{named.Key} {Report.Percent(user)} user, {Report.Percent(kernel)} kernel, {Report.Percent(waiting)} waiting for the core");
+        where running >= 0.005
+        orderby running descending
+        select $"{named.Key} ran {Report.Percent(running)} and waited {Report.Percent(waiting)}");
 
-    private static ThreadTimes Read(string task)
-    {
-        var stat = File.ReadAllText($"{task}/stat");
-        var nameEnd = stat.LastIndexOf(')');
-        var columns = stat[(nameEnd + 2)..].Split(' ');
-        var waited = File.Exists($"{task}/schedstat") ? Number(File.ReadAllText($"{task}/schedstat").Split(' ')[1]) / 1e9 : double.NaN;
-        return new(stat[(stat.IndexOf('(') + 1)..nameEnd], Number(columns[11]) / 100, Number(columns[12]) / 100, waited);
-    }
-
-    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+    private static double Seconds(string nanoseconds) => double.Parse(nanoseconds, CultureInfo.InvariantCulture) / 1e9;
 }

@@ -33,8 +33,10 @@ internal static class Retrieve
     public static int Run(Cores cores, int callers = Waiting, int retrieves = Retrieves, Action<string>? summary = null)
     {
         var standard = new MediaOptions();
+
+        // Each retrieve needs a new caller, who must get in however full the core is.
         using var moh = cores.StartSender(() => new MohProcess(
-            ("MaxCalls", callers + 10), ("Rtp:PortMin", standard.PortMin), ("Rtp:PortMax", standard.PortMax))
+            ("MaxCalls", callers + 10), ("RefuseWhenOverloaded", false), ("Rtp:PortMin", standard.PortMin), ("Rtp:PortMax", standard.PortMax))
         { LogsToFile = true }.Start());
         var uri = moh.AddQueue(Queue, (0, Pcmu.Clip()));
         moh.WaitUntilActive(Queue);
