@@ -29,6 +29,9 @@ internal sealed class Overload(Cores cores, LoadedMoh server, Proxy proxy, int l
 
     private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(2);
 
+    /// <summary>A call that is never acknowledged keeps its ports this long, unless another needs them.</summary>
+    private static readonly TimeSpan LastAck = TimeSpan.FromSeconds(32);
+
     private readonly List<string> misses = [];
     private Measurement? before;
 
@@ -84,6 +87,12 @@ internal sealed class Overload(Cores cores, LoadedMoh server, Proxy proxy, int l
 
     private void CheckLeftovers(long heapBefore, int descriptorsBefore)
     {
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < LastAck && Descriptors() - descriptorsBefore > MostDescriptorsLeft;)
+        {
+            server.Trunk.Serve(TimeSpan.FromMilliseconds(200));
+            proxy.Turn();
+        }
+
         var (heap, descriptors) = (LiveHeap(), Descriptors());
         Console.WriteLine($"\nLive heap: {Report.Megabytes(heapBefore)} before, {Report.Megabytes(heap)} after.");
         Console.WriteLine($"Descriptors: {descriptorsBefore:N0} before, {descriptors:N0} after.");

@@ -17,11 +17,6 @@ internal static class Setup
     /// <summary>Twice the journal's longest delay, so that each call is saved before it ends.</summary>
     private const int HoldMs = 100;
 
-    private const string YoungSize = "DOTNET_GCgen0size";
-
-    /// <summary>What docs/performance.md tells a busy server to set, unless the environment has a value. With 0 the runtime chooses.</summary>
-    private static readonly string YoungBytes = Environment.GetEnvironmentVariable(YoungSize) ?? "1000000";
-
     public static Command Command()
     {
         var rate = Hold.Number("--rate", "Calls a second", TargetRate, 10_000);
@@ -40,8 +35,7 @@ internal static class Setup
         Cores cores, int rate = TargetRate, int seconds = Seconds, int warmUp = WarmUpSeconds, int holdMs = HoldMs, bool once = false,
         Action<string>? summary = null)
     {
-        Console.WriteLine($"SIPp places calls of {holdMs} ms for {seconds} s, after {warmUp} s at a quarter of the rate.");
-        Console.WriteLine($"Moh runs with {YoungSize}={YoungBytes}.\n");
+        Console.WriteLine($"SIPp places calls of {holdMs} ms for {seconds} s, after {warmUp} s at a quarter of the rate.\n");
         Console.WriteLine("| Calls a second | Calls | Failed | Retransmissions | Answers over 100 ms | In the history | CPU | Memory |");
         Console.WriteLine("|---:|---:|---:|---:|---:|---:|---:|---:|");
         var passed = Enumerable.Range(0, once ? 1 : 10).Select(step => rate - (rate * step / 10))
@@ -56,12 +50,9 @@ internal static class Setup
     private static bool Passes(Cores cores, int rate, int seconds, int warmUp, int holdMs, Action<string>? summary)
     {
         var standard = new MediaOptions();
-        var inherited = Environment.GetEnvironmentVariable(YoungSize);
-        Environment.SetEnvironmentVariable(YoungSize, YoungBytes);
         using var moh = cores.StartSender(() => new MohProcess(
             ("MaxCalls", 5000), ("Rtp:PortMin", standard.PortMin), ("Rtp:PortMax", standard.PortMax))
         { LogsToFile = true }.Start());
-        Environment.SetEnvironmentVariable(YoungSize, inherited);
         moh.AddQueue(Queue, (0, Pcmu.Clip()));
         moh.WaitUntilActive(Queue);
         var early = SippRun.Place(moh.Sip, Queue, Math.Max(1, rate / 4), warmUp, holdMs);

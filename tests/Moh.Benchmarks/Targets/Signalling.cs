@@ -9,7 +9,7 @@ internal static class Signalling
     {
         var (rate, figure) = (session.Size(Setup.TargetRate), "");
         var code = Setup.Run(session.Cores, rate, once: true, summary: text => figure = text);
-        yield return new("Call set-up by SIPp, with SQLite on and DOTNET_GCgen0size set", $"{rate:N0} calls a second, no failure", figure, code == 0);
+        yield return new("Call set-up by SIPp, with SQLite on", $"{rate:N0} calls a second, no failure", figure, code == 0);
     }
 
     public static IEnumerable<Verdict> OfRetrieve(Session session)
