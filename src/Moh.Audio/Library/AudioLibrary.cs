@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Moh.Audio.Codecs;
 using Moh.Audio.Library.Converting;
 using Moh.Audio.Library.Names;
 
@@ -25,6 +26,10 @@ internal sealed class AudioLibrary : IDisposable
     }
 
     private AudioLibrary(LibraryOptions options, Workshop shop) => (_options, _shop, _holdings) = (options, shop, new Holdings(shop));
+
+    /// <summary>Asks ffmpeg for its encoders in the background. No sound can play until it has answered, which takes it a while.</summary>
+    public static void WarmUp() =>
+        Task.Factory.StartNew(() => Encoders.WhyNot(Codec.Gsm), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>A library that is swept by itself, but shares this one's threads, cache and memory, and ends with it.</summary>
     public AudioLibrary Branch() => new(_options, _shop);

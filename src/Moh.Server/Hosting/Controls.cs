@@ -1,38 +1,78 @@
 using Moh.Calls;
 using Moh.Calls.Operations;
+using Moh.Server.BinRpc;
 using Moh.Server.Cluster;
+using Moh.Server.Http;
+using Moh.Server.Monitoring;
 using Moh.Server.Operations;
 using Moh.Server.Queues;
 using Moh.Server.Rest;
 using Moh.Server.Zrtp;
 using Moh.Sip.Runtime;
-using Moh.Storage;
 
 namespace Moh.Server.Hosting;
 
-/// <summary>Builds the table of operations, and the REST API on it.</summary>
-internal static class Controls
+/// <summary>The table of operations, and the fronts on it: HTTP and binrpc.</summary>
+internal sealed class Controls : IAsyncDisposable
 {
-    public static OperationTable Operations(
-        SignallingLoop loop, Switchboard switchboard, Database database, QueueLoader loader, Edits edits, ZrtpCache zrtp, Drain drain,
-        Node? node, ILoggerFactory logs) => new(
-    [
-        .. new CallOperations(loop, switchboard, node?.Control ?? new LocalControl(loop, switchboard)).All,
-        .. new QueueOperations(database.Queues, loader, edits, loop, switchboard).All,
-        .. new OperatorOperations(database.Queues, edits, loop, switchboard, logs.CreateLogger<OperatorOperations>()).All,
-        .. new HistoryOperations(
-            database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), TimeProvider.System).All,
-        .. new ZrtpOperations(zrtp).All,
-        .. drain.All,
-        Operation.Reading("mohqueue.nodes", "Lists the nodes of the cluster.", [], _ => Task.FromResult<Result<NodeReply[]>>(node?.Nodes ?? [])),
-    ]);
+    private static readonly TimeSpan RequestGrace = TimeSpan.FromSeconds(1);
 
-    public static RestApi Rest(
-        SignallingLoop loop, Switchboard switchboard, OperationTable operations, EventStreams streams, string mohDir, string bundled,
-        ILoggerFactory logs)
+    private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly EventStreams _streams = new(TimeProvider.System);
+    private readonly Edits _edits;
+    private readonly OperationTable _operations;
+    private readonly CtlFront _ctl;
+    private readonly WebApplication? _web;
+
+    public Controls(Premises premises, SignallingLoop loop, Switchboard switchboard, QueueLoader loader, ZrtpCache zrtp, Node? node)
     {
-        switchboard.Events.Happened += streams.Publish;
-        var shelf = new AudioShelf(mohDir, bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));
-        return new(() => Routes.All(operations, shelf, streams, TimeProvider.System), logs.CreateLogger<RestApi>());
+        var (database, logs, time) = (premises.Database, premises.Logs, TimeProvider.System);
+        _ctl = premises.Ctl;
+        _edits = new(database.Queues, loader, node);
+        _operations = new(
+        [
+            .. new CallOperations(loop, switchboard, node?.Control ?? new LocalControl(loop, switchboard)).All,
+            .. new QueueOperations(database.Queues, loader, _edits, loop, switchboard).All,
+            .. new OperatorOperations(database.Queues, _edits, loop, switchboard, logs.CreateLogger<OperatorOperations>()).All,
+            .. new HistoryOperations(
+                database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), time).All,
+            .. new ZrtpOperations(zrtp).All,
+            .. new Drain(loop, switchboard, _drained.SetResult, logs.CreateLogger<Drain>()).All,
+            Operation.Reading(
+                "mohqueue.nodes", "Lists the nodes of the cluster.", [], _ => Task.FromResult<Result<NodeReply[]>>(node?.Nodes ?? [])),
+        ]);
+
+        switchboard.Events.Happened += _streams.Publish;
+        var shelf = new AudioShelf(
+            premises.Settings.MohDir, Sounds.Bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));
+        var rest = new RestApi(() => Routes.All(_operations, shelf, _streams, time), logs.CreateLogger<RestApi>());
+        _web = premises.Ports.Http is { } port ? HttpFront.Create(port, premises.Settings.Control, _operations, rest, logs) : null;
+    }
+
+    /// <summary>Ends when a drain has emptied the server.</summary>
+    public Task Drained => _drained.Task;
+
+    public async Task StartAsync(MonitoringRoutes monitoring, CancellationToken stop)
+    {
+        if (_web is not null)
+        {
+            monitoring.Map(_web);
+            await _web.StartAsync(CancellationToken.None);
+        }
+
+        _ctl.Start(_operations, stop);
+    }
+
+    public async Task StopAsync()
+    {
+        _streams.Close();
+        using var patience = new CancellationTokenSource(RequestGrace);
+        await (_web?.StopAsync(patience.Token) ?? Task.CompletedTask);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await (_web?.DisposeAsync() ?? ValueTask.CompletedTask);
+        _edits.Dispose();
     }
 }

@@ -1,5 +1,3 @@
-using Moh.Media;
-
 namespace Moh.Server.Hosting;
 
 /// <summary>
@@ -16,27 +14,46 @@ internal sealed class IdleMemory : IDisposable
     private static readonly TimeSpan AfterStart = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
 
-    private readonly MediaEngine _media;
-    private readonly Timer _timer;
+    private readonly Func<bool> _isIdle;
+    private readonly IHeap _heap;
+    private readonly ITimer _timer;
     private long _collectedAt;
 
-    public IdleMemory(MediaEngine media)
+    public IdleMemory(Func<bool> isIdle, IHeap heap, TimeProvider time)
     {
-        _media = media;
-        _timer = new Timer(_ => Review(), null, AfterStart, Interval);
+        (_isIdle, _heap) = (isIdle, heap);
+        _timer = time.CreateTimer(_ => Review(), null, AfterStart, Interval);
     }
 
     public void Dispose() => _timer.Dispose();
 
     private void Review()
     {
-        var (allocated, isFirst) = (GC.GetTotalAllocatedBytes(), _collectedAt == 0);
+        var (allocated, isFirst) = (_heap.Allocated, _collectedAt == 0);
         var garbage = allocated - _collectedAt;
-        if (_media.Counters.Streams > 0 || garbage < WorthCollecting)
+        if (!_isIdle() || garbage < WorthCollecting)
             return;
 
         _collectedAt = allocated;
-        if (isFirst || garbage > Rush)
+        _heap.Collect(whole: isFirst || garbage > Rush);
+    }
+}
+
+internal interface IHeap
+{
+    /// <summary>Bytes, since the process began.</summary>
+    long Allocated { get; }
+
+    void Collect(bool whole);
+}
+
+internal sealed class RuntimeHeap : IHeap
+{
+    public long Allocated => GC.GetTotalAllocatedBytes();
+
+    public void Collect(bool whole)
+    {
+        if (whole)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         else
             GC.Collect(0);

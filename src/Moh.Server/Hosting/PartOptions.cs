@@ -1,0 +1,59 @@
+using System.Net;
+using Moh.Calls;
+using Moh.Media;
+using Moh.Server.Lookups;
+using Moh.Server.Queues;
+using Moh.Server.Settings;
+using Moh.Server.Zrtp;
+using Moh.Sip;
+using Moh.Storage;
+
+namespace Moh.Server.Hosting;
+
+/// <summary>Turns the settings into what each part asks for.</summary>
+internal static class PartOptions
+{
+    public static DatabaseOptions ForDatabase(MohSettings settings) => settings.Database with { Node = settings.Cluster.Node ?? "" };
+
+    public static SettingsCheck ForQueues(MohSettings settings) =>
+        new(hasPickupUsers: settings.Pickup.Users.Count > 0, mayDial: settings.Dial.Allowed.Count > 0)
+        {
+            Lookups = [.. settings.Lookups.Select(lookup => lookup.Name)],
+        };
+
+    public static SipOptions ForSip(MohSettings settings, ILoggerFactory logs) => new()
+    {
+        AdvertisedHost = settings.Sip.AdvertisedAddress?.Host,
+        AdvertisedPort = settings.Sip.AdvertisedAddress?.Port,
+        AdvertisedForTls = settings.Tls.AdvertisedAddress is { } tls ? new(tls.Host, tls.Port) : null,
+        CallerGate = settings.Sip.Callers.NewGate(logs),
+        TrustedNetworks = settings.Sip.TrustedNetworks,
+        Product = $"Moh/{HostLog.Version}",
+    };
+
+    public static CallOptions ForCalls(
+        MohSettings settings, Capacity capacity, MediaEngine media, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop)
+    {
+        var sipAddress = IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null;
+        return new()
+        {
+            MaxCalls = capacity.Calls,
+            PacingThreads = settings.RefuseWhenOverloaded ? media.CountersByThread : null,
+            MaxTranscodedCalls = settings.Rtp.MaxTranscodedCalls,
+            RtpAdvertisedAddress = settings.Rtp.AdvertisedAddress ?? sipAddress,
+            LongestAnnouncement = settings.Announcements.Longest,
+            TransferTimeout = settings.TransferTimeout,
+            ResumeWithin = settings.ResumeWithin,
+            SilenceTimeout = settings.Rtp.SilenceTimeout,
+            OutboundProxy = settings.Dial.OutboundProxy,
+            Allowed = new(settings.Dial.Allowed),
+            Login = settings.Dial.Login,
+            Zrtp = new(zrtp, new(zrtp.Zid) { RetainFor = zrtp.RetainFor, AllowClear = settings.Zrtp.AllowClear })
+            {
+                Timeout = settings.Zrtp.Timeout,
+            },
+            Lookups = new CallerLookups(settings.Lookups, TimeProvider.System, logs, stop),
+            PickupGate = settings.Pickup.NewGate(logs),
+        };
+    }
+}

@@ -1,0 +1,26 @@
+using Moh.Calls;
+using Moh.Server.BinRpc;
+using Moh.Server.Operators;
+using Moh.Server.Queues;
+using Moh.Server.Settings;
+using Moh.Sip.Runtime;
+using Moh.Storage;
+
+namespace Moh.Server.Hosting;
+
+/// <summary>All that could have made the start fail, opened.</summary>
+internal sealed record Premises(LoadedSettings Loaded, Capacity Capacity, Ports Ports, CtlFront Ctl, Database Database, ILoggerFactory Logs)
+{
+    public MohSettings Settings => Loaded.Settings;
+
+    public QueueLoader NewLoader(Sounds sounds, Calendar calendar, SignallingLoop loop, Switchboard switchboard) => new(
+        Database.Queues.ReadAsync,
+        sounds.Music,
+        sounds.Prompts,
+        new QueueHours(TimeProvider.System, calendar),
+        PartOptions.ForQueues(Settings),
+        new OperatorLoader(Database.Journal.Presences, switchboard.SetOperators, Logs.CreateLogger<OperatorLoader>()),
+        switchboard.SetQueues,
+        work => loop.InvokeAsync(work),
+        Logs.CreateLogger<QueueLoader>());
+}

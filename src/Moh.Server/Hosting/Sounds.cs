@@ -1,0 +1,39 @@
+using Moh.Audio.Library;
+using Moh.Server.Prompts;
+using Moh.Server.Queues;
+using Moh.Server.Settings;
+
+namespace Moh.Server.Hosting;
+
+/// <summary>Music, prompts and announcements, on one library.</summary>
+internal sealed class Sounds : IDisposable
+{
+    private readonly AudioLibrary _library;
+    private readonly WebFiles _webFiles;
+
+    public Sounds(MohSettings settings, ILoggerFactory logs)
+    {
+        var time = TimeProvider.System;
+        var folders = new PromptFolders(settings.Folder, settings.MohDir, settings.SoundFolders, Bundled);
+        _library = new(settings.Audio, logs.CreateLogger<AudioLibrary>());
+        _webFiles = new(settings.Announcements.AllowedHosts, time);
+        Music = new(_library, settings.MohDir, settings.Folder, Bundled);
+        Prompts = new(folders, _library.Branch(), time);
+        Announcements = new(folders, _webFiles, _library.Branch(), time, logs.CreateLogger<AnnouncementSource>());
+    }
+
+    /// <summary>The folder of the music and prompts that come with the program.</summary>
+    public static string Bundled { get; } = Path.Combine(AppContext.BaseDirectory, "media");
+
+    public QueueAudio Music { get; }
+
+    public QueuePrompts Prompts { get; }
+
+    public AnnouncementSource Announcements { get; }
+
+    public void Dispose()
+    {
+        _webFiles.Dispose();
+        _library.Dispose();
+    }
+}
