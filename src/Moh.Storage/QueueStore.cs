@@ -152,7 +152,7 @@ internal sealed class QueueStore(DatabaseThread thread, PresenceLedger presences
         SettingRows.Attach(context, ReadAll(context), _rows.Queues) with { Operators = new(OperatorTable.Read(context), presences.Writes) }));
 
     // SQLite leaves the id null unless the column is declared exactly INTEGER PRIMARY KEY, and one null key would fail the whole query.
-    private static QueueRows ReadAll(MohContext context)
+    public static QueueRows ReadAll(MohContext context)
     {
         var from = $"""FROM "{context.Tables.Queues}" """;
         using var keyed = new Statement(context.Connection, $"SELECT id, name, uri, mohdir, mohfile, debug {from} WHERE id IS NOT NULL");

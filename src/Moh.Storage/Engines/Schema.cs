@@ -43,14 +43,20 @@ internal sealed class Schema(Engine engine, MohContext context)
         var known = context.KnownMigrations();
         return engine.ChangeSchema(_connection, () =>
         {
-            var pending = Pending(known);
-            var missing = KamailioTables.Where(table => IsMissing(table.Table, table.Columns.Select(column => column.Name))).ToList();
+            var (pending, missing) = (Pending(known), Missing());
             pending.ForEach(Migrate);
             missing.ForEach(table => Create(table.Table, table.Columns));
         });
     }
 
+    /// <summary>The migrations and tables that <see cref="Prepare"/> would add. It refuses the same databases, and changes nothing.</summary>
+    public (List<string> Migrations, List<string> Tables) Outstanding() =>
+        (Pending(context.KnownMigrations()), [.. Missing().Select(table => table.Table)]);
+
     public bool IsBehind() => context.KnownMigrations().Except(Applied()).Any();
+
+    private List<(string Table, (string Name, string Type)[] Columns)> Missing() =>
+        [.. KamailioTables.Where(table => IsMissing(table.Table, table.Columns.Select(column => column.Name)))];
 
     private List<string> Applied() =>
         Has(MohContext.HistoryTable) ? _connection.Column($"""SELECT "MigrationId" FROM {MohContext.HistoryTable} ORDER BY 1""") : [];

@@ -1,0 +1,48 @@
+using System.Data.Common;
+using Moh.Storage.Definitions;
+using Moh.Storage.Engines;
+using Moh.Storage.Model;
+using Moh.Storage.Operators;
+
+namespace Moh.Storage.Inspecting;
+
+/// <summary>What a server would find in a database. Looking creates nothing, changes nothing and leaves the server's lock alone.</summary>
+/// <param name="Migrations">Those that the next start applies.</param>
+/// <param name="MissingTables">Those of Kamailio's two that the next start creates.</param>
+/// <param name="Refusals">What a server must do and this login may not. Always empty for SQLite, where files decide.</param>
+/// <param name="Rows">Null while there is no queue table.</param>
+internal sealed record Inspection(
+    IReadOnlyList<string> Migrations, IReadOnlyList<string> MissingTables, IReadOnlyList<string> Refusals, QueueRows? Rows)
+{
+    /// <param name="options">Without problems. A SQLite file must exist.</param>
+    /// <exception cref="StorageException">A server could not use it either.</exception>
+    public static Inspection Of(DatabaseOptions options)
+    {
+        var engine = options.NewEngine();
+        try
+        {
+            using var connection = engine.IsRemote ? engine.Connect() : UntouchedFile.Open(engine.Location);
+            using var context = engine.ContextOn(connection);
+            var (migrations, missing) = new Schema(engine, context).Outstanding();
+            List<string> tables =
+                [.. MohContext.OwnTables.Concat([engine.Tables.Queues, engine.Tables.Calls]).Where(table => Has(engine, connection, table))];
+            var refusals = Rights.Lacking(engine, connection, tables, mustCreate: migrations.Count + missing.Count > 0);
+            return new(migrations, missing, refusals, tables.Contains(engine.Tables.Queues) ? Read(engine, context, tables) : null);
+        }
+        catch (Exception error)
+        {
+            throw engine.Explain(error);
+        }
+    }
+
+    private static bool Has(Engine engine, DbConnection connection, string table) => engine.ColumnsOf(connection, table).Count > 0;
+
+    // Kamailio's database has none of Moh's own tables until the first start.
+    private static QueueRows Read(Engine engine, MohContext context, List<string> tables) => engine.InSnapshot(context, () =>
+    {
+        var rows = QueueStore.ReadAll(context);
+        if (tables.Contains(MohContext.SettingTable))
+            rows = SettingRows.Attach(context, rows, []);
+        return tables.Contains(MohContext.OperatorTable) ? rows with { Operators = new(OperatorTable.Read(context), 0) } : rows;
+    });
+}
