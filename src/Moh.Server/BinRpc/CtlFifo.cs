@@ -21,15 +21,19 @@ internal sealed partial class CtlFifo(string path, SafePipeHandle handle, CtlSet
 
     public CtlEnd End => new("fifo", "fifo", path);
 
-    public static CtlFifo Open(string path, CtlSettings settings, ILogger log)
+    /// <summary>Why no FIFO can be made at this path, or null. Changes nothing.</summary>
+    public static string? Obstacle(string path)
     {
         if (SpecialFiles.KindOf(path) is not (FileKind.Missing or FileKind.Fifo))
-            throw new IOException("a file that is no FIFO is in the way");
-        using (var live = SpecialFiles.OpenFifo(path, toRead: false))
-        {
-            if (live is not null)
-                throw new IOException("another program listens there");
-        }
+            return "a file that is no FIFO is in the way";
+        using var live = SpecialFiles.OpenFifo(path, toRead: false);
+        return live is null ? null : "another program listens there";
+    }
+
+    public static CtlFifo Open(string path, CtlSettings settings, ILogger log)
+    {
+        if (Obstacle(path) is { } obstacle)
+            throw new IOException(obstacle);
 
         File.Delete(path);
         SpecialFiles.MakeFifo(path);

@@ -42,30 +42,37 @@ internal static class CtlSocket
         : new(
             "binrpc", type is SocketType.Stream ? "unix_stream" : "unix_dgram", $"{end}" is { Length: > 0 } path ? path : "<anonymous unix socket>");
 
+    /// <summary>Why no socket can be made at this path, or null. Changes nothing.</summary>
+    public static string? Obstacle(string path, SocketType type) =>
+        Encoding.UTF8.GetByteCount(path) > MaxPathBytes ? $"a socket's path holds at most {MaxPathBytes} bytes"
+        : !Directory.Exists(Path.GetDirectoryName(path)) ? "its folder does not exist"
+        : SpecialFiles.KindOf(path) switch
+        {
+            FileKind.Missing => null,
+            FileKind.Socket => IsListenedTo(path, type) ? "another program listens there" : null,
+            _ => "a file that is no socket is in the way",
+        };
+
     private static UnixDomainSocketEndPoint Vacate(string path, SocketType type)
     {
-        if (Encoding.UTF8.GetByteCount(path) > MaxPathBytes)
-            throw new IOException($"a socket's path holds at most {MaxPathBytes} bytes");
-        if (!Directory.Exists(Path.GetDirectoryName(path)))
-            throw new IOException("its folder does not exist");
-        var at = new UnixDomainSocketEndPoint(path);
-        var kind = SpecialFiles.KindOf(path);
-        if (kind is FileKind.Missing)
-            return at;
-        if (kind is not FileKind.Socket)
-            throw new IOException("a file that is no socket is in the way");
+        if (Obstacle(path, type) is { } obstacle)
+            throw new IOException(obstacle);
+        if (SpecialFiles.KindOf(path) is FileKind.Socket)
+            File.Delete(path);
+        return new(path);
+    }
 
+    private static bool IsListenedTo(string path, SocketType type)
+    {
         using var probe = new Socket(AddressFamily.Unix, type, ProtocolType.Unspecified) { Blocking = false };
         try
         {
-            probe.Connect(at);
+            probe.Connect(new UnixDomainSocketEndPoint(path));
+            return true;
         }
         catch (SocketException error) when (error.SocketErrorCode is SocketError.ConnectionRefused)
         {
-            File.Delete(path);
-            return at;
+            return false;
         }
-
-        throw new IOException("another program listens there");
     }
 }

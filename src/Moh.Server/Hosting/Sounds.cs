@@ -11,11 +11,11 @@ internal sealed class Sounds : IDisposable
     private readonly AudioLibrary _library;
     private readonly WebFiles _webFiles;
 
-    public Sounds(MohSettings settings, ILoggerFactory logs)
+    public Sounds(MohSettings settings, ILoggerFactory logs, bool useCache = true)
     {
         var time = TimeProvider.System;
         var folders = new PromptFolders(settings.Folder, settings.MohDir, settings.SoundFolders, Bundled);
-        _library = new(settings.Audio, logs.CreateLogger<AudioLibrary>());
+        _library = new(useCache ? settings.Audio : settings.Audio with { CacheFolder = null }, logs.CreateLogger<AudioLibrary>());
         _webFiles = new(settings.Announcements.AllowedHosts, time);
         Music = new(_library, settings.MohDir, settings.Folder, Bundled);
         Prompts = new(folders, _library.Branch(), time);

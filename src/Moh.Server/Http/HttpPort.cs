@@ -7,14 +7,15 @@ namespace Moh.Server.Http;
 /// <summary>Takes the control port ahead of the web server, so that a problem with it is reported together with all the others.</summary>
 internal static class HttpPort
 {
+    /// <summary>Why it is not safe to listen here, or null.</summary>
+    public static string? Exposure(IPEndPoint address, string? token) => token is null && !IPAddress.IsLoopback(address.Address)
+        ? $"Control:Http http://{address} can be reached from other machines, and there is no Control:Token. Set a token, or listen on 127.0.0.1."
+        : null;
+
     public static Parsed<Socket> Bind(IPEndPoint address, string? token)
     {
-        if (token is null && !IPAddress.IsLoopback(address.Address))
-        {
-            return new Rejected(
-                $"Control:Http http://{address} can be reached from other machines, and there is no Control:Token. "
-                + "Set a token, or listen on 127.0.0.1.");
-        }
+        if (Exposure(address, token) is { } exposure)
+            return new Rejected(exposure);
 
         Socket? socket = null;
         try

@@ -11,7 +11,7 @@ namespace Moh.Server.Queues;
 /// <summary>Keeps the running queues and operators in step with the database and the audio files, away from the signalling loop.</summary>
 internal sealed partial class QueueLoader(
     Func<Task<QueueRows>> read, QueueAudio audio, QueuePrompts prompts, QueueHours hours, SettingsCheck check,
-    OperatorLoader operators, Action<IReadOnlyList<QueueSetup>> apply, Func<Action, Task> onLoop, ILogger<QueueLoader> log) : IDisposable
+    OperatorLoader? operators, Action<IReadOnlyList<QueueSetup>> apply, Func<Action, Task> onLoop, ILogger<QueueLoader> log) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
@@ -56,7 +56,7 @@ internal sealed partial class QueueLoader(
             var changed = !setups.SequenceEqual(_applied);
 
             // In one turn of the loop, or a renamed queue would be without operators for a moment, and might turn its callers away.
-            if ((changed ? () => apply(setups) : default(Action)) + operators.Prepare(_rows) is { } steps)
+            if ((changed ? () => apply(setups) : default(Action)) + operators?.Prepare(_rows) is { } steps)
                 await onLoop(steps);
             if (changed)
             {

@@ -46,6 +46,18 @@ internal sealed partial class Credentials : IDisposable
 
     private DateTime Now => _time.GetUtcNow().UtcDateTime;
 
+    /// <summary>Why a peer would refuse its dates now, or null.</summary>
+    public string? Invalidity(X509Certificate2 certificate) =>
+        certificate.NotAfter.ToUniversalTime() is var end && end < Now ? $"expired at {end:u}"
+        : certificate.NotBefore.ToUniversalTime() is var start && start > Now ? $"is not valid until {start:u}"
+        : null;
+
+    /// <summary>Null unless renewal is due. A certificate that is made to last a week is not overdue on its first day.</summary>
+    public string? NearEnd(X509Certificate2 certificate) =>
+        certificate.NotAfter.ToUniversalTime() is var end && end - Now < Notice && end - Now < (certificate.NotAfter - certificate.NotBefore) / 4
+            ? $"expires at {end:u}"
+            : null;
+
     public void Dispose() => _timer?.Dispose();
 
     private static string Hash(string text) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
@@ -117,19 +129,9 @@ internal sealed partial class Credentials : IDisposable
         LogTrusting(_roots.Count, path);
     }
 
-    private string? Invalidity(X509Certificate2 certificate) =>
-        certificate.NotAfter.ToUniversalTime() is var end && end < Now ? $"expired at {end:u}"
-        : certificate.NotBefore.ToUniversalTime() is var start && start > Now ? $"is not valid until {start:u}"
-        : null;
-
-    // A certificate that is made to last a week is not overdue on its first day.
     private void WarnOfExpiry()
     {
-        if (_identity?.TargetCertificate is not { } own || Now < _nextWarning)
-            return;
-        var end = own.NotAfter.ToUniversalTime();
-        var isNear = end - Now < Notice && end - Now < (own.NotAfter - own.NotBefore) / 4;
-        if ((Invalidity(own) ?? (isNear ? $"expires at {end:u}" : null)) is not { } state)
+        if (_identity?.TargetCertificate is not { } own || Now < _nextWarning || (Invalidity(own) ?? NearEnd(own)) is not { } state)
             return;
         _nextWarning = Now.AddDays(1);
         LogExpiry(own.Subject, state);
