@@ -1,5 +1,6 @@
 using Moh.Calls;
 using Moh.Calls.Operations;
+using Moh.Media;
 using Moh.Server.BinRpc;
 using Moh.Server.Cluster;
 using Moh.Server.Http;
@@ -24,7 +25,8 @@ internal sealed class Controls : IAsyncDisposable
     private readonly CtlFront _ctl;
     private readonly WebApplication? _web;
 
-    public Controls(Premises premises, SignallingLoop loop, Switchboard switchboard, QueueLoader loader, ZrtpCache zrtp, Node? node)
+    public Controls(
+        Premises premises, SignallingLoop loop, Switchboard switchboard, MediaEngine media, QueueLoader loader, ZrtpCache zrtp, Node? node)
     {
         var (database, logs, time) = (premises.Database, premises.Logs, TimeProvider.System);
         _ctl = premises.Ctl;
@@ -40,6 +42,8 @@ internal sealed class Controls : IAsyncDisposable
             .. new Drain(loop, switchboard, _drained.SetResult, logs.CreateLogger<Drain>()).All,
             Operation.Reading(
                 "mohqueue.nodes", "Lists the nodes of the cluster.", [], _ => Task.FromResult<Result<NodeReply[]>>(node?.Nodes ?? [])),
+            Operation.Reading(
+                "mohqueue.server", "Says what this server runs with.", [], _ => Task.FromResult<Result<ServerReply>>(premises.Describe(media))),
         ]);
 
         switchboard.Events.Happened += _streams.Publish;

@@ -1,5 +1,7 @@
 using Moh.Calls;
+using Moh.Media;
 using Moh.Server.BinRpc;
+using Moh.Server.Operations;
 using Moh.Server.Operators;
 using Moh.Server.Queues;
 using Moh.Server.Settings;
@@ -12,6 +14,18 @@ namespace Moh.Server.Hosting;
 internal sealed record Premises(LoadedSettings Loaded, Capacity Capacity, Ports Ports, CtlFront Ctl, Database Database, ILoggerFactory Logs)
 {
     public MohSettings Settings => Loaded.Settings;
+
+    public ServerReply Describe(MediaEngine media) => new(
+        HostLog.Version,
+        Environment.ProcessId,
+        Loaded.File,
+        Database.Location,
+        Database.Journal.Failure,
+        [.. Ports.Sip.Listeners.Select(listener => listener.ToString())],
+        FileLimit.Read(),
+        Capacity.Calls,
+        media.SendPath == SendPath.IoUring,
+        media.Description);
 
     public QueueLoader NewLoader(Sounds sounds, Calendar calendar, SignallingLoop loop, Switchboard switchboard) => new(
         Database.Queues.ReadAsync,

@@ -92,7 +92,7 @@ internal static class ServerHost
         var loading = loader.RunAsync(stop);
         await (node?.StartAsync(loader.RefreshAsync) ?? Task.CompletedTask);
 
-        await using var controls = new Controls(premises, loop, switchboard, loader, zrtp, node);
+        await using var controls = new Controls(premises, loop, switchboard, media, loader, zrtp, node);
         await controls.StartAsync(monitoring, stop);
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(switchboard.Queues));
         var supervisor = new Supervisor(log);
