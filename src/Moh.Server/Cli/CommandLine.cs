@@ -17,6 +17,7 @@ internal static class CommandLine
         Command[] commands =
         [
             ServeCommand.Create(),
+            DoctorCommand.Create(),
             .. CallCommands.Create(),
             .. QueueCommands.Create(),
             .. OperatorCommands.Create(),

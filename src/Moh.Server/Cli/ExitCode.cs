@@ -17,7 +17,7 @@ internal enum ExitCode
 }
 
 /// <summary>Ends a command with a message for the user.</summary>
-internal sealed class CommandException(ExitCode code, string message) : Exception(message)
+internal sealed class CommandException(ExitCode code, string message, Exception? cause = null) : Exception(message, cause)
 {
     public ExitCode Code { get; } = code;
 }

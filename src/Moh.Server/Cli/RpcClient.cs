@@ -88,7 +88,8 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
             throw new CommandException(
                 ExitCode.NoServer,
                 $"No server answers at {Name} ({error.GetBaseException().Message}). "
-                + "Start one with \"moh serve\", or say where it is with --config or --url.");
+                + "Start one with \"moh serve\", or say where it is with --config or --url.",
+                error);
         }
         catch (TaskCanceledException) when (!cancel.IsCancellationRequested)
         {

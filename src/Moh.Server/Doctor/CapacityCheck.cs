@@ -1,0 +1,51 @@
+using System.Globalization;
+using Moh.Server.Hosting;
+
+namespace Moh.Server.Doctor;
+
+/// <summary>Whether the file limit and the RTP ports hold MaxCalls.</summary>
+internal static class CapacityCheck
+{
+    /// <summary>What a full server must leave for name lookups and other programs' UDP sockets.</summary>
+    private const int FewestEphemeralPorts = 1000;
+
+    public static IEnumerable<Finding> Run(Patient patient)
+    {
+        var (settings, rtp) = (patient.Settings, patient.Settings.Rtp.Media);
+        var serversLimit = patient.Server?.FileLimit ?? patient.SilentServer?.FileLimit;
+        var limit = serversLimit ?? FileLimit.Read();
+        var whose = serversLimit is null ? "this shell's" : "the running server's";
+        var capacity = Capacity.Of(settings, limit);
+        foreach (var warning in capacity.Warnings)
+            yield return Finding.Warning(warning, $"Raise what is short, or set MaxCalls to {capacity.Calls}. The file limit here is {whose}.");
+        if (capacity.Warnings.Count == 0)
+            yield return Finding.Ok($"RTP ports {rtp.PortMin}-{rtp.PortMax} and {whose} limit of {limit} open files hold {capacity.Calls} calls.");
+        if (patient.Server is { } server && server.MaxCalls != capacity.Calls)
+            yield return Finding.Warning($"The running server holds {server.MaxCalls} calls.", "Restart it to apply the settings.");
+
+        // A running server's own calls hold ports too.
+        var taken = patient.IsRunning
+            ? 0
+            : patient.Sockets.UdpPorts.Where(port => port >= rtp.PortMin && port <= rtp.PortMax).DistinctBy(port => port / 2).Count();
+        if (taken > 0 && settings.Rtp.PortPairs - taken < capacity.Calls)
+        {
+            yield return Finding.Warning(
+                $"Other programs hold {taken} of the {settings.Rtp.PortPairs} pairs of RTP ports, which leaves too few for {capacity.Calls} calls.",
+                "Give Moh and any rtpproxy or rtpengine ranges of their own, with Rtp:PortMin and Rtp:PortMax.");
+        }
+
+        // Overlap alone is harmless, since Moh passes over a port that is taken.
+        if (EphemeralRange() is var (first, last)
+            && Math.Min(2L * capacity.Calls, Math.Min(last, rtp.PortMax) - Math.Max(first, rtp.PortMin) + 1) is > 0 and var used
+            && last - first + 1 - used is var left and < FewestEphemeralPorts)
+        {
+            yield return Finding.Warning(
+                $"The RTP ports overlap the kernel's ephemeral ports {first}-{last}. A full server may leave {left} of those for name lookups.",
+                "Move Rtp:PortMin and Rtp:PortMax out of that range, or widen it with sysctl net.ipv4.ip_local_port_range.");
+        }
+    }
+
+    private static (int First, int Last)? EphemeralRange() => Proc.Lines("/proc/sys/net/ipv4/ip_local_port_range") is [[var first, var last]]
+        ? (int.Parse(first, CultureInfo.InvariantCulture), int.Parse(last, CultureInfo.InvariantCulture))
+        : null;
+}

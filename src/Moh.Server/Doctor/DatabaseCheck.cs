@@ -1,0 +1,95 @@
+using Moh.Server.Operators;
+using Moh.Storage.Inspecting;
+using Moh.Storage.Sqlite;
+
+namespace Moh.Server.Doctor;
+
+/// <summary>Whether a server could open and write the database, and what it would make of the rows.</summary>
+internal static class DatabaseCheck
+{
+    public static IEnumerable<Finding> Run(Patient patient)
+    {
+        if (patient.DatabaseLocation is not { } location)
+            return patient.Database.Problems().Select(problem => Finding.Failed(problem, "Correct that setting. docs/database.md has examples."));
+
+        List<Finding> findings = patient.Database.FilePath is { } path ? [.. OfFiles(path, isInUse: patient.Server?.Database == path)] : [];
+        if (patient.Server?.DatabaseFailure is { } failure)
+        {
+            findings.Add(Finding.Failed(
+                $"The running server cannot write: {failure}", "Mend that without a restart. Calls go on, and the server catches up by itself."));
+        }
+
+        if (patient.Server is { } server && server.Database != location)
+            findings.Add(Finding.Warning($"The running server still uses {server.Database}.", "Restart it, or set Database:Url back."));
+
+        var (inspection, problem) = patient.Inspection;
+        if (problem is not null)
+            findings.Add(Finding.Failed(problem, RemedyOf(patient)));
+        else if (inspection is not null)
+            findings.AddRange(OfContents(location, inspection));
+
+        return findings.Exists(finding => finding.Grade == Grade.Failed)
+            ? findings
+            : findings.Prepend(Finding.Ok($"{location} {StateOf(inspection)}"));
+    }
+
+    private static string RemedyOf(Patient patient) => patient.Database.Server is { } url
+        ? "Check Database:Url and the user's rights. Try the same login with: " + (url.Scheme == "mysql"
+            ? $"mysql -h {url.Host} -P {url.Port} -u {url.User} -p {url.Database}"
+            : $"psql -h {url.Host} -p {url.Port} -U {url.User} {url.Database}")
+        : "Check that Database:Url names the right file, and that this user may read it. docs/running.md says how to restore a backup.";
+
+    private static string StateOf(Inspection? inspection) => inspection switch
+    {
+        null => "does not exist yet. The first start creates it, with the queue main.",
+        { MissingTables: [_, ..] tables } => $"can be used. The next start creates {string.Join(", ", tables)} and any of Moh's own tables.",
+        { Migrations.Count: > 0 and var count } => $"can be used. The next start applies the migrations that it lacks ({count}): back it up first.",
+        _ => "is up to date.",
+    };
+
+    // A server that has the files open has proved its rights, and they need not be those of this user.
+    private static IEnumerable<Finding> OfFiles(string path, bool isInUse)
+    {
+        var file = FilePrivacy.Target(path);
+        var folder = Path.GetDirectoryName(file) ?? file;
+        if (Directory.Exists(file))
+        {
+            yield return Finding.Failed($"{path} is a folder.", "Name a file in Database:Url.");
+        }
+        else if (!Directory.Exists(folder))
+        {
+            yield return Finding.Failed(
+                $"The folder {folder} does not exist, or is closed to the user {Environment.UserName}.",
+                "Create it for the server's user, or correct Database:Url.");
+        }
+        else if (!isInUse && ((string[])[folder, file, $"{file}-wal", $"{file}-shm", $"{file}.lock"])
+            .Where(each => Path.Exists(each) && !Permissions.MayWrite(each)).ToList() is [_, ..] closed)
+        {
+            yield return Finding.Failed(
+                $"The user {Environment.UserName} may not write {string.Join(", ", closed)}.",
+                "Give them to the server's user with chown, or run moh doctor as that user.");
+        }
+
+        if (FilePrivacy.WorldReadable(path) is [_, ..] open)
+        {
+            yield return Finding.Warning(
+                "Every user of this machine may read the database, which holds the keys of calls.",
+                $"Run chmod o-rw on {string.Join(" and ", open)}.");
+        }
+    }
+
+    private static IEnumerable<Finding> OfContents(string location, Inspection inspection)
+    {
+        if (inspection.Refusals.Count > 0)
+        {
+            yield return Finding.Failed(
+                $"In {location} the user may not {string.Join("; nor ", inspection.Refusals)}.",
+                "Have the database's owner GRANT that, and name the primary server in Database:Url.");
+        }
+
+        if (inspection.Rows is not { } rows)
+            yield break;
+        foreach (var problem in rows.Problems.Concat(OperatorRules.Sort(rows.Operators.Rows, rows.Queues.Select(queue => queue.Name)).Problems))
+            yield return Finding.Warning(problem, "Correct or delete the row with SQL. docs/database.md describes the columns.");
+    }
+}

@@ -1,0 +1,59 @@
+using System.Net;
+using Microsoft.Extensions.Logging.Abstractions;
+using Moh.Server.Http;
+using Moh.Sip.Transports;
+
+namespace Moh.Server.Doctor;
+
+/// <summary>Whether each SIP and HTTP port is free or the server's own. A free one is bound for a moment, as the server would bind it.</summary>
+internal static class PortCheck
+{
+    public static IEnumerable<Finding> Run(Patient patient)
+    {
+        var (settings, server) = (patient.Settings, patient.Server);
+        var own = server?.ProcessId ?? patient.SilentServer?.Id;
+        List<string> held = [], free = [];
+        List<Finding> findings = [];
+
+        // Looking for holders takes a while, so it comes before any port is bound.
+        var listeners = settings.Sip.Listen.Select(listener => (listener, patient.Sockets.HolderOf(listener))).ToList();
+        using (var transport = new SocketTransport(new TransportOptions { Tls = settings.Tls.Options }, NullLoggerFactory.Instance))
+        {
+            foreach (var (listener, holder) in listeners)
+                Try($"{listener}", "Sip:Listen", server?.Listeners.Contains($"{listener}") == true, holder, () => transport.Bind(listener));
+        }
+
+        // A port that is not safe to open has its finding in the safety check.
+        if (settings.Control.Http is { } http && HttpPort.Exposure(http, settings.Control.Token) is null)
+            Try($"http://{http}", "Control:Http", server is not null, patient.Sockets.HolderOf(isUdp: false, http), () => Bind(http));
+
+        if (held.Count > 0)
+            findings.Add(Finding.Ok($"The running server holds {string.Join(", ", held)}."));
+        if (free.Count > 0 && own is not null)
+            findings.Add(Finding.Warning($"The running server does not listen on {string.Join(", ", free)}.", "Restart it to apply the settings."));
+        else if (free.Count > 0)
+            findings.Add(Finding.Ok($"Free: {string.Join(", ", free)}."));
+        return findings;
+
+        void Try(string name, string key, bool isOwn, PortHolder? holder, Func<string?> bind)
+        {
+            if (isOwn || (holder is not null && holder.Id == own))
+                held.Add(name);
+            else if (bind()?.TrimEnd('.') is not { } problem)
+                free.Add(name);
+            else if (holder is null)
+                findings.Add(Finding.Failed($"{Keyed(key, problem)}.", $"Change {key}. To see who holds a port, run as root: ss -lntup"));
+            else
+                findings.Add(Finding.Failed($"{name} is held by {holder}.", $"Stop that program, or choose another port in {key}."));
+        }
+
+        string? Bind(IPEndPoint address)
+        {
+            var (socket, problem) = HttpPort.Bind(address, settings.Control.Token);
+            socket?.Dispose();
+            return problem;
+        }
+    }
+
+    private static string Keyed(string key, string problem) => problem.StartsWith(key, StringComparison.Ordinal) ? problem : $"{key}: {problem}";
+}

@@ -1,0 +1,49 @@
+using System.Net;
+using Moh.Server.Http;
+using Moh.Server.Settings;
+
+namespace Moh.Server.Doctor;
+
+/// <summary>Settings that are each valid, and together let strangers in.</summary>
+internal static class SafetyCheck
+{
+    private const int ShortestToken = 16;
+
+    public static IEnumerable<Finding> Run(MohSettings settings) =>
+        Risks(settings).DefaultIfEmpty(Finding.Ok("No setting opens the server to everyone."));
+
+    private static IEnumerable<Finding> Risks(MohSettings settings)
+    {
+        var control = settings.Control;
+        const string NewToken = "Set Control:Token to the output of: openssl rand -hex 24";
+        if (control.Http is { } http && HttpPort.Exposure(http, control.Token) is { } exposure)
+            yield return Finding.Failed(exposure, NewToken);
+        if (control is { Http: { } open, Token.Length: < ShortestToken } && !IPAddress.IsLoopback(open.Address))
+            yield return Finding.Warning($"Other machines can reach Control:Http, and its token has under {ShortestToken} characters.", NewToken);
+
+        foreach (var address in control.Ctl.Listeners.Select(listener => listener.Address).OfType<IPEndPoint>())
+        {
+            if (!IPAddress.IsLoopback(address.Address))
+            {
+                yield return Finding.Warning(
+                    $"Whoever can reach {address} controls the server, because binrpc has no authentication.",
+                    "Use a unix socket or loopback in Control:BinRpc, or close that port with a firewall.");
+            }
+        }
+
+        if (control.Ctl.Mode.HasFlag(UnixFileMode.OtherWrite))
+        {
+            yield return Finding.Warning(
+                "Control:SocketMode lets every user of this machine control the server.",
+                "Set it to 0660, and name those who may in Control:SocketGroup.");
+        }
+
+        foreach (var everyone in settings.Sip.TrustedNetworks.Where(network => network.PrefixLength == 0))
+        {
+            yield return Finding.Warning(
+                $"Sip:TrustedNetworks has {everyone}, so anyone may call without a password"
+                + (settings.Dial.Allowed.Count > 0 ? ", and be called back within Dial:Allowed at your cost." : "."),
+                "List only your proxies and trunks there, and give other callers a password in Sip:Users.");
+        }
+    }
+}
