@@ -14,6 +14,9 @@ internal sealed class MemoryNetwork(Action turn) : ISipTransport, ISipLocator
     private readonly Dictionary<Hop, Link> links = [];
     private ISipReceiver? receiver;
 
+    /// <summary>Where the server listens for IPv4.</summary>
+    public IPEndPoint Listener { get; set; } = Server;
+
     /// <summary>What DNS says.</summary>
     public Dictionary<string, Hop[]> Names { get; } = [];
 
@@ -57,7 +60,7 @@ internal sealed class MemoryNetwork(Action turn) : ISipTransport, ISipLocator
     public Task<IReadOnlyList<Hop>> LocateAsync(string host, int? port, SipProtocol? protocol) =>
         Task.FromResult<IReadOnlyList<Hop>>(Names.GetValueOrDefault(host, []));
 
-    private static IPEndPoint ServerFor(IPAddress peer) => peer.AddressFamily == Server.AddressFamily ? Server : Server6;
+    private IPEndPoint ServerFor(IPAddress peer) => peer.AddressFamily == Server.AddressFamily ? Listener : Server6;
 
     private sealed class Lease : IDisposable
     {
