@@ -1,5 +1,9 @@
 using Microsoft.Extensions.Logging;
+using Moh.Storage.Calls;
+using Moh.Storage.Definitions;
 using Moh.Storage.Engines;
+using Moh.Storage.History;
+using Moh.Storage.Journal;
 using Moh.Storage.Sqlite;
 using Moh.Storage.Tenancy;
 using Moh.Storage.Zrtp;

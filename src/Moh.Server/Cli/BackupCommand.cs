@@ -2,6 +2,7 @@ using System.CommandLine;
 using Moh.Server.Logging;
 using Moh.Server.Settings;
 using Moh.Storage;
+using Moh.Storage.Sqlite;
 
 namespace Moh.Server.Cli;
 

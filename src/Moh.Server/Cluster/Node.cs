@@ -6,6 +6,7 @@ using Moh.Server.Operations;
 using Moh.Sip.Runtime;
 using Moh.Storage;
 using Moh.Storage.Cluster;
+using Moh.Storage.Journal;
 
 namespace Moh.Server.Cluster;
 

@@ -2,6 +2,7 @@ using Moh.Queues.Hours;
 using Moh.Server.Cluster;
 using Moh.Server.Hosting;
 using Moh.Storage;
+using Moh.Storage.History;
 
 namespace Moh.Server.History;
 

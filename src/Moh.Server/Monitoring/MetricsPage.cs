@@ -4,7 +4,7 @@ using Moh.Media;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Server.Hosting;
-using Moh.Storage;
+using Moh.Storage.Journal;
 
 namespace Moh.Server.Monitoring;
 

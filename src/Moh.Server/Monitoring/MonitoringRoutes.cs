@@ -4,7 +4,7 @@ using Moh.Media;
 using Moh.Server.Cluster;
 using Moh.Sip;
 using Moh.Sip.Runtime;
-using Moh.Storage;
+using Moh.Storage.Journal;
 
 namespace Moh.Server.Monitoring;
 

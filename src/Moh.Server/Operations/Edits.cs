@@ -2,6 +2,7 @@ using Moh.Calls.Operations;
 using Moh.Server.Cluster;
 using Moh.Server.Queues;
 using Moh.Storage;
+using Moh.Storage.Definitions;
 
 namespace Moh.Server.Operations;
 

@@ -3,7 +3,7 @@ using Moh.Calls.Operations;
 using Moh.Queues.Operators;
 using Moh.Server.Operators;
 using Moh.Sip.Runtime;
-using Moh.Storage;
+using Moh.Storage.Definitions;
 using Moh.Storage.Operators;
 
 namespace Moh.Server.Operations;

@@ -4,7 +4,7 @@ using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
 using Moh.Server.Queues;
 using Moh.Sip.Runtime;
-using Moh.Storage;
+using Moh.Storage.Definitions;
 
 namespace Moh.Server.Operations;
 

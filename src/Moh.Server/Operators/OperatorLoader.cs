@@ -1,5 +1,5 @@
 using Moh.Queues.Operators;
-using Moh.Storage;
+using Moh.Storage.Definitions;
 using Moh.Storage.Operators;
 
 namespace Moh.Server.Operators;

@@ -5,6 +5,7 @@ using Moh.Queues.Settings;
 using Moh.Server.Operators;
 using Moh.Server.Prompts;
 using Moh.Storage;
+using Moh.Storage.Definitions;
 
 namespace Moh.Server.Queues;
 

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using Moh.Queues.Records;
 using Moh.Storage.Cluster;
+using Moh.Storage.Engines;
 using Moh.Storage.History;
 using Moh.Storage.Model;
 

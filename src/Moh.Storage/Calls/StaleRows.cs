@@ -1,5 +1,6 @@
 using System.Data.Common;
 using Moh.Queues.Records;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.Calls;

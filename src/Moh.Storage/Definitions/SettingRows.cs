@@ -1,7 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
-using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
 

@@ -56,7 +56,7 @@ internal sealed class MySqlEngine(ServerUrl url, TableNames tables) : ServerEngi
         new DbContextOptionsBuilder<MohContext>().UseMySql(
             connection,
             new MySqlServerVersion(new Version(5, 7, 44)),
-            mysql => mysql.MigrationsAssembly("Moh.Migrations.MySql").MigrationsHistoryTable(MohContext.HistoryTable)).Options,
+            mysql => mysql.MigrationsAssembly("Moh.Migrations.MySql").MigrationsHistoryTable(MohContext.MigrationTable)).Options,
         tables,
         Shape);
 

@@ -1,6 +1,5 @@
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
-using Moh.Storage.Calls;
 using Moh.Storage.Model;
 using Npgsql;
 using static Npgsql.PostgresErrorCodes;
@@ -51,7 +50,7 @@ internal sealed class PostgresEngine(ServerUrl url, TableNames tables) : ServerE
         new DbContextOptionsBuilder<MohContext>().UseNpgsql(
             connection,
             contextOwnsConnection: true,
-            postgres => postgres.MigrationsAssembly("Moh.Migrations.Postgres").MigrationsHistoryTable(MohContext.HistoryTable)).Options,
+            postgres => postgres.MigrationsAssembly("Moh.Migrations.Postgres").MigrationsHistoryTable(MohContext.MigrationTable)).Options,
         tables,
         AddClusterTables);
 

@@ -59,7 +59,7 @@ internal sealed class Schema(Engine engine, MohContext context)
         [.. KamailioTables.Where(table => IsMissing(table.Table, table.Columns.Select(column => column.Name)))];
 
     private List<string> Applied() =>
-        Has(MohContext.HistoryTable) ? _connection.Column($"""SELECT "MigrationId" FROM {MohContext.HistoryTable} ORDER BY 1""") : [];
+        Has(MohContext.MigrationTable) ? _connection.Column($"""SELECT "MigrationId" FROM {MohContext.MigrationTable} ORDER BY 1""") : [];
 
     private List<string> Pending(List<string> known)
     {
@@ -81,7 +81,7 @@ internal sealed class Schema(Engine engine, MohContext context)
         var assembly = context.GetService<IMigrationsAssembly>();
         var migration = assembly.CreateMigration(assembly.Migrations[id], context.Database.ProviderName!);
         var model = context.GetService<IModelRuntimeInitializer>().Initialize(migration.TargetModel);
-        if (!Has(MohContext.HistoryTable))
+        if (!Has(MohContext.MigrationTable))
             engine.Alter(_connection, history.GetCreateScript());
 
         // MySQL's provider would set the character set of the whole database, which may be Kamailio's.

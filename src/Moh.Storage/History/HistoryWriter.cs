@@ -1,5 +1,6 @@
 using Moh.Queues.Records;
 using Moh.Storage.Calls;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.History;

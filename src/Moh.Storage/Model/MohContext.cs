@@ -11,7 +11,7 @@ namespace Moh.Storage.Model;
 internal sealed class MohContext(DbContextOptions<MohContext> options, TableNames tables, Action<ModelBuilder>? shapeForEngine = null)
     : DbContext(options)
 {
-    public const string HistoryTable = "moh_migrations";
+    public const string MigrationTable = "moh_migrations";
     public const string WholeCallTable = "moh_calls";
     public const string SettingTable = "moh_queue_settings";
     public const string OperatorTable = "moh_operators";
@@ -20,7 +20,7 @@ internal sealed class MohContext(DbContextOptions<MohContext> options, TableName
 
     public static IReadOnlyList<string> OwnTables { get; } =
     [
-        HistoryTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table,
+        MigrationTable, WholeCallTable, SettingTable, OperatorTable, HistoryRow.Table, ZrtpIdentityRow.Table, ZrtpPeerRow.Table, SavedCallRow.Table,
         NoteRow.Table, NodeRow.Table, ClaimRow.Table, RequestRow.Table,
     ];
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Moh.Storage.Calls;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
 namespace Moh.Storage.Operators;

@@ -29,7 +29,7 @@ internal sealed class SqliteEngine(string path, TableNames tables) : Engine(path
         new DbContextOptionsBuilder<MohContext>().UseSqlite(
             connection,
             contextOwnsConnection: true,
-            sqlite => sqlite.MigrationsAssembly("Moh.Migrations.Sqlite").MigrationsHistoryTable(MohContext.HistoryTable)).Options,
+            sqlite => sqlite.MigrationsAssembly("Moh.Migrations.Sqlite").MigrationsHistoryTable(MohContext.MigrationTable)).Options,
         tables);
 
     public override MohContext ContextOn(DbConnection connection) => Context(connection, Tables);

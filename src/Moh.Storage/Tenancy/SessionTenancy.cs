@@ -1,6 +1,5 @@
 using System.Data.Common;
 using System.Security.Cryptography;
-using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 
 namespace Moh.Storage.Tenancy;

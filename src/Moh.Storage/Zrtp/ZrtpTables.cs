@@ -2,7 +2,6 @@ using System.Data.Common;
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
-using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
 

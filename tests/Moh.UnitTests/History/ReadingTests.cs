@@ -4,7 +4,6 @@ using Moh.Queues.Records;
 using Moh.Queues.Reports;
 using Moh.Server.History;
 using Moh.Server.Hosting;
-using Moh.Storage;
 using Moh.Storage.History;
 using Moh.Testing;
 using Moh.UnitTests.Storage;

@@ -1,5 +1,6 @@
 using System.Runtime.Versioning;
 using Moh.Storage;
+using Moh.Storage.Sqlite;
 
 namespace Moh.UnitTests.Storage;
 

@@ -1,6 +1,6 @@
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
-using Moh.Storage;
+using Moh.Storage.Journal;
 using Moh.Testing;
 using Moh.UnitTests.History;
 

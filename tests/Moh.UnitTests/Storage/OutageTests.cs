@@ -4,6 +4,7 @@ using Moh.Storage;
 using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 using Moh.Storage.History;
+using Moh.Storage.Journal;
 using Moh.Testing;
 
 namespace Moh.UnitTests.Storage;

@@ -1,4 +1,4 @@
-namespace Moh.Storage.Calls;
+namespace Moh.Storage.Journal;
 
 /// <summary>Says how long changes gather before the next write: hardly at all when writes are few or cheap, and 50 ms under load.</summary>
 internal sealed class Pace

@@ -1,9 +1,8 @@
 using System.Collections.Concurrent;
-using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
-namespace Moh.Storage;
+namespace Moh.Storage.Calls;
 
 /// <summary>This node's live state that belongs to no call. Holds the latest of each note until the journal has written it.</summary>
 internal sealed class SavedNotes(DatabaseThread thread, string node)

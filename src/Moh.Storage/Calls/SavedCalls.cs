@@ -2,10 +2,10 @@ using System.Data.Common;
 using Microsoft.Extensions.Logging;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
-using Moh.Storage.Calls;
+using Moh.Storage.Engines;
 using Moh.Storage.Model;
 
-namespace Moh.Storage;
+namespace Moh.Storage.Calls;
 
 /// <summary>The calls that an earlier run of this node left behind.</summary>
 internal sealed partial class SavedCalls(DatabaseThread thread, string node, ILogger logger)

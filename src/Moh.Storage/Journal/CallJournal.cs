@@ -10,7 +10,7 @@ using Moh.Storage.History;
 using Moh.Storage.Operators;
 using Moh.Storage.Zrtp;
 
-namespace Moh.Storage;
+namespace Moh.Storage.Journal;
 
 /// <summary>Writes live and ended calls to the database behind their backs: in batches, and later if the database fails.</summary>
 internal sealed partial class CallJournal : ICallJournal, IAsyncDisposable

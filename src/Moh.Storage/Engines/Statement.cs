@@ -1,7 +1,6 @@
 using System.Data.Common;
-using Moh.Storage.Engines;
 
-namespace Moh.Storage.Calls;
+namespace Moh.Storage.Engines;
 
 /// <summary>SQL that is compiled once and run many times. Its parameters are @p0, @p1 and so on.</summary>
 internal sealed class Statement : IDisposable

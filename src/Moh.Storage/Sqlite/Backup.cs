@@ -1,10 +1,8 @@
 using Microsoft.Data.Sqlite;
-using Moh.Storage.Calls;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
-using Moh.Storage.Sqlite;
 
-namespace Moh.Storage;
+namespace Moh.Storage.Sqlite;
 
 /// <summary>
 /// Copies a SQLite database as it is at one moment. Live calls are left out: a server on the restored copy would otherwise ring callers

@@ -1,12 +1,10 @@
 using Microsoft.EntityFrameworkCore;
 using Moh.Queues.Definitions;
-using Moh.Storage.Calls;
-using Moh.Storage.Definitions;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
 using Moh.Storage.Operators;
 
-namespace Moh.Storage;
+namespace Moh.Storage.Definitions;
 
 /// <summary>The usable queues in the order of their ids, and a sentence for each row that was left out.</summary>
 internal sealed record QueueRows(IReadOnlyList<QueueDefinition> Queues, IReadOnlyList<string> Problems)

@@ -1,7 +1,6 @@
 using System.Data.Common;
-using Moh.Storage.Engines;
 
-namespace Moh.Storage.Calls;
+namespace Moh.Storage.Engines;
 
 /// <summary>
 /// One transaction of many small statements. A server gets them in a few round trips. SQLite, which has none, compiles each text once.

@@ -1,11 +1,9 @@
 using System.Data.Common;
 using Moh.Queues.Reports;
-using Moh.Storage.Calls;
 using Moh.Storage.Engines;
-using Moh.Storage.History;
 using Moh.Storage.Model;
 
-namespace Moh.Storage;
+namespace Moh.Storage.History;
 
 /// <summary>
 /// Reads and prunes the history in short steps, one at a time, between which the journal has its turn.
