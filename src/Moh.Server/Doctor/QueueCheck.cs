@@ -2,7 +2,7 @@ using Moh.Audio;
 using Moh.Audio.Codecs;
 using Moh.Server.Queues;
 using Moh.Server.Settings;
-using Moh.Storage;
+using Moh.Storage.Definitions;
 
 namespace Moh.Server.Doctor;
 

@@ -4,7 +4,7 @@ using Moh.Calls;
 using Moh.Server.Hosting;
 using Moh.Server.Queues;
 using Moh.Server.Settings;
-using Moh.Storage;
+using Moh.Storage.Definitions;
 
 namespace Moh.Server.Doctor;
 
