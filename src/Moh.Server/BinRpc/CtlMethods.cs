@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Moh.Calls.Operations;
-using Moh.Server.Hosting;
 using Moh.Server.Operations;
 
 namespace Moh.Server.BinRpc;
@@ -51,7 +50,7 @@ internal sealed partial class CtlMethods(OperationTable operations, IReadOnlyLis
     private IEnumerable<Operation> All(CtlEnd from, CtlEnd to) =>
     [
         Telling("core.uptime", "Tells when the server started.", Uptime),
-        Telling("core.version", "Tells the server's version.", () => $"moh {HostLog.Version}"),
+        Telling("core.version", "Tells the server's version.", () => $"moh {Release.Version}"),
         Telling("ctl.connections", "Counts the open binrpc connections.", () => connections()),
         Telling("ctl.listen", "Lists the listeners.", () => listeners.SelectMany(end => new[] { end.Protocol, end.Transport, end.Name, end.Port })),
         Telling("ctl.who", "Describes this connection.", () => new[] { to.Protocol, to.Transport, from.Name, from.Port, to.Name, to.Port }),

@@ -1,4 +1,3 @@
-using Moh.Server.Hosting;
 using Moh.Server.Settings;
 using Moh.Storage;
 using Moh.Storage.Cluster;
@@ -17,7 +16,7 @@ internal sealed class Membership : IAsyncDisposable
     private Membership(MohSettings settings, string name, ILoggerFactory logs)
     {
         Log = new(logs.CreateLogger<ClusterLog>());
-        Store = new(settings.Database, name, HostLog.Version);
+        Store = new(settings.Database, name, Release.Version);
         Tenure = new(settings.Cluster.Lease, TimeProvider.System);
         Lease = new(Store, Tenure, Log);
     }

@@ -1,6 +1,6 @@
 using Moh.Queues.Hours;
 using Moh.Server.Cluster;
-using Moh.Server.Hosting;
+using Moh.Server.Scheduling;
 using Moh.Storage;
 using Moh.Storage.History;
 

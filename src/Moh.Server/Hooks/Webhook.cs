@@ -4,7 +4,6 @@ using System.Text;
 using System.Text.Json;
 using Moh.Calls.Events;
 using Moh.Queues.Records;
-using Moh.Server.Hosting;
 using Moh.Server.Operations;
 using Moh.Server.Settings;
 
@@ -51,7 +50,7 @@ internal sealed class Webhook(HookSettings settings, TimeProvider time) : IDispo
         byte[] signed = [.. Encoding.ASCII.GetBytes($"{timestamp}."), .. body];
         using var request =
             new HttpRequestMessage(HttpMethod.Post, url) { Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } } };
-        request.Headers.TryAddWithoutValidation("User-Agent", $"Moh/{HostLog.Version}");
+        request.Headers.TryAddWithoutValidation("User-Agent", $"Moh/{Release.Version}");
         request.Headers.Add("X-Moh-Delivery", id.ToString());
         request.Headers.Add("X-Moh-Timestamp", timestamp);
         request.Headers.Add(

@@ -7,11 +7,9 @@ namespace Moh.Server.Hosting;
 /// <summary>What the server says as it starts and stops.</summary>
 internal sealed partial class HostLog(ILogger<HostLog> log)
 {
-    public static string Version { get; } = typeof(HostLog).Assembly.GetName().Version!.ToString(3);
-
     public void Starting(string? settingsFile, Database database)
     {
-        LogStarting(Version, settingsFile ?? "the built-in defaults", database.Location, database.Created ? " (new)" : "");
+        LogStarting(Release.Version, settingsFile ?? "the built-in defaults", database.Location, database.Created ? " (new)" : "");
         if (database.WorldReadable is { Count: > 0 } files)
             Warn($"Every user of this machine may read the database, which holds ZRTP secrets. Run chmod o-rw on {string.Join(" and ", files)}.");
     }

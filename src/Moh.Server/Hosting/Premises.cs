@@ -4,6 +4,7 @@ using Moh.Server.BinRpc;
 using Moh.Server.Operations;
 using Moh.Server.Operators;
 using Moh.Server.Queues;
+using Moh.Server.Scheduling;
 using Moh.Server.Settings;
 using Moh.Sip.Runtime;
 using Moh.Storage;

@@ -8,6 +8,7 @@ using Moh.Server.Hooks;
 using Moh.Server.Logging;
 using Moh.Server.Monitoring;
 using Moh.Server.Queues;
+using Moh.Server.Scheduling;
 using Moh.Server.Settings;
 using Moh.Server.Zrtp;
 using Moh.Sip;

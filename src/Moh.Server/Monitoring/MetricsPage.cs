@@ -3,7 +3,6 @@ using System.Globalization;
 using Moh.Media;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
-using Moh.Server.Hosting;
 using Moh.Storage.Journal;
 
 namespace Moh.Server.Monitoring;
@@ -15,7 +14,7 @@ internal static class MetricsPage
     public static string Write(CallReading? calls, bool pacing, MediaCounters media, CallJournal journal)
     {
         var page = new Exposition();
-        page.Gauge("moh_build_info", "The version that runs.").Add(1, ("version", HostLog.Version));
+        page.Gauge("moh_build_info", "The version that runs.").Add(1, ("version", Release.Version));
         page.Gauge("moh_signalling_up", "Whether the signalling loop answers.").Add(calls is not null);
         page.Gauge("moh_pacing_up", "Whether every pacing thread answers.").Add(pacing);
         if (calls is not null)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Moh.Queues.Hours;
 using Moh.Queues.Settings;
-using Moh.Server.Hosting;
+using Moh.Server.Scheduling;
 
 namespace Moh.Server.Queues;
 

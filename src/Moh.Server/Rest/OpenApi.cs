@@ -2,7 +2,6 @@ using System.Reflection;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.WebUtilities;
 using Moh.Queues.Settings;
-using Moh.Server.Hosting;
 using Moh.Server.Operations;
 
 namespace Moh.Server.Rest;
@@ -19,7 +18,7 @@ internal sealed class OpenApi
         return new()
         {
             ["openapi"] = "3.1.0",
-            ["info"] = new JsonObject { ["title"] = "Moh", ["version"] = HostLog.Version },
+            ["info"] = new JsonObject { ["title"] = "Moh", ["version"] = Release.Version },
             ["servers"] = new JsonArray(new JsonObject { ["url"] = RestApi.Root }),
             ["security"] = new JsonArray(new JsonObject { ["token"] = new JsonArray() }, new JsonObject()),
             ["paths"] = Map(

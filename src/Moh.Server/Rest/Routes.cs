@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Moh.Calls.Operations;
 using Moh.Queues.Records;
-using Moh.Server.Hosting;
 using Moh.Server.Operations;
 
 namespace Moh.Server.Rest;
@@ -52,7 +51,7 @@ internal static class Routes
                 ReplyMediaType = EventStreams.ContentType,
             },
             new("GET", "/session", "session", "Says what the token may do, and gives the server's version and time.", request =>
-                Json(new SessionReply(request.Access.Text(), HostLog.Version, time.GetUtcNow().UtcDateTime)))
+                Json(new SessionReply(request.Access.Text(), Release.Version, time.GetUtcNow().UtcDateTime)))
             {
                 Replies = [typeof(SessionReply)],
             },

@@ -3,10 +3,11 @@ using Microsoft.Extensions.Time.Testing;
 using Moh.Queues.Records;
 using Moh.Queues.Reports;
 using Moh.Server.History;
-using Moh.Server.Hosting;
+using Moh.Server.Scheduling;
 using Moh.Storage.History;
 using Moh.Testing;
 using Moh.UnitTests.Storage;
+
 using static Moh.UnitTests.History.Past;
 
 namespace Moh.UnitTests.History;

@@ -1,8 +1,8 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
 using Moh.Queues.Settings;
-using Moh.Server.Hosting;
 using Moh.Server.Queues;
+using Moh.Server.Scheduling;
 using Moh.Testing;
 
 namespace Moh.UnitTests.Hours;

@@ -1,7 +1,7 @@
 using System.Threading.Channels;
 using Quartz;
 
-namespace Moh.Server.Hosting;
+namespace Moh.Server.Scheduling;
 
 /// <summary>Runs work at times of the wall clock, through Quartz. Quartz starts in the background, when the first work is set.</summary>
 internal sealed partial class Calendar : IAsyncDisposable
