@@ -1,6 +1,7 @@
 using System.Threading.Channels;
 using Moh.Calls.Events;
 using Moh.Queues.Records;
+using Moh.Server.Outbound;
 using Moh.Server.Settings;
 
 namespace Moh.Server.Hooks;

@@ -5,6 +5,7 @@ using System.Text.Json;
 using Moh.Calls.Events;
 using Moh.Queues.Records;
 using Moh.Server.Operations;
+using Moh.Server.Outbound;
 using Moh.Server.Settings;
 
 namespace Moh.Server.Hooks;
@@ -14,11 +15,7 @@ internal sealed class Webhook(HookSettings settings, TimeProvider time) : IDispo
 {
     private const int LongestPauseSeconds = 60;
 
-    private readonly HttpClient _client = new(
-        new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = false, PooledConnectionLifetime = TimeSpan.FromMinutes(2) })
-    {
-        Timeout = settings.Timeout,
-    };
+    private readonly HttpClient _client = DirectHttp.NewClient(settings.Timeout);
 
     /// <summary>Returns why the event was not delivered, or null.</summary>
     public async Task<string?> DeliverAsync(CallEvent happened, CallVariables variables, CancellationToken stop)
@@ -48,8 +45,8 @@ internal sealed class Webhook(HookSettings settings, TimeProvider time) : IDispo
     {
         var timestamp = time.GetUtcNow().ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
         byte[] signed = [.. Encoding.ASCII.GetBytes($"{timestamp}."), .. body];
-        using var request =
-            new HttpRequestMessage(HttpMethod.Post, url) { Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } } };
+        using var request = new HttpRequestMessage(HttpMethod.Post, url);
+        request.Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } };
         request.Headers.TryAddWithoutValidation("User-Agent", $"Moh/{Release.Version}");
         request.Headers.Add("X-Moh-Delivery", id.ToString());
         request.Headers.Add("X-Moh-Timestamp", timestamp);

@@ -1,7 +1,7 @@
 using Moh.Calls.Events;
 using Moh.Calls.Lookups;
 using Moh.Queues.Settings;
-using Moh.Server.Hooks;
+using Moh.Server.Outbound;
 
 namespace Moh.Server.Lookups;
 

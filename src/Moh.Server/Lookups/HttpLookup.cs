@@ -3,15 +3,14 @@ using System.Text;
 using Moh.Calls.Events;
 using Moh.Calls.Lookups;
 using Moh.Queues.Settings;
-using Moh.Server.Hooks;
+using Moh.Server.Outbound;
 
 namespace Moh.Server.Lookups;
 
 /// <summary>Asks with GET, and reads JSON.</summary>
 internal sealed class HttpLookup(UrlTemplate url, string? authorization, LookupFields fields) : ILookupSource
 {
-    private static readonly Lazy<HttpClient> Client = new(() => new(
-        new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = false, PooledConnectionLifetime = TimeSpan.FromMinutes(1) }));
+    private static readonly Lazy<HttpClient> Client = new(() => DirectHttp.NewClient());
 
     public async Task<Parsed<CallerFacts>> AskAsync(CallVariables call, CancellationToken stop)
     {

@@ -4,7 +4,6 @@ using System.Text;
 using Moh.Calls.Events;
 using Moh.Calls.Lookups;
 using Moh.Queues.Settings;
-using Moh.Server.Settings;
 
 namespace Moh.Server.Lookups;
 

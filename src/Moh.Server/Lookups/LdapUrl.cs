@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Moh.Queues.Settings;
 using Moh.Queues.Templates;
-using Moh.Server.Settings;
 
 namespace Moh.Server.Lookups;
 
@@ -15,7 +14,7 @@ internal sealed partial record LdapUrl(
     public static Parsed<LdapUrl> Parse(string text)
     {
         var match = Shape().Match(text);
-        if (!match.Success || Values.AdvertisedHost(match.Groups["server"].Value).Value is not { } server)
+        if (!match.Success || HostAndPort.Parse(match.Groups["server"].Value).Value is not { } server)
             return new Rejected("it is not a URL such as ldaps://ldap.example.com/dc=example,dc=com??sub?(telephoneNumber=$fU).");
 
         string[] parts = [.. match.Groups["rest"].Value.Split('?'), "", "", "", ""];

@@ -1,6 +1,5 @@
 using System.Net;
 using Moh.Queues.Settings;
-using Moh.Server.Settings;
 
 namespace Moh.Server.Prompts;
 
@@ -8,7 +7,7 @@ namespace Moh.Server.Prompts;
 internal sealed record AllowedHost(string Host, int? Port)
 {
     public static Parsed<AllowedHost> Parse(string text) =>
-        Values.AdvertisedHost(text).Value is { } named
+        HostAndPort.Parse(text).Value is { } named
             ? new AllowedHost(named.Host, named.Port)
             : new Rejected($"\"{text}\" is not a host or host:port, such as prompts.example.com or 192.0.2.7:8080.");
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Calls.Announcements;
+using Moh.Server.Outbound;
 
 namespace Moh.Server.Prompts;
 
@@ -10,13 +11,7 @@ internal sealed class Downloader(IReadOnlyList<AllowedHost> hosts, TimeProvider 
     public const int MaxRedirects = 3;
     public static readonly TimeSpan TimeLimit = TimeSpan.FromSeconds(10);
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler
-    {
-        AllowAutoRedirect = false,
-        UseCookies = false,
-        UseProxy = false,
-        PooledConnectionLifetime = TimeSpan.FromMinutes(1),
-    });
+    private readonly HttpClient _http = DirectHttp.NewClient();
 
     public bool Allows(Uri url) => hosts.Any(host => host.Allows(url));
 

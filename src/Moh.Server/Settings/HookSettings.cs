@@ -2,7 +2,7 @@ using Moh.Calls.Events;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
 using Moh.Queues.Templates;
-using Moh.Server.Hooks;
+using Moh.Server.Outbound;
 
 namespace Moh.Server.Settings;
 

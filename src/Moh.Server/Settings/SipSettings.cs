@@ -9,7 +9,7 @@ internal sealed class SipSettings
     public SipSettings(SettingsReader read)
     {
         Listen = read.List("Sip:Listen", ["udp:0.0.0.0:5060", "tcp:0.0.0.0:5060"], ParseListener);
-        AdvertisedAddress = read.Optional("Sip:AdvertisedAddress", Values.AdvertisedHost);
+        AdvertisedAddress = read.Optional("Sip:AdvertisedAddress", HostAndPort.Parse);
         TrustedNetworks = read.List(
             "Sip:TrustedNetworks", ["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1/128", "fc00::/7"], Addresses.Network);
         Callers = new(read, "Sip");

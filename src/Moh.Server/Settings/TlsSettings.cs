@@ -16,7 +16,7 @@ internal sealed class TlsSettings
             ClientCertificates = read.One("Tls:ClientCertificates", ClientCertificates.Off, ParseMode),
             AllowWildcards = read.One("Tls:AllowWildcards", false, Scalars.Switch),
         };
-        AdvertisedAddress = read.Optional("Tls:AdvertisedAddress", Values.AdvertisedHost);
+        AdvertisedAddress = read.Optional("Tls:AdvertisedAddress", HostAndPort.Parse);
 
         if (Options is { Key: not null, Certificate: null })
             read.Report("Tls:Certificate", "Tls:Key is set, but Tls:Certificate is not. Give the PEM file of the certificate too.");

@@ -2,7 +2,7 @@ using System.Text;
 using Moh.Queues.Settings;
 using Moh.Queues.Templates;
 using Moh.Server.BinRpc;
-using Moh.Server.Hooks;
+using Moh.Server.Outbound;
 
 namespace Moh.UnitTests.Fuzzing;
 

@@ -1,4 +1,4 @@
-using Moh.Server.Hooks;
+using Moh.Server.Outbound;
 using Moh.Testing;
 
 namespace Moh.UnitTests.Hooks;

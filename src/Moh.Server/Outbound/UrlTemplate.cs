@@ -1,7 +1,7 @@
 using Moh.Queues.Settings;
 using Moh.Queues.Templates;
 
-namespace Moh.Server.Hooks;
+namespace Moh.Server.Outbound;
 
 /// <summary>An HTTP URL with pseudo-variables in its path or query. No value can lead to another server or folder.</summary>
 internal sealed class UrlTemplate

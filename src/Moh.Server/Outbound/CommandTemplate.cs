@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using Moh.Queues.Settings;
 using Moh.Queues.Templates;
 
-namespace Moh.Server.Hooks;
+namespace Moh.Server.Outbound;
 
 /// <summary>
 /// A program and its arguments, with pseudo-variables in the arguments. No value can become a program, an option or a second argument.

@@ -3,7 +3,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Moh.Server.Hooks;
+namespace Moh.Server.Outbound;
 
 /// <summary>
 /// <paramref name="Problem"/> is null where the command ended in time with status 0. <paramref name="IsCut"/> says that it printed more
