@@ -25,7 +25,7 @@ internal sealed class Node : ICluster, IDisposable
     private readonly Mirror _mirror;
     private readonly Claims _claims;
     private readonly Courier _courier;
-    private readonly Inbox _inbox;
+    private readonly ErrandRunner _errands;
     private readonly Adoption _adoption;
     private readonly Chore _announcing;
     private readonly Chore _reloading;
@@ -42,7 +42,7 @@ internal sealed class Node : ICluster, IDisposable
         _mirror = new(member, loop, switchboard, _peers);
         _claims = new(member.Store.Claims, member.Tenure, () => _mirror.IsCurrent && member.Tenure.IsInContact, member.Log);
         _courier = new(member.Store.Requests, member.Tenure, member.Log, stop);
-        _inbox = new(member.Store.Requests, loop, switchboard, _peers, () => _mirror.IsCurrent, member.Log);
+        _errands = new(member.Store.Requests, loop, switchboard, _peers, () => _mirror.IsCurrent, member.Log);
         _adoption = new(member, _mirror, LoadAsync);
         Control = new Forwarding(loop, switchboard, _peers, _courier, () => _mirror.IsCurrent);
         journal.Disowned += _mirror.CallsChanged;
@@ -74,7 +74,7 @@ internal sealed class Node : ICluster, IDisposable
         _ = Task.WhenAll(
             ListenAsync(),
             _claims.RunAsync(_member.Lease.Interval, _stop),
-            _inbox.RunAsync(_stop),
+            _errands.RunAsync(_stop),
             _announcing.RunAsync(_member.Store.AnnounceDefinitionsAsync, never, _stop));
         _running = Task.WhenAll(_mirror.RunAsync(_stop), _adoption.RunAsync(_stop), _reloading.RunAsync(reload, never, _stop));
     }
@@ -165,7 +165,7 @@ internal sealed class Node : ICluster, IDisposable
     private void Listening()
     {
         _mirror.Gap();
-        _inbox.Ring();
+        _errands.Ring();
     }
 
     private void Heard(string channel, string payload)
@@ -185,7 +185,7 @@ internal sealed class Node : ICluster, IDisposable
                 _member.Lease.Hurry();
                 break;
             case Notices.Requests when payload == Name:
-                _inbox.Ring();
+                _errands.Ring();
                 break;
             case Notices.Replies:
                 _courier.Heard(payload);

@@ -1,7 +1,7 @@
 namespace Moh.Server.Cluster;
 
 /// <summary>A moment by both of a machine's clocks.</summary>
-internal readonly record struct Moment(long Steady, DateTimeOffset Wall);
+internal readonly record struct ClockReading(long Steady, DateTimeOffset Wall);
 
 /// <summary>
 /// What a node can know of its lease without asking. It counts from when a renewal was sent, so it ends here no later than in the database.
@@ -10,13 +10,13 @@ internal readonly record struct Moment(long Steady, DateTimeOffset Wall);
 internal sealed class Tenure(TimeSpan length, TimeProvider time)
 {
     private readonly Lock _gate = new();
-    private Moment? _renewed;
+    private ClockReading? _renewed;
     private long? _contactSince;
     private int _term;
 
     public TimeSpan Length => length;
 
-    public Moment Now => new(time.GetTimestamp(), time.GetUtcNow());
+    public ClockReading Now => new(time.GetTimestamp(), time.GetUtcNow());
 
     /// <summary>The steady clock stands still while a machine is suspended, and the wall clock can be set back. The faster one counts.</summary>
     public TimeSpan Remaining
@@ -48,7 +48,7 @@ internal sealed class Tenure(TimeSpan length, TimeProvider time)
         }
     }
 
-    public void Renewed(Moment sent)
+    public void Renewed(ClockReading sent)
     {
         lock (_gate)
         {

@@ -1,5 +1,4 @@
 using Moh.Calls;
-using Moh.Calls.Operations;
 using Moh.Media;
 using Moh.Server.BinRpc;
 using Moh.Server.Cluster;
@@ -30,7 +29,7 @@ internal sealed class Controls : IAsyncDisposable
     {
         var (database, logs, time) = (premises.Database, premises.Logs, TimeProvider.System);
         _ctl = premises.Ctl;
-        _edits = new(database.Queues, loader, node);
+        _edits = new(database.Queues, loader, node is null ? null : node.EditAsync);
         _operations = new(
         [
             .. new CallOperations(loop, switchboard, node?.Control ?? new LocalControl(loop, switchboard)).All,
@@ -40,10 +39,8 @@ internal sealed class Controls : IAsyncDisposable
                 database.History, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition.Name)), time).All,
             .. new ZrtpOperations(zrtp).All,
             .. new Drain(loop, switchboard, _drained.SetResult, logs.CreateLogger<Drain>()).All,
-            Operation.Reading(
-                "mohqueue.nodes", "Lists the nodes of the cluster.", [], _ => Task.FromResult<Result<NodeReply[]>>(node?.Nodes ?? [])),
-            Operation.Reading(
-                "mohqueue.server", "Says what this server runs with.", [], _ => Task.FromResult<Result<ServerReply>>(premises.Describe(media))),
+            .. new NodeOperations(node).All,
+            .. new ServerOperations(() => premises.Describe(media)).All,
         ]);
 
         switchboard.Events.Happened += _streams.Publish;

@@ -1,15 +1,9 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using Moh.Server.Operations;
 
 namespace Moh.Server.Http;
-
-internal enum Access
-{
-    None,
-    Read,
-    Full,
-}
 
 /// <summary>Lets in whoever has a token or, without one, any local program that is not a foreign web page.</summary>
 internal sealed class AccessRule(string? token, string? readToken = null)

@@ -1,5 +1,4 @@
 using Moh.Calls.Operations;
-using Moh.Server.Cluster;
 using Moh.Server.Queues;
 using Moh.Storage;
 using Moh.Storage.Definitions;
@@ -7,7 +6,8 @@ using Moh.Storage.Definitions;
 namespace Moh.Server.Operations;
 
 /// <summary>Runs changes to queues and operators in turn: each reads rows and writes them back, so two at once could undo each other.</summary>
-internal sealed class Edits(QueueStore store, QueueLoader loader, Node? node = null) : IDisposable
+/// <remarks>In a cluster, <paramref name="alone"/> runs a change while no other node makes one.</remarks>
+internal sealed class Edits(QueueStore store, QueueLoader loader, Func<Func<Task>, Task>? alone) : IDisposable
 {
     private readonly SemaphoreSlim _oneChange = new(1);
 
@@ -19,7 +19,7 @@ internal sealed class Edits(QueueStore store, QueueLoader loader, Node? node = n
         {
             Result<T> result = default;
             async Task ChangeAsync() => result = await change(await store.ReadAsync());
-            await (node?.EditAsync(ChangeAsync) ?? ChangeAsync());
+            await (alone?.Invoke(ChangeAsync) ?? ChangeAsync());
             await loader.RefreshAsync();
             return result;
         }

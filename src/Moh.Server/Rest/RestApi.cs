@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http.Features;
-using Moh.Server.Http;
 using Moh.Server.Operations;
 
 namespace Moh.Server.Rest;

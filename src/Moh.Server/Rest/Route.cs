@@ -1,4 +1,3 @@
-using Moh.Server.Http;
 using Moh.Server.Operations;
 
 namespace Moh.Server.Rest;

@@ -9,7 +9,8 @@ using Moh.Storage.Cluster;
 namespace Moh.Server.Cluster;
 
 /// <summary>Carries out what the other nodes ask of this one.</summary>
-internal sealed class Inbox(RequestTable table, SignallingLoop loop, Switchboard switchboard, Peers peers, Func<bool> isCurrent, ClusterLog log)
+internal sealed class ErrandRunner(
+    RequestTable table, SignallingLoop loop, Switchboard switchboard, Peers peers, Func<bool> isCurrent, ClusterLog log)
 {
     private const int ReplyTries = 20;
 
