@@ -4,6 +4,7 @@ using Moh.Calls.Events;
 using Moh.Calls.Lookups;
 using Moh.Calls.Operations;
 using Moh.Queues.Settings;
+using Moh.Sip.Runtime;
 
 namespace Moh.Server.Lookups;
 
@@ -20,7 +21,7 @@ internal sealed partial class CallerLookups : ICallerLookups
     public CallerLookups(IReadOnlyList<LookupDefinition> lookups, TimeProvider time, ILoggerFactory logs, CancellationToken stop)
     {
         (_time, _log, _stop) = (time, logs.CreateLogger<CallerLookups>(), stop);
-        _lanes = lookups.ToDictionary(lookup => lookup.Name, lookup => new Lane(lookup), StringComparer.OrdinalIgnoreCase);
+        _lanes = lookups.ToDictionary(lookup => lookup.Name, lookup => new Lane(lookup, time), StringComparer.OrdinalIgnoreCase);
         foreach (var lookup in lookups.Where(lookup => lookup.Source.Obstacle is not null))
             LogUnusable(lookup.Name, lookup.Source.Obstacle);
     }
@@ -32,14 +33,9 @@ internal sealed partial class CallerLookups : ICallerLookups
     public void Report(string lookup, CallView caller, string cause)
     {
         var lane = _lanes[lookup];
-        lock (lane)
-        {
-            lane.Problems++;
-            if (lane.ReportedAt is { } last && _time.GetElapsedTime(last) < ReportInterval)
-                return;
-            lane.ReportedAt = _time.GetTimestamp();
-            LogProblem(caller.Queue, lane.Lookup.Name, caller.CallId, CallVariables.Clean(cause), lane.Problems);
-        }
+        var count = lane.CountProblem();
+        if (lane.Warnings.IsDue(out _))
+            LogProblem(caller.Queue, lane.Lookup.Name, caller.CallId, CallVariables.Clean(cause), count);
     }
 
     private async Task<CallerFacts?> AskAsync(Lane lane, CallView caller, Invitation invitation)
@@ -76,14 +72,16 @@ internal sealed partial class CallerLookups : ICallerLookups
     [LoggerMessage(LogLevel.Warning, "Lookup {Lookup} cannot work: {Cause}")]
     private partial void LogUnusable(string lookup, string? cause);
 
-    private sealed class Lane(LookupDefinition lookup)
+    private sealed class Lane(LookupDefinition lookup, TimeProvider time)
     {
+        private long _problems;
+
         public LookupDefinition Lookup => lookup;
 
         public ConcurrencyLimiter Turns { get; } = new(new() { PermitLimit = lookup.Limits.Running, QueueLimit = lookup.Limits.Waiting });
 
-        public long Problems { get; set; }
+        public LogLimit Warnings { get; } = new(ReportInterval, time);
 
-        public long? ReportedAt { get; set; }
+        public long CountProblem() => Interlocked.Increment(ref _problems);
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Moh.Audio.Clips;
 using Moh.Audio.Library;
 using Moh.Calls;
@@ -17,20 +16,16 @@ internal sealed class QueuePrompts(PromptFolders folders, AudioLibrary library, 
 {
     public static readonly TimeSpan LookInterval = TimeSpan.FromSeconds(5);
 
-    // Prompts are short, so a round waits a little for new ones, and the first caller after a change hears them.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
-
     private Dictionary<(string? Folder, QueueSettings), Entry> _current = [];
     private Dictionary<(string? Folder, QueueSettings), Entry> _earlier = [];
     private PromptSearch? _search;
-    private long? _waitingSince;
+    private ConversionWait _wait = new();
     private long _lookedAt = time.GetTimestamp();
 
     /// <summary>Comes before each pass over all the queues. With <paramref name="lookNow"/> the disk is read even if that is not due.</summary>
     public void BeginRound(bool lookNow = false)
     {
-        (_search, _waitingSince) = (null, null);
+        (_search, _wait) = (null, new());
         if (!lookNow && time.GetElapsedTime(_lookedAt) < LookInterval)
             return;
 
@@ -46,11 +41,8 @@ internal sealed class QueuePrompts(PromptFolders folders, AudioLibrary library, 
         if (!_current.TryGetValue(key, out var entry) || entry.IsPending)
         {
             var before = entry ?? _earlier.GetValueOrDefault(key);
-            while ((entry = Find(setup.Definition, before?.Prompts ?? PromptSet.Empty)).IsPending && before is null && MayWait())
-            {
-                Thread.Sleep(PollInterval);
+            while ((entry = Find(setup.Definition, before?.Prompts ?? PromptSet.Empty)).IsPending && before is null && _wait.Pause())
                 _search = null;
-            }
 
             _current[key] = entry;
         }
@@ -62,8 +54,6 @@ internal sealed class QueuePrompts(PromptFolders folders, AudioLibrary library, 
 
     private static string? Joined(IEnumerable<string?> problems) =>
         string.Join("; ", problems.OfType<string>()) is { Length: > 0 } text ? text : null;
-
-    private bool MayWait() => Stopwatch.GetElapsedTime(_waitingSince ??= Stopwatch.GetTimestamp()) < Patience;
 
     private Entry Find(QueueDefinition queue, PromptSet before)
     {

@@ -1,20 +1,16 @@
-using System.Diagnostics;
 using Moh.Audio.Library;
 using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
+using Moh.Server.Prompts;
 
 namespace Moh.Server.Queues;
 
 /// <summary>Finds a queue's audio: in its own folder, in MohDir, or among the files that came with Moh.</summary>
 internal sealed class QueueAudio(AudioLibrary library, string mohDir, string baseFolder, string bundledFolder)
 {
-    // Long enough for a short file, so that its queue is active as soon as it is added. A whole round waits no longer.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
-
     private Dictionary<Request, SoundState> _round = [];
     private Dictionary<Request, SoundState> _lastRound = [];
-    private long? _waitingSince;
+    private ConversionWait _wait = new();
 
     /// <summary>Reads the disk, but only once a round for queues that share their audio.</summary>
     public SoundState Load(QueueDefinition queue)
@@ -23,22 +19,20 @@ internal sealed class QueueAudio(AudioLibrary library, string mohDir, string bas
         if (_round.TryGetValue(request, out var state))
             return state;
 
-        while ((state = Find(request)) is { Sound: null, IsPending: true } && MayWaitFor(request))
-            Thread.Sleep(PollInterval);
+        var isNew = _lastRound.GetValueOrDefault(request) is not { IsPending: true };
+        do
+            state = Find(request);
+        while (state is { Sound: null, IsPending: true } && isNew && _wait.Pause());
         return _round[request] = state;
     }
 
     /// <summary>Lets go of the audio that no queue asked for since the last call.</summary>
     public void EndRound()
     {
-        (_round, _lastRound, _waitingSince) = (_lastRound, _round, null);
+        (_round, _lastRound, _wait) = (_lastRound, _round, new());
         _round.Clear();
         library.Sweep();
     }
-
-    private bool MayWaitFor(Request request) =>
-        _lastRound.GetValueOrDefault(request) is not { IsPending: true }
-        && Stopwatch.GetElapsedTime(_waitingSince ??= Stopwatch.GetTimestamp()) < Patience;
 
     private SoundState Find(Request request)
     {

@@ -10,12 +10,13 @@ using Moh.Storage.Definitions;
 namespace Moh.Server.Queues;
 
 /// <summary>Keeps the running queues and operators in step with the database and the audio files, away from the signalling loop.</summary>
-internal sealed partial class QueueLoader(
+internal sealed class QueueLoader(
     Func<Task<QueueRows>> read, QueueAudio audio, QueuePrompts prompts, QueueHours hours, SettingsCheck check,
     OperatorLoader? operators, Action<IReadOnlyList<QueueSetup>> apply, Func<Action, Task> onLoop, ILogger<QueueLoader> log) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
+    private readonly QueueLog _log = new(log);
     private readonly SemaphoreSlim _oneRound = new(1);
     private QueueRows _rows = new([], []);
     private QueueDirectory.Address?[] _addresses = [];
@@ -36,7 +37,7 @@ internal sealed partial class QueueLoader(
             }
             catch (Exception error)
             {
-                LogRoundFailed(error);
+                _log.RoundFailed(error);
             }
         }
     }
@@ -61,7 +62,7 @@ internal sealed partial class QueueLoader(
                 await onLoop(steps);
             if (changed)
             {
-                LogChanges(setups);
+                _log.Changes(_applied, setups);
                 _applied = setups;
             }
 
@@ -83,19 +84,19 @@ internal sealed partial class QueueLoader(
         catch (StorageException error)
         {
             if (_failure != error.Message)
-                LogUnreadable(error.Message);
+                _log.Unreadable(error.Message);
             _failure = error.Message;
             return;
         }
 
         if (_failure is not null)
-            LogReadable();
+            _log.Readable();
         _failure = null;
         if (ReferenceEquals(rows, _rows))
             return;
 
         foreach (var problem in rows.Problems.Except(_rows.Problems))
-            LogBadRow(problem);
+            _log.BadRow(problem);
         _addresses = [.. rows.Queues.Select(queue => QueueDirectory.Address.Parse(queue.Uri))];
         _hasTwins = _addresses.Distinct().Count() < _addresses.Length;
         _unworkable = check.Problems(rows.Queues);
@@ -151,53 +152,4 @@ internal sealed partial class QueueLoader(
 
         return period.IsClosed ? setup with { IsClosed = true } : setup;
     }
-
-    private void LogChanges(QueueSetup[] setups)
-    {
-        var before = _applied.ToDictionary(setup => setup.Definition.Id);
-        foreach (var setup in setups)
-        {
-            var (queue, music, problem) = setup;
-            if (setup.IsClosed != (before.GetValueOrDefault(queue.Id)?.IsClosed ?? false))
-                LogHours(queue.Name, setup.IsClosed ? "closed" : "open");
-            if (before.Remove(queue.Id, out var old) && old.Problem == problem && (old.Music is null) == (music is null))
-                continue;
-            if (music is null)
-                LogInactive(queue.Name, problem);
-            else if (problem is not null)
-                LogImpaired(queue.Name, problem);
-            else
-                LogActive(queue.Name, queue.Uri);
-        }
-
-        foreach (var gone in before.Values)
-            LogRemoved(gone.Definition.Name);
-    }
-
-    [LoggerMessage(LogLevel.Information, "Queue {Queue} is active at {Uri}")]
-    private partial void LogActive(string queue, string uri);
-
-    [LoggerMessage(LogLevel.Warning, "Queue {Queue} is inactive: {Problem}")]
-    private partial void LogInactive(string queue, string? problem);
-
-    [LoggerMessage(LogLevel.Warning, "Queue {Queue} is active, but {Problem}")]
-    private partial void LogImpaired(string queue, string problem);
-
-    [LoggerMessage(LogLevel.Information, "Queue {Queue} is {State}")]
-    private partial void LogHours(string queue, string state);
-
-    [LoggerMessage(LogLevel.Information, "Queue {Queue} was removed")]
-    private partial void LogRemoved(string queue);
-
-    [LoggerMessage(LogLevel.Warning, "{Problem}")]
-    private partial void LogBadRow(string problem);
-
-    [LoggerMessage(LogLevel.Warning, "The queues cannot be read and stay as they are: {Problem}")]
-    private partial void LogUnreadable(string problem);
-
-    [LoggerMessage(LogLevel.Information, "The queues can be read again")]
-    private partial void LogReadable();
-
-    [LoggerMessage(LogLevel.Error, "Loading the queues failed")]
-    private partial void LogRoundFailed(Exception error);
 }
