@@ -43,8 +43,8 @@ internal static unsafe class Libldap
     private static void SetDefaults(string server, TimeSpan limit)
     {
         var set = (delegate* unmanaged<nint, int, void*, int>)NativeLibrary.GetExport(Library, "ldap_set_option");
-        var timeval =
-            stackalloc nint[] { (nint)(limit.Ticks / TimeSpan.TicksPerSecond), (nint)(limit.Ticks % TimeSpan.TicksPerSecond / TimeSpan.TicksPerMicrosecond) };
+        var (seconds, ticks) = Math.DivRem(limit.Ticks, TimeSpan.TicksPerSecond);
+        var timeval = stackalloc nint[] { (nint)seconds, (nint)(ticks / TimeSpan.TicksPerMicrosecond) };
         var never = stackalloc nint[] { -1, 0 };
         var (demand, milliseconds, probeSeconds) = (Demand, (int)limit.TotalMilliseconds, 5);
 

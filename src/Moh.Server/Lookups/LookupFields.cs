@@ -26,7 +26,7 @@ internal sealed record LookupFields(string? Name, string? Priority, string? Lang
             var root = document.RootElement;
             if (root.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array))
                 return new Rejected("the reply is not a JSON object");
-            if (All.FirstOrDefault(field => At(root, field).ValueKind is JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.True or JsonValueKind.False) is { } odd)
+            if (All.FirstOrDefault(field => IsOdd(At(root, field))) is { } odd)
                 return new Rejected($"{odd} in the reply is neither text nor a number");
             return From(field => At(root, field).ToString());
         }
@@ -56,6 +56,9 @@ internal sealed record LookupFields(string? Name, string? Priority, string? Lang
         string? Text(string? field) => field is not null && valueOf(field) is { } value
             && string.Concat(CallVariables.Clean(value).Trim().EnumerateRunes().Take(MaxTextLength)) is [_, ..] text ? text : null;
     }
+
+    private static bool IsOdd(JsonElement value) =>
+        value.ValueKind is JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.True or JsonValueKind.False;
 
     private static JsonElement At(JsonElement root, string path) => path.Split('.').Aggregate(root, (parent, step) => parent.ValueKind switch
     {

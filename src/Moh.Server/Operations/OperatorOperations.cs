@@ -43,9 +43,8 @@ internal sealed partial class OperatorOperations(
         var row = old with
         {
             Uri = given.Get(Uri) ?? old.Uri,
-            Queues = QueuesIn(given)
-            ?? old.Queues,
-            Tier = given.Get(Tier) is { } tier ? $"{tier}" : old.Tier
+            Queues = QueuesIn(given) ?? old.Queues,
+            Tier = given.Get(Tier) is { } tier ? $"{tier}" : old.Tier,
         };
         if (OperatorRules.Read(row).Problem is { } problem)
             return new Fault(FaultCode.BadParameter, $"The operator cannot be stored: {problem}");
@@ -55,16 +54,18 @@ internal sealed partial class OperatorOperations(
             : null;
     }
 
-    private Operation Presenting(
-        string method, string help, Presence presence) => Operation.Returning<OperatorReply>(method, help, [Name], async given =>
+    private Operation Presenting(string method, string help, Presence presence) =>
+        Operation.Returning(method, help, [Name], given => SetPresenceAsync(NameIn(given), presence));
+
+    private async Task<Result<OperatorReply>> SetPresenceAsync(string name, Presence presence)
     {
-        var changed = await loop.InvokeAsync(() => switchboard.SetPresence(NameIn(given), presence));
+        var changed = await loop.InvokeAsync(() => switchboard.SetPresence(name, presence));
         if (changed.Fault is not null)
             return changed.Fault;
         var reply = OperatorReply.Of(changed.Value!);
         LogPresence(reply.Name, reply.Presence);
         return reply;
-    });
+    }
 
     private async Task<Result<OperatorReply[]>> ListAsync() => (await loop.InvokeAsync(switchboard.Operators)).Select(OperatorReply.Of).ToArray();
 

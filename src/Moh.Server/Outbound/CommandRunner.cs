@@ -47,8 +47,8 @@ internal static partial class CommandRunner
         patience.CancelAfter(limit);
         using var output = process.StandardOutput;
         using var errors = process.StandardError;
-        var (printed, complained) = (ReadAsync(
-            output.BaseStream, maxOutputBytes, patience.Token), ReadAsync(errors.BaseStream, MaxErrorBytes, patience.Token));
+        var printed = ReadAsync(output.BaseStream, maxOutputBytes, patience.Token);
+        var complained = ReadAsync(errors.BaseStream, MaxErrorBytes, patience.Token);
         try
         {
             await Task.WhenAll(printed, complained, process.WaitForExitAsync(patience.Token)).WaitAsync(patience.Token);

@@ -53,7 +53,8 @@ internal sealed class CtlSettings
         {
             read.Report(
                 "Control:BinRpc",
-                $"Control:BinRpc: {remote.Address} is not on loopback, and binrpc has no authentication. To allow it, set Control:BinRpcAllowRemote.");
+                $"Control:BinRpc: {remote.Address} is not on loopback, and binrpc has no authentication. "
+                + "To allow it, set Control:BinRpcAllowRemote.");
             Listeners = [];
         }
     }

@@ -22,7 +22,18 @@ internal static class Continuation
 
         // Whoever lacks the secrets can neither replace them, prolong them, nor erase them by claiming to have no cache.
         if (continuity == Continuity.Mismatch)
-            return old! with { Uri = shortUri, Client = client, Sas = call.Sas, SeenAt = now, State = PeerState.Mismatch, Pending = secret, PendingExpiresAt = expiry };
+        {
+            return old! with
+            {
+                Uri = shortUri,
+                Client = client,
+                Sas = call.Sas,
+                SeenAt = now,
+                State = PeerState.Mismatch,
+                Pending = secret,
+                PendingExpiresAt = expiry,
+            };
+        }
 
         // rs2 comes from the entry as it is now, and not as the call found it, so that two calls at once each leave their secret.
         return secret is null ? null : new()

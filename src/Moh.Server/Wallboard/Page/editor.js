@@ -28,7 +28,8 @@ function settingRow(setting) {
   show($('code', row), setting.name);
   show($('small', row), setting.help);
   show($('.problem', row), setting.problem ?? '');
-  Object.assign($('input', row), { name: setting.name, placeholder: setting.default, defaultValue: setting.value === setting.default ? '' : setting.value });
+  const defaultValue = setting.value === setting.default ? '' : setting.value;
+  Object.assign($('input', row), { name: setting.name, placeholder: setting.default, defaultValue });
   return row;
 }
 

@@ -4,7 +4,13 @@ import { changed } from './dialog.js';
 import { $, notify, show } from './dom.js';
 import { PagedList } from './list.js';
 
-const ACTIVITIES = { idle: ['Free', 'good'], ringing: ['Ringing', 'warn'], talking: ['Talking', 'busy'], wrap_up: ['Wrapping up', 'busy'], back_off: ['Missed a call', 'bad'] };
+const ACTIVITIES = {
+  idle: ['Free', 'good'],
+  ringing: ['Ringing', 'warn'],
+  talking: ['Talking', 'busy'],
+  wrap_up: ['Wrapping up', 'busy'],
+  back_off: ['Missed a call', 'bad'],
+};
 const PRESENCES = { paused: ['Paused', 'warn'], logged_out: ['Logged out'] };
 const STEPS = { logged_in: ['Pause', 'pause'], paused: ['Resume', 'login'], logged_out: ['Log in', 'login'] };
 const list = new PagedList($('#operators'), { template: '#operator-row', size: 25, key: operator => operator.id, fill, turned: changed });
