@@ -33,9 +33,8 @@ internal sealed partial class CallerLookups : ICallerLookups
     public void Report(string lookup, CallView caller, string cause)
     {
         var lane = _lanes[lookup];
-        var count = lane.CountProblem();
-        if (lane.Warnings.IsDue(out _))
-            LogProblem(caller.Queue, lane.Lookup.Name, caller.CallId, CallVariables.Clean(cause), count);
+        if (lane.Warnings.IsDue(out var count))
+            LogProblem(caller.Queue, lane.Lookup.Name, caller.CallId, CallVariables.Clean(cause), lane.AddProblems(count));
     }
 
     private async Task<CallerFacts?> AskAsync(Lane lane, CallView caller, Invitation invitation)
@@ -82,6 +81,6 @@ internal sealed partial class CallerLookups : ICallerLookups
 
         public LogLimit Warnings { get; } = new(ReportInterval, time);
 
-        public long CountProblem() => Interlocked.Increment(ref _problems);
+        public long AddProblems(long count) => Interlocked.Add(ref _problems, count);
     }
 }
