@@ -1,4 +1,3 @@
-using Moh.Server.Hosting;
 
 namespace Moh.Server.Doctor;
 
@@ -13,8 +12,8 @@ internal static class ServerCheck
             yield return problem is null
                 ? Finding.Ok($"Moh {server.Version} runs as process {server.ProcessId}.")
                 : Finding.Failed($"Moh runs as process {server.ProcessId}, but is stuck: {problem}", "Read its log, and restart it.");
-            if (server.Version != HostLog.Version)
-                yield return Finding.Warning($"This command is Moh {HostLog.Version}, and the server is not.", "Restart it to finish the upgrade.");
+            if (server.Version != Release.Version)
+                yield return Finding.Warning($"This command is Moh {Release.Version}, and the server is not.", "Restart it to finish the upgrade.");
         }
         else if (other is not null)
         {

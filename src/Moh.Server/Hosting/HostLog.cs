@@ -7,8 +7,6 @@ namespace Moh.Server.Hosting;
 /// <summary>What the server says as it starts and stops.</summary>
 internal sealed partial class HostLog(ILogger<HostLog> log)
 {
-    public static string Version => Release.Version;
-
     public void Starting(string? settingsFile, Database database)
     {
         LogStarting(Release.Version, settingsFile ?? "the built-in defaults", database.Location, database.Created ? " (new)" : "");

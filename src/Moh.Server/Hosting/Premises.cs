@@ -17,7 +17,7 @@ internal sealed record Premises(LoadedSettings Loaded, Capacity Capacity, Ports 
     public MohSettings Settings => Loaded.Settings;
 
     public ServerReply Describe(MediaEngine media) => new(
-        HostLog.Version,
+        Release.Version,
         Environment.ProcessId,
         Loaded.File,
         Database.Location,
