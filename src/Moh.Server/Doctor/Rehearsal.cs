@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using Moh.Calls;
 using Moh.Server.Hosting;
 using Moh.Server.Queues;
+using Moh.Server.Scheduling;
 using Moh.Server.Settings;
 using Moh.Storage.Definitions;
 
