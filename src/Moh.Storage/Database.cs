@@ -49,8 +49,7 @@ internal sealed class Database : IAsyncDisposable
     /// <exception cref="StorageException">The database cannot be used. Its contents are as they were.</exception>
     public static async Task<Database> OpenAsync(DatabaseOptions options, ILoggerFactory loggers)
     {
-        if (options.Problems().ToList() is { Count: > 0 } problems)
-            throw new StorageException(string.Join(' ', problems));
+        options.ThrowIfInvalid();
 
         var engine = options.NewEngine();
         var thread = new DatabaseThread(engine, Tenant.Of(engine, options.Node));

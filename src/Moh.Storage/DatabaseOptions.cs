@@ -45,6 +45,13 @@ internal sealed partial record DatabaseOptions(string Url, string QueueTable, st
             : null,
     }.OfType<string>();
 
+    /// <exception cref="StorageException">There are <see cref="Problems"/>.</exception>
+    public void ThrowIfInvalid()
+    {
+        if (Problems().ToList() is { Count: > 0 } problems)
+            throw new StorageException(string.Join(' ', problems));
+    }
+
     /// <summary>Leaves out the URL, which a record would print with its password.</summary>
     public override string ToString() => $"{QueueTable}, {CallTable}";
 

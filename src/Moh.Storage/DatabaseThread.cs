@@ -81,7 +81,7 @@ internal sealed class DatabaseThread : IAsyncDisposable
     {
         using var tenant = _tenant;
         using var session = _session;
-        var quiet = tenant is SessionTenancy ? SessionTenancy.Heartbeat : Timeout.InfiniteTimeSpan;
+        var quiet = tenant?.Heartbeat ?? Timeout.InfiniteTimeSpan;
         while (!_line.IsCompleted)
         {
             if (_line.TryTake(out var work, quiet))

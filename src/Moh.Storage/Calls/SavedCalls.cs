@@ -10,8 +10,11 @@ namespace Moh.Storage.Calls;
 /// <summary>The calls that an earlier run of this node left behind.</summary>
 internal sealed partial class SavedCalls(DatabaseThread thread, string node, ILogger logger)
 {
+    /// <summary>What <see cref="StandingOf"/> takes.</summary>
+    public const string StandingColumns = """id, queue, call_id, status, is_ready, "rank", arrival""";
+
     /// <summary>What <see cref="Read"/> takes.</summary>
-    public const string Columns = """id, queue, call_id, status, is_ready, "rank", arrival, state, saved_at""";
+    public const string Columns = $"{StandingColumns}, state, saved_at";
 
     /// <summary>
     /// Gives this node's calls in their order. Their rows stay: <see cref="ICallJournal.Forget"/> or end each one that is not resumed.

@@ -18,7 +18,7 @@ internal readonly record struct Share(int Index, int Of)
 internal sealed class SharedCalls(Link link, string node)
 {
     private const string Saved = SavedCallRow.Table;
-    private const string Standing = "id, queue, call_id, status, is_ready, rank, arrival";
+    private const string Standing = SavedCalls.StandingColumns;
 
     /// <summary>Rows that may have become this node's, by a commit whose answer never came.</summary>
     private readonly HashSet<Guid> _doubtful = [];

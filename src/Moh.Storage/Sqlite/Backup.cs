@@ -20,8 +20,7 @@ internal static class Backup
     /// <exception cref="StorageException">No copy was made.</exception>
     public static void Make(DatabaseOptions options, string target, bool replace)
     {
-        if (options.Problems().ToList() is { Count: > 0 } problems)
-            throw new StorageException(string.Join(' ', problems));
+        options.ThrowIfInvalid();
         if (options.FilePath is not { } source)
         {
             throw new StorageException(

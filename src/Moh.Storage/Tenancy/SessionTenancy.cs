@@ -10,7 +10,7 @@ internal abstract class SessionTenancy(string location) : Tenant
     /// <summary>How long the lock of a host that has crashed or been cut off lasts.</summary>
     protected const int SilenceSeconds = 15;
 
-    public static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(SilenceSeconds / 3);
+    public override TimeSpan? Heartbeat => TimeSpan.FromSeconds(SilenceSeconds / 3);
 
     /// <summary>
     /// Names a second lock, by which this process knows its own connection. One that it has given up may live on in the server, and is

@@ -7,6 +7,9 @@ namespace Moh.Storage.Tenancy;
 /// <summary>Keeps a second process from the same calls, which both would resume. Its members run on the database's thread.</summary>
 internal abstract class Tenant : IDisposable
 {
+    /// <summary>How often an idle connection must speak to keep the lock, if it must.</summary>
+    public virtual TimeSpan? Heartbeat => null;
+
     /// <param name="engine">The database.</param>
     /// <param name="node">Empty outside a cluster.</param>
     public static Tenant Of(Engine engine, string node) => engine switch
