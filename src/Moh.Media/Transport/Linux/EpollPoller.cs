@@ -14,14 +14,9 @@ internal sealed class EpollPoller : IPoller
     /// <summary>A key press is six packets in one sweep, and three more as it ends. A port with more is not quiet.</summary>
     private const int MaxSweptPackets = 16;
 
-    private const int Readable = 1;
     private const int AddOperation = 1;
     private const int RemoveOperation = 2;
-    private const int NonBlocking = 0x800;
     private const int MaxEvents = 1024;
-
-    // A packet that arrives this close to the next tick waits for it, which saves a wake-up.
-    private static readonly TimeSpan ShortSleep = TimeSpan.FromMilliseconds(2);
 
     private static readonly TimeSpan SweepStep = TimeSpan.FromMilliseconds(20);
 
@@ -29,30 +24,20 @@ internal sealed class EpollPoller : IPoller
     private static readonly int EventSize = RuntimeInformation.ProcessArchitecture == Architecture.X64 ? 3 : 4;
     private static readonly int EventData = EventSize - 2;
 
-    private readonly int _epoll = Checked(Libc.EpollCreate(Libc.CloseOnExec));
-    private readonly int _wake = Checked(Libc.EventCreate(0, Libc.CloseOnExec | NonBlocking));
+    private readonly int _epoll = Libc.Checked(Libc.EpollCreate(Libc.CloseOnExec));
+    private readonly Sleeper _sleeper = new();
     private readonly Dictionary<int, UdpPort> _ports = [];
     private readonly Sweep _sweep = new();
     private readonly List<int> _swept = new(MaxEvents);
     private readonly int[] _events = new int[MaxEvents * EventSize];
     private readonly byte[] _buffer = new byte[UdpPort.MaxPacket];
     private readonly byte[] _source = new byte[28];
-    private State _state;
 
-    public EpollPoller() => Checked(Control(AddOperation, _wake));
-
-    private enum State
-    {
-        Awake,
-        Woken,
-
-        /// <summary>In a sleep that only a system call can end.</summary>
-        Asleep,
-    }
+    public EpollPoller() => Libc.Checked(Control(AddOperation, _sleeper.Bell));
 
     public void Add(UdpPort port)
     {
-        Checked(Control(AddOperation, port.Descriptor));
+        Libc.Checked(Control(AddOperation, port.Descriptor));
         _ports.Add(port.Descriptor, port);
     }
 
@@ -71,38 +56,21 @@ internal sealed class EpollPoller : IPoller
             _sweep.Add(port.Descriptor);
     }
 
-    public unsafe void Wait(TimeSpan? timeout)
-    {
-        if (!_sweep.IsEmpty && !(timeout < SweepStep))
-            timeout = SweepStep;
+    public void Wait(TimeSpan? timeout) => _sleeper.Sleep(_epoll, _sweep.IsEmpty || timeout < SweepStep ? timeout : SweepStep);
 
-        // ppoll, since epoll_wait counts in whole milliseconds.
-        var (seconds, ticks) = Math.DivRem(timeout.GetValueOrDefault().Ticks, TimeSpan.TicksPerSecond);
-        var timespec = stackalloc long[] { seconds, ticks * TimeSpan.NanosecondsPerTick };
-        Span<int> pollfd = [_epoll, Readable];
-        var isShort = timeout <= ShortSleep;
-        if (isShort || Interlocked.CompareExchange(ref _state, State.Asleep, State.Awake) != State.Woken)
-            Libc.Poll(pollfd, isShort ? 0u : 1u, timeout is null ? null : timespec, 0);
-        Interlocked.Exchange(ref _state, State.Awake);
-    }
-
-    public void Wake()
-    {
-        if (Interlocked.Exchange(ref _state, State.Woken) == State.Asleep)
-            Libc.EventWrite(_wake, 1);
-    }
+    public void Wake() => _sleeper.Wake();
 
     public int Receive(long now)
     {
-        Interlocked.Exchange(ref _state, State.Awake);
+        _sleeper.MarkAwake();
         var received = 0;
         var ready = Libc.EpollWait(_epoll, _events, MaxEvents, 0);
         for (var i = 0; i < ready; i++)
         {
             var descriptor = _events[(i * EventSize) + EventData];
-            if (descriptor == _wake)
+            if (descriptor == _sleeper.Bell)
             {
-                Libc.EventRead(_wake, out _);
+                _sleeper.Silence();
                 continue;
             }
 
@@ -119,11 +87,9 @@ internal sealed class EpollPoller : IPoller
 
     public void Dispose()
     {
-        Libc.Close(_wake);
+        _sleeper.Dispose();
         Libc.Close(_epoll);
     }
-
-    private static int Checked(int result) => result >= 0 ? result : throw new IOException($"Cannot watch RTP ports: {Libc.LastError}");
 
     private int Drain(UdpPort port, long now)
     {
@@ -146,7 +112,7 @@ internal sealed class EpollPoller : IPoller
 
     private int Control(int operation, int descriptor)
     {
-        Span<int> interest = [Readable, 0, 0, 0];
+        Span<int> interest = [Libc.Readable, 0, 0, 0];
         interest[EventData] = descriptor;
         return Libc.EpollControl(_epoll, operation, descriptor, interest);
     }

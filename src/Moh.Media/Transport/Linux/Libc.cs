@@ -5,7 +5,9 @@ namespace Moh.Media.Transport.Linux;
 /// <summary>The Linux calls that the framework does not offer.</summary>
 internal static unsafe partial class Libc
 {
-    public const int Interrupted = 4;
+    /// <summary>POLLIN and EPOLLIN.</summary>
+    public const short Readable = 1;
+
     public const int DontWait = 0x40;
     public const int CloseOnExec = 0x80000;
 
@@ -14,6 +16,9 @@ internal static unsafe partial class Libc
         OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64;
 
     public static string LastError => Marshal.GetLastPInvokeErrorMessage();
+
+    /// <summary>The result of a call that polling cannot do without.</summary>
+    public static int Checked(int result) => result >= 0 ? result : throw new IOException($"Cannot watch RTP ports: {LastError}");
 
     [LibraryImport("libc", EntryPoint = "syscall", SetLastError = true)]
     public static partial long Syscall(long number, long a, long b, long c = 0, long d = 0, long e = 0, long f = 0);

@@ -10,8 +10,6 @@ internal sealed class Sweep
 {
     public const int PeriodMs = 120;
 
-    private const short Readable = 1;
-
     private readonly List<Entry> _entries = [];
     private readonly Dictionary<int, int> _places = [];
     private int _next;
@@ -22,7 +20,7 @@ internal sealed class Sweep
     public void Add(int descriptor)
     {
         _places.Add(descriptor, _entries.Count);
-        _entries.Add(new(descriptor, Readable, Found: 0));
+        _entries.Add(new(descriptor, Libc.Readable, Found: 0));
     }
 
     public bool Remove(int descriptor)
