@@ -40,16 +40,16 @@ internal sealed class MediaStream : IMediaStream, IStreamWire
 
     public Action<char>? KeyPressed
     {
-        get => _session.KeyPressed;
-        set => _session.KeyPressed = value;
+        get => _session.Intake.KeyPressed;
+        set => _session.Intake.KeyPressed = value;
     }
 
     public uint Ssrc { get; }
 
     public Action<byte[]>? ZrtpReceived
     {
-        get => _session.ZrtpReceived;
-        set => _session.ZrtpReceived = value;
+        get => _session.Intake.ZrtpReceived;
+        set => _session.Intake.ZrtpReceived = value;
     }
 
     public Action? Authenticated

@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Moh.Audio.Clips;
 using Moh.Audio.Codecs;
-using Moh.Media.Learning;
 using Moh.Media.Pacing;
 using Moh.Media.Relays;
 using Moh.Media.Rtp;
@@ -13,25 +12,21 @@ namespace Moh.Media.Streams;
 /// <summary>
 /// One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.
 /// One thing feeds it at a time: a <see cref="KeySender"/> first, then a <see cref="Relay"/> while it is joined, and else the <see cref="Player"/>.
-/// All packets enter through <see cref="Receive"/>, and leave through <see cref="SendRtp"/> or <see cref="SendReport"/>,
-/// where the <see cref="SrtpGate"/> stands once the stream has been protected. Only ZRTP goes round it.
+/// All packets enter through the <see cref="Intake"/>, and leave through <see cref="SendRtp"/> or <see cref="SendReport"/>.
+/// The <see cref="SrtpGate"/> stands in both ways once the stream has been protected. Only ZRTP goes round it.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "Close ends the gate, on the pacing thread.")]
 internal sealed class RtpSession : Paced, IAudioSink
 {
     /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>
-    public const int CatchUpMs = 200;
+    private const int CatchUpMs = 200;
 
     private readonly IStreamWire _wire;
     private readonly Schedule _schedule;
     private readonly RtpTimeline _timeline;
     private readonly RtcpReporter _reporter;
-    private readonly RtpLatch _rtp;
-    private readonly RtcpLatch _rtcp;
     private readonly Player _player;
     private SrtpGate? _gate;
-    private ZrtpLatch? _zrtp;
-    private KeyDetector? _keys;
     private KeySender? _dialling;
     private RtpSession? _partner;
     private Relay? _relay;
@@ -51,12 +46,7 @@ internal sealed class RtpSession : Paced, IAudioSink
         _timeline = new RtpTimeline(start.Origin, now);
         _reporter = new RtcpReporter(_timeline, start.Origin.Cname);
         _player = new Player(start.Music);
-        _rtp = new RtpLatch(Keep);
-        _rtcp = new RtcpLatch(_rtp);
-        if (start.Rtp is { } peer)
-            _rtp.Recall(peer, secure: start.SendKey is not null && start.Receiving?.Ssrc is not null);
-        if (start.Rtcp is { } reports)
-            _rtcp.Recall(reports);
+        Intake = new Intake(start, Keep, Forward);
         if (start.SendKey is { } key)
             Gate.Inherit(key, start.SendFrom, start.Receiving, now);
         Keep(now);
@@ -65,9 +55,7 @@ internal sealed class RtpSession : Paced, IAudioSink
     /// <summary>The packets taken to be the peer's. Any thread may read it.</summary>
     public long Heard => Volatile.Read(ref _heard);
 
-    public Action<char>? KeyPressed { get; set; }
-
-    public Action<byte[]>? ZrtpReceived { get; set; }
+    public Intake Intake { get; }
 
     public Action? Authenticated { get; set; }
 
@@ -78,24 +66,9 @@ internal sealed class RtpSession : Paced, IAudioSink
     [MemberNotNullWhen(true, nameof(_route))]
     private bool MaySend => _route is { Sending: true, Rtp: not null } && _gate is not { MaySend: false };
 
-    // c=0.0.0.0 stops RTCP as well as RTP (RFC 3264 section 8.4).
-    private UdpAddress? ReportDestination => _route switch
-    {
-        { RtcpMux: true, Rtp: not null } => _rtp.Destination,
-        { RtcpMux: false, Rtcp: not null } => _rtcp.Destination,
-        _ => null,
-    };
-
     public void Route(StreamRoute next, long now)
     {
-        if (UdpAddress.From(next.Rtp) is { } address)
-        {
-            var resumed = next.Sending && _route is not { Sending: true, Rtp: not null };
-            _rtp.Arm(address, next.SipSource is { } host ? UdpAddress.From(host, 0) : null, resumed, now);
-        }
-
-        if (UdpAddress.From(next.Rtcp) is { } reportAddress)
-            _rtcp.Arm(reportAddress);
+        Intake.Arm(next, _route, now);
         if (_route is null)
             _reporter.Start(now);
 
@@ -118,7 +91,7 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     public void SendZrtp(ReadOnlySpan<byte> packet)
     {
-        if (_route?.Rtp is null || (_zrtp ??= new(_rtp)).Destination is not { } address)
+        if (_route?.Rtp is null || Intake.ZrtpDestination is not { } address)
             return;
 
         packet.CopyTo(_wire.Buffer);
@@ -185,22 +158,10 @@ internal sealed class RtpSession : Paced, IAudioSink
         if (_route is null)
             return;
 
-        if (port == StreamPort.Rtp && ZrtpLatch.IsZrtp(packet))
-        {
-            if (ZrtpReceived is { } reader && (_zrtp ??= new(_rtp)).Accept(source, now))
-                reader(packet.ToArray());
-        }
-        else if (_gate is null)
-        {
-            Take(_route, port, packet, source, authenticated: false, now);
-        }
-        else if (Rtcp.TryReadSender(packet, out _) is var isRtcp && (isRtcp || port == StreamPort.Rtp) && packet.Length <= UdpPort.MaxPacket)
-        {
-            Span<byte> plain = stackalloc byte[packet.Length];
-            var length = _gate.Open(packet, isRtcp, plain, now);
-            if (length > 0 || _gate.TakesClear)
-                Take(_route, port, length > 0 ? plain[..length] : packet, source, authenticated: length > 0, now);
-        }
+        var fromPeer = Intake.Receive(_route, _gate, port, packet, source, now);
+        FollowLatch();
+        if (fromPeer)
+            Volatile.Write(ref _heard, _heard + 1);
     }
 
     public override void Run(long now)
@@ -254,37 +215,10 @@ internal sealed class RtpSession : Paced, IAudioSink
         StartOrStop(now);
     }
 
-    private void Take(StreamRoute agreed, StreamPort port, ReadOnlySpan<byte> packet, in UdpAddress source, bool authenticated, long now)
+    private void Forward(StreamRoute agreed, in RtpHeader header, ReadOnlySpan<byte> payload, long now)
     {
-        var fromPeer = false;
-        if (Rtcp.TryReadSender(packet, out var ssrc))
-        {
-            fromPeer = port == StreamPort.Rtp ? source == _rtp.Destination : _rtcp.Accept(source, ssrc);
-        }
-        else if (port == StreamPort.Rtp && RtpHeader.TryRead(packet, out var header, out var payload))
-        {
-            _rtp.Weigh(source, authenticated, now);
-            fromPeer = _rtp.Accept(source, header, now);
-            if (fromPeer)
-                Hear(agreed, header, payload, source, now);
-        }
-
-        FollowLatch();
-        if (fromPeer)
-            Volatile.Write(ref _heard, _heard + 1);
-    }
-
-    private void Hear(StreamRoute agreed, in RtpHeader header, ReadOnlySpan<byte> payload, in UdpAddress source, long now)
-    {
-        if (agreed.IsDtmf(header.PayloadType, payload.Length))
-        {
-            if ((_keys ??= new()).Read(header, payload, now) is { } key)
-                KeyPressed?.Invoke(key);
-        }
-        else if (_partner is { MaySend: true, _dialling: null } && source == _rtp.Destination && agreed.CodecOf(header.PayloadType) is { } codec)
-        {
+        if (_partner is { MaySend: true, _dialling: null } && agreed.CodecOf(header.PayloadType) is { } codec)
             _partner._relay!.Forward(codec, header, payload, _partner._route, now);
-        }
     }
 
     private void Settle(bool renumbered, long now)
@@ -298,8 +232,8 @@ internal sealed class RtpSession : Paced, IAudioSink
         Keep(now);
     }
 
-    private void Keep(long now) =>
-        _wire.Keep(Checkpoint.Of(_wire.Moment, Math.Max(now, _wire.Now), _timeline, _route, _gate, _rtp.Sighting, _rtcp.Sighting, _player.Mark));
+    private void Keep(long now) => _wire.Keep(
+        Checkpoint.Of(_wire.Moment, Math.Max(now, _wire.Now), _timeline, _route, _gate, Intake.RtpSighting, Intake.RtcpSighting, _player.Mark));
 
     private void StartOrStop(long now)
     {
@@ -359,7 +293,7 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     private void SendReport(long now, bool goodbye)
     {
-        if (ReportDestination is { } address && _gate is not { MaySend: false })
+        if (Intake.ReportDestination(_route) is { } address && _gate is not { MaySend: false })
         {
             var length = _reporter.Write(_wire.Buffer, now, _wire.Moment.Utc, goodbye);
             Seal(_route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, length, isRtcp: true);
@@ -376,10 +310,10 @@ internal sealed class RtpSession : Paced, IAudioSink
 
     private void FollowLatch(bool renumbered = false)
     {
-        _destination = _rtp.Destination.GetValueOrDefault();
+        _destination = Intake.Destination.GetValueOrDefault();
 
         // The first packet under a new key is awaited, and must not be one of the 63 that are discarded.
-        var source = _rtp.Latched && _partner is null && _gate is not { AwaitsProof: true } ? _rtp.Learned : null;
+        var source = _partner is null && _gate is not { AwaitsProof: true } ? Intake.LatchedSource : null;
         if (source != _thinned || (renumbered && source is not null))
             _wire.Thin(_thinned = source, _route?.DtmfPayloadType, _route?.OwnDtmfPayloadType);
     }

@@ -36,7 +36,7 @@ internal static class MediaTargets
         var caller = SimulatedStream.Playing(Speaking(Spoken[(codecs >> 3) & 7]), Music);
         var agent = new SimulatedStream(caller);
         agent.Route(Speaking(Spoken[codecs & 7]));
-        agent.Session.KeyPressed = key => Assert.Contains(key, KeyDetector.Keys);
+        agent.Session.Intake.KeyPressed = key => Assert.Contains(key, KeyDetector.Keys);
         caller.Session.Join(agent.Session, caller.Now);
 
         var valid = 0;

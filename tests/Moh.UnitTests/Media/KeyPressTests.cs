@@ -13,7 +13,7 @@ public sealed class KeyPressTests
     private string heard = "";
     private int sequence = 65_500;
 
-    public KeyPressTests() => stream.Session.KeyPressed = key => heard += key;
+    public KeyPressTests() => stream.Session.Intake.KeyPressed = key => heard += key;
 
     [Fact]
     public void Each_press_counts_once_whatever_is_lost_repeated_or_late() =>

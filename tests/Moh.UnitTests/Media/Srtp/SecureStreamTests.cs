@@ -82,7 +82,7 @@ public sealed class SecureStreamTests
     {
         var (stream, keys) = (Secure(), "");
         using var phone = Theirs.Lib(sending: true);
-        stream.Session.KeyPressed = key => keys += key;
+        stream.Session.Intake.KeyPressed = key => keys += key;
         stream.Talk(10, (Stranger, 1), (Signalled, 1));
         Send(stream, Key(9), Stranger, 100, 10);
         stream.Hear(Signalled, Press(1, 1));
