@@ -1,0 +1,75 @@
+using Moh.Zrtp.Algorithms;
+
+namespace Moh.Zrtp;
+
+internal enum Continuity
+{
+    FirstMeeting,
+    Matched,
+
+    /// <summary>We retain a secret that the peer lacks: it has lost its cache, or someone is in the middle.</summary>
+    Mismatch,
+}
+
+/// <summary>Not a record, so that printing it shows no key.</summary>
+internal sealed class RetainedSecrets(byte[] rs1, byte[]? rs2, bool verified)
+{
+    public byte[] Rs1 => rs1;
+
+    public byte[]? Rs2 => rs2;
+
+    public bool Verified => verified;
+}
+
+internal sealed class SrtpSecrets(Suite suite, byte[] sendKey, byte[] sendSalt, byte[] receiveKey, byte[] receiveSalt)
+{
+    public Suite Suite => suite;
+
+    public byte[] SendKey => sendKey;
+
+    public byte[] SendSalt => sendSalt;
+
+    public byte[] ReceiveKey => receiveKey;
+
+    public byte[] ReceiveSalt => receiveSalt;
+}
+
+/// <summary>The result of a handshake.</summary>
+internal sealed class Agreement
+{
+    public required SrtpSecrets Keys { get; init; }
+
+    public required byte[] PeerZid { get; init; }
+
+    public required string PeerClient { get; init; }
+
+    public required string Sas { get; init; }
+
+    public required Continuity Continuity { get; init; }
+
+    /// <summary>Both sides have marked the SAS as verified, and the secrets matched.</summary>
+    public required bool Verified { get; init; }
+
+    /// <summary>The new rs1. Null in Multistream mode, and where either side keeps no cache.</summary>
+    public required byte[]? Retain { get; init; }
+
+    /// <summary>The shorter of the two sides' wishes. Null is for ever.</summary>
+    public required TimeSpan? RetainFor { get; init; }
+
+    /// <summary>For keying further streams of the same call.</summary>
+    public required ZrtpSession Session { get; init; }
+}
+
+/// <summary>What Multistream mode takes from the first stream (RFC 6189 section 4.4.3).</summary>
+internal sealed class ZrtpSession(byte[] key, byte[] peerZid, Suite suite, string sas)
+{
+    public byte[] Key => key;
+
+    public byte[] PeerZid => peerZid;
+
+    public Suite Suite => suite;
+
+    public string Sas => sas;
+
+    public HashSet<string> Nonces { get; } = [];
+}
