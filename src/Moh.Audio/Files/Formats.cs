@@ -61,9 +61,9 @@ internal static class Formats
         SampleReader Mono(int rate, SampleCoding coding) => new(file, file.Length, $"raw {coding.Name}", rate, 1, coding);
         return extension switch
         {
-            ".ulaw" => Mono(8000, SampleCoding.MuLaw),
-            ".alaw" => Mono(8000, SampleCoding.ALaw),
-            ".sln" => Mono(8000, SampleCoding.Signed(2, bigEndian: false)),
+            ".ulaw" or ".mulaw" or ".ul" or ".pcmu" => Mono(8000, SampleCoding.MuLaw),
+            ".alaw" or ".al" or ".pcma" => Mono(8000, SampleCoding.ALaw),
+            ".sln" or ".slin" => Mono(8000, SampleCoding.Signed(2, bigEndian: false)),
             ".sln16" => Mono(16000, SampleCoding.Signed(2, bigEndian: false)),
             ".g722" => new G722Reader(file),
             _ => null,

@@ -96,6 +96,13 @@ public sealed class FormatTests : FileTests
     public void Content_counts_for_more_than_the_name(string specimen, string name, string format) =>
         Assert.Equal(format, Inspect(Put(name, Specimens.Of(specimen))).Format);
 
+    [Theory]
+    [InlineData("a.ulaw", "a.mulaw", "a.ul", "a.pcmu")]
+    [InlineData("a.alaw", "a.al", "a.pcma")]
+    [InlineData("a.sln", "a.slin")]
+    public void Raw_audio_is_read_under_every_name_that_a_folder_takes_for_it(string specimen, params string[] names) =>
+        Assert.All(names, name => AssertChord(8000, Samples(Put(name, Specimens.Of(specimen))), -33));
+
     [Fact]
     public void Raw_audio_that_looks_like_MPEG_headers_is_still_raw()
     {
