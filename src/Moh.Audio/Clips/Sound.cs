@@ -30,7 +30,4 @@ internal sealed class Sound(IReadOnlyList<Track> tracks, IReadOnlyList<Codec> co
 
         return false;
     }
-
-    /// <summary>The first track's clip.</summary>
-    public Clip? In(Codec codec) => tracks[0].In(codec);
 }

@@ -47,11 +47,7 @@ internal sealed class MpaFraming : VariableFraming
         return new(((samples / slot * bytesPerSecond / rate) + padding) * slot, ((samples * 90000) + (rate / 2)) / rate);
     }
 
-    // An ID3v2 tag gives its size in four bytes of seven bits.
-    protected override int Start(ReadOnlySpan<byte> frames) =>
-        frames is [(byte)'I', (byte)'D', (byte)'3', _, _, var flags, < 128, < 128, < 128, < 128, ..]
-        ? Math.Min(frames.Length, ((flags & 0x10) == 0 ? 10 : 20) + ((frames[6] << 21) | (frames[7] << 14) | (frames[8] << 7) | frames[9]))
-        : 0;
+    protected override int Start(ReadOnlySpan<byte> frames) => Math.Min(frames.Length, Id3Tag.LengthIn(frames));
 
     protected override bool IsTrailer(ReadOnlySpan<byte> rest) =>
         rest.Length < HeaderBytes || rest.StartsWith("TAG"u8) || rest.StartsWith("APETAGEX"u8);

@@ -1,3 +1,4 @@
+using Moh.Audio.Codecs;
 using NAudio.Wave;
 
 namespace Moh.Audio.Files;
@@ -12,7 +13,7 @@ internal sealed class Mp3Frames(Stream file)
     private const int Run = 6;
 
     private readonly long _length = file.Length;
-    private readonly byte[] _head = new byte[10];
+    private readonly byte[] _head = new byte[Id3Tag.HeaderBytes];
     private long _position;
 
     public bool IsLayer3 { get; private set; }
@@ -90,10 +91,10 @@ internal sealed class Mp3Frames(Stream file)
 
     private bool SkipId3()
     {
-        if (Peek(_position) is not [(byte)'I', (byte)'D', (byte)'3', >= 2 and <= 4, 0, var flags, < 128, < 128, < 128, < 128])
+        // Between frames, stray bytes could pass for a tag, so its version must be a known one too.
+        if (Peek(_position) is not [_, _, _, >= 2 and <= 4, 0, ..] head || Id3Tag.LengthIn(head) is not (> 0 and var length))
             return false;
-        var footer = (flags & 0x10) == 0 ? 0 : 10;
-        _position += 10 + (_head[6] << 21 | _head[7] << 14 | _head[8] << 7 | _head[9]) + footer;
+        _position += length;
         return _position <= _length ? true : throw FormatReader.CutShort("it ends in its ID3 tag");
     }
 

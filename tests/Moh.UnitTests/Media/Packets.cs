@@ -51,7 +51,7 @@ internal static class Packets
 
     public static byte[] Looped(this Sound sound, Codec codec, int start, int length)
     {
-        var data = sound.In(codec).Data.ToArray();
+        var data = sound.Tracks[0].In(codec).Data.ToArray();
         return [.. Enumerable.Range(start, length).Select(i => data[i % data.Length])];
     }
 

@@ -1,8 +1,9 @@
 using Moh.Audio.Clips;
+using Moh.Audio.Clips.Splices;
 using Moh.Audio.Codecs;
-using Moh.Audio.Pcm;
 using Moh.Testing;
 using Moh.Testing.Audio;
+using Moh.UnitTests.Audio;
 
 namespace Moh.UnitTests.Media;
 
@@ -25,6 +26,7 @@ public sealed class SpliceTests
     [InlineData("G722", 20, 727, 113, -30)]
     [InlineData("opus", 20, 727, 113, -30)]
     [InlineData("GSM", 20, 113, 727, -30)]
+    [InlineData("G729", 20, 113, 727, -30)]
     public void Cutting_resuming_and_hushing_do_not_click_as_a_plain_cut_does(string label, int packetMs, int musicHz, int wordHz, int edgeDb)
     {
         var codec = Codec.All.Single(candidate => candidate.Label == label);
@@ -68,6 +70,26 @@ public sealed class SpliceTests
         Assert.Single(spliced.Select(payload => payload.Length).Distinct());
         Assert.True(ours.EdgeDb < edgeDb && ours.Peak < maxPeak, "A splice clicks.");
         Assert.True(theirs.EdgeDb > edgeDb || theirs.Peak > maxPeak, "The measure does not notice a plain cut.");
+    }
+
+    [Theory]
+    [InlineData(113)]
+    [InlineData(313)]
+    [InlineData(727)]
+    public void G729_falls_within_the_faded_packet_and_its_silence_is_silent(int hertz)
+    {
+        Outside.Require(Encoders.WhyNot(Codec.G729) is null, "G729 cannot be made here");
+        var splice = Splice.For(Codec.G729);
+        var packets = Tone(Codec.G729, hertz, seconds: 1).In(Codec.G729).Data.ToArray().Chunk(20).Take(25).ToList();
+        var silence = new byte[Codec.MaxPayload];
+
+        splice.FadeOut(packets[^1]);
+        packets.Add(silence[..splice.Silence(3 * splice.RestTicks, silence).Bytes]);
+
+        var heard = ReferenceDecoder.Decode("G729/8000", packets).Samples.Select(sample => Math.Abs(sample / 32768.0) / Level).ToArray();
+        Assert.InRange(heard[(23 * 160)..(24 * 160)].Max(), 0.7, MaxOvershoot);
+        Assert.InRange(heard[((25 * 160) - 20)..(25 * 160)].Max(), 0, 0.5);
+        Assert.InRange(heard[^160..].Max(), 0, 0.01);
     }
 
     /// <summary>It starts and ends softly, as a recording does.</summary>

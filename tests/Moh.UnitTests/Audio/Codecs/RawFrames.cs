@@ -1,5 +1,4 @@
 using Moh.Audio.Codecs;
-using Moh.Audio.Pcm;
 
 namespace Moh.UnitTests.Audio.Codecs;
 

@@ -1,5 +1,4 @@
 using Moh.Audio.Files;
-using Moh.Audio.Pcm;
 using static Moh.UnitTests.Audio.Files.Signals;
 
 namespace Moh.UnitTests.Audio.Files;

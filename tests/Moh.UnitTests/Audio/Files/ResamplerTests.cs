@@ -1,4 +1,3 @@
-using Moh.Audio.Pcm;
 using static Moh.UnitTests.Audio.Files.Signals;
 
 namespace Moh.UnitTests.Audio.Files;
