@@ -190,7 +190,7 @@ internal sealed class Call : ILegOwner
         else if (LastLine is not null && !Leg.Session.IsEnded)
         {
             Visited.Remove(Queue);
-            Approach(LastLine, returning: true);
+            Approach(Exchange.Queues.Shelter(LastLine.Setup), returning: true);
         }
         else
         {

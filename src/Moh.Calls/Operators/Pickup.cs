@@ -37,6 +37,8 @@ internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActiv
 
     private static Refusal? Connect(Exchange exchange, IncomingInvite invite, CallQueue queue, Call? call, string? user)
     {
+        if (exchange.IsStopping)
+            return new(503, "The server is stopping");
         if (call is null)
             return new(480, "No call is waiting");
         var away = call.Callback is { IsOwed: true };

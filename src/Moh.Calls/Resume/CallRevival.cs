@@ -44,11 +44,8 @@ internal sealed class CallRevival(Exchange exchange, StoredCall row, SavedLeg? s
                 call, saved.Refer is { IsAccepted: true } ? Outcome.TransferredUnconfirmed : savedLeg is null ? Outcome.Failed : Outcome.Vanished);
         }
 
-        // A caller who rang again has the rank of the call before, whose row may have outlived it.
-        while (call.Queue.Line.PositionOf(call.Place) > 0)
-            call.Place.Rank = call.Place.Rank with { Arrival = call.Place.Rank.Arrival + 1 };
-        exchange.Follow(call.Place.Rank);
         call.Rejoin(saved.Stay is { } stay ? Stay.Restore(call, stay) : null, saved.LastLine is { } last ? exchange.Queues.Named(last) : null);
+        exchange.Follow(call.Place.Rank);
         return true;
     }
 
@@ -76,7 +73,8 @@ internal sealed class CallRevival(Exchange exchange, StoredCall row, SavedLeg? s
     {
         var invitation = new Invitation(saved.Caller.Invite, IPEndPoint.Parse(saved.Caller.Source));
         var invite = invitation.Read();
-        var queue = exchange.Queues.Shelter(new QueueDefinition(saved.Queue.Id, saved.Queue.Name, saved.Queue.Uri, null, saved.Queue.MohFile, false));
+        var definition = new QueueDefinition(saved.Queue.Id, saved.Queue.Name, saved.Queue.Uri, MohDir: null, saved.Queue.MohFile, Debug: false);
+        var queue = exchange.Queues.Shelter(new QueueSetup(definition, Music: null, Problem: null));
         var mediaAddress = how == Restoring.InPlace ? IPAddress.Parse(saved.Caller.MediaAddress) : IPAddress.Loopback;
         var (caller, rank, tally) = (Party.Of(invite), saved.Rank.ToRank(), Tally.Restore(saved.Tally));
         var absent = AbsentLeg.Create(exchange, invite, invitation.Source, saved.Caller.Contact, mediaAddress);

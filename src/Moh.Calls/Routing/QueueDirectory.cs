@@ -1,4 +1,3 @@
-using Moh.Queues.Definitions;
 using Moh.Queues.Settings;
 using Moh.Sip.Messages;
 using Moh.Sip.Transports;
@@ -47,13 +46,14 @@ internal sealed class QueueDirectory
         }
     }
 
-    /// <summary>The queue for a call that was saved in this one: by name, by id, or else a removed queue made for the purpose.</summary>
-    public CallQueue Shelter(QueueDefinition saved)
+    /// <summary>The queue that a caller comes back to, which may have gone: by name, by id, or else a removed queue made for the purpose.</summary>
+    public CallQueue Shelter(QueueSetup last)
     {
-        var found = _queues.Find(queue => queue.Name == saved.Name) ?? _queues.Find(queue => !queue.IsRemoved && queue.Definition.Id == saved.Id);
+        var found = _queues.Find(queue => queue.Name == last.Definition.Name)
+            ?? _queues.Find(queue => !queue.IsRemoved && queue.Definition.Id == last.Definition.Id);
         if (found is not null)
             return found;
-        _queues.Add(new CallQueue(new QueueSetup(saved, null, null)) { IsRemoved = true });
+        _queues.Add(new CallQueue(last) { IsRemoved = true });
         _byName = _queues.ToLookup(queue => queue.Name, StringComparer.OrdinalIgnoreCase);
         return _queues[^1];
     }

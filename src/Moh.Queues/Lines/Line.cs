@@ -61,6 +61,9 @@ internal sealed class Line<T>
 
     public void Enter(Place<T> place)
     {
+        // A caller who rings again is given an earlier call's rank, and after a crash the line may still hold it.
+        while (IndexOf(place) >= 0)
+            place.Rank = place.Rank with { Arrival = place.Rank.Arrival + 1 };
         _all.Insert(~IndexOf(place), place);
         Tally(place);
     }

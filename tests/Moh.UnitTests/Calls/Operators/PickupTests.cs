@@ -43,6 +43,18 @@ public sealed class PickupTests() : Floor(new CallOptions { MaxCalls = 2 })
     }
 
     [Fact]
+    public void A_server_that_is_stopping_keeps_its_callers_for_the_next()
+    {
+        Set(Open);
+        var caller = Office.Dial();
+        _ = Office.Board.Suspend();
+
+        Refused(Ann, 503);
+
+        AssertWaiting(caller);
+    }
+
+    [Fact]
     public void A_pickup_may_leave_the_offer_to_us()
     {
         Set(Open);

@@ -222,6 +222,20 @@ public sealed class WaitingTests : Restarts
     }
 
     [Fact]
+    public void A_number_whose_kept_place_was_taken_just_before_the_kill_can_ring_on_a_second_line()
+    {
+        Configure("redial_seconds=60");
+        var phone = Office.Phone(user: "4411");
+        phone.Call(Office.Main, Office.Offer).HangUp();
+        Office.Talk(6);
+        var again = phone.Call(Office.Main, Office.Offer);
+
+        Resume(again);
+
+        AssertWaiting(again, phone.Call(Office.Main, Office.Offer));
+    }
+
+    [Fact]
     public void A_caller_whose_ACK_came_after_the_kill_enters_once()
     {
         var call = Office.Phone().Invite(Office.Main, Office.Offer);

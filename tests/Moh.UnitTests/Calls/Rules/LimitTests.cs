@@ -143,6 +143,22 @@ public sealed class LimitTests : RuleTests
     }
 
     [Fact]
+    public void A_caller_who_comes_back_to_a_queue_that_was_deleted_meanwhile_can_still_be_retrieved()
+    {
+        string[] full = ["max_length=1", $"on_full={Forward}"];
+        SetBoth(["on_key_1=queue other"], full);
+        DialOther();
+        var call = Office.Dial();
+        Press(call, '1');
+        call.Accept("REFER", 202);
+        Office.Board.SetQueues([Office.With(Office.Queue("other", id: 2), full)]);
+
+        call.Notify(486);
+
+        Assert.Equal(call.CallId, Office.Retrieve().CallId);
+    }
+
+    [Fact]
     public void Rules_do_not_lead_back_but_keys_do()
     {
         SetBoth(["max_wait_seconds=10", "on_max_wait=queue other"], "max_wait_seconds=10", "on_max_wait=queue main", "on_key_1=queue main");
