@@ -21,9 +21,9 @@ internal sealed partial class LegRestorer(Exchange exchange)
     private const uint JumpOfMove = 1_000_000;
     private static readonly TimeSpan GreatestAge = TimeSpan.FromDays(1);
 
-    public Pacer Offers { get; } = new(exchange.Sip.Loop, OffersPerSecond);
+    public Throttle Offers { get; } = new(exchange.Sip.Loop, OffersPerSecond);
 
-    public Pacer Probes { get; } = new(exchange.Sip.Loop, ProbesPerSecond);
+    public Throttle Probes { get; } = new(exchange.Sip.Loop, ProbesPerSecond);
 
     public TimeSpan AgeOf(SavedLeg saved) =>
         TimeSpan.FromMilliseconds(Math.Clamp(exchange.Now.ToUnixTimeMilliseconds() - saved.SavedAt, 0, GreatestAge.TotalMilliseconds));

@@ -14,13 +14,13 @@ internal sealed class Reunion
     private TimeSpan? _giveUp;
     private Direction _direction;
 
-    public Reunion(Leg leg, Pacer pacer, bool owesOffer)
+    public Reunion(Leg leg, Throttle throttle, bool owesOffer)
     {
         (_leg, OwesOffer, _next) = (leg, owesOffer, leg.Session.NewAlarm(Send));
 
         // linphone heeds a new zrtp-hash only as it starts its stream, so that is stopped first.
         _direction = leg.Media.Security.HasLostKeys ? Direction.Inactive : Direction.SendRecv;
-        pacer.Add(_next);
+        throttle.Add(_next);
     }
 
     public bool OwesOffer { get; private set; }

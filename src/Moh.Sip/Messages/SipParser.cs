@@ -52,6 +52,15 @@ internal static class SipParser
             ? new SipResponse((int)status, reason.FirstOrDefault() ?? "")
             : null;
 
+    /// <summary>Takes the next line off <paramref name="data"/>, and gives it without its ending.</summary>
+    public static ReadOnlySpan<byte> TakeLine(scoped ref ReadOnlySpan<byte> data)
+    {
+        var end = data.IndexOf((byte)'\n');
+        var line = end < 0 ? data : data[..end];
+        data = end < 0 ? [] : data[(end + 1)..];
+        return line is [.. var text, (byte)'\r'] ? text : line;
+    }
+
     private static ParsedMessage ReadStartLine(string line)
     {
         if (line.StartsWith("SIP/", StringComparison.OrdinalIgnoreCase) && ReadStatusLine(line) is { } response)
@@ -112,14 +121,6 @@ internal static class SipParser
         while (data is [(byte)' ' or (byte)'\t', ..])
             (folded ??= new StringBuilder(line)).Append(' ').Append(Encoding.UTF8.GetString(TakeLine(ref data).TrimStart(" \t"u8)));
         return folded?.ToString() ?? line;
-    }
-
-    private static ReadOnlySpan<byte> TakeLine(scoped ref ReadOnlySpan<byte> data)
-    {
-        var end = data.IndexOf((byte)'\n');
-        var line = end < 0 ? data : data[..end];
-        data = end < 0 ? [] : data[(end + 1)..];
-        return line is [.. var text, (byte)'\r'] ? text : line;
     }
 
     private static bool IsVersion2(string version) => version.Equals("SIP/2.0", StringComparison.OrdinalIgnoreCase);

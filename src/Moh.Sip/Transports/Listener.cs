@@ -2,13 +2,14 @@ using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using Moh.Sip.Messages;
 
 namespace Moh.Sip.Transports;
 
 /// <summary>A place to listen for SIP, written as <c>udp:0.0.0.0:5060</c> or <c>tcp:[::1]:5060</c>.</summary>
 internal sealed record Listener(SipProtocol Protocol, IPEndPoint Address)
 {
-    public const int DefaultPort = 5060;
+    public const int DefaultPort = HostPort.DefaultPort;
     public const int DefaultTlsPort = 5061;
 
     public bool IsWildcard => Address.Address.Equals(IPAddress.Any) || Address.Address.Equals(IPAddress.IPv6Any);

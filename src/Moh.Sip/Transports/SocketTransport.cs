@@ -9,8 +9,8 @@ namespace Moh.Sip.Transports;
 internal sealed class SocketTransport : ISipTransport, IDisposable
 {
     private readonly List<Listener> _listeners = [];
-    private readonly List<UdpPort> _udpPorts = [];
-    private readonly List<TcpPort> _tcpPorts = [];
+    private readonly List<DatagramSocket> _datagramSockets = [];
+    private readonly List<AcceptingSocket> _acceptingSockets = [];
     private readonly TransportOptions _options;
     private readonly TransportLog _log;
     private readonly Credentials _credentials;
@@ -48,12 +48,12 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
             var bound = listener with { Address = (IPEndPoint)socket.LocalEndPoint! };
             if (listener.Protocol == SipProtocol.Udp)
             {
-                _udpPorts.Add(new UdpPort(bound, socket, _log));
+                _datagramSockets.Add(new DatagramSocket(bound, socket, _log));
             }
             else
             {
                 socket.Listen();
-                _tcpPorts.Add(new TcpPort(bound, socket, _connections, _log));
+                _acceptingSockets.Add(new AcceptingSocket(bound, socket, _connections, _log));
             }
 
             _listeners.Add(bound);
@@ -69,8 +69,8 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
     public void Start(ISipReceiver receiver)
     {
         _receiver = receiver;
-        _udpPorts.ForEach(port => new Thread(() => port.Receive(receiver)) { Name = "sip-udp", IsBackground = true }.Start());
-        _tcpPorts.ForEach(port => Task.Run(() => port.AcceptAsync(receiver)));
+        _datagramSockets.ForEach(socket => new Thread(() => socket.Receive(receiver)) { Name = "sip-udp", IsBackground = true }.Start());
+        _acceptingSockets.ForEach(socket => Task.Run(() => socket.AcceptAsync(receiver)));
     }
 
     public Flow? FlowTo(Hop hop)
@@ -104,7 +104,7 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
         var connection = flow.IsReliable ? _connections.FindOrOpen(flow, receiver) : null;
         var taken = flow.IsReliable
             ? connection?.TrySend(message, failed)
-            : _udpPorts.Find(port => port.Owns(flow.Local))?.Send(flow, message);
+            : _datagramSockets.Find(socket => socket.Owns(flow.Local))?.Send(flow, message);
         if (taken != true)
             failed?.Invoke(connection?.TlsFault);
     }
@@ -113,8 +113,8 @@ internal sealed class SocketTransport : ISipTransport, IDisposable
 
     public void Dispose()
     {
-        _udpPorts.ForEach(port => port.Dispose());
-        _tcpPorts.ForEach(port => port.Dispose());
+        _datagramSockets.ForEach(socket => socket.Dispose());
+        _acceptingSockets.ForEach(socket => socket.Dispose());
         _connections.Dispose();
         _credentials.Dispose();
     }

@@ -2,6 +2,7 @@ using System.Text;
 using Moh.Calls;
 using Moh.Queues.Records;
 using Moh.Sip;
+using Moh.Sip.Receiving;
 using Moh.Testing.Phone;
 using Moh.UnitTests.Calls.Rig;
 

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace Moh.Sip.Transports;
 
 /// <summary>One UDP listener: every datagram is one message.</summary>
-internal sealed class UdpPort(Listener listener, Socket socket, TransportLog log) : IDisposable
+internal sealed class DatagramSocket(Listener listener, Socket socket, TransportLog log) : IDisposable
 {
     /// <summary>Not every system ends a wait when the socket is closed.</summary>
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
@@ -14,7 +14,7 @@ internal sealed class UdpPort(Listener listener, Socket socket, TransportLog log
             ? local.Port == listener.Address.Port && local.AddressFamily == listener.Address.AddressFamily
             : local.Equals(listener.Address);
 
-    /// <summary>Blocks until the port is disposed. The runtime's own event loop would wake two threads for each datagram.</summary>
+    /// <summary>Blocks until it is disposed. The runtime's own event loop would wake two threads for each datagram.</summary>
     public void Receive(ISipReceiver receiver)
     {
         var buffer = new byte[ushort.MaxValue];

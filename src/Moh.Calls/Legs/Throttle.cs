@@ -3,7 +3,7 @@ using Moh.Sip.Runtime;
 namespace Moh.Calls.Legs;
 
 /// <summary>Starts pieces of work in turn at a limited rate, so that thousands of requests do not overrun a proxy or our own socket.</summary>
-internal sealed class Pacer
+internal sealed class Throttle
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(10);
 
@@ -11,7 +11,7 @@ internal sealed class Pacer
     private readonly Alarm _alarm;
     private readonly int _perTick;
 
-    public Pacer(SignallingLoop loop, int perSecond) => (_alarm, _perTick) = (loop.NewAlarm(Run), (int)(perSecond * Tick.TotalSeconds));
+    public Throttle(SignallingLoop loop, int perSecond) => (_alarm, _perTick) = (loop.NewAlarm(Run), (int)(perSecond * Tick.TotalSeconds));
 
     /// <summary>Sets <paramref name="work"/> off when its turn comes, which is never at once.</summary>
     public void Add(Alarm work)

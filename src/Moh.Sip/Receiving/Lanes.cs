@@ -1,6 +1,7 @@
 using System.Text;
+using Moh.Sip.Messages;
 
-namespace Moh.Sip;
+namespace Moh.Sip.Receiving;
 
 /// <summary>
 /// Shares out the loop's backlog before a message is parsed, so that new calls and strangers cannot crowd out the calls that are here.
@@ -26,7 +27,7 @@ internal sealed class Lanes
     public static bool LooksLikeSip(ReadOnlySpan<byte> message)
     {
         message = message.TrimStart("\r\n"u8);
-        return Has(TakeLine(ref message), "SIP/"u8);
+        return Has(SipParser.TakeLine(ref message), "SIP/"u8);
     }
 
     // A guess is enough, since it decides only what is dropped first.
@@ -34,7 +35,7 @@ internal sealed class Lanes
     {
         if (message.StartsWith("SIP/"u8) || message.StartsWith("CANCEL "u8))
             return true;
-        while (TakeLine(ref message) is { Length: > 1 } line)
+        while (SipParser.TakeLine(ref message) is { IsEmpty: false } line)
         {
             if (line.IndexOf((byte)':') is > 0 and var colon && line[..colon].TrimEnd(" \t"u8) is var name
                 && (Ascii.EqualsIgnoreCase(name, "To"u8) || Ascii.EqualsIgnoreCase(name, "t"u8)))
@@ -56,13 +57,5 @@ internal sealed class Lanes
         }
 
         return false;
-    }
-
-    private static ReadOnlySpan<byte> TakeLine(scoped ref ReadOnlySpan<byte> message)
-    {
-        var end = message.IndexOf((byte)'\n');
-        var line = end < 0 ? message : message[..end];
-        message = end < 0 ? [] : message[(end + 1)..];
-        return line;
     }
 }

@@ -7,7 +7,7 @@ using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
 using Moh.Sip.Transports;
 
-namespace Moh.Sip;
+namespace Moh.Sip.Receiving;
 
 /// <summary>Takes each received message to its transaction, its dialog or the application, or refuses it (RFC 3261 section 8.2).</summary>
 internal sealed partial class Inbox(SipStack stack, ISipApplication application, ILogger log) : ISipReceiver

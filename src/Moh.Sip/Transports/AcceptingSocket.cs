@@ -3,8 +3,8 @@ using System.Net.Sockets;
 
 namespace Moh.Sip.Transports;
 
-/// <summary>One TCP listener, which hands what it accepts to the connection table.</summary>
-internal sealed class TcpPort(Listener listener, Socket socket, ConnectionTable connections, TransportLog log) : IDisposable
+/// <summary>One TCP or TLS listener, which hands what it accepts to the connection table.</summary>
+internal sealed class AcceptingSocket(Listener listener, Socket socket, ConnectionTable connections, TransportLog log) : IDisposable
 {
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(20);
 
