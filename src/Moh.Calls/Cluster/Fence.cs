@@ -64,7 +64,7 @@ internal sealed class Fence
         call.Release();
         if (dialog is null)
             return;
-        _exchange.Sip.Loop.NewAlarm(() => dialog.Send(DialogProbe.MethodFor(desk!), null, response =>
+        _exchange.Sip.Loop.NewAlarm(() => dialog.Send(DialogCheck.MethodFor(desk!), null, response =>
         {
             if (DialogCheck.Read(response) == Finding.Alive)
                 dialog.Send("BYE", null, _ => { });

@@ -23,14 +23,9 @@ internal sealed class Dialog
     /// <summary>The most that our CSeq runs ahead of the one last saved before <see cref="Changed"/> asks for a new save.</summary>
     public const uint MaxUnsavedRequests = 16;
 
-    private static readonly IPNetwork[] PrivateNetworks =
-        [.. new[] { "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16" }.Select(network => IPNetwork.Parse(network))];
-
     private readonly List<IDialogUsage> _usages = [];
     private readonly List<OutgoingRequest> _unanswered = [];
-    private Flow? _shortcut;
-    private Flow? _lastWorked;
-    private IDisposable? _connection;
+    private readonly PeerPath _path;
     private (uint Sequence, IReadOnlyList<(string, string)> Lines)? _inviteCredentials;
     private TimeSpan _windowEnd;
     private int _requestsInWindow;
@@ -38,18 +33,16 @@ internal sealed class Dialog
 
     /// <summary><paramref name="message"/> is the peer's INVITE, or its response to ours, and came by <paramref name="flow"/>.</summary>
     public Dialog(SipStack stack, DialogState state, SipMessage message, Flow flow)
-        : this(stack, state, flow) => RefreshTarget(message, flow);
+        : this(stack, state, flow, wayBack: null) => RefreshTarget(message, flow);
 
-    private Dialog(SipStack stack, DialogState state, Flow flow) => (Stack, State, FirstFlow) = (stack, state, flow);
+    private Dialog(SipStack stack, DialogState state, Flow flow, Flow? wayBack) =>
+        (Stack, State, FirstFlow, _path) = (stack, state, flow, new PeerPath(stack, state, flow, wayBack));
 
     public SipStack Stack { get; }
 
     public DialogState State { get; }
 
-    /// <summary>Whether the dialog began over TLS. It then sends nothing in the clear.</summary>
-    public bool IsSecure => FirstFlow.IsSecure;
-
-    /// <summary>The flow that the dialog began on, whose local end our Contact names.</summary>
+    /// <summary>The flow that the dialog began on, whose local end our Contact names. If it is TLS, nothing is sent in the clear.</summary>
     public Flow FirstFlow { get; }
 
     /// <summary>Runs when a stored copy of the dialog, or of its session, has gone out of date.</summary>
@@ -71,12 +64,9 @@ internal sealed class Dialog
         {
             LocalContact = stack.Wire.ContactOn(flow, isSips: saved.Contact.StartsWith("<sips:", StringComparison.Ordinal)),
         };
-        var wayBack = saved.WayBack?.On(stack.Transport);
         var hops = saved.LoginHops?.Select(hop => IPEndPoint.TryParse(hop, out var address) ? address : null).OfType<IPEndPoint>().ToList();
-        return new(stack, state, flow)
+        return new(stack, state, flow, saved.WayBack?.On(stack.Transport))
         {
-            _shortcut = wayBack,
-            _lastWorked = wayBack ?? flow,
             Login = saved.LogsIn && login is not null ? login with { Hops = hops } : null,
         };
     }
@@ -90,7 +80,7 @@ internal sealed class Dialog
         Target = State.RemoteTarget,
         Flow = SavedFlow.Of(FirstFlow),
         Routes = State.RouteSet.Count > 0 ? State.RouteSet : null,
-        WayBack = _shortcut is null ? null : SavedFlow.Of(_shortcut),
+        WayBack = _path.WayBack is { } wayBack ? SavedFlow.Of(wayBack) : null,
         Outgoing = State.IsCaller,
         LocalSequence = State.LocalSequence,
         RemoteSequence = State.RemoteSequence,
@@ -103,14 +93,14 @@ internal sealed class Dialog
     {
         _usages.Add(usage);
         Stack.Dialogs[State.Id] = this;
-        HoldConnection();
+        _path.Hold(_usages.Count > 0);
     }
 
     public void Remove(IDialogUsage usage)
     {
         if (_usages.Remove(usage) && _usages.Count == 0)
             Stack.Dialogs.Remove(State.Id);
-        HoldConnection();
+        _path.Hold(_usages.Count > 0);
     }
 
     /// <summary>Another process has the dialog now, so this one neither sends nor repeats any request in it.</summary>
@@ -134,7 +124,7 @@ internal sealed class Dialog
     {
         // An answer could carry keys. After a BYE the peer is gone, whatever we say.
         var request = transaction.Request;
-        if (IsSecure && !transaction.Flow.IsSecure && request.Method != "BYE")
+        if (FirstFlow.IsSecure && !transaction.Flow.IsSecure && request.Method != "BYE")
         {
             transaction.Respond(request.Response(403).Because("This call began over TLS and stays on it"));
             return;
@@ -161,12 +151,9 @@ internal sealed class Dialog
             State.PeerAllows = string.Join(',', message.Headers.Values("Allow"));
 
         var target = message.Contact?.Uri ?? State.RemoteTarget;
-        if (flow is not null)
-            (_shortcut, _lastWorked) = (IsOnlyWayBack(message, flow, SipUri.Parse(target)) ? flow : null, flow);
-        else if (_shortcut is { IsReliable: false } && AddressOf(target) != AddressOf(State.RemoteTarget))
-            _shortcut = null;
+        _path.Retarget(target, message, flow);
         (State.RemoteTarget, IsUnreachable) = (target, false);
-        HoldConnection();
+        _path.Hold(_usages.Count > 0);
         Changed?.Invoke();
     }
 
@@ -181,7 +168,7 @@ internal sealed class Dialog
     {
         var (ack, nextHop) = State.Request("ACK", sequence);
         fill?.Invoke(ack);
-        Locate(nextHop, flows =>
+        _path.Locate(nextHop, flows =>
         {
             if (flows is not [var flow, ..])
                 return;
@@ -190,11 +177,6 @@ internal sealed class Dialog
             Stack.Wire.Send(ack.CallId, Stack.Wire.Encode(Stack.Wire.WithVia(ack, flow)), flow);
         });
     }
-
-    private static HostPort? AddressOf(string uri) =>
-        SipUri.Parse(uri) is { } parsed ? new HostPort(parsed.Host, parsed.Port ?? HostPort.DefaultPort) : null;
-
-    private static bool IsPrivate(IPAddress address) => PrivateNetworks.Any(network => network.Contains(address));
 
     private void Send(string method, Action<SipRequest>? fill, Action<SipResponse> user, DigestClient digest)
     {
@@ -213,7 +195,7 @@ internal sealed class Dialog
             if (response.IsFinal)
                 _unanswered.Remove(outgoing);
             if (!response.IsLocal)
-                _lastWorked = transaction!.Flow;
+                _path.Worked(transaction!.Flow);
             IsUnreachable &= !response.IsSuccess;
             if (method == "INVITE" && !response.IsFinal)
                 transaction!.ExpectFinalResponse();
@@ -223,53 +205,8 @@ internal sealed class Dialog
                 user(response);
         });
         _unanswered.Add(outgoing);
-        Locate(nextHop, outgoing.Start);
+        _path.Locate(nextHop, outgoing.Start);
         if (request.CSeq.Number % MaxUnsavedRequests == 0)
             Changed?.Invoke();
-    }
-
-    // Among the servers of a name, the one that worked last goes first: an ACK has no transaction that could fail over.
-    private void Locate(SipUri? nextHop, Action<IReadOnlyList<Flow>> located)
-    {
-        if (_shortcut is { } flow && (!flow.IsReliable || Stack.Transport.IsConnected(flow)))
-            located([flow]);
-        else
-            Stack.Locate(nextHop, flows => located(Rank(flows, nextHop)), _shortcut?.Protocol, IsSecure);
-    }
-
-    // A DNS outage must not end a call whose peer is still where it was.
-    private List<Flow> Rank(IReadOnlyList<Flow> flows, SipUri? nextHop) =>
-        flows.Count == 0 && nextHop is { HostPort.Address: null } && _lastWorked is { } known && (known.IsSecure || !nextHop.AsksForTls)
-            ? [known]
-            : [.. flows.OrderBy(other => other != _lastWorked)];
-
-    /// <summary>Whether our requests should retrace the peer's: over its connection, or through the hole in its NAT.</summary>
-    private bool IsOnlyWayBack(SipMessage message, Flow flow, SipUri? target)
-    {
-        var direct = message is SipRequest && message.Headers.Values("Via").Count() == 1;
-
-        // A sips: target is not sent to in the clear. A peer without TLS, behind a proxy with it, can be reached only through that proxy.
-        if (!flow.IsSecure && target is { IsSips: true } && State.RouteSet.Count == 0)
-            return false;
-        if (flow.IsReliable)
-            return direct || State.RouteSet.Count > 0 || message is SipResponse || (flow.IsSecure && target is not { AsksForTls: true });
-        if (!direct || State.RouteSet.Count > 0)
-            return false;
-
-        // A peer on a private network whose Via is true has no NAT before it, and may well name another host there.
-        var source = flow.Remote.Address;
-        var neighbour = IsPrivate(source) && source.Equals(message.Via.SentBy.Address);
-        return target is null
-            || message.Contact is null
-            || target.Host.EndsWith(".invalid", StringComparison.OrdinalIgnoreCase)
-            || (target.HostPort == message.Via.SentBy && Stack.Wire.ReturnPath(message.Via, flow) == flow)
-            || (!neighbour && target.HostPort.Address is { } address && !address.Equals(source) && IsPrivate(address));
-    }
-
-    private void HoldConnection()
-    {
-        var previous = _connection;
-        _connection = _usages.Count > 0 && _shortcut is { IsReliable: true } ? Stack.Transport.Hold(_shortcut) : null;
-        previous?.Dispose();
     }
 }

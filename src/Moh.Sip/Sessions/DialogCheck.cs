@@ -20,7 +20,7 @@ internal enum Finding
 /// <summary>Asks a peer once how it sees a dialog, by a request that changes nothing in it.</summary>
 internal static class DialogCheck
 {
-    public static void Ask(InviteSession session, Action<Finding> found) => session.Send(DialogProbe.MethodFor(session), null, response =>
+    public static void Ask(InviteSession session, Action<Finding> found) => session.Send(MethodFor(session), null, response =>
     {
         if (!session.IsEnded)
             found(Read(response));
@@ -28,8 +28,17 @@ internal static class DialogCheck
 
     // With a Retry-After, a 500 means only that the peer is busy (RFC 3261 section 14.2).
     public static Finding Read(SipResponse response) =>
-        DialogProbe.IsUndelivered(response) || response.Status is 408 or 503 or 504 ? Finding.Unreachable
-        : DialogProbe.DeniesDialog(response) ? Finding.Gone
+        IsUndelivered(response) || response.Status is 408 or 503 or 504 ? Finding.Unreachable
+        : DeniesDialog(response) ? Finding.Gone
         : response.Status == 500 && response.Headers["Retry-After"] is null ? Finding.OutOfOrder
         : Finding.Alive;
+
+    /// <summary>baresip and linphone answer any OPTIONS with 200, even after the call has ended. An empty INFO makes them look for it.</summary>
+    public static string MethodFor(InviteSession session) => session.Dialog.State.Allows("INFO") == true ? "INFO" : "OPTIONS";
+
+    /// <summary>The request did not get to the peer: it failed here, or at a proxy that could not send it on.</summary>
+    public static bool IsUndelivered(SipResponse response) => response is { IsLocal: true } or { Status: 477 or 478 };
+
+    /// <summary>Any other refusal comes from a peer that lives (RFC 5057 section 5.1).</summary>
+    public static bool DeniesDialog(SipResponse response) => response.Status is 404 or 410 or 481 or 604;
 }

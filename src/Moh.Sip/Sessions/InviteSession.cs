@@ -1,13 +1,11 @@
-using System.Globalization;
 using Moh.Sip.Dialogs;
 using Moh.Sip.Messages;
 using Moh.Sip.Runtime;
-using Moh.Sip.Sdp;
 using Moh.Sip.Transactions;
 
 namespace Moh.Sip.Sessions;
 
-/// <summary>One call's use of a dialog, from its INVITE to its BYE (RFC 3261 sections 13 to 15, RFC 3311).</summary>
+/// <summary>One call's use of a dialog, from its INVITE to its BYE (RFC 3261 sections 13 and 15).</summary>
 internal sealed class InviteSession : IDialogUsage, IAbortable
 {
     private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -19,7 +17,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     private InviteSession(Dialog dialog, ISessionMedia media, ISessionObserver observer)
     {
         (Dialog, Media, Observer) = (dialog, media, observer);
-        Timer = new SessionTimer(this);
+        (Timer, Renegotiation) = (new SessionTimer(this), new Renegotiation(this));
         dialog.Add(this);
         Blame();
     }
@@ -46,15 +44,14 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
 
     public SessionTimer Timer { get; }
 
+    public Renegotiation Renegotiation { get; }
+
     public bool IsConfirmed => _state == State.Confirmed;
 
     public bool IsEnded => _state > State.Confirmed;
 
-    /// <summary>An INVITE of the peer's is still being answered.</summary>
-    public bool IsReplying => _reply is not null;
-
-    /// <summary>A re-INVITE of ours is under way.</summary>
-    public bool IsOffering { get; private set; }
+    /// <summary>Our reply to an INVITE of the peer's, until it is acknowledged.</summary>
+    public InviteReply? Reply => _reply;
 
     /// <summary>An offer in a response of ours has not been answered yet.</summary>
     public bool AwaitsAnswer => _reply is { AwaitsAnswer: true };
@@ -155,26 +152,6 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
             user(response);
     });
 
-    /// <summary>Sends a re-INVITE, which also refreshes the session. <paramref name="user"/> hears of one final response.</summary>
-    public void Reinvite(SessionDescription offer, Action<SipResponse> user)
-    {
-        var answered = false;
-        IsOffering = true;
-        Send("INVITE", invite => Timer.Asking(Capabilities.Advertise(invite).WithSdp(offer)), response =>
-        {
-            if (response.IsSuccess)
-                Dialog.SendAck(response.CSeq.Number);
-            if (answered)
-                return;
-            (answered, IsOffering) = (true, false);
-            user(response);
-        });
-    }
-
-    /// <summary>How long to wait after a 491 (RFC 3261 section 14.1).</summary>
-    public TimeSpan PauseAfterGlare() =>
-        TimeSpan.FromMilliseconds(Dialog.State.IsCaller ? Random.Shared.Next(2100, 4000) : Random.Shared.Next(10, 2000));
-
     public bool TryHandle(ServerTransaction transaction)
     {
         Blame();
@@ -189,7 +166,8 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
                 EndedByPeer(SessionEnd.Bye);
                 break;
             case "INVITE" or "UPDATE":
-                Renegotiate(transaction);
+                if (Renegotiation.Receive(transaction) is { } reply)
+                    AnswerAgain(reply);
                 break;
             case "PRACK" when _reply is not null:
                 _reply.Pracked(transaction);
@@ -256,43 +234,12 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
         Observer.Confirmed();
     }
 
-    private void Renegotiate(ServerTransaction transaction)
+    // A re-INVITE shows that the earlier 2xx arrived, even if its ACK was lost or overtaken.
+    private void AnswerAgain(InviteReply reply)
     {
-        var request = transaction.Request;
-        var invite = transaction as InviteServerTransaction;
-        var (offer, refusal) = SdpBody.ReadOffer(request);
-        refusal ??= SessionTimer.Refusal(request) ?? (invite is null && offer is null ? null : Collision(request));
-        var description = refusal is not null ? null : offer is not null ? Media.Answer(offer) : invite is not null ? Media.Offer() : null;
-        if (refusal is not null || (offer is not null && description is null))
-        {
-            transaction.Respond(refusal ?? SdpBody.NotAcceptable(request, Media));
-            return;
-        }
-
-        Dialog.RefreshTarget(request, transaction.Flow);
-        if (invite is null)
-        {
-            var response = request.Response(200).With("Contact", Dialog.State.LocalContact).WithSdp(description);
-            Timer.Answering(request, response);
-            transaction.Respond(response);
-            return;
-        }
-
-        // A re-INVITE shows that the earlier 2xx arrived, even if its ACK was lost or overtaken.
         _reply?.Stop();
-        _reply = new InviteReply(this, invite, isOffer: offer is null);
-        _reply.Answer();
+        (_reply = reply).Answer();
         Confirm();
-    }
-
-    /// <summary>Only one offer may be open at a time (RFC 3261 section 14.2, RFC 3311 section 5.2).</summary>
-    private SipResponse? Collision(SipRequest request)
-    {
-        if (IsOffering || AwaitsAnswer)
-            return request.Response(491);
-        if (request.Method == "INVITE" && _reply is { IsAnswered: false })
-            return request.Response(500).With("Retry-After", Random.Shared.Next(1, 10).ToString(CultureInfo.InvariantCulture));
-        return null;
     }
 
     private void Cancel() => EndedByPeer(SessionEnd.Cancelled);

@@ -33,10 +33,10 @@ internal sealed class Reoffer
 
     private void Send()
     {
-        if (_session.IsReplying || _session.IsOffering)
+        if (_session.Renegotiation.IsBusy)
             _retry.Set(SipTimers.T1);
         else
-            _session.Reinvite(_offer(), Receive);
+            _session.Renegotiation.Reinvite(_offer(), Receive);
     }
 
     private void Receive(SipResponse response)
@@ -53,7 +53,7 @@ internal sealed class Reoffer
 
     private TimeSpan? PauseAfter(SipResponse response) => response.Status switch
     {
-        491 => _session.PauseAfterGlare(),
+        491 => _session.Renegotiation.PauseAfterGlare(),
         422 when _session.Timer.Lengthen(response) => TimeSpan.Zero,
         _ when RetryAfter(response) is { } asked => asked,
         _ when DialogCheck.Read(response) == Finding.Unreachable => SipTimers.T2,

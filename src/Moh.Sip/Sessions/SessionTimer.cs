@@ -118,7 +118,7 @@ internal sealed class SessionTimer
     {
         if (!_weRefresh)
             _session.Hangup(SessionEnd.Expired);
-        else if (_session.IsReplying || _session.IsOffering)
+        else if (_session.Renegotiation.IsBusy)
             _alarm.Set(TimeSpan.FromSeconds(1));
         else
             Refresh(_session.Dialog.State.Allows("UPDATE") == true && !_updateRefused ? "UPDATE" : "INVITE");
@@ -128,7 +128,7 @@ internal sealed class SessionTimer
     {
         var restarts = _restarts;
         if (method == "INVITE")
-            _session.Reinvite(_session.Media.Current, Take);
+            _session.Renegotiation.Reinvite(_session.Media.Current, Take);
         else
             _session.Send(method, request => Asking(Capabilities.Advertise(request)), Take);
 
@@ -157,7 +157,7 @@ internal sealed class SessionTimer
                 // The peer has refreshed meanwhile, so the alarm is already set, and may now mean expiry.
                 break;
             case 491:
-                _alarm.Set(_session.PauseAfterGlare());
+                _alarm.Set(_session.Renegotiation.PauseAfterGlare());
                 break;
             case 422 when Lengthen(response):
                 _alarm.Set(TimeSpan.FromSeconds(1));
