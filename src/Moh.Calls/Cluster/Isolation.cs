@@ -14,10 +14,10 @@ internal sealed class Isolation
     public static readonly TimeSpan Settling = TimeSpan.FromSeconds(3);
 
     /// <summary>After this, a queue with nobody logged in among this node's share rings the others' operators.</summary>
-    public static readonly TimeSpan Borrowing = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan Borrowing = TimeSpan.FromSeconds(15);
 
     /// <summary>After this, an operator who was last known to be busy on another node is taken to be free.</summary>
-    public static readonly TimeSpan Forgetting = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Forgetting = TimeSpan.FromSeconds(60);
 
     private readonly Exchange _exchange;
     private readonly SharedOperators _operators;

@@ -14,7 +14,7 @@ internal sealed class SharedDispatch(Exchange exchange, Peers peers, SharedOpera
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
     /// <summary>How long its callers are then passed over. It ends, or a node that was only slow would never again be left an operator.</summary>
-    public static readonly TimeSpan PassedOver = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PassedOver = TimeSpan.FromSeconds(5);
 
     private readonly Dictionary<(CallQueue Queue, string Node), (Guid Call, TimeSpan Since)> _leftFor = [];
 

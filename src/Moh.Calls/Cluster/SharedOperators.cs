@@ -6,10 +6,10 @@ namespace Moh.Calls.Cluster;
 internal sealed class SharedOperators(Exchange exchange, ICluster cluster)
 {
     /// <summary>How long a claim may take before it counts as failed.</summary>
-    public static readonly TimeSpan ClaimPatience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ClaimPatience = TimeSpan.FromSeconds(2);
 
     /// <summary>When every claim has failed for this long, operators are rung without one, so that a sick database stops no service.</summary>
-    public static readonly TimeSpan LongestFailure = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan LongestFailure = TimeSpan.FromSeconds(10);
 
     private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(250);
 

@@ -11,7 +11,7 @@ namespace Moh.Calls.Events;
 internal sealed class CallVariables(CallView call, Invitation invitation, DateTimeOffset now)
 {
     public const int MaxLength = 2048;
-    public const int MaxHeaders = 100;
+    private const int MaxHeaders = 100;
 
     private readonly SipRequest _invite = invitation.Read();
 

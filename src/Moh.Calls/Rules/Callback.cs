@@ -12,8 +12,6 @@ namespace Moh.Calls.Rules;
 /// <summary>A caller's wish to hang up, keep the place, and be called when the turn comes.</summary>
 internal sealed class Callback
 {
-    public const string Greeting = QueueSettings.CallbackGreeting;
-
     private readonly Call _call;
     private readonly CallQueue _queue;
     private readonly string _uri;

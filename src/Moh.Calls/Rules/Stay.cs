@@ -114,7 +114,7 @@ internal sealed class Stay
     public void Reconnected()
     {
         _waitCounts = _unstaffedCounts = Now;
-        Announcer.Interject([Callback.Greeting]);
+        Announcer.Interject([QueueSettings.CallbackGreeting]);
     }
 
     /// <summary>Something else is being done with the caller.</summary>

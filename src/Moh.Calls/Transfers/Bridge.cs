@@ -16,8 +16,6 @@ namespace Moh.Calls.Transfers;
 /// <summary>A caller and an operator who has answered: the whisper, the talk, hold, and the operator's REFER.</summary>
 internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActivity, ILegOwner
 {
-    public const string WaitedPrompt = QueueSettings.CallerWaited;
-
     private const int Interrupted = 503;
 
     private static readonly TimeSpan LongestWhisper = TimeSpan.FromSeconds(30);
@@ -204,7 +202,7 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
     private IReadOnlyList<string>[] Whisper() =>
     [
         call.Settings.Get(Setting.WhisperPrompt) is { } name ? [name] : Phrasebook.Spell(call.Queue.Name),
-        [WaitedPrompt],
+        [QueueSettings.CallerWaited],
         Phrasebook.For(call.Settings).Duration(call.Tally.WaitAt(call.Exchange.Now)),
     ];
 }

@@ -94,7 +94,8 @@ internal sealed partial class WeeklyTimes : ITimes
     private const string Range = $"(?<from>{TimeRange.TimePattern})-(?<to>{TimeRange.TimePattern})";
 
     [GeneratedRegex(
-        $@"\G((?<days>{Word}(-{Word})?)(: ?|[ ,/]|(?=[0-9])))*(closed|(?<whole>all day|always|24/7|24 ?h(ours)?(?!-))|{Range}([ ,/]{Range})*)([ ,]|$)",
+        $@"\G((?<days>{Word}(-{Word})?)(: ?|[ ,/]|(?=[0-9])))*"
+            + $@"(closed|(?<whole>all day|always|24/7|24 ?h(ours)?(?!-))|{Range}([ ,/]{Range})*)([ ,]|$)",
         RegexOptions.ExplicitCapture)]
     private static partial Regex Entry();
 }

@@ -12,7 +12,7 @@ internal enum Strategy
 internal sealed class Roster
 {
     /// <summary>The most phones that ring for one caller.</summary>
-    public const int MaxRinging = 50;
+    private const int MaxRinging = 50;
 
     private static readonly StringComparer Names = StringComparer.OrdinalIgnoreCase;
 

@@ -22,7 +22,8 @@ internal sealed partial record QueueAction(string? Prompt, ActionKind Kind, stri
         if (!match.Success || text.Any(char.IsControl))
         {
             return new Rejected(
-                $"\"{text}\" is not an action. Write \"play NAME\", one of \"hangup\", \"forward URI\", \"queue NAME\" and \"callback\", or both with \"then\" between.");
+                $"\"{text}\" is not an action. Write \"play NAME\", one of \"hangup\", \"forward URI\", \"queue NAME\" and \"callback\", "
+                + "or both with \"then\" between.");
         }
 
         var (prompt, target) = (Part("prompt"), Part("target"));

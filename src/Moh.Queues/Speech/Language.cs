@@ -6,7 +6,7 @@ namespace Moh.Queues.Speech;
 /// <summary>A language and perhaps a region, spelled as Asterisk names its sound folders: <c>fr</c>, <c>fr_CA</c>.</summary>
 internal sealed partial record Language(string Code, string? Region = null)
 {
-    public const int MaxListed = 16;
+    private const int MaxListed = 16;
 
     public static Language English { get; } = new("en");
 

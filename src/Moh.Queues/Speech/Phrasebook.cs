@@ -5,7 +5,7 @@ namespace Moh.Queues.Speech;
 /// <summary>Turns numbers and times into the names of prompts, as in Asterisk's sound folders. What cannot be said gives no words.</summary>
 internal abstract class Phrasebook
 {
-    public const int LargestNumber = 999_999;
+    private const int LargestNumber = 999_999;
 
     private const string First = "queue-youarenext";
     private const string CallerNumber = "queue-thereare";

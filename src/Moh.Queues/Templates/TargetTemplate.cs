@@ -37,7 +37,7 @@ internal sealed partial class TargetTemplate
         var (template, problem) = Template.Parse(text);
         if (template is null)
             return new Rejected(problem!);
-        if (template.Parts is [("", { Kind: VariableKind.FromUri or VariableKind.ToUri or VariableKind.RequestUri or VariableKind.AssertedIdentity or VariableKind.Diversion }), ("", null)])
+        if (template.Parts is [("", { IsUri: true }), ("", null)])
             return new TargetTemplate(template, [Place.Whole]);
 
         var (before, places) = ("", new List<Place>());
@@ -45,7 +45,12 @@ internal sealed partial class TargetTemplate
         foreach (var (fixedText, _) in template.Parts.SkipLast(1))
         {
             if (PlaceAfter(before += fixedText, hasUser) is not { } place)
-                return new Rejected("a pseudo-variable may stand in the user, the host, or the value of a parameter or header other than maddr, transport and Route.");
+            {
+                return new Rejected(
+                    "a pseudo-variable may stand in the user, the host, or the value of a parameter or header "
+                    + "other than maddr, transport and Route.");
+            }
+
             places.Add(place);
             before += "$";
         }

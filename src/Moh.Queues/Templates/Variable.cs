@@ -52,6 +52,9 @@ internal sealed record Variable(VariableKind Kind, string? Header = null)
         ["moh(wait)"] = VariableKind.Wait,
     };
 
+    public bool IsUri =>
+        Kind is VariableKind.FromUri or VariableKind.ToUri or VariableKind.RequestUri or VariableKind.AssertedIdentity or VariableKind.Diversion;
+
     /// <summary>Whether the caller has a say in its value.</summary>
     public bool IsCallers => Kind is not (VariableKind.Timestamp or VariableKind.Queue or VariableKind.Position or VariableKind.Wait);
 }

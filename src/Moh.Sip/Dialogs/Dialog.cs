@@ -164,10 +164,9 @@ internal sealed class Dialog
     public void Invited(SipRequest invite) => _inviteCredentials = (invite.CSeq.Number, DigestClient.CredentialsOf(invite));
 
     /// <summary>Acknowledges a 2xx, which is no transaction: it is sent again for each copy of the 2xx.</summary>
-    public void SendAck(uint sequence, Action<SipRequest>? fill = null)
+    public void SendAck(uint sequence)
     {
         var (ack, nextHop) = State.Request("ACK", sequence);
-        fill?.Invoke(ack);
         _path.Locate(nextHop, flows =>
         {
             if (flows is not [var flow, ..])

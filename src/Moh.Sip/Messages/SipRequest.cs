@@ -24,6 +24,10 @@ internal sealed class SipRequest(string method, string uri) : SipMessage
             response.Headers.Echo(Headers, name);
         if (status > 100 && To is { Tag: null })
             response.Headers["To"] = $"{Headers["To"]};tag={tag ?? HeaderText.RandomToken()}";
+
+        // Without it, a client takes a 503 for a 500 (section 21.5.4).
+        if (status == 503)
+            response.With("Retry-After", SipLimits.RetryAfter);
         return response;
     }
 

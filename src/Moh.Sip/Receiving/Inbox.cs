@@ -162,7 +162,7 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
             transaction.Respond(request switch
             {
                 { To.Tag: null, Method: "OPTIONS" } when application.IsAvailable => Capabilities.AnswerOptions(request),
-                { To.Tag: null, Method: "OPTIONS" } => request.Response(503).With("Retry-After", SipLimits.RetryAfter),
+                { To.Tag: null, Method: "OPTIONS" } => request.Response(503),
                 { To.Tag: null, Method: "REFER" } => request.Response(403).Because("REFER is taken only inside a call"),
                 _ => request.Response(481),
             });
@@ -173,13 +173,8 @@ internal sealed partial class Inbox(SipStack stack, ISipApplication application,
     private static string StatelessTag(SipRequest request) =>
         HashCode.Combine(request.Headers["Call-ID"], request.Via.Branch).ToString("x8", CultureInfo.InvariantCulture);
 
-    private void RefuseStatelessly(SipRequest request, Flow flow, int status, string cause)
-    {
-        var response = request.Response(status, StatelessTag(request)).Because(cause);
-        if (status == 503)
-            response.With("Retry-After", SipLimits.RetryAfter);
-        SendStatelessly(request, flow, response);
-    }
+    private void RefuseStatelessly(SipRequest request, Flow flow, int status, string cause) =>
+        SendStatelessly(request, flow, request.Response(status, StatelessTag(request)).Because(cause));
 
     // Keeps nothing, so junk costs no memory.
     private void SendStatelessly(SipRequest request, Flow flow, SipResponse response) =>

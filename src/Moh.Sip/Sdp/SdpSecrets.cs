@@ -14,10 +14,15 @@ internal static partial class SdpSecrets
     public static string Hide(string message) => Keys().Replace(EncodedBody().Replace(message, "${shown}(hidden)", 1), "${shown}(hidden)");
 
     [GeneratedRegex(
-        @"(?<shown>(a=[ \t]*)?crypto:[0-9]{1,9} [a-z0-9_]{1,32} inline:|a=[ \t]*crypto|inline[ \t]*(:|%3A)|key-?mgmt[ \t]*:|k=(?<=(^|[\r\n])[^\S\r\n]*k=))" + Rest, Options)]
+        @"(?<shown>(a=[ \t]*)?crypto:[0-9]{1,9} [a-z0-9_]{1,32} inline:|a=[ \t]*crypto|inline[ \t]*(:|%3A)"
+            + @"|key-?mgmt[ \t]*:|k=(?<=(^|[\r\n])[^\S\r\n]*k=))" + Rest,
+        Options)]
     private static partial Regex Keys();
 
     // Keys cannot be found in a body that is encoded, so all of it goes.
-    [GeneratedRegex(@"(?<shown>\n((Content-(Transfer-)?Encoding|e)[ \t]*:(?>\s*)(?!identity|binary|[78]bit)|Content-Type[ \t]*:\s*application/mikey)[\s\S]*?(\n\r?\n|\z))[\s\S]*", Options)]
+    [GeneratedRegex(
+        @"(?<shown>\n((Content-(Transfer-)?Encoding|e)[ \t]*:(?>\s*)(?!identity|binary|[78]bit)"
+            + @"|Content-Type[ \t]*:\s*application/mikey)[\s\S]*?(\n\r?\n|\z))[\s\S]*",
+        Options)]
     private static partial Regex EncodedBody();
 }

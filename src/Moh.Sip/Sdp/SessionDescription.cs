@@ -12,7 +12,7 @@ namespace Moh.Sip.Sdp;
 internal sealed record SessionDescription(string Origin, SdpAddress? Connection, SdpAttributes Attributes, IReadOnlyList<MediaDescription> Media)
 {
     public const string ContentType = "application/sdp";
-    public const int MaxMedia = 16;
+    private const int MaxMedia = 16;
 
     private string? _text;
 

@@ -57,11 +57,7 @@ internal sealed class IncomingInvite
     /// <summary>False once it has been refused, answered or cancelled.</summary>
     public bool IsOpen => !_transaction.IsAnswered;
 
-    public void Refuse(int status, string cause)
-    {
-        var response = Request.Response(status).Because(cause);
-        Refuse(status == 503 ? response.With("Retry-After", SipLimits.RetryAfter) : response);
-    }
+    public void Refuse(int status, string cause) => Refuse(Request.Response(status).Because(cause));
 
     public void Refuse(SipResponse response) => _transaction.Respond(response);
 

@@ -85,14 +85,11 @@ internal sealed class InviteReply
         _session.Dialog.Changed?.Invoke();
     }
 
-    public void Refuse(int status, Action<SipResponse>? fill)
+    public void Refuse(int status)
     {
         Stop();
-        if (IsAnswered)
-            return;
-        var response = _transaction.Request.Response(status, _session.Dialog.State.Id.LocalTag);
-        fill?.Invoke(response);
-        _transaction.Respond(response);
+        if (!_transaction.IsAnswered)
+            _transaction.Respond(_transaction.Request.Response(status, _session.Dialog.State.Id.LocalTag));
     }
 
     public void Pracked(ServerTransaction prack)

@@ -101,13 +101,13 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     }
 
     /// <summary>Ends the call: by BYE, or by <paramref name="status"/> if it has not been answered.</summary>
-    public void Hangup(SessionEnd reason = SessionEnd.Local, int status = 480, Action<SipResponse>? fill = null)
+    public void Hangup(SessionEnd reason = SessionEnd.Local, int status = 480)
     {
         if (IsEnded)
             return;
         if (_state == State.Starting && _reply is { IsAnswered: false })
         {
-            _reply.Refuse(reason == SessionEnd.NoMedia ? 488 : status, fill);
+            _reply.Refuse(reason == SessionEnd.NoMedia ? 488 : status);
             Close();
         }
         else if (_state == State.Starting && _reply is not null)
@@ -128,7 +128,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     {
         var told = IsEnded;
         if (_state == State.Starting)
-            _reply?.Refuse(503, response => response.With("Retry-After", SipLimits.RetryAfter));
+            _reply?.Refuse(503);
         Dialog.Release();
         Close();
         if (!told)
@@ -247,7 +247,7 @@ internal sealed class InviteSession : IDialogUsage, IAbortable
     private void EndedByPeer(SessionEnd reason)
     {
         var told = IsEnded;
-        _reply?.Refuse(487, null);
+        _reply?.Refuse(487);
         Close();
         if (!told)
             Observer.Ended(reason);

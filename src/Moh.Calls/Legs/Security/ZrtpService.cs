@@ -31,7 +31,10 @@ internal sealed partial class ZrtpService(ZrtpSetup setup, SignallingLoop loop, 
     [LoggerMessage(LogLevel.Information, "Call {CallId} is encrypted by ZRTP with peer {Zid}: {Suite}, {Continuity}")]
     private static partial void LogSecured(ILogger log, string callId, string zid, Zrtp.Algorithms.Suite suite, Continuity continuity);
 
-    [LoggerMessage(LogLevel.Warning, "Call {CallId} has a ZRTP cache mismatch: {Peer} ({Zid}) lacks the secret of earlier calls. It has lost its cache, or someone is in the middle. Compare the SAS")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Call {CallId} has a ZRTP cache mismatch: {Peer} ({Zid}) lacks the secret of earlier calls. "
+            + "It has lost its cache, or someone is in the middle. Compare the SAS")]
     private static partial void LogMismatch(ILogger log, string callId, string peer, string zid);
 
     [LoggerMessage(LogLevel.Warning, "Call {CallId} carries on {How}: {Cause}")]
