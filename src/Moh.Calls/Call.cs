@@ -1,34 +1,25 @@
-using System.Net;
 using Moh.Calls.Events;
 using Moh.Calls.Legs;
 using Moh.Calls.Lookups;
-using Moh.Calls.Operations;
 using Moh.Calls.Resume;
 using Moh.Calls.Routing;
 using Moh.Calls.Rules;
 using Moh.Calls.Transfers;
-using Moh.Media.Streams;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
-using Moh.Sip.Messages;
-using Moh.Sip.Sessions;
 
 namespace Moh.Calls;
 
 /// <summary>One caller, from the INVITE to the row in the history: joins a leg, a place in line and what is being done with them.</summary>
-internal sealed class Call : ILegOwner
+internal sealed class Call
 {
-    private IActivity? _activity;
-    private Stay? _stay;
-    private Action<RetrieveResult>? _watcher;
-
     public Call(
         Exchange exchange, string callId, Party caller, Invitation invitation, CallQueue queue, Rank rank, Guid? id = null, Tally? tally = null)
     {
         (Exchange, CallId, Caller, Invitation, Queue) = (exchange, callId, caller, invitation, queue);
         (Place, Tally, Profile) = (new Place<Call>(this, rank), tally ?? new Tally(exchange.Now), new CallerProfile(this));
-        (Id, Resumable) = (id ?? Guid.CreateVersion7(), new ResumableCall(this));
+        (Id, Resumable, Report) = (id ?? Guid.CreateVersion7(), new ResumableCall(this), new CallReport(this));
         Keeping = new Keeping(exchange, Resumable);
     }
 
@@ -39,6 +30,8 @@ internal sealed class Call : ILegOwner
     public ResumableCall Resumable { get; }
 
     public Keeping Keeping { get; }
+
+    public CallReport Report { get; }
 
     public string CallId { get; }
 
@@ -61,8 +54,6 @@ internal sealed class Call : ILegOwner
     /// <summary>The caller's latest leg, which has ended while a callback is owed.</summary>
     public Leg Leg { get; private set; } = null!;
 
-    public IPAddress MediaAddress => Leg.Media.Local;
-
     public Callback? Callback { get; set; }
 
     public int Priority => Place.Rank.Priority;
@@ -73,25 +64,25 @@ internal sealed class Call : ILegOwner
     /// <summary>The last queue that gave the caller a place.</summary>
     public CallQueue? LastLine { get; private set; }
 
-    public Stay? Stay => _stay;
+    public Stay? Stay { get; private set; }
 
-    public IActivity? Activity => _activity;
+    public IActivity? Activity { get; private set; }
 
-    public string? Target => _activity?.Target;
+    public string? Target => Activity?.Target;
 
-    public Leg? OperatorLeg => _activity?.OperatorLeg;
+    public Leg? OperatorLeg => Activity?.OperatorLeg;
 
     public bool IsInLine => Queue.Line.Holds(Place);
 
     /// <summary>Whether the caller is only waiting, perhaps while a phone rings.</summary>
-    public bool IsInterruptible => _activity?.IsInterruptible != false;
+    public bool IsInterruptible => Activity?.IsInterruptible != false;
 
     public bool IsFinished { get; private set; }
 
     public void Attach(Leg leg)
     {
         Leg?.Dismiss();
-        (Leg, leg.Owner, leg.Changed) = (leg, this, Keeping.Touch);
+        (Leg, leg.Owner, leg.Changed) = (leg, new CallerPhone(this), Keeping.Touch);
         Keeping.Touch();
     }
 
@@ -114,7 +105,7 @@ internal sealed class Call : ILegOwner
         if (rule?.KeepsPlace != false)
         {
             Queue.Line.Enter(Place);
-            (_stay, LastLine) = (new Stay(this, notice), queue);
+            (Stay, LastLine) = (new Stay(this, notice), queue);
             Mark(CallStatus.Entering);
         }
 
@@ -127,42 +118,26 @@ internal sealed class Call : ILegOwner
     /// <summary>Takes up what another process left: a place in line, where there is a <paramref name="stay"/>.</summary>
     public void Rejoin(Stay? stay, CallQueue? lastLine)
     {
-        (_stay, LastLine) = (stay, lastLine);
+        (Stay, LastLine) = (stay, lastLine);
         Queue.Calls.Add(this);
         if (stay is not null)
             Queue.Line.Enter(Place);
     }
 
-    public void Started()
+    /// <summary>Audio flows, and nothing else is being done: the caller can be served, once <paramref name="rest"/> is over.</summary>
+    public void Wait(TimeSpan rest = default)
     {
-        if (_activity is null)
-            Wait();
+        Mark(CallStatus.Waiting, resting: rest > TimeSpan.Zero);
+        Stay!.Resume(rest);
+        Exchange.Dispatcher.Review();
     }
 
-    public void Secured() => _stay?.Announcer.Review();
-
-    public void Routed(StreamRoute route)
-    {
-        Exchange.Log.Routed(this, route);
-        Save();
-    }
-
-    public void Notified(SipResponse? progress, bool terminated) =>
-        (Resumable.Inherited ?? ReferTransfer.Unknown(this)).Notified(progress, terminated);
-
-    public void Pressed(char key)
-    {
-        Exchange.Log.Pressed(this, key);
-        _activity?.Pressed(key);
-        _stay?.Pressed(key);
-    }
-
-    /// <summary>Takes the caller out of the running, but not out of line. <paramref name="watcher"/> hears how it went.</summary>
-    public void Begin(IActivity activity, Action<RetrieveResult>? watcher = null)
+    /// <summary>Takes the caller out of the running, but not out of line.</summary>
+    public void Begin(IActivity activity)
     {
         StopActivity();
-        (_activity, _watcher) = (activity, watcher ?? _watcher);
-        _stay?.Pause();
+        Activity = activity;
+        Stay?.Pause();
         Keeping.Touch();
         if (IsInLine && Place.Status != CallStatus.Leaving)
             Mark(CallStatus.Leaving);
@@ -173,7 +148,7 @@ internal sealed class Call : ILegOwner
     public void Continue(IActivity next)
     {
         Keeping.Touch();
-        (_activity = next).Start();
+        (Activity = next).Start();
     }
 
     /// <summary>The activity is over and the caller waits on, in the old place. One who never had a place is hung up on.</summary>
@@ -181,7 +156,7 @@ internal sealed class Call : ILegOwner
     {
         StopActivity();
         if (failure is not null)
-            Exchange.Log.Returned(this, Tally.LastFailure = failure);
+            Report.Failed(failure);
         if (IsInLine)
         {
             Tally.Verdict = null;
@@ -197,17 +172,16 @@ internal sealed class Call : ILegOwner
             Finish(Outcome.Failed);
         }
 
-        Tell(new(Connected: false, Outcome: null, failure));
+        Report.NotConnected(failure);
     }
 
     /// <summary>The caller and an operator are talking through us.</summary>
     public void Connected(string name)
     {
-        Served(name);
+        Report.Served(name);
         LeaveLine();
         (Place.Status, Tally.LastFailure) = (CallStatus.Talking, null);
-        Exchange.Log.Marked(this);
-        Tell(new(Connected: true, Callback is null ? Outcome.Bridged : Outcome.CalledBack, null));
+        Report.Connected();
     }
 
     public void SetPriority(int priority)
@@ -216,42 +190,17 @@ internal sealed class Call : ILegOwner
         Keeping.Touch();
     }
 
-    public void Ended(SessionEnd reason)
-    {
-        if (_activity?.Survives(reason) == true)
-            return;
-
-        var outcome = reason switch
-        {
-            SessionEnd.Bye or SessionEnd.Cancelled => Outcome.Abandoned,
-            SessionEnd.Local => Outcome.Dropped,
-            SessionEnd.Expired or SessionEnd.Unacknowledged when Leg.IsStarted => Outcome.Vanished,
-            _ => Outcome.Failed,
-        };
-        if (outcome is Outcome.Abandoned or Outcome.Vanished && IsInLine)
-            Door.KeepPlace(this);
-        Finish(outcome);
-    }
-
     /// <summary>Every call ends here, once.</summary>
     public void Finish(Outcome outcome, string? reached = null)
     {
         if (IsFinished)
             return;
         IsFinished = true;
-        var transferred = outcome is Outcome.Transferred or Outcome.TransferredUnconfirmed;
-        if (transferred)
-            Served(Targets.OperatorAt(reached ??= Target!)?.Definition.Name ?? reached);
+        if (outcome is Outcome.Transferred or Outcome.TransferredUnconfirmed)
+            Report.Served(Targets.OperatorAt(reached ??= Target!)?.Definition.Name ?? reached);
         StopAll();
-        var ended = Tally.Close(this, outcome);
-        Exchange.Journal.Ended(ended);
-        Exchange.Log.Ended(this, ended);
-        if (ended.Outcome is Outcome.Abandoned or Outcome.Vanished)
-            Exchange.Events.Raise(CallEventKind.Abandoned, this, ended);
-        Exchange.Events.Raise(CallEventKind.Ended, this, ended);
+        Report.Ended(outcome);
         Leg.Dismiss();
-        Exchange.Log.Unfollow(CallId);
-        Tell(new(transferred, ended.Outcome, transferred ? null : "the call ended"));
     }
 
     /// <summary>Lets go of a call that another process has: no BYE, no hook and no row in the history. Phones that ring for it stop.</summary>
@@ -263,58 +212,23 @@ internal sealed class Call : ILegOwner
         OperatorLeg?.Release();
         Leg.Release();
         StopAll();
-        Exchange.Journal.Forget(Id);
-        Exchange.Log.Released(this);
-        Exchange.Log.Unfollow(CallId);
-        Tell(new(Connected: false, Outcome: null, "another node has taken the call"));
+        Report.Released();
     }
 
     public void LeaveLine()
     {
         Keeping.Touch();
-        _stay?.Stop();
-        _stay = null;
+        Stay?.Stop();
+        Stay = null;
         if (Queue.Line.Leave(Place))
             Exchange.Journal.Remove(Id);
-    }
-
-    public void Save()
-    {
-        Keeping.Touch();
-        if (IsInLine)
-        {
-            Exchange.Journal.Save(new CallRecord(
-                Id, Queue.Definition.Id, CallId, Place.Status, Caller.From.Uri, Leg.Session.Dialog.State.RemoteTarget, Tally.ArrivedAt));
-        }
-    }
-
-    /// <summary>Answers the retrieve that waits for this call, if one does.</summary>
-    public void Tell(RetrieveResult result)
-    {
-        (var watcher, _watcher) = (_watcher, null);
-        watcher?.Invoke(result);
-    }
-
-    private void Wait(TimeSpan rest = default)
-    {
-        Mark(CallStatus.Waiting, resting: rest > TimeSpan.Zero);
-        _stay!.Resume(rest);
-        Exchange.Dispatcher.Review();
     }
 
     private void Mark(CallStatus status, bool resting = false)
     {
         Queue.Line.Mark(Place, status, resting);
         Exchange.Log.Marked(this);
-        Save();
-    }
-
-    private void Served(string? name)
-    {
-        if (Tally is { AnsweredAt: null, Verdict: null, EndedAt: null })
-            Queue.ServiceTimes.Served(Tally.ArrivedAt, Exchange.Now);
-        Tally.Answered(name, Tally.EndedAt ?? Exchange.Now);
-        Exchange.Events.Raise(CallEventKind.Answered, this);
+        Report.Changed();
     }
 
     private void StopAll()
@@ -333,7 +247,7 @@ internal sealed class Call : ILegOwner
 
     private void StopActivity()
     {
-        (var activity, _activity) = (_activity, null);
+        (var activity, Activity) = (Activity, null);
         activity?.Stop();
     }
 }

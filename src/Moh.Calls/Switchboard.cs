@@ -13,21 +13,18 @@ using Moh.Media.Streams;
 using Moh.Queues.Lines;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
-using Moh.Queues.Templates;
 using Moh.Sip;
-using Moh.Sip.Messages;
 
 namespace Moh.Calls;
 
 /// <summary>The operations on live queues, calls and operators. Every member runs on the signalling loop.</summary>
 internal sealed class Switchboard
 {
-    private const int MaxTargetLength = 1024;
-
     private readonly Exchange _exchange;
     private readonly Admission _admission;
     private readonly StandInMusic _standIn;
     private readonly Restoration _restoration;
+    private readonly Shutdown _shutdown;
 
     public Switchboard(
         SipStack sip, IMediaEngine media, ICallJournal journal, IAnnouncementSource announcements, CallOptions options, ILoggerFactory logs)
@@ -36,6 +33,7 @@ internal sealed class Switchboard
         _admission = new Admission(_exchange, announcements);
         _standIn = new StandInMusic(_exchange, announcements);
         _restoration = new Restoration(_exchange, announcements, _standIn);
+        _shutdown = new Shutdown(_exchange, _admission);
     }
 
     public CallEvents Events => _exchange.Events;
@@ -49,7 +47,7 @@ internal sealed class Switchboard
     /// <summary>The calls with somebody on the line, and the callbacks that are owed.</summary>
     public (int Calls, int Callbacks) Remaining => (
         _exchange.Legs.Count == 0 ? 0 : Math.Max(1, _exchange.Callers),
-        _exchange.Queues.All.Sum(queue => queue.Line.Places.Count(place => place.Caller.Callback is not null)));
+        _exchange.Queues.All.Sum(queue => queue.Callbacks.Count));
 
     /// <summary>The callers that count toward the limit, and that limit.</summary>
     public (int Callers, int Limit) Load => (_exchange.Callers, _exchange.Options.MaxCalls);
@@ -58,19 +56,6 @@ internal sealed class Switchboard
     public Guid[] CallIds => [.. _exchange.Kept.Keys];
 
     private Roster Roster => _exchange.Dispatcher.Roster;
-
-    /// <summary>Why Moh could not send a caller to this URI, which may have pseudo-variables, or null.</summary>
-    public static string? TargetProblem(string target) => TargetTemplate.Parse(target) switch
-    {
-        { Value: { } template } => UriProblem(target.Length > MaxTargetLength ? target : template.Sample),
-        var (_, problem) => $"cannot be filled in: {problem!.TrimEnd('.')}",
-    };
-
-    /// <summary>The same for a URI that has been filled in.</summary>
-    public static string? UriProblem(string target) =>
-        target.Length <= MaxTargetLength && (SipUri.Parse(target) is { Host: not "*" } || SipUri.SchemeOf(target) == "tel")
-            ? null
-            : $"must be a sip:, sips: or tel: URI of at most {MaxTargetLength} characters, such as sip:anna@pbx.example.com";
 
     public void Start()
     {
@@ -90,7 +75,7 @@ internal sealed class Switchboard
         _exchange.Peers?.QueuesChanged();
         foreach (var place in before.Where(old => old.Key.Definition != old.Value).SelectMany(old => old.Key.Line.Places).ToList())
         {
-            place.Caller.Save();
+            place.Caller.Report.Changed();
             place.Caller.Stay!.Reconsider();
         }
 
@@ -121,13 +106,13 @@ internal sealed class Switchboard
 
     /// <summary>Those in line, in order, and then those who are talking.</summary>
     public Result<IReadOnlyList<CallView>> Calls(string queue) =>
-        In<IReadOnlyList<CallView>>(queue, found => Page(found, 0, int.MaxValue).Calls.ToList());
+        In<IReadOnlyList<CallView>>(queue, found => found.Page(0, int.MaxValue, _exchange.Now).Calls.ToList());
 
     /// <summary>Describes only the calls asked for, so a long line costs the loop little more than a short one.</summary>
-    public Result<CallPage> Page(string queue, int offset, int limit) => In<CallPage>(queue, found => Page(found, offset, limit));
+    public Result<CallPage> Page(string queue, int offset, int limit) => In<CallPage>(queue, found => found.Page(offset, limit, _exchange.Now));
 
     public Dictionary<(string Queue, CallStatus Status), int> Census() =>
-        _exchange.Queues.All.SelectMany(Listed).CountBy(call => (call.Queue.Name, call.Place.Status)).ToDictionary();
+        _exchange.Queues.All.SelectMany(queue => queue.Listed).CountBy(call => (call.Queue.Name, call.Place.Status)).ToDictionary();
 
     public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting + (found.Others?.Waiting ?? 0));
 
@@ -162,7 +147,7 @@ internal sealed class Switchboard
     public Result<int> Drop(string queue, string callId, bool isLiteral = false) => In<int>(queue, found =>
     {
         var isAll = callId == "*" && !isLiteral;
-        var calls = Listed(found).Where(call => isAll ? call.IsInLine : call.CallId == callId).ToList();
+        var calls = found.Listed.Where(call => isAll ? call.IsInLine : call.CallId == callId).ToList();
         if (calls.Count == 0 && !isAll)
             return new Fault(FaultCode.NoSuchCall, $"Queue {found.Name} has no call {callId}");
         calls.ForEach(call => call.Finish(Outcome.Dropped));
@@ -175,37 +160,20 @@ internal sealed class Switchboard
     /// <summary>Goes on with calls that another process saved, whatever the limit, and says how many. Each of the rest is ended.</summary>
     public int Restore(IEnumerable<StoredCall> calls, Restoring how) => _restoration.Restore(calls, how);
 
-    /// <summary>Refuses new calls, hands nobody out any more, and saves every call for the next process. See <see cref="Suspension"/>.</summary>
-    public Task Suspend()
-    {
-        (_admission.IsAvailable, _exchange.IsStopping) = (false, true);
-        return new Suspension(_exchange).Begin();
-    }
+    /// <inheritdoc cref="Shutdown.Suspend"/>
+    public Task Suspend() => _shutdown.Suspend();
 
-    /// <inheritdoc cref="Suspension.DropUnsaved"/>
-    public (int Count, Task Closed) DropUnsaved(Func<TimeSpan> readLag) => new Suspension(_exchange).DropUnsaved(readLag);
+    /// <inheritdoc cref="Shutdown.DropUnsaved"/>
+    public (int Count, Task Closed) DropUnsaved(Func<TimeSpan> readLag) => _shutdown.DropUnsaved(readLag);
 
-    /// <summary>Refuses new calls and hangs up on the rest. Completes when they have all answered or timed out.</summary>
-    public Task CloseAsync()
-    {
-        _admission.IsAvailable = false;
-        var legs = _exchange.Legs.ToList();
-        _exchange.Queues.All.SelectMany(queue => queue.Calls).ToList().ForEach(call => call.Finish(Outcome.Dropped));
-        legs.ForEach(leg => leg.Session.Hangup());
-        return Task.WhenAll(legs.Select(leg => leg.Session.Closed).Append(_exchange.Cancelled));
-    }
-
-    private static IEnumerable<Call> Listed(CallQueue queue) =>
-        queue.Line.Places.Select(place => place.Caller).Concat(queue.Talking.OrderBy(call => call.Place.Rank));
-
-    private CallPage Page(CallQueue queue, int offset, int limit) => queue.Others?.Page(queue, offset, limit, _exchange.Now)
-        ?? new(Listed(queue).Count(), [.. Listed(queue).Skip(offset).Take(limit).Select(CallView.Of)]);
+    /// <inheritdoc cref="Shutdown.Close"/>
+    public Task CloseAsync() => _shutdown.Close();
 
     private Result<CallView> Retrieve(
         string queue, string uri, string? callId, Action<RetrieveResult>? watcher, Func<CallQueue, Place<Call>?> pick) => In<CallView>(queue, found =>
     {
         var target = Roster.Named(uri.Trim())?.Definition.Uri ?? (uri.Trim() is ['<', .. var bare, '>'] ? bare : uri.Trim());
-        if (TargetProblem(target) is { } problem)
+        if (Targets.Problem(target) is { } problem)
             return new Fault(FaultCode.BadParameter, $"The target, if it is no operator's name, {problem}");
         if (_exchange.IsStopping)
             return new Fault(FaultCode.NoSuchCall, "No call is handed out while the server stops");
@@ -216,7 +184,9 @@ internal sealed class Switchboard
         if (filled is null)
             return new Fault(FaultCode.BadParameter, $"Call {place.Caller.CallId} cannot be sent there: {refusal}");
 
-        Handover.Start(place.Caller, filled, watcher);
+        if (watcher is not null)
+            place.Caller.Report.Watch(watcher);
+        Handover.Start(place.Caller, filled);
         return CallView.Of(place.Caller);
     });
 

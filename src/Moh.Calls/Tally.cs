@@ -1,4 +1,5 @@
 using Moh.Calls.Resume;
+using Moh.Calls.Rules;
 using Moh.Queues.Records;
 
 namespace Moh.Calls;
@@ -13,10 +14,13 @@ internal sealed class Tally(DateTimeOffset arrivedAt)
     public string? Operator { get; private set; }
 
     /// <summary>Null until the call has been bridged.</summary>
-    public TimeSpan? Talk { get; set; }
+    public TimeSpan? Talk { get; private set; }
 
     /// <summary>Why a rule is sending the caller away. The call counts as that, however it then ends.</summary>
     public Outcome? Verdict { get; set; }
+
+    /// <summary>The present queue gave the caller no place.</summary>
+    public bool WasTurnedAway => Rule.GivesNoPlace(Verdict);
 
     public string? LastFailure { get; set; }
 
@@ -37,6 +41,8 @@ internal sealed class Tally(DateTimeOffset arrivedAt)
     public TimeSpan WaitAt(DateTimeOffset now) => (AnsweredAt ?? now) - arrivedAt is { Ticks: > 0 } wait ? wait : TimeSpan.Zero;
 
     public void Answered(string? name, DateTimeOffset now) => (Operator, AnsweredAt) = (name, AnsweredAt ?? now);
+
+    public void Talked(TimeSpan time) => Talk = Talk.GetValueOrDefault() + time;
 
     /// <summary>A caller who has talked to an operator was served, even if sent back to a queue afterwards.</summary>
     public EndedCall Close(Call call, Outcome outcome)

@@ -82,7 +82,7 @@ internal sealed class Dialling
                 Fail(SipResponse.Unreachable());
             }
             else if (Exchange.Ports.Open(
-                flows[0], _call.MediaAddress, _order.Codecs, _call.Settings.Get(Setting.Encryption), _order.Partner) is not { } media)
+                flows[0], _call.Leg.Media.Local, _order.Codecs, _call.Settings.Get(Setting.Encryption), _order.Partner) is not { } media)
             {
                 Fail(new SipResponse(NoPort, "No RTP Port Is Free"));
             }

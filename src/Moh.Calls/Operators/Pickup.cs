@@ -57,8 +57,8 @@ internal sealed class Pickup(Call call, Leg leg, Engagement engagement) : IActiv
 
         var pickup = new Pickup(call, leg, Engagement.At(call, invite.Request.From.Uri, user));
         leg.Owner = pickup;
-        if (away && queue.Setup.Music is { } music)
-            leg.Stream.Play(music);
+        if (away)
+            queue.PlayTo(leg);
         leg.Session.Answer();
         call.Begin(new Handover(call, pickup));
         return null;

@@ -64,7 +64,7 @@ internal sealed class CallRevival(Exchange exchange, StoredCall row, SavedLeg? s
         else if (call.Leg.IsStarted || saved.Stay!.HasBegun)
             call.Return(saved.Target is { } target ? $"{Restarted} before {target} was reached" : null, Rest);
         else
-            call.Save();
+            call.Report.Changed();
     }
 
     private TimeSpan Rest => saved.Stay!.RestsUntil - exchange.Now is { Ticks: > 0 } left ? left : TimeSpan.Zero;
@@ -95,18 +95,18 @@ internal sealed class CallRevival(Exchange exchange, StoredCall row, SavedLeg? s
     {
         if (bridge.Leg is not null && RestoreLeg(bridge.Leg, Relaying.Transcoded, call.Leg.Stream) is { } leg)
         {
-            if (!call.IsInLine && call.Queue.Setup.Music is { } music)
-                call.Leg.Stream.Play(music);
+            if (!call.IsInLine)
+                call.Queue.PlayTo(call.Leg);
             call.Begin(new Bridge(call, leg, Engagement.At(call, bridge.Uri, bridge.Name)) { Resumed = bridge });
             return;
         }
 
         CountTalk(call);
-        call.Exchange.Log.Returned(call, call.Tally.LastFailure = $"{Restarted}, and {bridge.Name} was no longer on the line");
+        call.Report.Failed($"{Restarted}, and {bridge.Name} was no longer on the line");
         if (call.IsInLine)
             call.Return(null);
         else
-            call.Approach(call.Queue, returning: call.Tally.Verdict is not (Outcome.Closed or Outcome.Full));
+            call.Approach(call.Queue, returning: !call.Tally.WasTurnedAway);
     }
 
     /// <summary>The history takes the last save for the end, so that a long outage is counted as no wait and no talk.</summary>
@@ -121,6 +121,6 @@ internal sealed class CallRevival(Exchange exchange, StoredCall row, SavedLeg? s
     private void CountTalk(Call call)
     {
         if (saved.Bridge?.TalkingSince is { } since)
-            call.Tally.Talk = call.Tally.Talk.GetValueOrDefault() + (row.SavedAt > since ? row.SavedAt - since : TimeSpan.Zero);
+            call.Tally.Talked(row.SavedAt > since ? row.SavedAt - since : TimeSpan.Zero);
     }
 }

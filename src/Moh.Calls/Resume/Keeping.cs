@@ -37,12 +37,14 @@ internal sealed class Keeping
     private readonly Exchange _exchange;
     private readonly Alarm _alarm;
     private readonly TimeSpan _period;
-    private TimeSpan? _dueSince;
+
+    /// <summary>Null while the row is fresh, and the alarm is for the periodic save.</summary>
+    private TimeSpan? _changedAt;
     private bool _isStopped;
 
     public Keeping(Exchange exchange, IResumable call)
     {
-        (_exchange, Call, _alarm) = (exchange, call, exchange.Sip.Loop.NewAlarm(Ring));
+        (_exchange, Call, _alarm) = (exchange, call, exchange.Sip.Loop.NewAlarm(SaveOrGiveWay));
 
         // The spread breaks up the crowd that a restart makes.
         _period = Interval - TimeSpan.FromSeconds(exchange.Kept.Count % 16);
@@ -56,15 +58,15 @@ internal sealed class Keeping
 
     public void Touch()
     {
-        if (_dueSince is not null || _isStopped)
+        if (_changedAt is not null || _isStopped)
             return;
-        _dueSince = _exchange.Elapsed;
+        _changedAt = _exchange.Elapsed;
         _alarm.Set(TimeSpan.Zero);
     }
 
     public void SaveNow()
     {
-        _dueSince = null;
+        _changedAt = null;
         _alarm.Set(_period - TimeSpan.FromTicks(_exchange.Elapsed.Ticks % Together.Ticks));
         _exchange.Journal.Keep(Call.Snapshot());
         SafeSince ??= Call.CanResume ? _exchange.Elapsed : null;
@@ -77,9 +79,10 @@ internal sealed class Keeping
         _exchange.Kept.Remove(Call.Id);
     }
 
-    private void Ring()
+    private void SaveOrGiveWay()
     {
-        if (_exchange.Sip.Loop.Backlog > 0 && _exchange.Elapsed - _dueSince < Courtesy)
+        var mayWait = _changedAt is { } changed && _exchange.Elapsed - changed < Courtesy;
+        if (mayWait && _exchange.Sip.Loop.Backlog > 0)
             _alarm.Set(TimeSpan.Zero);
         else
             SaveNow();

@@ -27,7 +27,7 @@ internal sealed class ResumableCall(Call call) : IResumable
         var (queue, rank, view) = (call.Queue.Definition, call.Place.Rank, CallView.Of(call));
         var queued = new QueuedCall(
             new(queue.Id, queue.Name, queue.Uri, queue.MohFile),
-            new(call.Invitation.Head, call.Invitation.Source.ToString(), call.MediaAddress.ToString(), view.Contact!),
+            new(call.Invitation.Head, call.Invitation.Source.ToString(), call.Leg.Media.Local.ToString(), view.Contact!),
             SavedRank.Of(rank),
             call.Tally.Save())
         {
@@ -59,7 +59,7 @@ internal sealed class ResumableCall(Call call) : IResumable
         if (!CanResume)
             call.Leg.Session.Answer();
         call.Activity?.Suspend();
-        call.Tell(new(Connected: false, Outcome: null, $"{Stopping}, and will follow the transfer up when it is back"));
+        call.Report.NotConnected($"{Stopping}, and will follow the transfer up when it is back");
     }
 
     public void Drop() => call.Finish(Outcome.Dropped);

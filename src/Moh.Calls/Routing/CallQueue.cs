@@ -1,5 +1,6 @@
 using Moh.Audio.Clips;
 using Moh.Calls.Cluster;
+using Moh.Calls.Legs;
 using Moh.Calls.Operations;
 using Moh.Queues.Announcements;
 using Moh.Queues.Definitions;
@@ -42,6 +43,9 @@ internal sealed class CallQueue(QueueSetup setup)
 
     public IEnumerable<Call> Talking => Calls.Count == Line.Places.Count ? [] : Calls.Where(call => call.Place.Status == CallStatus.Talking);
 
+    /// <summary>This node's callers in line, in order, and then those who are talking.</summary>
+    public IEnumerable<Call> Listed => Line.Places.Select(place => place.Caller).Concat(Talking.OrderBy(call => call.Place.Rank));
+
     public ServiceTimes ServiceTimes { get; } = new();
 
     public QueueSettings Settings => Definition.Settings;
@@ -57,6 +61,16 @@ internal sealed class CallQueue(QueueSetup setup)
 
     /// <summary>From 1, among the callers of all nodes.</summary>
     public int PositionOf(Place<Call> place) => Line.PositionOf(place) + (Others?.Ahead(place.Rank) ?? 0);
+
+    /// <summary>Even a removed queue's callers hear its music.</summary>
+    public void PlayTo(Leg leg)
+    {
+        if (Setup.Music is { } music)
+            leg.Stream.Play(music);
+    }
+
+    public CallPage Page(int offset, int limit, DateTimeOffset now) =>
+        Others?.Page(this, offset, limit, now) ?? new(Listed.Count(), [.. Listed.Skip(offset).Take(limit).Select(CallView.Of)]);
 
     public QueueView View(DateTimeOffset now) => Others?.AddTo(OwnView(now), now) ?? OwnView(now);
 

@@ -88,8 +88,7 @@ internal sealed class Callback
     {
         Stop();
         _call.Attach(leg);
-        if (_queue.Setup.Music is { } music)
-            leg.Stream.Play(music);
+        _queue.PlayTo(leg);
         _call.Stay!.Reconnected();
         reached();
     }

@@ -79,8 +79,8 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
                 call.Finish(Outcome.Abandoned);
                 break;
             case ActionKind.Forward:
-                if (!call.IsInLine && call.Queue.Setup.Music is { } music)
-                    call.Leg.Stream.Play(music);
+                if (!call.IsInLine)
+                    call.Queue.PlayTo(call.Leg);
                 Handover.Start(call, Target!);
                 break;
             case ActionKind.Callback:

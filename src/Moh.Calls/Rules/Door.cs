@@ -10,7 +10,9 @@ namespace Moh.Calls.Rules;
 /// <summary>An action, and what a call that it ends counts as.</summary>
 internal sealed record Rule(QueueAction Action, Outcome? Verdict)
 {
-    public bool KeepsPlace => Verdict is not (Outcome.Closed or Outcome.Full);
+    public bool KeepsPlace => !GivesNoPlace(Verdict);
+
+    public static bool GivesNoPlace(Outcome? verdict) => verdict is Outcome.Closed or Outcome.Full;
 }
 
 /// <summary>Who gets into a queue, and at which place.</summary>

@@ -33,8 +33,7 @@ internal sealed class Stay
         _alerts = new Alerts(call, saved?.Alerts);
         _rule = call.Leg.Session.NewAlarm(Review);
         _rest = call.Leg.Session.NewAlarm(() => call.Return(null));
-        if (call.Queue.Setup.Music is { } music)
-            call.Leg.Stream.Play(music);
+        call.Queue.PlayTo(call.Leg);
     }
 
     public Announcer Announcer { get; }
@@ -155,7 +154,7 @@ internal sealed class Stay
         if (rule.Action.Kind == ActionKind.Stay)
             Announcer.Interject([rule.Action.Prompt!]);
         else if (diversion.Obstacle() is { } cause)
-            _call.Exchange.Log.Returned(_call, _call.Tally.LastFailure = cause);
+            _call.Report.Failed(cause);
         else
             _call.Begin(diversion);
     }

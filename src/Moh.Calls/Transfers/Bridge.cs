@@ -64,7 +64,7 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         _whisper?.Cancel();
         var farewell = _onward?.Stop();
         if (_talkingSince is { } since)
-            call.Tally.Talk = call.Tally.Talk.GetValueOrDefault() + (call.Exchange.Elapsed - since);
+            call.Tally.Talked(call.Exchange.Elapsed - since);
         _talkingSince = null;
         Steer();
         call.Leg.Media.Negotiation.Only = null;
@@ -154,10 +154,10 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
     /// <summary>The operator is gone without having ended the talk, so the caller goes back to the old place.</summary>
     private void Lost(string cause)
     {
-        if (!call.IsInLine && call.Tally.Verdict is not (Outcome.Closed or Outcome.Full))
+        if (!call.IsInLine && !call.Tally.WasTurnedAway)
             call.Approach(call.Queue, returning: true);
         if (call.Target is null)
-            call.Exchange.Log.Returned(call, call.Tally.LastFailure = cause);
+            call.Report.Failed(cause);
         else
             call.Return(cause);
     }

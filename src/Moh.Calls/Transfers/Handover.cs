@@ -1,5 +1,4 @@
 using Moh.Calls.Legs;
-using Moh.Calls.Operations;
 using Moh.Calls.Operators;
 using Moh.Calls.Resume;
 using Moh.Media.Streams;
@@ -22,14 +21,14 @@ internal sealed class Handover(Call call, IActivity transfer) : IActivity
     public IMediaStream? Partner => transfer.Partner;
 
     /// <summary>Sends the caller to one URI, in the way that the queue and the caller allow.</summary>
-    public static void Start(Call call, string target, Action<RetrieveResult>? watcher = null)
+    public static void Start(Call call, string target)
     {
         var refer = call.Callback is null && call.Settings.Get(Setting.Transfer) switch
         {
             TransferMode.Auto => call.Leg.TakesRefer,
             var mode => mode == TransferMode.Refer,
         };
-        call.Begin(new Handover(call, refer ? new ReferTransfer(call, target) : new Ringing(call, [Engagement.At(call, target)])), watcher);
+        call.Begin(new Handover(call, refer ? new ReferTransfer(call, target) : new Ringing(call, [Engagement.At(call, target)])));
     }
 
     public void Start()

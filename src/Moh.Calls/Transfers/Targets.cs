@@ -2,13 +2,23 @@ using Moh.Calls.Events;
 using Moh.Queues.Operators;
 using Moh.Queues.Settings;
 using Moh.Queues.Templates;
+using Moh.Sip.Messages;
 
 namespace Moh.Calls.Transfers;
 
-/// <summary>Fills in the URIs that one call is sent to.</summary>
+/// <summary>Checks and fills in the URIs that one call is sent to.</summary>
 internal sealed class Targets(Call call)
 {
+    private const int MaxLength = 1024;
+
     private (string Uri, string Template)? _latest;
+
+    /// <summary>Why Moh could not send a caller to this URI, which may have pseudo-variables, or null.</summary>
+    public static string? Problem(string target) => TargetTemplate.Parse(target) switch
+    {
+        { Value: { } template } => UriProblem(target.Length > MaxLength ? target : template.Sample),
+        var (_, problem) => $"cannot be filled in: {problem!.TrimEnd('.')}",
+    };
 
     /// <summary>Where the caller has a say in who is called, the result must be in Dial:Allowed.</summary>
     public Parsed<string> Fill(string template) => template.Contains('$', StringComparison.Ordinal) ? Fill(template, callback: false) : template;
@@ -19,6 +29,11 @@ internal sealed class Targets(Call call)
     /// <summary>The stored operator whose URI this is, as stored or as last filled in.</summary>
     public Operator? OperatorAt(string uri) =>
         call.Exchange.Dispatcher.Roster.At(_latest is var (filled, template) && filled == uri ? template : uri);
+
+    private static string? UriProblem(string target) =>
+        target.Length <= MaxLength && (SipUri.Parse(target) is { Host: not "*" } || SipUri.SchemeOf(target) == "tel")
+            ? null
+            : $"must be a sip:, sips: or tel: URI of at most {MaxLength} characters, such as sip:anna@pbx.example.com";
 
     private Parsed<string> Fill(string template, bool callback)
     {
@@ -37,7 +52,7 @@ internal sealed class Targets(Call call)
             uri = target.IsWhole ? admitted : uri;
         }
 
-        if (Switchboard.UriProblem(uri) is { } flaw)
+        if (UriProblem(uri) is { } flaw)
             return new Rejected($"{template}, once filled in, {flaw}");
         _latest = (uri, template);
         return uri;

@@ -1,5 +1,5 @@
 using System.Text;
-using Moh.Calls;
+using Moh.Calls.Transfers;
 using Moh.Queues.Operators;
 using Moh.Queues.Settings;
 using Moh.Storage.Operators;
@@ -23,7 +23,7 @@ internal static class OperatorRules
         var presence = row.Presence.Length == 0 ? Presence.LoggedOut : Scalars.Choice(StoredOperator.Presences)(row.Presence);
         var problem = row.Id is < int.MinValue or > int.MaxValue ? "its id does not fit in 32 bits."
             : !IsName(row.Name) ? $"its name must be 1 to {MaxNameLength} characters of text, with no colon and no space at either end."
-            : Switchboard.TargetProblem(row.Uri.Trim()) is { } target ? $"its uri {target}."
+            : Targets.Problem(row.Uri.Trim()) is { } target ? $"its uri {target}."
             : row.QueueNames.Count > MaxQueues || row.Queues.Length > Scalars.MaxLength || !row.QueueNames.All(IsText)
                 ? $"its queues must be text, of at most {MaxQueues} names and {Scalars.MaxLength} characters."
             : tier.Problem is not null ? $"its tier {tier.Problem}"

@@ -1,5 +1,5 @@
-using Moh.Calls;
 using Moh.Calls.Events;
+using Moh.Calls.Transfers;
 using Moh.Queues.Operators;
 using Moh.Queues.Settings;
 using Moh.Queues.Templates;
@@ -63,7 +63,7 @@ public sealed class TargetTests : RuleTests
     [InlineData("$fn")]
     public void A_bad_template_is_refused_when_it_is_set(string uri)
     {
-        Assert.Contains("pseudo-variable", Switchboard.TargetProblem(uri));
+        Assert.Contains("pseudo-variable", Targets.Problem(uri));
         Assert.Contains("pseudo-variable", QueueAction.Parse($"forward {uri}").Problem);
         Assert.Contains("pseudo-variable", Setting.CallbackUri.Read(uri).Problem);
     }

@@ -1,0 +1,54 @@
+using Moh.Calls.Legs;
+using Moh.Calls.Rules;
+using Moh.Calls.Transfers;
+using Moh.Media.Streams;
+using Moh.Queues.Records;
+using Moh.Sip.Messages;
+using Moh.Sip.Sessions;
+
+namespace Moh.Calls;
+
+/// <summary>Takes what happens on the caller's leg to the part of the call that it concerns.</summary>
+internal sealed class CallerPhone(Call call) : ILegOwner
+{
+    public void Started()
+    {
+        if (call.Activity is null)
+            call.Wait();
+    }
+
+    public void Secured() => call.Stay?.Announcer.Review();
+
+    public void Routed(StreamRoute route)
+    {
+        call.Exchange.Log.Routed(call, route);
+        call.Report.Changed();
+    }
+
+    public void Notified(SipResponse? progress, bool terminated) =>
+        (call.Resumable.Inherited ?? ReferTransfer.Unknown(call)).Notified(progress, terminated);
+
+    public void Pressed(char key)
+    {
+        call.Exchange.Log.Pressed(call, key);
+        call.Activity?.Pressed(key);
+        call.Stay?.Pressed(key);
+    }
+
+    public void Ended(SessionEnd reason)
+    {
+        if (call.Activity?.Survives(reason) == true)
+            return;
+
+        var outcome = reason switch
+        {
+            SessionEnd.Bye or SessionEnd.Cancelled => Outcome.Abandoned,
+            SessionEnd.Local => Outcome.Dropped,
+            SessionEnd.Expired or SessionEnd.Unacknowledged when call.Leg.IsStarted => Outcome.Vanished,
+            _ => Outcome.Failed,
+        };
+        if (outcome is Outcome.Abandoned or Outcome.Vanished && call.IsInLine)
+            Door.KeepPlace(call);
+        call.Finish(outcome);
+    }
+}

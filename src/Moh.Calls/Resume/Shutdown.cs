@@ -1,0 +1,51 @@
+using Moh.Calls.Legs;
+using Moh.Calls.Routing;
+using Moh.Queues.Records;
+
+namespace Moh.Calls.Resume;
+
+/// <summary>The ways in which a server stops.</summary>
+internal sealed class Shutdown(Exchange exchange, Admission admission)
+{
+    private List<Keeping> All => [.. exchange.Kept.Values];
+
+    /// <summary>
+    /// Ends what cannot be resumed, and saves the rest for the next process. They stay live, and saved, for as long as the loop runs, but nobody
+    /// is handed out. Completes when the phones have answered what that sent them.
+    /// </summary>
+    public Task Suspend()
+    {
+        (admission.IsAvailable, exchange.IsStopping) = (false, true);
+        var legs = exchange.Legs.ToList();
+        All.ForEach(kept => kept.Call.Suspend());
+        All.ForEach(kept => kept.SaveNow());
+        exchange.Notes.SaveNow();
+        return Task.WhenAll(EndedAmong(legs), exchange.Cancelled);
+    }
+
+    /// <summary>
+    /// The database lacks the changes since its lag began. A call with an older row can still be resumed from that. The
+    /// others would be left in silence, and are hung up on.
+    /// </summary>
+    public (int Count, Task Closed) DropUnsaved(Func<TimeSpan> readLag)
+    {
+        // In this order a pause between the two cannot make the first unwritten save look older than the outage.
+        var (now, lag) = (exchange.Elapsed, readLag());
+        var legs = exchange.Legs.ToList();
+        var unsaved = All.FindAll(kept => lag >= exchange.Options.ResumeWithin || !(kept.SafeSince < now - lag));
+        unsaved.ForEach(kept => kept.Call.Drop());
+        return (unsaved.Count, EndedAmong(legs));
+    }
+
+    /// <summary>Hangs up on everyone. Completes when they have all answered or timed out.</summary>
+    public Task Close()
+    {
+        admission.IsAvailable = false;
+        var legs = exchange.Legs.ToList();
+        exchange.Queues.All.SelectMany(queue => queue.Calls).ToList().ForEach(call => call.Finish(Outcome.Dropped));
+        legs.ForEach(leg => leg.Session.Hangup());
+        return Task.WhenAll(EndedAmong(legs), exchange.Cancelled);
+    }
+
+    private static Task EndedAmong(List<Leg> legs) => Task.WhenAll(legs.Where(leg => leg.Session.IsEnded).Select(leg => leg.Session.Closed));
+}
