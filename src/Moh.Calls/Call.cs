@@ -86,9 +86,6 @@ internal sealed class Call
         Keeping.Touch();
     }
 
-    /// <summary>Whether moving there would bring clear audio into a queue that requires encryption.</summary>
-    public bool IsTooClearFor(CallQueue queue) => queue != Queue && queue.RequiresEncryption && !Leg.Session.IsEnded && Leg.Media.Security.IsClear;
-
     /// <summary>Comes to a queue's door, and goes in unless a rule turns the caller away.</summary>
     public void Approach(CallQueue queue, bool returning = false)
     {
@@ -124,7 +121,7 @@ internal sealed class Call
             Queue.Line.Enter(Place);
     }
 
-    /// <summary>Audio flows, and nothing else is being done: the caller can be served, once <paramref name="rest"/> is over.</summary>
+    /// <summary>Nothing else is being done with the caller, who can be served once <paramref name="rest"/> is over.</summary>
     public void Wait(TimeSpan rest = default)
     {
         Mark(CallStatus.Waiting, resting: rest > TimeSpan.Zero);

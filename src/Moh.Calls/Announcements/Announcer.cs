@@ -88,7 +88,7 @@ internal sealed class Announcer
     private void Say(IEnumerable<IReadOnlyList<string>> phrases)
     {
         _speaking = true;
-        _call.Leg.Say([.. phrases.SelectMany(_call.Profile.Prompts.Phrase)], () =>
+        _call.Leg.Voice.Say([.. phrases.SelectMany(_call.Profile.Prompts.Phrase)], () =>
         {
             Told();
             AfterGreeting?.Invoke();
@@ -101,7 +101,7 @@ internal sealed class Announcer
     {
         _alarm.Cancel();
         if (_speaking)
-            _call.Leg.Hush();
+            _call.Leg.Voice.Hush();
         Told();
     }
 

@@ -134,7 +134,7 @@ internal sealed class Playback : ILegOwner
     private void Play()
     {
         var earliest = _exchange.Elapsed + ShortestRound;
-        _leg.Say([_sound!], () =>
+        _leg.Voice.Say([_sound!], () =>
         {
             _keeping.Touch();
             if (++_played >= _request.Repeat)

@@ -47,8 +47,15 @@ internal sealed class Fence
         var leg = call.Leg;
         var isAsked = _asked.TryGetValue(leg, out var others);
         _asked[leg] = others + ours;
-        if (!isAsked)
-            leg.Verify(stillOurs => (stillOurs ? (Action<Call, Leg>)Pass : Doubt)(call, leg));
+        if (isAsked)
+            return;
+        leg.Verify(stillOurs =>
+        {
+            if (stillOurs)
+                Pass(call, leg);
+            else
+                Doubt(call, leg);
+        });
     }
 
     /// <summary>

@@ -1,5 +1,3 @@
-using Moh.Audio.Clips;
-using Moh.Audio.Codecs;
 using Moh.Media.Streams;
 using Moh.Sip.Dialogs;
 using Moh.Sip.Messages;
@@ -20,7 +18,6 @@ internal sealed class Leg : ISessionObserver, IReferObserver
     private Referrer? _referrer;
     private Reunion? _reunion;
     private Alarm? _answer;
-    private Action? _afterPrompt;
     private Action? _afterStart;
     private Action? _afterAck;
     private bool _heldForKeys;
@@ -30,6 +27,7 @@ internal sealed class Leg : ISessionObserver, IReferObserver
     {
         (_exchange, Media, _isCaller) = (exchange, media, isCaller);
         _keys = new KeyPresses(exchange.Sip.Loop.Scheduler, key => Owner?.Pressed(key));
+        Voice = new Voice(media.Stream, Post);
         (media.Routed, media.Security.Changed) = (Routed, Change);
         media.Stream.Changed = () => Post(Change);
         media.Stream.KeyPressed = key => Post(() => _keys.FromRtp(key));
@@ -45,6 +43,8 @@ internal sealed class Leg : ISessionObserver, IReferObserver
     public LegMedia Media { get; }
 
     public IMediaStream Stream => Media.Stream;
+
+    public Voice Voice { get; }
 
     public StreamRoute? Route => Media.Negotiation.Route;
 
@@ -69,15 +69,9 @@ internal sealed class Leg : ISessionObserver, IReferObserver
 
     public static Leg Dialled(Exchange exchange, InviteSession session, LegMedia media) => new Leg(exchange, media, isCaller: false).Open(session);
 
-    /// <summary>
-    /// Goes on with a saved leg, and tells its owner nothing before the next turn of the loop. It <see cref="IsStarted"/> at once, unless it
-    /// waits for its ACK or for ZRTP. Null, after a BYE where one can be sent, if it cannot go on.
-    /// </summary>
-    public static Leg? Restore(Exchange exchange, SavedLeg saved, IReadOnlyList<Codec> codecs, Restoring how, IMediaStream? partner = null)
+    /// <summary>The last step of <see cref="LegRestorer.Restore"/>. With <paramref name="owesOffer"/>, it works only after a re-INVITE.</summary>
+    public static Leg Restored(Exchange exchange, SavedLeg saved, Dialog dialog, LegMedia media, bool owesOffer)
     {
-        if (exchange.Restorer.Restore(saved, codecs, how, partner) is not var (dialog, media, owesOffer))
-            return null;
-
         var leg = new Leg(exchange, media, saved.IsCaller) { HasRefusedRefer = saved.RefusedRefer };
         leg.Open(InviteSession.Restore(dialog, media.Negotiation, leg, isConfirmed: !saved.AwaitsAck));
         if (saved.Timer is { } timer)
@@ -165,27 +159,6 @@ internal sealed class Leg : ISessionObserver, IReferObserver
     }
 
     public void CancelWaits() => _afterStart = _afterAck = null;
-
-    /// <summary>Says <paramref name="words"/> in place of the music or an earlier prompt, whose <paramref name="done"/> then never runs.</summary>
-    public void Say(IReadOnlyList<Sound> words, Action done)
-    {
-        Action? mine = null;
-        _afterPrompt = mine = () =>
-        {
-            if (!ReferenceEquals(_afterPrompt, mine))
-                return;
-            _afterPrompt = null;
-            done();
-        };
-        Stream.Say(words, () => Post(mine));
-    }
-
-    public void Hush()
-    {
-        if (_afterPrompt is not null)
-            Stream.Hush();
-        _afterPrompt = null;
-    }
 
     /// <summary>Sends a key to the phone: in RTP where it takes that, and otherwise by INFO.</summary>
     public void Press(char key)

@@ -5,9 +5,6 @@ using Moh.Sip.Dialogs;
 
 namespace Moh.Calls.Legs;
 
-/// <summary>What a restored leg is made of. With <paramref name="OwesOffer"/>, it works only once the phone has had a re-INVITE.</summary>
-internal sealed record LegParts(Dialog Dialog, LegMedia Media, bool OwesOffer);
-
 /// <summary>Rebuilds the dialog and the media of saved legs, and holds the pace at which their phones hear of it.</summary>
 internal sealed partial class LegRestorer(Exchange exchange)
 {
@@ -28,8 +25,11 @@ internal sealed partial class LegRestorer(Exchange exchange)
     public TimeSpan AgeOf(SavedLeg saved) =>
         TimeSpan.FromMilliseconds(Math.Clamp(exchange.Now.ToUnixTimeMilliseconds() - saved.SavedAt, 0, GreatestAge.TotalMilliseconds));
 
-    /// <summary>Null, after a BYE where one can be sent, if the leg cannot go on.</summary>
-    public LegParts? Restore(SavedLeg saved, IReadOnlyList<Codec> codecs, Restoring how, IMediaStream? partner)
+    /// <summary>
+    /// Goes on with a saved leg, which tells its owner nothing before the next turn of the loop. It has started at once, unless it waits for
+    /// its ACK or for ZRTP. Null, after a BYE where one can be sent, if it cannot go on.
+    /// </summary>
+    public Leg? Restore(SavedLeg saved, IReadOnlyList<Codec> codecs, Restoring how, IMediaStream? partner = null)
     {
         if (Dialog.Restore(exchange.Sip, saved.Dialog, exchange.Options.Login) is not { } dialog)
         {
@@ -53,7 +53,7 @@ internal sealed partial class LegRestorer(Exchange exchange)
         if (problem is null)
         {
             var owesOffer = moved || rekey || saved.OwesOffer || !media.Negotiation.IsUpToDate;
-            return new(dialog, media, owesOffer || saved.Security.PeerShowsZrtp || media.Security.AwaitsKeys);
+            return Leg.Restored(exchange, saved, dialog, media, owesOffer || saved.Security.PeerShowsZrtp || media.Security.AwaitsKeys);
         }
 
         media.Dispose();
@@ -63,7 +63,7 @@ internal sealed partial class LegRestorer(Exchange exchange)
     [LoggerMessage(LogLevel.Warning, "Call {CallId} cannot go on: {Cause}")]
     private static partial void LogLost(ILogger log, string callId, string cause);
 
-    private LegParts? End(Dialog dialog, string cause)
+    private Leg? End(Dialog dialog, string cause)
     {
         LogLost(exchange.Log.Usual, dialog.State.Id.CallId, cause);
         Offers.Add(exchange.Sip.Loop.NewAlarm(() => dialog.Send("BYE", null, _ => { })));

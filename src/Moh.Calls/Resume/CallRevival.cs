@@ -89,7 +89,7 @@ internal sealed class CallRevival(Exchange exchange, StoredCall row, SavedLeg? s
     }
 
     private Leg? RestoreLeg(SavedLeg leg, IReadOnlyList<Codec> codecs, IMediaStream? partner = null) =>
-        Leg.Restore(exchange, leg, codecs, how, partner);
+        exchange.Restorer.Restore(leg, codecs, how, partner);
 
     private void Rebridge(Call call, SavedBridge bridge)
     {

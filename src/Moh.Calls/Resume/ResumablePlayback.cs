@@ -22,7 +22,7 @@ internal sealed class ResumablePlayback(Exchange exchange, Playback playback, Le
         Exchange exchange, StoredCall row, SavedLeg savedLeg, SavedPlayback saved, Restoring how, IAnnouncementSource announcements)
     {
         var music = saved.IsQueue ? exchange.Queues.Named(saved.Name)?.Setup.Music : null;
-        if (Leg.Restore(exchange, savedLeg, music?.Codecs ?? Relaying.Transcoded, how) is not { } leg)
+        if (exchange.Restorer.Restore(savedLeg, music?.Codecs ?? Relaying.Transcoded, how) is not { } leg)
             return false;
         var playback = Playback.Restore(exchange, leg, saved, row.Standing.Id);
         if (music is not null)

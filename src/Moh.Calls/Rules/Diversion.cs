@@ -31,7 +31,7 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
     {
         _step?.Cancel();
         call.Leg.CancelWaits();
-        call.Leg.Hush();
+        call.Leg.Voice.Hush();
     }
 
     public QueuedCall AddTo(QueuedCall saved) =>
@@ -68,7 +68,7 @@ internal sealed class Diversion(Call call, Rule rule) : IActivity
         var prompt = rule.Action.Prompt;
         (_step = call.Leg.Session.NewAlarm(Step)).Set(prompt is null ? TimeSpan.Zero : LongestPrompt);
         if (prompt is not null)
-            call.Leg.Say(call.Profile.Prompts.Phrase([prompt]), () => _step.Set(Playback.Tail));
+            call.Leg.Voice.Say(call.Profile.Prompts.Phrase([prompt]), () => _step.Set(Playback.Tail));
     }
 
     private void Step()

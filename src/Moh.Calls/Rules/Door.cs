@@ -58,9 +58,13 @@ internal static class Door
     {
         not { Music: not null } => new Rejected($"there is no active queue {name}"),
         var queue when visited.Contains(queue) => new Rejected($"the caller has already been in queue {name}"),
-        var queue when call.IsTooClearFor(queue) => new Rejected($"queue {name} requires encryption, and the call has none"),
+        var queue when IsTooClear(call, queue) => new Rejected($"queue {name} requires encryption, and the call has none"),
         var queue => queue,
     };
+
+    /// <summary>Whether moving there would bring clear audio into a queue that requires encryption.</summary>
+    public static bool IsTooClear(Call call, CallQueue queue) =>
+        queue != call.Queue && queue.RequiresEncryption && !call.Leg.Session.IsEnded && call.Leg.Media.Security.IsClear;
 
     public static void KeepPlace(Call call)
     {

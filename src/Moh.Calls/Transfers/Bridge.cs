@@ -51,7 +51,7 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
         else if (call.Settings.Get(Setting.Whisper) && call.IsInLine)
         {
             (_whisper = leg.Session.NewAlarm(Talk)).Set(LongestWhisper);
-            leg.Say([.. Whisper().SelectMany(call.Queue.Setup.Prompts.Phrase)], Talk);
+            leg.Voice.Say([.. Whisper().SelectMany(call.Queue.Setup.Prompts.Phrase)], Talk);
         }
         else
         {
@@ -165,8 +165,8 @@ internal sealed class Bridge(Call call, Leg leg, Engagement engagement) : IActiv
     private void Talk()
     {
         _whisper?.Cancel();
-        leg.Hush();
-        call.Leg.Hush();
+        leg.Voice.Hush();
+        call.Leg.Voice.Hush();
         _talkingSince = call.Exchange.Elapsed;
         engagement.Answered();
         call.Connected(Target);

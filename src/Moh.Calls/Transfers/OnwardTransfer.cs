@@ -47,7 +47,7 @@ internal sealed class OnwardTransfer
             : queue is null && uri is null ? refer.Response(403).Because("The target is no queue or operator, and is not in Dial:Allowed")
             : queue is not null && (queue.Music is null || queue.Settings.Get(Setting.MusicOnly)
                 || (queue != call.Queue && Door.RuleFor(queue) is not null)) ? refer.Response(480).Because("That queue takes no callers now")
-            : queue is not null && call.IsTooClearFor(queue) ? refer.Response(488).Because("That queue requires encryption, and the call has none")
+            : queue is not null && Door.IsTooClear(call, queue) ? refer.Response(488).Because("That queue requires encryption, and the call has none")
             : null;
         transaction.Respond(refusal ?? refer.Response(202).With("Contact", leg.Session.Dialog.State.LocalContact));
         return refusal is null ? new OnwardTransfer(call, leg, refer, failed, queue, uri, replaces) : null;

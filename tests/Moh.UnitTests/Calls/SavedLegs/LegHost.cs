@@ -88,7 +88,7 @@ public abstract class LegHost : ISipApplication, ILegOwner, IDisposable
     private protected Leg? Restore(SavedLeg? saved = null, Restoring how = Restoring.InPlace)
     {
         var read = JsonSerializer.Deserialize<SavedLeg>(JsonSerializer.Serialize(saved ?? Stored, Json), Json)!;
-        var leg = Leg.Restore(Exchange, read, [.. Office.Music.Codecs], how);
+        var leg = Exchange.Restorer.Restore(read, [.. Office.Music.Codecs], how);
         if (leg is not null)
             Own(leg);
         return leg;
