@@ -42,7 +42,8 @@ internal sealed class InviteReply
     /// <summary>We have made an offer that the ACK or the PRACK must answer.</summary>
     public bool AwaitsAnswer { get; private set; }
 
-    public bool IsAnswered => _transaction.IsAnswered;
+    /// <summary>We have sent the 2xx. After a bug the transaction has had a 500 instead, and no ACK is owed to the dialog.</summary>
+    public bool IsAnswered { get; private set; }
 
     /// <summary>Sends 183, once. False where that cannot start media: an offer of ours needs a reliable response.</summary>
     public bool Progress()
@@ -77,10 +78,11 @@ internal sealed class InviteReply
     {
         // A 2xx must wait for the PRACK of a response that carried a description (RFC 3262 section 3).
         _answerAfterPrack = _unacknowledgedRSeq is not null;
-        if (_answerAfterPrack || IsAnswered)
+        if (_answerAfterPrack || _transaction.IsAnswered)
             return;
         var response = Response(200);
         _session.Timer.Answering(_transaction.Request, response);
+        IsAnswered = true;
         SendUntilAcknowledged(response, SipTimers.T2);
         _session.Dialog.Changed?.Invoke();
     }
@@ -125,11 +127,10 @@ internal sealed class InviteReply
     /// <summary>Ends the call for want of its ACK, and keeps nothing of it: the BYE is sent once.</summary>
     public void GiveWay()
     {
-        var wasAnswered = IsAnswered;
         Stop();
         _session.NeverAcknowledged();
         _session.Release();
-        if (wasAnswered)
+        if (IsAnswered)
             _transaction.Forget();
     }
 

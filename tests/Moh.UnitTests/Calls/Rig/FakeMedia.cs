@@ -22,6 +22,9 @@ internal sealed class FakeMedia : IMediaEngine
     /// <summary>Makes each stream that is reopened with a key need a new one.</summary>
     public bool SavesAreStale { get; set; }
 
+    /// <summary>Stands for a bug: starting music throws.</summary>
+    public bool IsBroken { get; set; }
+
     public IMediaStream? Open(IPAddress local, IMediaStream? partner = null) => Start(local, NextPort(), partner, saved: null, barred: null);
 
     public IDisposable Reserve(IEnumerable<int> ports)
@@ -121,7 +124,7 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
 
     public void Route(StreamRoute route) => Routes.Add(route);
 
-    public void Play(Sound music) => Played.Add(music);
+    public void Play(Sound music) => Played.Add(media.IsBroken ? throw new InvalidOperationException("A planted bug") : music);
 
     public void Say(IReadOnlyList<Sound> words, Action done)
     {
