@@ -63,7 +63,8 @@ internal sealed partial class OperatorOperations(
         if (changed.Fault is not null)
             return changed.Fault;
         var reply = OperatorReply.Of(changed.Value!);
-        LogPresence(reply.Name, reply.Presence);
+        var inWords = reply.Presence.Replace('_', ' ');
+        LogPresence(reply.Name, inWords);
         return reply;
     }
 

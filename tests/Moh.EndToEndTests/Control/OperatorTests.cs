@@ -27,6 +27,7 @@ public sealed class OperatorTests(SharedServer server) : IClassFixture<SharedSer
 
         Assert.Equal($"ann is logged in. Queues: {queue}.\n", moh.Cli("operator", "login", "ann").Succeeded());
         var desk = Answer();
+        moh.WaitForLog("Operator ann is logged in");
 
         var call = moh.Rpc("mohqueue.calls", queue)[0];
         Assert.Equal(("talking", null, 0), ((string?)call["status"], (int?)call["position"], moh.Count(queue)));
