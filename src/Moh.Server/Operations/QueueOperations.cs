@@ -103,7 +103,9 @@ internal sealed class QueueOperations(QueueStore store, QueueLoader loader, Edit
                 return NoSuchQueue(name);
             var queue = edit(old);
             var changes = SettingChanges.Check(old.Settings, settings);
-            if (Check(queue, queues.Where(other => other.Id != old.Id), changes.Problem) is { } fault)
+            // Plain SQL can give two queues names that differ only in letter case. Each may keep the one it has.
+            var rivals = queues.Where(other => other.Id != old.Id && queue.Name != old.Name);
+            if (Check(queue, rivals, changes.Problem) is { } fault)
                 return fault;
             await store.UpdateAsync(queue, changes.Value);
             return queue;

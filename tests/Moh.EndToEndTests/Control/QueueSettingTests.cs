@@ -24,6 +24,19 @@ public sealed class QueueSettingTests(ControlServer server) : IClassFixture<Cont
     }
 
     [Fact]
+    public void Queues_whose_names_differ_only_in_case_can_each_be_changed()
+    {
+        moh.AddQueue("twin");
+        moh.AddQueue("Twin");
+        moh.AddQueue("third");
+
+        moh.Set("Twin", "gain=2");
+
+        Assert.Equal(("0", "2"), ((string?)Setting("twin", "gain")["value"], (string?)Setting("Twin", "gain")["value"]));
+        Assert.Contains("exists already", (string?)moh.RpcReply("mohqueue.set_queue", new { queue = "third", name = "TWIN" })["error"]!["message"]);
+    }
+
+    [Fact]
     public void A_change_with_problems_tells_them_all_and_stores_nothing()
     {
         moh.Rpc("mohqueue.add_queue", "whole");
