@@ -44,6 +44,7 @@ internal sealed class Controls : IAsyncDisposable
         ]);
 
         switchboard.Events.Happened += _streams.Publish;
+        UploadDrafts.Sweep(premises.Settings.MohDir);
         var shelf = new AudioShelf(
             premises.Settings.MohDir, Sounds.Bundled, () => loop.InvokeAsync(() => switchboard.Queues().Select(queue => queue.Definition)));
         var rest = new RestApi(() => Routes.All(_operations, shelf, _streams, time), logs.CreateLogger<RestApi>());

@@ -8,13 +8,13 @@ namespace Moh.Server.Rest;
 /// <summary>Lists, takes, plays and deletes audio files.</summary>
 internal sealed class AudioRoutes(AudioShelf shelf)
 {
-    public const int MaxUploadBytes = 128 << 20;
+    private const int MaxUploadBytes = 128 << 20;
 
     /// <summary>For uploads and for previews each, since both decode on cores that callers need.</summary>
-    public const int MaxAtOnce = 2;
+    private const int MaxAtOnce = 2;
 
     /// <summary>The database may be on the same disk.</summary>
-    public const long DiskReserve = 256 << 20;
+    private const long DiskReserve = 256 << 20;
 
     private const string Wav = "audio/wav";
 
@@ -83,8 +83,8 @@ internal sealed class AudioRoutes(AudioShelf shelf)
             return new Problem(StatusCodes.Status413PayloadTooLarge, $"The file is larger than the limit of {MaxUploadBytes >> 20} MiB.");
         http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxUploadBytes;
 
-        // Queues pass hidden files over. The ending stays, since it says how a file without a header is read.
-        var draft = Path.Combine(shelf.MohDir, $".upload-{Guid.NewGuid():N}{Path.GetExtension(name)}");
+        UploadDrafts.Sweep(shelf.MohDir);
+        var draft = UploadDrafts.NewPath(shelf.MohDir, name);
         try
         {
             Directory.CreateDirectory(shelf.MohDir);
