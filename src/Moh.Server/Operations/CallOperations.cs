@@ -24,6 +24,7 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
     public IEnumerable<Operation> All =>
     [
         Operation.Reading("mohqueue.list", "Lists the queues with their state.", [], _ => ListAsync()),
+        Operation.Reading("mohqueue.queues", "The same as mohqueue.list.", [], _ => ListAsync()),
         Operation.Reading(
             "mohqueue.calls",
             "Lists a queue's calls: those in line, in order, then those who are talking.",
