@@ -1,1 +1,4 @@
 return await Moh.Server.Cli.CommandLine.RunAsync(args);
+
+/// <summary>Left undeclared, this class is made public by the web SDK.</summary>
+internal sealed partial class Program;
