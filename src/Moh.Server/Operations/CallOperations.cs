@@ -40,9 +40,7 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
             "mohqueue.retrieve",
             "Transfers the first caller, or the one named, to a URI or an operator.",
             [Queue, Uri, CallId with { Required = false }, Wait],
-            given => given.Get(Wait) is true
-                ? _retrieval.AwaitAsync(given.Get(Queue), given.Get(Uri), given.Get(CallId), given.Gone)
-                : _retrieval.StartAsync(given.Get(Queue), given.Get(Uri), given.Get(CallId))),
+            RetrieveAsync) with { Results = [typeof(CallReply), typeof(RetrieveReply)] },
         Operation.Returning("mohqueue.set_priority", "Changes the priority of a call in line.", [Queue, CallId, Priority], SetPriorityAsync),
         Operation.Doing(
             "mohqueue.drop_call",
@@ -71,6 +69,10 @@ internal sealed class CallOperations(SignallingLoop loop, Switchboard switchboar
         var page = await loop.InvokeAsync(() => switchboard.Page(given.Get(Queue), given.Get(Offset) ?? 0, given.Get(Limit) ?? UsualPage));
         return page.Fault is null ? new CallPageReply(page.Value!.Total, [.. page.Value.Calls.Select(CallReply.Of)]) : page.Fault;
     }
+
+    private Task<Result<object>> RetrieveAsync(Arguments given) => given.Get(Wait) is true
+        ? _retrieval.AwaitAsync(given.Get(Queue), given.Get(Uri), given.Get(CallId), given.Gone)
+        : _retrieval.StartAsync(given.Get(Queue), given.Get(Uri), given.Get(CallId));
 
     private async Task<Result<CallReply>> SetPriorityAsync(Arguments given)
     {

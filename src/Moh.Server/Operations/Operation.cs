@@ -29,8 +29,8 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
     /// <summary>Whether it changes nothing, so that the read-only token may run it.</summary>
     public bool IsReadOnly { get; init; }
 
-    /// <summary>Null where the result is nothing.</summary>
-    public Type? ResultType { get; init; }
+    /// <summary>The forms that the result takes. None where it is nothing.</summary>
+    public IReadOnlyList<Type> Results { get; init; } = [];
 
     public string Signature =>
         $"{Name}({string.Join(", ", Parameters.Select(parameter => parameter.Required ? parameter.Name : $"[{parameter.Name}]"))})";
@@ -42,7 +42,7 @@ internal sealed record Operation(string Name, string Help, IReadOnlyList<Paramet
             var result = await run(arguments);
             return result.Fault is null ? new(result.Value, null) : new(null, result.Fault);
         })
-        { ResultType = typeof(T) };
+        { Results = [typeof(T)] };
 
     /// <summary>An operation that changes nothing.</summary>
     public static Operation Reading<T>(string name, string help, Parameter[] parameters, Func<Arguments, Task<Result<T>>> run) =>

@@ -18,14 +18,14 @@ internal static class OperationRoute
         var isCreation = method == "POST" && !route.Placeholders.Any();
         var status = isCreation
             ? StatusCodes.Status201Created
-            : operation.ResultType is null ? StatusCodes.Status204NoContent : StatusCodes.Status200OK;
+            : operation.Results is [] ? StatusCodes.Status204NoContent : StatusCodes.Status200OK;
         return route with
         {
             Answer = AnswerAsync,
             Parameters = [.. operation.Parameters.Select(one => one.Name == named ? one with { Name = "name" } : one)
                 .ExceptBy(route.Placeholders, one => one.Name)],
             TakesSettings = operation.TakesFurtherNames,
-            Replies = operation.ResultType is { } type ? [type] : [],
+            Replies = operation.Results,
             Statuses = [status],
         };
 

@@ -24,7 +24,7 @@ internal static class Routes
             On("GET", "/queues/{queue}/calls", "call_page"),
             On("DELETE", "/queues/{queue}/calls", "drop_one"),
             OperationRoute.Of("POST", "/queues/{queue}/drop_all", DropAll(Find("drop_call"))),
-            On("POST", "/queues/{queue}/retrieve", "retrieve") with { Replies = [typeof(CallReply), typeof(RetrieveReply)] },
+            On("POST", "/queues/{queue}/retrieve", "retrieve"),
             On("POST", "/queues/{queue}/priority", "set_priority"),
             On("GET", "/operators", "operators"),
             On("POST", "/operators", "add_operator", named: "operator"),

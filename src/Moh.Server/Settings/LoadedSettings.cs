@@ -5,10 +5,8 @@ namespace Moh.Server.Settings;
 /// <summary>The settings from all their sources, and all that is wrong with them.</summary>
 /// <param name="Settings">Usable even where there are problems, so that further checks can run.</param>
 /// <param name="File">The settings file, if there is one.</param>
-/// <param name="Keys">Every key that exists.</param>
 /// <param name="Problems">Unreadable files, unknown keys and bad values.</param>
-internal sealed record LoadedSettings(
-    MohSettings Settings, string? File, IReadOnlyList<string> Keys, IReadOnlyList<SettingProblem> Problems)
+internal sealed record LoadedSettings(MohSettings Settings, string? File, IReadOnlyList<SettingProblem> Problems)
 {
     /// <summary>Whether the file could not be read at all, so that the defaults stand where the user's values should.</summary>
     public bool IsUnreadable => Problems.Any(problem => problem.Key is null);
@@ -24,6 +22,6 @@ internal sealed record LoadedSettings(
         var reader = new SettingsReader([.. layers.OfType<SettingsLayer>()]);
         var settings = new MohSettings(reader, Path.GetDirectoryName(path) ?? path);
         var problems = file.Problem is null ? reader.Problems() : [new(null, file.Problem), .. reader.Problems()];
-        return new(settings, file.Value is null ? null : path, reader.Keys, problems);
+        return new(settings, file.Value is null ? null : path, problems);
     }
 }

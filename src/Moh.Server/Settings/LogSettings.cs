@@ -4,19 +4,19 @@ namespace Moh.Server.Settings;
 
 internal sealed class LogSettings
 {
-    private static readonly Func<string, Parsed<LogLevel?>> ParseLevel =
-        Scalars.Choice([.. Enum.GetValues<LogLevel>().Select(level => (level.ToString(), (LogLevel?)level))]);
+    private static readonly Func<string, Parsed<LogLevel>> ParseLevel =
+        Scalars.Choice([.. Enum.GetValues<LogLevel>().Select(level => (level.ToString(), level))]);
 
     public LogSettings(SettingsReader read)
     {
         var levels = new Dictionary<string, LogLevel>(StringComparer.OrdinalIgnoreCase);
         foreach (var (category, level) in read.Map("Logging:LogLevel", ParseLevel).Concat(read.Map("Logging:Console:LogLevel", ParseLevel)))
-            levels[category] = level!.Value;
+            levels[category] = level;
 
         var standard = levels.Remove("Default", out var given) ? given : LogLevel.Information;
-        Level = read.One("LogLevel", null, ParseLevel) ?? standard;
+        Level = read.One("LogLevel", standard, ParseLevel);
         Categories = levels;
-        IsJson = read.One("LogFormat", false, Scalars.Choice([("text", false), ("json", true)]));
+        IsJson = read.One("LogFormat", "text", Scalars.Choice(("text", "text"), ("json", "json"))) == "json";
 
         foreach (var category in levels.Keys.Where(category => category.AsSpan().Count('*') > 1).ToList())
         {

@@ -13,22 +13,22 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
 {
     private const string Prefix = "Moh:";
 
-    private readonly List<string> _keys = [];
+    private readonly OrderedDictionary<string, object?> _known = [];
     private readonly HashSet<string> _claimed = new(StringComparer.OrdinalIgnoreCase) { "$schema" };
     private readonly List<SettingProblem> _problems = [];
 
-    /// <summary>Every key that has been asked for.</summary>
-    public IReadOnlyList<string> Keys => _keys;
+    /// <summary>Every key that has been asked for, with its default.</summary>
+    public IReadOnlyDictionary<string, object?> Known => _known;
 
     /// <summary>A value that is always present. Null in a file, like a bad value, gives <paramref name="fallback"/>.</summary>
     public T One<T>(string key, T fallback, Func<string, Parsed<T>> parse) =>
-        Single(key) is ({ } layer, { } text) && TryParse(key, layer, text, parse, out var value) ? value : fallback;
+        Single(key, fallback) is ({ } layer, { } text) && TryParse(key, layer, text, parse, out var value) ? value : fallback;
 
     /// <summary>A value that null, false or an empty text switches off.</summary>
     public T? Optional<T>(string key, Func<string, Parsed<T>> parse, T? fallback = null)
         where T : class
     {
-        var (layer, text) = Single(key);
+        var (layer, text) = Single(key, fallback);
         if (layer is null)
             return fallback;
 
@@ -44,7 +44,7 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
     /// <summary>A list, taken whole from one layer: as numbered entries, or as one text with commas. Bad entries are left out.</summary>
     public IReadOnlyList<T> List<T>(string key, string[] fallback, Func<string, Parsed<T>> parse)
     {
-        var full = Claim(key);
+        var full = Claim(key, fallback);
         if (layers.LastOrDefault(layer => layer.Values.ContainsKey(full) || layer.Entries(full).Count > 0) is not { } source)
             return [.. fallback.Select(text => parse(text).Value!)];
 
@@ -84,7 +84,7 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
     /// <summary>The names that the user has chosen for the sections under <paramref name="key"/>, from all the layers.</summary>
     public IReadOnlyList<string> Sections(string key)
     {
-        if (Single(key) is ({ } source, [_, ..]))
+        if (Single(key, null) is ({ } source, [_, ..]))
             Report(key, $"{key} {source.Origin} takes sections with names, not a value.");
         var keys = layers.SelectMany(layer => layer.Values.Keys).Where(full => SettingsLayer.IsUnder(full, Prefix + key));
         return [.. keys.Select(full => full[(Prefix.Length + key.Length + 1)..].Split(':')[0]).Distinct(StringComparer.OrdinalIgnoreCase)];
@@ -105,19 +105,19 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
         .. _problems,
     ];
 
-    private (SettingsLayer? Layer, string? Text) Single(string key)
+    private (SettingsLayer? Layer, string? Text) Single(string key, object? fallback)
     {
-        var full = Claim(key);
+        var full = Claim(key, fallback);
         foreach (var listed in layers.Where(layer => layer.Entries(full).Count > 0))
             Report(key, $"{key} {listed.Origin} takes one value, not a list.");
         var source = layers.LastOrDefault(layer => layer.Values.ContainsKey(full));
         return (source, source?.Values[full]);
     }
 
-    private string Claim(string key)
+    private string Claim(string key, object? fallback)
     {
         var full = Prefix + key;
-        _keys.Add(key);
+        _known[key] = fallback;
         _claimed.Add(full);
         _claimed.UnionWith(layers.SelectMany(layer => layer.Entries(full)).Select(entry => entry.Key));
         return full;
@@ -134,18 +134,19 @@ internal sealed class SettingsReader(IReadOnlyList<SettingsLayer> layers)
     }
 
     private bool IsHarmless(string key, string? value) =>
-        SettingsLayer.IsUnder(key, "Logging") || (value is null && _keys.Any(known => SettingsLayer.IsUnder(Prefix + known, key)));
+        SettingsLayer.IsUnder(key, "Logging") || (value is null && _known.Keys.Any(known => SettingsLayer.IsUnder(Prefix + known, key)));
 
     private SettingProblem Unknown(string full, SettingsLayer layer)
     {
         var inside = SettingsLayer.IsUnder(full, "Moh");
         var key = inside ? full[Prefix.Length..] : full;
         var name = key.Split(':') is [_, .., var last] && last.All(char.IsAsciiDigit) ? key[..key.LastIndexOf(':')] : key;
-        var advice = (Spelling.Nearest(name, _keys) ?? Spelling.Nearest(name, [.. _keys.Select(known => Prefix + known)])) switch
+        List<string> keys = [.. _known.Keys];
+        var advice = (Spelling.Nearest(name, keys) ?? Spelling.Nearest(name, [.. keys.Select(known => Prefix + known)])) switch
         {
             { } nearest when inside || SettingsLayer.IsUnder(nearest, "Moh") => $"Did you mean {nearest}?",
             { } nearest => $"Did you mean {nearest}, inside the \"Moh\" section?",
-            null when _keys.Find(known => SettingsLayer.IsUnder(known, name)) is { } member =>
+            null when keys.Find(known => SettingsLayer.IsUnder(known, name)) is { } member =>
                 $"It is a section, with keys such as {member}.",
             null => "The settings are listed in docs/settings.md.",
         };

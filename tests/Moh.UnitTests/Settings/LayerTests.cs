@@ -124,13 +124,5 @@ public sealed class LayerTests : IDisposable
         Assert.Equal(LogLevel.Error, folder.Valid(null, ("LogLevel", "error")).Log.Level);
     }
 
-    [Fact]
-    public void Every_key_is_in_the_manual()
-    {
-        var manual = File.ReadAllText(Path.Combine(Outside.Checkout, "docs", "settings.md"));
-
-        Assert.All(folder.Load().Keys, key => Assert.Contains($"| `{key}` |", manual));
-    }
-
     private static string Listeners(MohSettings settings) => string.Join(' ', settings.Sip.Listen);
 }

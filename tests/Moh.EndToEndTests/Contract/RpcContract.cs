@@ -1,0 +1,83 @@
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+using Microsoft.Extensions.Logging.Abstractions;
+using Moh.Calls.Operations;
+using Moh.Server.BinRpc;
+using Moh.Server.Cluster;
+using Moh.Server.Operations;
+
+namespace Moh.EndToEndTests.Contract;
+
+/// <summary>The RPC methods as they describe themselves. None is run, so none needs a server's parts.</summary>
+internal static class RpcContract
+{
+    private static readonly JsonSerializerOptions Json = new(Replies.Json) { TypeInfoResolver = new DefaultJsonTypeInfoResolver() };
+
+    public static IEnumerable<Operation> Shared => new OperationTable(
+    [
+        .. new CallOperations(null, null, null).All,
+        .. new QueueOperations(null, null, null, null, null).All,
+        .. new OperatorOperations(null, null, null, null, null).All,
+        .. new HistoryOperations(null, null, null).All,
+        .. new ZrtpOperations(null).All,
+        .. new Drain(null, null, null, null).All,
+        .. new NodeOperations(null).All,
+        .. new ServerOperations(null).All,
+    ]).All;
+
+    public static IEnumerable<Operation> BinRpcOnly => new CtlMethods(new([]), [], null, NullLogger.Instance).All(null, null);
+
+    public static IEnumerable<string> Lines() =>
+    [
+        "JSON-RPC and binrpc",
+        .. Indented(Shared.SelectMany(Describe)),
+        "binrpc only",
+        .. Indented(BinRpcOnly.SelectMany(Describe)),
+        "fault codes",
+        .. Indented(Enum.GetValues<FaultCode>().Select(code => $"{code:D} {code}")),
+    ];
+
+    private static IEnumerable<string> Indented(IEnumerable<string> lines) => lines.Select(line => $"  {line}");
+
+    private static IEnumerable<string> Describe(Operation method) =>
+    [
+        method.Name,
+        .. Indented(
+        [
+            .. method.IsReadOnly ? ["read-only"] : Array.Empty<string>(),
+            .. method.Parameters.Select((one, index) => $"parameter {index + 1}: {one.Name}, {KindOf(one)}{(one.Required ? "" : ", optional")}"),
+            .. method.TakesFurtherNames ? ["parameters by name: queue settings"] : Array.Empty<string>(),
+            .. method.Results is [] ? ["result: null"] : method.Results.SelectMany(type => Describe("result", type, isNullable: false)),
+        ]),
+    ];
+
+    private static string KindOf(Parameter parameter) => parameter switch
+    {
+        { Range: var (min, max) } => $"integer from {min} to {max}",
+        Parameter<bool?> => "switch",
+        _ => "string",
+    };
+
+    private static IEnumerable<string> Describe(string name, Type type, bool isNullable)
+    {
+        var (kind, info) = ("", Json.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type));
+        for (; info.ElementType is { } item; info = Json.GetTypeInfo(item))
+            kind += info.Kind == JsonTypeInfoKind.Dictionary ? "map of " : "list of ";
+
+        kind += Type.GetTypeCode(info.Type) switch
+        {
+            _ when info.Kind == JsonTypeInfoKind.Object => "object",
+            TypeCode.String => "string",
+            TypeCode.Boolean => "boolean",
+            TypeCode.Int32 or TypeCode.Int64 => "integer",
+            TypeCode.Double => "number",
+            TypeCode.DateTime => "time",
+            _ => throw new NotSupportedException($"Say how {name}, a {info.Type}, is written in JSON."),
+        };
+        return
+        [
+            $"{name}: {kind}{(isNullable ? " or null" : "")}",
+            .. Indented(info.Properties.SelectMany(field => Describe(field.Name, field.PropertyType, field.IsGetNullable))),
+        ];
+    }
+}
