@@ -13,9 +13,9 @@ public sealed class ReferenceTests(ContractServer server)
         var keys = SettingsContract.All().Select(setting => setting.Key.Split(':', 3))
             .ToLookup(parts => parts is ["Hooks" or "Lookups", _, _] ? parts[0] : "");
 
-        AssertRows("settings.md", keys[""].Select(parts => string.Join(':', parts)));
-        AssertRows("hooks.md", keys["Hooks"].Select(parts => parts[2]));
-        AssertRows("lookup.md", keys["Lookups"].Select(parts => parts[2]));
+        AssertRows("settings.md", keys[""].Select(parts => string.Join(':', parts)), "Keys");
+        AssertRows("settings.md", keys["Hooks"].Select(parts => parts[2]), "Hooks");
+        AssertRows("settings.md", keys["Lookups"].Select(parts => parts[2]), "Lookups");
     }
 
     [Fact]
@@ -38,8 +38,12 @@ public sealed class ReferenceTests(ContractServer server)
     private static string Read(string page) => File.ReadAllText(Path.Combine(Outside.Checkout, "docs", page));
 
     // Only a row's first cell counts, since other rows and the text mention names in passing.
-    private static void AssertRows(string page, IEnumerable<string> names) =>
-        AssertNamed(page, string.Concat(Regex.Matches(Read(page), @"^\|[^|]*", RegexOptions.Multiline).Select(cell => cell.Value)), names);
+    private static void AssertRows(string page, IEnumerable<string> names, string? heading = null)
+    {
+        var text = heading is null ? Read(page) : Read(page).Split("\n## ").FirstOrDefault(part => part.Split('\n')[0] == heading) ?? "";
+        var cells = Regex.Matches(text, @"^\|[^|]*", RegexOptions.Multiline).Select(cell => cell.Value);
+        AssertNamed(heading is null ? page : $"{page}, under \"{heading}\",", string.Concat(cells), names);
+    }
 
     private static void AssertNamed(string page, string text, IEnumerable<string> names)
     {
