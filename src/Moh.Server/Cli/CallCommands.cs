@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Calls.Legs.Security;
 using Moh.Server.Operations;
@@ -9,15 +8,15 @@ namespace Moh.Server.Cli;
 /// <summary>The commands about callers.</summary>
 internal static class CallCommands
 {
-    private static readonly Argument<string> Queue = QueueCommands.Queue;
-    private static readonly Argument<string> AnyQueue =
-        QueueCommands.QueueArgument("The queue's name. All, if left out.", ArgumentArity.ZeroOrOne);
+    private static readonly Argument<string> Queue = Names.Queue;
+    private static readonly Argument<string> AnyQueue = Names.Of("QUEUE", "The queue's name. All, if left out.", ArgumentArity.ZeroOrOne);
     private static readonly Argument<string> Target = new("URI") { Description = "A SIP URI, or a stored operator's name." };
     private static readonly Argument<string> CallId =
         new("CALL_ID") { Description = "A Call-ID from \"moh calls\", or '*' for every call." };
     private static readonly Argument<string> OneCall = new("CALL_ID") { Description = "A Call-ID from \"moh calls\"." };
     private static readonly Argument<string> Priority = new("PRIORITY") { Description = "From 0, which is normal, to 9." };
-    private static readonly Option<string> Chosen = new("--call") { Description = "This call, in place of the first.", HelpName = "CALL_ID" };
+    private static readonly Option<string> Chosen =
+        new("--call-id", "--call") { Description = "This call, in place of the first.", HelpName = "CALL_ID" };
     private static readonly Option<bool> Wait =
         new("--wait") { Description = "Wait for the outcome, and exit with 8 if the caller was not connected." };
 
@@ -37,7 +36,7 @@ internal static class CallCommands
             "moh priority main 4f2a@192.0.2.7 5",
             (server, line) => server.CallAsync(
                 "mohqueue.set_priority", ("queue", line.GetValue(Queue)), ("call_id", line.GetValue(OneCall)), ("priority", line.GetValue(Priority))),
-            (screen, call, _) => ShowPriority(screen, call.Deserialize<CallReply>(Replies.Json)!)) { Queue, OneCall, Priority },
+            (screen, call, _) => ShowPriority(screen, call.As<CallReply>())) { Queue, OneCall, Priority },
         new ClientCommand(
             "drop",
             "Hang up on one caller, or on all in a queue.",
@@ -79,7 +78,7 @@ internal static class CallCommands
     }
 
     private static RetrieveReply? Awaited(JsonNode? result, ParseResult line) =>
-        line.GetValue(Wait) ? result.Deserialize<RetrieveReply>(Replies.Json) : null;
+        line.GetValue(Wait) ? result.As<RetrieveReply>() : null;
 
     private static async Task<JsonNode?> ListAsync(RpcClient server, ParseResult line)
     {
@@ -87,7 +86,7 @@ internal static class CallCommands
             return await server.CallAsync("mohqueue.calls", ("queue", name));
 
         var all = new JsonArray();
-        var queues = (await server.CallAsync("mohqueue.list")).Deserialize<QueueReply[]>(Replies.Json)!;
+        var queues = (await server.CallAsync("mohqueue.list")).As<QueueReply[]>();
         foreach (var queue in queues.Where(queue => queue.Calls + queue.Talking > 0))
         {
             foreach (var call in (await server.CallAsync("mohqueue.calls", ("queue", queue.Name)))!.AsArray())
@@ -106,7 +105,7 @@ internal static class CallCommands
 
     private static void ShowCalls(Screen screen, JsonNode? result, ParseResult line)
     {
-        var calls = result.Deserialize<CallReply[]>(Replies.Json)!;
+        var calls = result.As<CallReply[]>();
         if (calls.Length == 0)
         {
             screen.Line("No calls.");
@@ -143,7 +142,7 @@ internal static class CallCommands
         var awaited = Awaited(result, line);
         if (awaited is { Connected: false })
             return;
-        var call = awaited?.Call ?? result.Deserialize<CallReply>(Replies.Json)!;
+        var call = awaited?.Call ?? result.As<CallReply>();
         var what = $"{Caller(call)} to {line.GetValue(Target)} after {Screen.Duration(call.WaitSeconds)} (Call-ID {call.CallId})";
         screen.Line(awaited is null ? $"Transferring {what}." : $"Connected {what}: {awaited.Outcome}.");
     }

@@ -1,10 +1,7 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Queues.Settings;
 using Moh.Server.Http;
-using Moh.Server.Logging;
-using Moh.Server.Operations;
 using Moh.Server.Settings;
 
 namespace Moh.Server.Cli;
@@ -12,12 +9,9 @@ namespace Moh.Server.Cli;
 /// <summary>A command that asks a running server for something, and prints the answer for a person or as JSON.</summary>
 internal sealed class ClientCommand : MohCommand
 {
-    public static readonly JsonSerializerOptions Indented = new(Replies.Json) { WriteIndented = true };
-
     private static readonly Option<string> Url = new("--url") { Description = "The server, in place of Control:Http.", HelpName = "URL" };
     private static readonly Option<string> Token =
         new("--token") { Description = "The token, in place of Control:Token.", HelpName = "TOKEN" };
-    public static readonly Option<bool> Json = new("--json") { Description = "Print the result as JSON." };
 
     /// <param name="name">The word that the user types.</param>
     /// <param name="description">One sentence for the help.</param>
@@ -29,28 +23,13 @@ internal sealed class ClientCommand : MohCommand
         Func<RpcClient, ParseResult, Task<JsonNode?>> ask, Action<Screen, JsonNode?, ParseResult> show)
         : base(name, description, example)
     {
-        foreach (var option in (Option[])[Json, SettingsFlags.Config, Url, Token])
-            Add(option);
-
-        SetAction(async (line, cancel) =>
+        With(JsonOutput.Flag, SettingsFlags.Config, Url, Token).Does(async (line, cancel) =>
         {
-            var output = line.InvocationConfiguration.Output;
-            try
-            {
-                using var server = Connect(line, cancel);
-                var result = await ask(server, line);
-                if (line.GetValue(Json))
-                    await output.WriteLineAsync(result?.ToJsonString(Indented) ?? "null");
-                else
-                    show(new Screen(output), result, line);
-                Check?.Invoke(result, line);
-                return (int)ExitCode.Done;
-            }
-            catch (CommandException error)
-            {
-                await line.InvocationConfiguration.Error.WriteLineAsync($"moh: {Printable.Line(error.Message)}");
-                return (int)error.Code;
-            }
+            using var server = Connect(line, cancel);
+            var result = await ask(server, line);
+            JsonOutput.Print(line, result, screen => show(screen, result, line));
+            Check?.Invoke(result, line);
+            return ExitCode.Done;
         });
     }
 
@@ -59,16 +38,8 @@ internal sealed class ClientCommand : MohCommand
 
     private static RpcClient Connect(ParseResult line, CancellationToken cancel)
     {
-        // A slip elsewhere in the settings must not lock an operator out of a running server.
-        var loaded = SettingsFlags.Load(line);
         var url = line.GetValue(Url);
-        if (url is null
-            && loaded.Problems.FirstOrDefault(problem => problem.Key is null || SettingsLayer.IsUnder(problem.Key, "Control")) is { } slip)
-        {
-            throw new CommandException(ExitCode.BadUsage, slip.Message);
-        }
-
-        var control = loaded.Settings.Control;
+        var control = (url is null ? SettingsFlags.Needing(line, "Control") : SettingsFlags.Load(line).Settings).Control;
         url ??= control.Http is { } http
             ? $"http://{HttpPort.Reachable(http)}"
             : throw new CommandException(ExitCode.NoServer, "Control:Http is switched off in the settings, so there is no server to ask.");

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Server.Operations;
 
@@ -32,8 +31,8 @@ internal static class DrainCommand
 
         for (DrainReply? shown = null; Read(reply) is { State: DrainReply.Draining } now; shown = now)
         {
-            if (now != shown && !line.GetValue(ClientCommand.Json))
-                Show(new Screen(line.InvocationConfiguration.Output), reply, line);
+            if (now != shown && !line.GetValue(JsonOutput.Flag))
+                Show(Screen.Of(line), reply, line);
             reply = await NextAsync(server, now);
         }
 
@@ -79,7 +78,7 @@ internal static class DrainCommand
         });
     }
 
-    private static DrainReply Read(JsonNode? result) => result.Deserialize<DrainReply>(Replies.Json)!;
+    private static DrainReply Read(JsonNode? result) => result.As<DrainReply>();
 
     private static string Count(int number, string thing) => $"{number} {thing}{(number == 1 ? "" : "s")}";
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Server.Operations;
 using Moh.Storage.History;
@@ -31,7 +30,7 @@ internal static class HistoryCommand
         var table = CsvOn(output);
         do
         {
-            var page = (await PageAsync(limit ?? $"{HistoryOperations.LargestPage}")).Deserialize<HistoryPage>(Replies.Json)!;
+            var page = (await PageAsync(limit ?? $"{HistoryOperations.LargestPage}")).As<HistoryPage>();
             table.Write(page.Calls);
             next = page.Next;
         }
@@ -57,7 +56,7 @@ internal static class HistoryCommand
 
     private static void Show(Screen screen, JsonNode? result, ParseResult line)
     {
-        if (result.Deserialize<HistoryPage>(Replies.Json) is not { } page)
+        if (result.As<HistoryPage?>() is not { } page)
             return;
         if (page.Calls.Count == 0)
         {
@@ -67,11 +66,11 @@ internal static class HistoryCommand
 
         screen.Table(
             page.Calls,
-            ("ARRIVED", call => HistoryFlags.Local(call.ArrivedAt, "yyyy-MM-dd HH:mm:ss")),
+            ("ARRIVED", call => Screen.LocalTime(call.ArrivedAt)),
             ("QUEUE", call => call.Queue),
             ("OUTCOME", call => call.Outcome),
-            ("WAIT", call => HistoryFlags.Duration(call.WaitSeconds)),
-            ("TALK", call => HistoryFlags.Duration(call.TalkSeconds)),
+            ("WAIT", call => Screen.Duration(call.WaitSeconds)),
+            ("TALK", call => Screen.Duration(call.TalkSeconds)),
             ("OPERATOR", call => call.Operator),
             ("CALLER", call => Screen.Caller(call.Name, call.From)));
         if (page.Next is not null)

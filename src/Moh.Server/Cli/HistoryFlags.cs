@@ -16,14 +16,12 @@ internal static class HistoryFlags
     private static readonly Option<string> To = new("--to") { Description = "The last day, or the time at which to stop.", HelpName = "WHEN" };
     private static readonly Option<string> Queue = new("--queue") { Description = "Only this queue.", HelpName = "QUEUE" };
 
-    public static Command AddTo(Command command)
+    public static Command AddTo(MohCommand command)
     {
-        command.Add(Period);
-        foreach (var option in (Option[])[From, To, Queue, Csv])
-            command.Add(option);
+        command.With(From, To, Queue, Csv).Add(Period);
         command.Validators.Add(given =>
         {
-            if (given.GetResult(Csv) is { Implicit: false } && given.GetResult(ClientCommand.Json) is { Implicit: false })
+            if (given.GetResult(Csv) is { Implicit: false } && given.GetResult(JsonOutput.Flag) is { Implicit: false })
                 given.AddError("Give --csv or --json, not both.");
             if (given.GetResult(Period) is { Tokens.Count: > 0 } && (given.GetResult(From) ?? given.GetResult(To)) is not null)
                 given.AddError("Give a PERIOD, or --from and --to, not both.");
@@ -43,8 +41,4 @@ internal static class HistoryFlags
 
         static string? Exact(string? given, DateTimeOffset time) => given is null ? null : time.ToString("O", CultureInfo.InvariantCulture);
     }
-
-    public static string Local(DateTime utc, string format) => new DateTimeOffset(utc).ToLocalTime().ToString(format, CultureInfo.InvariantCulture);
-
-    public static string? Duration(double? seconds) => seconds is { } known ? Screen.Duration((int)Math.Round(known)) : null;
 }

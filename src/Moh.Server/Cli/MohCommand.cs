@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Invocation;
 
 namespace Moh.Server.Cli;
 
@@ -7,19 +6,39 @@ namespace Moh.Server.Cli;
 internal class MohCommand(string name, string description, string example) : Command(name, description)
 {
     public string Example { get; } = example;
-}
 
-/// <summary>The standard help, followed by the command's example.</summary>
-internal sealed class HelpWithExample(SynchronousCommandLineAction standard, string rootExample) : SynchronousCommandLineAction
-{
-    public override bool ClearsParseErrors => true;
-
-    public override int Invoke(ParseResult parseResult)
+    /// <summary>Gives it its work, in which a <see cref="CommandException"/> becomes a message and an exit code.</summary>
+    public MohCommand Does(Func<ParseResult, CancellationToken, Task<ExitCode>> run)
     {
-        var code = standard.Invoke(parseResult);
-        var command = parseResult.CommandResult.Command;
-        if ((command is RootCommand ? rootExample : (command as MohCommand)?.Example) is { } example)
-            parseResult.InvocationConfiguration.Output.WriteLine($"Example:\n  {example}".ReplaceLineEndings());
-        return code;
+        SetAction(async (line, cancel) =>
+        {
+            try
+            {
+                return (int)await run(line, cancel);
+            }
+            catch (CommandException error)
+            {
+                Screen.Complain(line, error.Message);
+                return (int)error.Code;
+            }
+        });
+        return this;
+    }
+
+    /// <summary>The same for work that blocks. It runs on another thread, so that Ctrl+C is heard.</summary>
+    public MohCommand Does(Func<ParseResult, CancellationToken, ExitCode> run) =>
+        Does((line, cancel) => Task.Run(() => run(line, cancel), CancellationToken.None));
+
+    public MohCommand Also(string alias)
+    {
+        Aliases.Add(alias);
+        return this;
+    }
+
+    public MohCommand With(params IEnumerable<Option> flags)
+    {
+        foreach (var flag in flags)
+            Add(flag);
+        return this;
     }
 }

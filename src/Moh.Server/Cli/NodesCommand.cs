@@ -1,8 +1,6 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Server.Cluster;
-using Moh.Server.Operations;
 
 namespace Moh.Server.Cli;
 
@@ -13,7 +11,7 @@ internal static class NodesCommand
 
     private static void Show(Screen screen, JsonNode? result, ParseResult line)
     {
-        var nodes = result.Deserialize<NodeReply[]>(Replies.Json)!;
+        var nodes = result.As<NodeReply[]>();
         if (nodes.Length == 0)
         {
             screen.Line("This server is in no cluster. See docs/cluster.md.");
@@ -26,8 +24,8 @@ internal static class NodesCommand
             ("STATE", node => node.State),
             ("CALLS", node => $"{node.Calls} of {node.MaxCalls}"),
             ("VERSION", node => node.Version),
-            ("STARTED", node => $"{node.StartedAt.ToLocalTime():yyyy-MM-dd HH:mm:ss}"),
-            ("LAST SEEN", node => $"{node.RenewedAt.ToLocalTime():yyyy-MM-dd HH:mm:ss}"),
+            ("STARTED", node => Screen.LocalTime(node.StartedAt)),
+            ("LAST SEEN", node => Screen.LocalTime(node.RenewedAt)),
             ("CLOCK SKEW", node => $"{node.ClockSkewMs} ms"));
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Server.Operations;
 
@@ -8,7 +7,7 @@ namespace Moh.Server.Cli;
 /// <summary>The commands about operators.</summary>
 internal static class OperatorCommands
 {
-    private static readonly Argument<string> Name = QueueCommands.NoOption(new("NAME") { Description = "The operator's name." });
+    private static readonly Argument<string> Name = Names.Of("NAME", "The operator's name.", ArgumentArity.ExactlyOne);
     private static readonly Argument<string> Uri = new("URI") { Description = "Where the operator's phone is called." };
     private static readonly Option<string> NewUri = new("--uri") { Description = Uri.Description, HelpName = "URI" };
     private static readonly Option<string> Queues =
@@ -50,7 +49,7 @@ internal static class OperatorCommands
         description,
         $"moh operator {verb} ann",
         (server, line) => server.CallAsync($"mohqueue.{verb}", ("operator", line.GetValue(Name))),
-        (screen, result, _) => ShowPresence(screen, result.Deserialize<OperatorReply>(Replies.Json)!)) { Name };
+        (screen, result, _) => ShowPresence(screen, result.As<OperatorReply>())) { Name };
 
     private static Task<JsonNode?> SetAsync(RpcClient server, ParseResult line) =>
         Fields(line, line.GetValue(NewUri)) is var fields && fields.Count(field => field.Value is not null) > 1
@@ -62,7 +61,7 @@ internal static class OperatorCommands
 
     private static void ShowAll(Screen screen, JsonNode? result, ParseResult line)
     {
-        var operators = result.Deserialize<OperatorReply[]>(Replies.Json)!;
+        var operators = result.As<OperatorReply[]>();
         if (operators.Length == 0)
         {
             screen.Line("No operators. Add one with: moh operator add ann sip:ann@pbx.example.com --queues main");
@@ -83,7 +82,7 @@ internal static class OperatorCommands
 
     private static void ShowChanged(Screen screen, JsonNode? result, string verb)
     {
-        var one = result.Deserialize<OperatorReply>(Replies.Json)!;
+        var one = result.As<OperatorReply>();
         screen.Line($"{verb} operator {one.Name} at {one.Uri}.");
         ShowPresence(screen, one);
     }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Server.Operations;
 
@@ -8,8 +7,7 @@ namespace Moh.Server.Cli;
 /// <summary>The commands about queues.</summary>
 internal static class QueueCommands
 {
-    public static readonly Argument<string> Queue = QueueArgument("The queue's name.", ArgumentArity.ExactlyOne);
-
+    private static readonly Argument<string> Queue = Names.Queue;
     private static readonly Argument<string> State = new("STATE") { Description = "on or off.", HelpName = "on|off" };
     private static readonly Option<string> Name = new("--name") { Description = "A new name.", HelpName = "NAME" };
     private static readonly Option<string> Uri =
@@ -29,19 +27,19 @@ internal static class QueueCommands
                 "Add a queue.",
                 "moh queue add sales --uri 'sip:4000@*' --mohfile jazz",
                 (server, line) => server.CallAsync("mohqueue.add_queue", Fields(line)),
-                (screen, queue, _) => ShowChanged(screen, queue, "Added")) { Queue, QueueSettingCommands.Pairs, Uri, MohFile, MohDir },
+                (screen, queue, _) => ShowChanged(screen, queue, "Added")) { Queue, QueueSettingPairs.Argument, Uri, MohFile, MohDir },
             new ClientCommand(
                 "show",
                 "List a queue's settings, with their defaults and meanings.",
                 "moh queue show sales",
                 (server, line) => server.CallAsync("mohqueue.settings", ("queue", line.GetValue(Queue))),
-                QueueSettingCommands.Show) { Queue },
+                ShowSettings) { Queue }.Also("settings"),
             new ClientCommand(
                 "set",
                 "Change a queue. Its callers keep their places.",
                 "moh queue set sales --mohfile winter greeting=welcome say_position=on",
                 SetAsync,
-                (screen, queue, _) => ShowChanged(screen, queue, "Changed")) { Queue, QueueSettingCommands.Pairs, Uri, MohFile, MohDir, Name },
+                (screen, queue, _) => ShowChanged(screen, queue, "Changed")) { Queue, QueueSettingPairs.Argument, Uri, MohFile, MohDir, Name },
             new ClientCommand(
                 "remove",
                 "Remove a queue. Callers who are waiting in it stay until they are served.",
@@ -63,20 +61,6 @@ internal static class QueueCommands
             (screen, _, _) => screen.Line("Reloaded.")),
     ];
 
-    public static Argument<string> QueueArgument(string description, ArgumentArity arity) =>
-        NoOption(new("QUEUE") { Description = description, Arity = arity });
-
-    /// <summary>The parser takes any word that it does not know for an argument, so a mistyped option would become a name.</summary>
-    public static Argument<string> NoOption(Argument<string> argument)
-    {
-        argument.Validators.Add(result =>
-        {
-            if (result.Tokens is [{ Value: ['-', '-', ..] word }])
-                result.AddError($"{word} is not an option of this command.");
-        });
-        return argument;
-    }
-
     private static Task<JsonNode?> SetAsync(RpcClient server, ParseResult line) =>
         Fields(line) is { Length: > 1 } fields
             ? server.CallAsync("mohqueue.set_queue", fields)
@@ -88,7 +72,7 @@ internal static class QueueCommands
         [
             ("queue", line.GetValue(Queue)),
             .. new[] { Uri, MohFile, MohDir, Name }.Select(option => (option.Name.TrimStart('-'), line.GetValue(option))),
-            .. QueueSettingCommands.Given(line),
+            .. QueueSettingPairs.Given(line),
         ];
         fields = [.. fields.Where(field => field.Value is not null)];
         return fields.CountBy(field => field.Name).FirstOrDefault(count => count.Value > 1).Key is { } twice
@@ -98,7 +82,7 @@ internal static class QueueCommands
 
     private static void ShowQueues(Screen screen, JsonNode? result, ParseResult line)
     {
-        var queues = result.Deserialize<QueueReply[]>(Replies.Json)!;
+        var queues = result.As<QueueReply[]>();
         if (queues.Length == 0)
         {
             screen.Line("No queues. Add one with: moh queue add main");
@@ -121,9 +105,22 @@ internal static class QueueCommands
             screen.Line($"{queue.Name}: {queue.Progress}");
     }
 
+    private static void ShowSettings(Screen screen, JsonNode? result, ParseResult line)
+    {
+        var settings = result.As<SettingReply[]>();
+        screen.Table(
+            settings,
+            ("SETTING", setting => setting.Name),
+            ("VALUE", setting => setting.Value.Length == 0 ? null : setting.Value),
+            ("DEFAULT", setting => setting.Default.Length == 0 ? null : setting.Default),
+            ("MEANING", setting => setting.Help));
+        foreach (var setting in settings.Where(setting => setting.Problem is not null))
+            screen.Line($"{setting.Name} is ignored: {setting.Problem}");
+    }
+
     private static void ShowChanged(Screen screen, JsonNode? result, string verb)
     {
-        var queue = result.Deserialize<QueueReply>(Replies.Json)!;
+        var queue = result.As<QueueReply>();
         screen.Line($"{verb} queue {queue.Name} at {queue.Uri}.");
         if (queue.Problem is not null)
             screen.Line($"{(queue.Active ? "Warning" : "It is inactive")}: {queue.Problem}");

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Queues.Reports;
 using Moh.Server.Operations;
@@ -9,7 +8,7 @@ namespace Moh.Server.Cli;
 /// <summary><c>moh report</c>.</summary>
 internal static class ReportCommand
 {
-    private static readonly Option<string> ServiceLevel = new("--service-level")
+    private static readonly Option<string> ServiceLevel = new("--service-level-seconds", "--service-level")
     {
         Description = $"The wait within which an answer is in time; {HistoryOperations.UsualServiceLevel} if left out.",
         HelpName = "SECONDS",
@@ -25,7 +24,7 @@ internal static class ReportCommand
 
     private static void Show(Screen screen, JsonNode? result, ParseResult line)
     {
-        var report = result.Deserialize<ReportReply>(Replies.Json)!;
+        var report = result.As<ReportReply>();
         if (line.GetValue(HistoryFlags.Csv))
             WriteCsv(report);
         else
@@ -35,7 +34,7 @@ internal static class ReportCommand
     private static void ShowTable(Screen screen, ReportReply report)
     {
         const string Format = "yyyy-MM-dd HH:mm:ss zzz";
-        screen.Line($"From {HistoryFlags.Local(report.From, Format)} to {HistoryFlags.Local(report.To, Format)}");
+        screen.Line($"From {Screen.LocalTime(report.From, Format)} to {Screen.LocalTime(report.To, Format)}");
         screen.Table<Figures>(
             [.. report.Queues, report.Total],
             ("QUEUE", row => row.Queue ?? "(total)"),
@@ -43,9 +42,9 @@ internal static class ReportCommand
             ("ANSWERED", row => row.Answered),
             ("ABANDONED", row => row.Abandoned),
             ("OTHER", row => row.Other),
-            ("AVG-WAIT", row => HistoryFlags.Duration(row.AverageWaitSeconds)),
-            ("MAX-WAIT", row => HistoryFlags.Duration(row.LongestWaitSeconds)),
-            ("AVG-TALK", row => HistoryFlags.Duration(row.AverageTalkSeconds)),
+            ("AVG-WAIT", row => Screen.Duration(row.AverageWaitSeconds)),
+            ("MAX-WAIT", row => Screen.Duration(row.LongestWaitSeconds)),
+            ("AVG-TALK", row => Screen.Duration(row.AverageTalkSeconds)),
             ($"IN-{report.ServiceLevelSeconds}S", row => row.ServiceLevelPercent is { } percent ? $"{percent:0.0}%" : null));
         foreach (var row in report.Queues)
         {

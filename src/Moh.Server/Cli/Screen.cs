@@ -1,3 +1,5 @@
+using System.CommandLine;
+using System.Globalization;
 using Moh.Server.Logging;
 using Spectre.Console;
 
@@ -6,6 +8,18 @@ namespace Moh.Server.Cli;
 /// <summary>Output for people. Everything passes through as plain text, never as markup or terminal codes.</summary>
 internal sealed class Screen(TextWriter output)
 {
+    public static Screen Of(ParseResult line) => new(line.InvocationConfiguration.Output);
+
+    /// <summary>Standard error, for all that is not the result.</summary>
+    public static Screen Aside(ParseResult line) => new(line.InvocationConfiguration.Error);
+
+    public static void Complain(ParseResult line, string problem) => Aside(line).Line($"moh: {problem}");
+
+    public static string LocalTime(DateTime utc, string format = "yyyy-MM-dd HH:mm:ss") =>
+        new DateTimeOffset(utc).ToLocalTime().ToString(format, CultureInfo.InvariantCulture);
+
+    public static string? Duration(double? seconds) => seconds is { } known ? Duration((int)Math.Round(known)) : null;
+
     public static string Duration(int seconds) =>
         seconds < 3600 ? $"{seconds / 60}:{seconds % 60:00}" : $"{seconds / 3600}:{seconds / 60 % 60:00}:{seconds % 60:00}";
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Moh.Server.Hosting;
-using Moh.Server.Logging;
 
 namespace Moh.Server.Cli;
 
@@ -27,10 +26,10 @@ internal static class ServeCommand
         if (problems.Count == 0)
             return (int)ExitCode.Done;
 
-        var error = line.InvocationConfiguration.Error;
-        await error.WriteLineAsync("Moh cannot start:");
+        var aside = Screen.Aside(line);
+        aside.Line("Moh cannot start:");
         foreach (var problem in problems)
-            await error.WriteLineAsync($"  - {Printable.Line(problem)}");
+            aside.Line($"  - {problem}");
         return (int)ExitCode.Failed;
     }
 }

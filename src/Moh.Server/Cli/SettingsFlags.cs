@@ -54,6 +54,15 @@ internal static class SettingsFlags
                select (shortcut.Key, string.Join(',', given.Tokens.Select(token => token.Value))),
         ]);
 
+    /// <summary>For a command that needs only one section or key. A slip elsewhere must not lock a user out of it.</summary>
+    public static MohSettings Needing(ParseResult line, string section)
+    {
+        var loaded = Load(line);
+        return loaded.Problems.FirstOrDefault(problem => problem.Key is null || SettingsLayer.IsUnder($"{problem.Key}:", section)) is { } slip
+            ? throw new CommandException(ExitCode.BadUsage, slip.Message)
+            : loaded.Settings;
+    }
+
     private static (string, Option) Shortcut<T>(string flag, string key, string value, string description) =>
         (key, new Option<T>(flag) { Description = $"{description} Sets {key}.", HelpName = value });
 }

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
-using System.Text.Json;
 using Moh.Audio.Codecs;
-using Moh.Server.Logging;
 using Moh.Server.TestCall;
 using Moh.Sip.Messages;
 using Moh.Sip.Transports;
@@ -30,32 +28,15 @@ internal static class TestCallCommands
         With(Answer, new("answer", "Answer one call as a test operator, and report on it.", "moh answer --seconds 5") { Listen }),
     ];
 
-    private static MohCommand With(Action<TestPhone, ParseResult> begin, MohCommand command)
-    {
-        foreach (var option in (Option[])[Seconds, Save, OnlyCodec, ClientCommand.Json])
-            command.Add(option);
-        command.SetAction(async (line, stop) =>
-        {
-            try
-            {
-                await RunAsync(begin, line, stop);
-                return (int)ExitCode.Done;
-            }
-            catch (Exception error) when (error is CommandException or IOException or UnauthorizedAccessException)
-            {
-                Say(line, error is CommandException ? $"moh: {error.Message}" : $"moh: Cannot save the audio. {error.Message}");
-                return (int)((error as CommandException)?.Code ?? ExitCode.Failed);
-            }
-        });
-        return command;
-    }
+    private static MohCommand With(Action<TestPhone, ParseResult> begin, MohCommand command) =>
+        command.With(Seconds, Save, OnlyCodec, JsonOutput.Flag).Does((line, stop) => RunAsync(begin, line, stop));
 
     private static void Dial(TestPhone phone, ParseResult line)
     {
         var uri = line.GetRequiredValue(Target);
-        if (SipUri.Parse(uri) is null)
+        if (SipUri.Parse(uri) is not { } parsed)
             throw new CommandException(ExitCode.BadUsage, $"\"{uri}\" is not a SIP URI such as sip:main@127.0.0.1:5060.");
-        if (SipUri.Parse(uri) is { AsksForTls: true })
+        if (parsed.AsksForTls)
             throw new CommandException(ExitCode.BadUsage, "The test phone has no TLS. Call a sip: URI over UDP or TCP, or use a real phone.");
         phone.Call(uri);
     }
@@ -68,25 +49,36 @@ internal static class TestCallCommands
             throw new CommandException(ExitCode.Failed, $"{problem}. Choose another place with --listen.");
     }
 
-    private static async Task RunAsync(Action<TestPhone, ParseResult> begin, ParseResult line, CancellationToken stop)
+    private static async Task<ExitCode> RunAsync(Action<TestPhone, ParseResult> begin, ParseResult line, CancellationToken stop)
     {
         var (duration, path) = (DurationOf(line), PathOf(line));
-        using var phone = new TestPhone(CodecsOf(line), text => Say(line, text));
+        using var phone = new TestPhone(CodecsOf(line), Screen.Aside(line).Line);
         begin(phone, line);
         var legs = await phone.RunAsync(duration, stop);
         if (legs.Count == 0)
             throw new CommandException(ExitCode.NoSuchCall, "Nobody called.");
 
         var report = CallReport.Of(legs[0]) with { Transfers = [.. legs.Skip(1).Select(CallReport.Of)] };
-        Show(report, line);
+        JsonOutput.Print(line, report, screen => Show(screen, report));
         if (path is not null && new Reception(legs.SelectMany(leg => leg.Heard)) is { Codec: not null } heard)
         {
-            heard.Save(File.Create(path));
-            Say(line, $"Saved {path}");
+            Write(heard, path);
+            Screen.Aside(line).Line($"Saved {path}");
         }
 
-        if (report.Error is not null)
-            throw new CommandException(ExitCodeOf(legs[0], report), report.Error);
+        return report.Error is null ? ExitCode.Done : throw new CommandException(ExitCodeOf(legs[0], report), report.Error);
+    }
+
+    private static void Write(Reception heard, string path)
+    {
+        try
+        {
+            heard.Save(File.Create(path));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new CommandException(ExitCode.Failed, $"Cannot save the audio. {error.Message}");
+        }
     }
 
     private static ExitCode ExitCodeOf(TestLeg leg, CallReport report) => leg switch
@@ -98,24 +90,17 @@ internal static class TestCallCommands
         _ => ExitCode.Failed,
     };
 
-    private static void Show(CallReport report, ParseResult line)
+    private static void Show(Screen screen, CallReport report)
     {
-        var output = line.InvocationConfiguration.Output;
-        if (line.GetValue(ClientCommand.Json))
-        {
-            output.WriteLine(JsonSerializer.Serialize(report, ClientCommand.Indented));
-            return;
-        }
-
         foreach (var leg in report.Transfers.Prepend(report).Where(leg => leg.Codec is not null))
         {
-            new Screen(output).Line(
+            screen.Line(
                 $"Heard {leg.Uri}: {leg.Codec}, {leg.Packets} packets, {leg.Lost} lost ({leg.LossPercent}%), "
                 + $"jitter {leg.JitterMs} ms (at most {leg.MaxJitterMs}).{(leg.PeerHungUp ? " The other side hung up." : "")}");
         }
 
         foreach (var transfer in report.Transfers.Where(transfer => transfer.Error is not null))
-            new Screen(output).Line(transfer.Error!);
+            screen.Line(transfer.Error!);
     }
 
     private static TimeSpan DurationOf(ParseResult line) =>
@@ -135,6 +120,4 @@ internal static class TestCallCommands
         line.GetValue(OnlyCodec) is not { } name ? Tone.Codecs
         : Tone.Codecs.FirstOrDefault(codec => codec.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } chosen ? [chosen]
         : throw new CommandException(ExitCode.BadUsage, $"--codec takes one of {string.Join(", ", Tone.Codecs)}, not \"{name}\".");
-
-    private static void Say(ParseResult line, string text) => line.InvocationConfiguration.Error.WriteLine(Printable.Line(text));
 }

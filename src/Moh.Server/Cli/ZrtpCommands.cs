@@ -1,12 +1,11 @@
 using System.CommandLine;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Server.Operations;
 
 namespace Moh.Server.Cli;
 
 /// <summary>The commands about ZRTP peers.</summary>
-internal static class ZrtpCommand
+internal static class ZrtpCommands
 {
     private const string ExampleZid = "5f0c3a9e71b2d4468a01c7e3";
 
@@ -32,7 +31,7 @@ internal static class ZrtpCommand
 
     private static void ShowAll(Screen screen, JsonNode? result, ParseResult line)
     {
-        var peers = result.Deserialize<ZrtpPeerReply[]>(Replies.Json)!;
+        var peers = result.As<ZrtpPeerReply[]>();
         if (peers.Length == 0)
         {
             screen.Line("No ZRTP peers. A phone is listed after its first ZRTP call, if both sides retain secrets.");
@@ -46,7 +45,7 @@ internal static class ZrtpCommand
             ("CLIENT", peer => peer.Client),
             ("SAS", peer => peer.Sas),
             ("STATE", peer => peer.State),
-            ("LAST SEEN", peer => $"{peer.SeenAt.ToLocalTime():yyyy-MM-dd HH:mm:ss}"),
-            ("EXPIRES", peer => $"{peer.ExpiresAt.ToLocalTime():yyyy-MM-dd HH:mm}"));
+            ("LAST SEEN", peer => Screen.LocalTime(peer.SeenAt)),
+            ("EXPIRES", peer => Screen.LocalTime(peer.ExpiresAt, "yyyy-MM-dd HH:mm")));
     }
 }

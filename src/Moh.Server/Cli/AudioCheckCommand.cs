@@ -1,0 +1,50 @@
+using System.CommandLine;
+using Moh.Audio.Codecs;
+using Moh.Audio.Library;
+using Moh.Audio.Library.Names;
+
+namespace Moh.Server.Cli;
+
+/// <summary><c>moh audio check</c>.</summary>
+internal static class AudioCheckCommand
+{
+    private static readonly Argument<string[]> Files = new("NAME") { Description = "Files, folders or playlists. MohDir, if left out." };
+
+    public static Command Create() => new MohCommand("check", "Say what each file is and which codecs it serves.", "moh audio check media")
+    {
+        Files, SettingsFlags.Config, JsonOutput.Flag,
+    }.Does(Run);
+
+    private static ExitCode Run(ParseResult line, CancellationToken cancel)
+    {
+        var names = line.GetValue(Files) is { Length: > 0 } given ? given : [MohDir(line)];
+        var lineups = names.Select(name => new Finder().Find(AudioCommands.FullPath(name == "." ? "./" : name))).ToList();
+        List<CheckedFile> files =
+        [
+            .. from track in lineups.SelectMany(lineup => lineup.Tracks)
+               from path in track.Paths
+               let file = new Survey(path, cancel)
+               where file.Problem is null || track.IsNamed || FileNames.KindOf(path) != FileKind.Unknown
+               select new CheckedFile(path, file.Format, file.SampleRate, file.Channels, file.Seconds, NamesOf(file.Codecs), file.Problem),
+        ];
+        List<string> problems = [.. lineups.SelectMany(lineup => lineup.Problems), .. files.Select(file => file.Problem).OfType<string>()];
+        if (files.Count + problems.Count == 0)
+            problems.Add($"there are no audio files in {string.Join(", ", names)}");
+
+        return AudioCommands.Show(line, files, problems, screen => screen.Table(
+            files,
+            ("FILE", file => AudioCommands.Short(file.Path)),
+            ("FORMAT", file => file.Format),
+            ("HZ", file => file.SampleRate),
+            ("CHANNELS", file => file.Channels),
+            ("LENGTH", file => Screen.Duration(file.Seconds)),
+            ("CODECS", file => file.Codecs.Count == 0 ? null : string.Join(',', file.Codecs))));
+    }
+
+    private static string MohDir(ParseResult line) => SettingsFlags.Needing(line, "MohDir").MohDir + Path.DirectorySeparatorChar;
+
+    private static List<string> NamesOf(IEnumerable<Codec> codecs) => [.. codecs.Select(codec => codec.ToString())];
+
+    private sealed record CheckedFile(
+        string Path, string? Format, int? SampleRate, int? Channels, double? Seconds, IReadOnlyList<string> Codecs, string? Problem);
+}

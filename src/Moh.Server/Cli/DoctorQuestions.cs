@@ -1,0 +1,54 @@
+using System.Net;
+using System.Net.Sockets;
+using Moh.Server.Doctor;
+using Moh.Server.Http;
+using Moh.Server.Operations;
+using Moh.Server.Settings;
+
+namespace Moh.Server.Cli;
+
+/// <summary>What <c>moh doctor</c> asks a running server.</summary>
+internal static class DoctorQuestions
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    public static async Task<Consultation> AskAsync(ControlSettings control)
+    {
+        if (control.Http is not { } http || !IsOwn(http.Address))
+            return new();
+
+        var (found, url) = (new Consultation(), new Uri($"http://{HttpPort.Reachable(http)}"));
+        using var patience = new CancellationTokenSource(Patience);
+        using var server = new RpcClient(url, control.Token, patience.Token);
+        try
+        {
+            found = new((await server.CallAsync("mohqueue.server")).As<ServerReply>());
+            return found with { Queues = (await server.CallAsync("mohqueue.list")).As<QueueReply[]>() };
+        }
+        catch (CommandException error)
+        {
+            return error.InnerException is HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError }
+                ? new()
+                : found with { Problem = error.Message };
+        }
+        catch (OperationCanceledException)
+        {
+            return found with { Problem = $"What listens at {url} did not answer within {Patience.TotalSeconds} s." };
+        }
+    }
+
+    // Settings that were copied from another machine must not send the token there.
+    private static bool IsOwn(IPAddress address)
+    {
+        try
+        {
+            using var probe = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+            probe.Bind(new IPEndPoint(address, 0));
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
+}
