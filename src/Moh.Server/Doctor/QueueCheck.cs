@@ -14,11 +14,12 @@ internal static class QueueCheck
     public static IEnumerable<Finding> Run(Patient patient)
     {
         if (StatesOf(patient) is not { } queues)
-            return [Finding.Skipped("the database cannot be read")];
+            return [Finding.Skipped(patient.Inspection.Problem is null ? "there is no queue table yet" : "the database cannot be read")];
         return
         [
             .. queues is [] ? [Finding.Warning("There is no queue, so every call gets 404.", "Add one with: moh queue add main")] : Sound(queues),
             .. queues.Select(Trouble).OfType<Finding>(),
+            .. OfMohDir(patient.Settings),
             .. patient.IsRunning ? [] : OfCache(patient.Settings),
         ];
     }
@@ -28,13 +29,11 @@ internal static class QueueCheck
         if (patient is { Server: not null, Consultation.Queues: { } live })
         {
             return [.. live.Select(queue =>
-                new QueueState(queue.Name, queue.Active, queue.Problem, Rehearsal.IsConverting(queue.Progress, queue.Problem), queue.Codecs))];
+                new QueueState(queue.Name, queue.Active, queue.Problem, Rehearsal.TellsOfConversion(queue.Problem), queue.Codecs))];
         }
 
-        if (patient.Inspection.Problem is not null)
-            return null;
-        var rows = patient.Inspection.Value?.Rows ?? new QueueRows([NewQueue.Named("main")], []);
-        return Rehearsal.RunAsync(patient.Settings, rows).GetAwaiter().GetResult();
+        var rows = patient.Inspection is (null, null) ? new QueueRows([NewQueue.Named("main")], []) : patient.Inspection.Value?.Rows;
+        return rows is null ? null : Rehearsal.RunAsync(patient.Settings, rows).GetAwaiter().GetResult();
     }
 
     // One line for all the queues that serve the same codecs, since there may be a thousand.
@@ -57,9 +56,31 @@ internal static class QueueCheck
         _ => null,
     };
 
-    private static string RemedyOf(QueueState queue) =>
-        (queue.Problem?.Contains("ffmpeg", StringComparison.Ordinal) == true && Ffmpeg.Find() is null ? "Install ffmpeg. Or else: " : "")
-        + "Put a file that passes moh audio check in that place, readable by the server's user, or change the queue with moh queue set.";
+    // The server words a queue's problems as one text, so the remedies go by what that mentions.
+    private static string RemedyOf(QueueState queue)
+    {
+        string?[] remedies =
+        [
+            Ffmpeg.Find() is null && Mentions("ffmpeg") ? "Install ffmpeg, or use WAV, MP3 or Ogg." : null,
+            Mentions("prompt", "audio", $"{Path.DirectorySeparatorChar}")
+                ? "Put audio there that passes moh audio check, and that the server's user may read."
+                : null,
+            $"To change the queue itself, see moh queue show {queue.Name}, and use moh queue set {queue.Name}.",
+        ];
+        return string.Join(' ', remedies.OfType<string>());
+
+        bool Mentions(params string[] words) => words.Any(word => queue.Problem?.Contains(word, StringComparison.Ordinal) == true);
+    }
+
+    // The default folder need not exist, but one that was named is meant to.
+    private static IEnumerable<Finding> OfMohDir(MohSettings settings)
+    {
+        if (!Directory.Exists(settings.MohDir) && Path.GetFileName(settings.MohDir) != "media")
+        {
+            yield return Finding.Warning(
+                $"MohDir {settings.MohDir} is not a folder, so only the bundled audio is found.", "Create it, or correct MohDir.");
+        }
+    }
 
     private static IEnumerable<Finding> OfCache(MohSettings settings)
     {

@@ -50,13 +50,12 @@ internal static class Rehearsal
     }
 
     /// <summary>Prompts and scheduled music report a conversion only in their problem.</summary>
-    public static bool IsConverting(string? progress, string? problem) =>
-        progress is not null || problem?.Contains("being converted", StringComparison.Ordinal) == true;
+    public static bool TellsOfConversion(string? problem) => problem?.Contains("being converted", StringComparison.Ordinal) == true;
 
     private static QueueState StateOf(QueueSetup setup) => new(
         setup.Definition.Name,
         setup.Music is not null,
         setup.Problem,
-        IsConverting(setup.Progress, setup.Problem),
-        [.. setup.Music?.Codecs.Select(codec => codec.ToString()) ?? []]);
+        setup.Progress is not null || TellsOfConversion(setup.Problem),
+        [.. setup.Music?.Codecs.Select(codec => codec.Name).Distinct() ?? []]);
 }

@@ -36,11 +36,11 @@ internal static class Rights
         if (connection.Column("SELECT 'yes' FROM DUAL WHERE @@read_only") is not [])
             return [ReadOnly];
         return OnTables(tables, (verb, table) => MayPrepare(connection, verb switch
-            {
-                "INSERT" => $"""INSERT INTO "{table}" () VALUES ()""",
-                "UPDATE" => $"""UPDATE "{table}" SET "{engine.ColumnsOf(connection, table)[0]}" = NULL WHERE FALSE""",
-                _ => $"""DELETE FROM "{table}" WHERE FALSE""",
-            }))
+        {
+            "INSERT" => $"""INSERT INTO "{table}" () VALUES ()""",
+            "UPDATE" => $"""UPDATE "{table}" SET "{engine.ColumnsOf(connection, table)[0]}" = NULL WHERE FALSE""",
+            _ => $"""DELETE FROM "{table}" WHERE FALSE""",
+        }))
             .Concat(mustCreate && !MayPrepare(connection, "CREATE TABLE moh_never_made (id INTEGER)") ? [Create] : []);
     }
 
