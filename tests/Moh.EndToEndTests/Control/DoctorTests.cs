@@ -21,7 +21,8 @@ public sealed class DoctorTests
     [Fact]
     public void A_running_server_is_judged_by_its_own_limit_and_keeps_its_caller()
     {
-        using var moh = MohProcess.Started(("Control:Token", "hush-hush"), ("Rtp:SendPath", "sockets"));
+        // The scripted caller is silent and answers no probe, so the server must not look for it.
+        using var moh = MohProcess.Started(("Control:Token", "hush-hush"), ("Rtp:SendPath", "sockets"), ("Rtp:SilenceSeconds", 3600));
         using var caller = moh.Dial("main");
         moh.WaitForCount("main", 1);
 
@@ -42,7 +43,7 @@ public sealed class DoctorTests
 
         using var other = new MohProcess(("Control:Http", moh.HttpUrl), ("Control:Token", "hush-hush"));
         Assert.Contains($"add --config {moh.SettingsFile}", other.Cli("doctor").Output);
-        Assert.Equal(1, moh.Count("main"));
+        Assert.True(moh.Count("main") == 1, moh.Log);
 
         // A crash leaves the log and the socket behind, and both are the next start's to clear.
         moh.Kill();
