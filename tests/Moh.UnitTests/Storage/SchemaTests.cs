@@ -141,6 +141,20 @@ public abstract class SchemaTests(EngineKind kind) : IDisposable
 
         Assert.False(context.Database.HasPendingModelChanges());
     }
+
+    // The test above compares the model with a snapshot, which says nothing of what the migrations do.
+    [Fact]
+    public async Task The_migrations_make_the_columns_that_the_model_has()
+    {
+        await (await file.OpenAsync()).DisposeAsync();
+        var engine = new DatabaseOptions(file.Url, "mohqueues", "mohqcalls", file.Folder.Path).NewEngine();
+        using var context = engine.ContextOn(engine.Connect());
+        var tables = context.Model.GetRelationalModel().Tables.ToList();
+
+        Assert.Equal(file.Tables, tables.Select(table => table.Name).Append("moh_migrations").Order(StringComparer.Ordinal));
+        Assert.All(tables, table => Assert.Equal(
+            table.Columns.Select(column => column.Name).Order(), engine.ColumnsOf(context.Connection, table.Name).Order()));
+    }
 }
 
 public sealed class PostgresSchemaTests() : SchemaTests(EngineKind.Postgres);
