@@ -20,9 +20,11 @@ internal sealed class Database : IAsyncDisposable
         _thread = thread;
         Created = created;
         History = new HistoryStore(thread);
-        SavedCalls = new SavedCalls(thread, node, loggers.CreateLogger<SavedCalls>());
+
+        // Users' log filters name these categories, so they do not follow the namespaces.
+        SavedCalls = new SavedCalls(thread, node, loggers.CreateLogger("Moh.Storage.SavedCalls"));
         Journal = new CallJournal(
-            thread, node, connection => SavedCalls.Reconcile(connection, thread.Engine.Tables), loggers.CreateLogger<CallJournal>());
+            thread, node, connection => SavedCalls.Reconcile(connection, thread.Engine.Tables), loggers.CreateLogger("Moh.Storage.CallJournal"));
         Queues = new QueueStore(thread, Journal.Presences);
     }
 

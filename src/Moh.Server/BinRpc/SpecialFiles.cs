@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 using Microsoft.Win32.SafeHandles;
@@ -51,6 +52,22 @@ internal static partial class SpecialFiles
         File.SetUnixFileMode(path, settings.Mode);
     }
 
+    /// <summary>Why <see cref="Grant"/> would fail to set the owners, or null. It is tried on a socket that has no file.</summary>
+    public static string? OwnerObstacle(CtlSettings settings)
+    {
+        try
+        {
+            using var probe = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
+            var (user, group) = (IdOf(settings.User, "user", UserNamed), IdOf(settings.Group, "group", GroupNamed));
+            Check(Chown((int)probe.Handle, user, group), $"the user {Environment.UserName} may not give it that owner");
+            return null;
+        }
+        catch (IOException error)
+        {
+            return error.Message;
+        }
+    }
+
     private static uint IdOf(string? name, string kind, Func<string, nint> find)
     {
         if (name is null)
@@ -87,6 +104,9 @@ internal static partial class SpecialFiles
 
     [LibraryImport("libc", EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
     private static partial int Chown(string path, uint user, uint group);
+
+    [LibraryImport("libc", EntryPoint = "fchown", SetLastError = true)]
+    private static partial int Chown(int descriptor, uint user, uint group);
 
     [LibraryImport("libc", EntryPoint = "getpwnam", StringMarshalling = StringMarshalling.Utf8)]
     private static partial nint UserNamed(string name);

@@ -16,7 +16,7 @@ internal static class BackupCommand
             Target, Force, SettingsFlags.Config, SettingsFlags.Database,
         }.Does(Run);
 
-    private static ExitCode Run(ParseResult line, CancellationToken cancel)
+    private static ExitCode Run(ParseResult line)
     {
         var database = SettingsFlags.Needing(line, "Database").Database;
         if (line.GetValue(Target) is not { Length: > 0 } target)

@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using Moh.Server.Doctor;
 using Moh.Server.Http;
 using Moh.Server.Operations;
+using Moh.Server.Rpc;
 using Moh.Server.Settings;
 
 namespace Moh.Server.Cli;
@@ -24,6 +25,10 @@ internal static class DoctorQuestions
         {
             found = new((await server.CallAsync("mohqueue.server")).As<ServerReply>());
             return found with { Queues = (await server.CallAsync("mohqueue.list")).As<QueueReply[]>() };
+        }
+        catch (CommandException error) when (error.Fault == JsonRpc.MethodNotFound)
+        {
+            return new(IsOlder: true);
         }
         catch (CommandException error)
         {

@@ -20,4 +20,7 @@ internal enum ExitCode
 internal sealed class CommandException(ExitCode code, string message, Exception? cause = null) : Exception(message, cause)
 {
     public ExitCode Code { get; } = code;
+
+    /// <summary>The JSON-RPC error, where a server answered with one.</summary>
+    public int? Fault { get; init; }
 }

@@ -18,8 +18,7 @@ internal class MohCommand(string name, string description, string example) : Com
             }
             catch (CommandException error)
             {
-                Screen.Complain(line, error.Message);
-                return (int)error.Code;
+                return Fail(line, error);
             }
         });
         return this;
@@ -28,6 +27,23 @@ internal class MohCommand(string name, string description, string example) : Com
     /// <summary>The same for work that blocks. It runs on another thread, so that Ctrl+C is heard.</summary>
     public MohCommand Does(Func<ParseResult, CancellationToken, ExitCode> run) =>
         Does((line, cancel) => Task.Run(() => run(line, cancel), CancellationToken.None));
+
+    /// <summary>The same for work that cannot be cancelled. Nothing listens for Ctrl+C, so it ends the process at once.</summary>
+    public MohCommand Does(Func<ParseResult, ExitCode> run)
+    {
+        SetAction(line =>
+        {
+            try
+            {
+                return (int)run(line);
+            }
+            catch (CommandException error)
+            {
+                return Fail(line, error);
+            }
+        });
+        return this;
+    }
 
     public MohCommand Also(string alias)
     {
@@ -40,5 +56,11 @@ internal class MohCommand(string name, string description, string example) : Com
         foreach (var flag in flags)
             Add(flag);
         return this;
+    }
+
+    private static int Fail(ParseResult line, CommandException error)
+    {
+        Screen.Complain(line, error.Message);
+        return (int)error.Code;
     }
 }

@@ -35,7 +35,11 @@ internal sealed class RpcClient(Uri server, string? token, CancellationToken can
 
         var reply = Parse(body);
         if (reply?["error"] is JsonObject error && error["code"] is JsonValue number && number.TryGetValue(out int code))
-            throw new CommandException(status == HttpStatusCode.Forbidden ? ExitCode.NotAllowed : ExitCodeOf(code), $"{error["message"]}");
+        {
+            var exitCode = status == HttpStatusCode.Forbidden ? ExitCode.NotAllowed : ExitCodeOf(code);
+            throw new CommandException(exitCode, $"{error["message"]}") { Fault = code };
+        }
+
         return reply is not null && reply.TryGetPropertyValue("result", out var result)
             ? result
             : throw new CommandException(

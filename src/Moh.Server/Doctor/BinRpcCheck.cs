@@ -26,6 +26,16 @@ internal static class BinRpcCheck
 
         if (ctl.Fifo is not null && Path.GetFullPath(ctl.Fifo, folder) is var fifo)
             findings.Add(Judge("Control:Fifo", fifo, patient.IsRunning ? Absence(fifo) : CtlFifo.Obstacle(fifo) ?? Closed(fifo), isFatal: true));
+
+        var hasFiles = ctl.Fifo is not null || ctl.Listeners.Any(listener => listener.Path is not null);
+        if (hasFiles && (ctl.User ?? ctl.Group) is not null && !patient.IsRunning && SpecialFiles.OwnerObstacle(ctl) is { } obstacle)
+        {
+            findings.Add(new(
+                ctl.IsDefault && ctl.Fifo is null ? Grade.Warning : Grade.Failed,
+                $"The file for kamcmd cannot be made: {obstacle}.",
+                "Correct Control:SocketUser or Control:SocketGroup. Only root may name another user, or a group that it is not in."));
+        }
+
         return findings.DefaultIfEmpty(Finding.Ok("It is switched off."));
 
         Finding Judge(string key, string place, string? problem, bool isFatal) => problem is null

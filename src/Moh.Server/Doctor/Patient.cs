@@ -11,7 +11,9 @@ namespace Moh.Server.Doctor;
 /// <param name="Server">What a Moh said of itself.</param>
 /// <param name="Queues">Its queues.</param>
 /// <param name="Problem">Why something that listens there gave no answer, or only a part.</param>
-internal sealed record Consultation(ServerReply? Server = null, IReadOnlyList<QueueReply>? Queues = null, string? Problem = null);
+/// <param name="IsOlder">A Moh answered that has no method to say who it is.</param>
+internal sealed record Consultation(
+    ServerReply? Server = null, IReadOnlyList<QueueReply>? Queues = null, string? Problem = null, bool IsOlder = false);
 
 /// <summary>The installation that is examined. What several checks need is fetched once, by the first that asks.</summary>
 internal sealed class Patient(LoadedSettings loaded, Func<Consultation> consult)

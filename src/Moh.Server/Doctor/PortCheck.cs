@@ -37,8 +37,9 @@ internal static class PortCheck
 
         void Try(string name, string key, bool isOwn, PortHolder? holder, Func<string?> bind)
         {
+            // A server that answers has named its listeners. It may hold this port, but at another address.
             if (isOwn || (holder is not null && holder.Id == own))
-                held.Add(name);
+                (isOwn || server is null ? held : free).Add(name);
             else if (bind()?.TrimEnd('.') is not { } problem)
                 free.Add(name);
             else if (holder is null)

@@ -27,7 +27,7 @@ internal static class Rehearsal
         using var sounds = new Sounds(settings, NullLoggerFactory.Instance, useCache: false);
 
         // The calendar calls the loader, so it must end first.
-        var calendar = new Calendar(time, NullLogger<Calendar>.Instance);
+        var calendar = new Calendar(time, NullLogger.Instance);
         using var loader = new QueueLoader(
             () => Task.FromResult(rows),
             sounds.Music,

@@ -15,11 +15,13 @@ internal static class SafetyCheck
     private static IEnumerable<Finding> Risks(MohSettings settings)
     {
         var control = settings.Control;
-        const string NewToken = "Set Control:Token to the output of: openssl rand -hex 24";
         if (control.Http is { } http && HttpPort.Exposure(http, control.Token) is { } exposure)
-            yield return Finding.Failed(exposure, NewToken);
-        if (control is { Http: { } open, Token.Length: < ShortestToken } && !IPAddress.IsLoopback(open.Address))
-            yield return Finding.Warning($"Other machines can reach Control:Http, and its token has under {ShortestToken} characters.", NewToken);
+            yield return Finding.Failed(exposure, Renew("Control:Token"));
+        foreach (var (key, token) in new[] { ("Control:Token", control.Token), ("Control:ReadToken", control.ReadToken) })
+        {
+            if (token is { Length: < ShortestToken } && control.Http is { } open && !IPAddress.IsLoopback(open.Address))
+                yield return Finding.Warning($"Other machines can reach Control:Http, and {key} has under {ShortestToken} characters.", Renew(key));
+        }
 
         foreach (var address in control.Ctl.Listeners.Select(listener => listener.Address).OfType<IPEndPoint>())
         {
@@ -46,4 +48,6 @@ internal static class SafetyCheck
                 "List only your proxies and trunks there, and give other callers a password in Sip:Users.");
         }
     }
+
+    private static string Renew(string key) => $"Set {key} to the output of: openssl rand -hex 24";
 }

@@ -1,4 +1,3 @@
-
 namespace Moh.Server.Doctor;
 
 /// <summary>Whether a server of these settings runs. That it does not is no fault.</summary>
@@ -6,7 +5,7 @@ internal static class ServerCheck
 {
     public static IEnumerable<Finding> Run(Patient patient)
     {
-        var (other, _, problem) = patient.Consultation;
+        var (other, _, problem, isOlder) = patient.Consultation;
         if (patient.Server is { } server)
         {
             yield return problem is null
@@ -21,6 +20,10 @@ internal static class ServerCheck
                 $"Another Moh runs at Control:Http, as process {other.ProcessId} with the database {other.Database}.",
                 (other.SettingsFile is { } file ? $"To check that one, add --config {file}." : "To check that one, run moh doctor in its folder.")
                 + " To run a second, give it ports of its own.");
+        }
+        else if (isOlder)
+        {
+            yield return Finding.Warning("An older Moh than this command runs at Control:Http.", "Restart it to finish the upgrade.");
         }
         else if (patient.SilentServer is { } silent)
         {

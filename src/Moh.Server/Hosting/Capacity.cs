@@ -22,7 +22,8 @@ internal sealed record Capacity(int Calls, int Streams, int Connections, IReadOn
         if (settings.Rtp.PortPairs is > 0 and var pairs && CallsIn(pairs) < calls)
         {
             warnings.Add($"The ports from Rtp:PortMin {settings.Rtp.Media.PortMin} to Rtp:PortMax {settings.Rtp.Media.PortMax} "
-                + $"hold only {CallsIn(pairs)} calls, fewer than MaxCalls {calls}. Each call takes two ports, and one in {CallsPerOperatorLeg} two more for an operator.");
+                + $"hold only {CallsIn(pairs)} calls, fewer than MaxCalls {calls}. "
+                + $"Each call takes two ports, and one in {CallsPerOperatorLeg} two more for an operator.");
             calls = CallsIn(pairs);
         }
 

@@ -81,7 +81,7 @@ internal static class ServerHost
         loop.Start();
 
         // The calendar calls the loader, so it must end first.
-        var calendar = new Calendar(time, logs.CreateLogger<Calendar>());
+        var calendar = new Calendar(time, logs.CreateLogger("Moh.Server.Hosting.Calendar"));
         using var loader = premises.NewLoader(sounds, calendar, loop, switchboard);
         await using var endsFirst = calendar;
 

@@ -9,10 +9,10 @@ namespace Moh.Server.Rpc;
 internal sealed partial class JsonRpc(OperationTable operations, ILogger<JsonRpc> log)
 {
     public const int MaxBatch = 100;
+    public const int MethodNotFound = -32601;
 
     private const int ParseError = -32700;
     private const int InvalidRequest = -32600;
-    private const int MethodNotFound = -32601;
     private const int InternalError = -32603;
 
     /// <summary>The reply, or null where the body held only notifications.</summary>

@@ -13,7 +13,7 @@ internal sealed partial class Calendar : IAsyncDisposable
     private readonly ILogger _log;
     private readonly Task _running;
 
-    public Calendar(TimeProvider time, ILogger<Calendar> log)
+    public Calendar(TimeProvider time, ILogger log)
     {
         (_time, _log) = (time, log);
         _running = Task.Run(async () =>

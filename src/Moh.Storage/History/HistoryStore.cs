@@ -104,9 +104,9 @@ internal sealed class HistoryStore(DatabaseThread thread) : IDisposable
     private static PastCall CallOf(DbDataReader row)
     {
         return new(
-            row.GetInt64(0), row.GetString(1), row.GetString(2), row.GetString(3), row.TextOrNull(4), Time(5), row.IsDBNull(6) ? null : Time(6), Time(7),
+            row.GetInt64(0), row.GetString(1), row.GetString(2), row.GetString(3), row.TextOrNull(4),
+            Time(5), row.IsDBNull(6) ? null : Time(6), Time(7),
             row.GetInt64(8) / 1000.0, row.IsDBNull(9) ? null : row.GetInt64(9) / 1000.0, row.TextOrNull(10), row.GetString(11));
-
 
         DateTime Time(int column) => DateTime.SpecifyKind(row.GetDateTime(column), DateTimeKind.Utc);
     }

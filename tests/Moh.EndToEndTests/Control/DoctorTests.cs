@@ -37,6 +37,9 @@ public sealed class DoctorTests
         Assert.Contains("the running server's limit of", unasked);
         Assert.Matches("WARNING +media +Rtp:SendPath is io_uring. The running server uses plain sockets", unasked);
 
+        var widened = moh.Cli("doctor", "--listen", $"udp:0.0.0.0:{moh.Sip.Port}").Succeeded();
+        Assert.Contains($"The running server does not listen on udp:0.0.0.0:{moh.Sip.Port}.", widened);
+
         var refused = moh.Cli("doctor", "--set", "Control:Token=wrong");
         Assert.Equal(1, refused.ExitCode);
         Assert.Contains("refused the token", refused.Output);

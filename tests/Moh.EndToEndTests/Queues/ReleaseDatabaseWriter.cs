@@ -8,8 +8,8 @@ using Moh.Testing.Rtp;
 namespace Moh.EndToEndTests.Queues;
 
 /// <summary>
-/// With MOH_RELEASE set to a version, has the real program write the database that the unit tests' <c>ReleaseTests</c> open from then on.
-/// What the server said that it held, and the checksums of its migrations, go beside it.
+/// Has the real program write a database with calls in every state. With MOH_RELEASE set to a version, that is kept for the unit tests'
+/// <c>ReleaseTests</c> to open from then on. What the server said that it held, and the checksums of its migrations, go beside it.
 /// </summary>
 public sealed class ReleaseDatabaseWriter
 {
@@ -18,13 +18,8 @@ public sealed class ReleaseDatabaseWriter
     private static readonly string[] Queues = ["sales", "support"];
 
     [Fact]
-    public void Write()
+    public void A_stop_saves_calls_in_every_state()
     {
-        var release = Environment.GetEnvironmentVariable("MOH_RELEASE");
-        Assert.SkipWhen(string.IsNullOrEmpty(release), "MOH_RELEASE names no release to write a database for");
-        var folder = Path.Combine(Outside.Checkout, "tests/Moh.UnitTests/Storage/Releases", release);
-        Assert.False(Directory.Exists(folder), $"{folder} exists, and a release's database is never written again.");
-
         using var moh = MohProcess.Started(("Dial:Allowed", (string[])["sip:*@127.0.0.1*"]));
         using var phones = new Phones(moh);
         AddZrtpPeer(moh);
@@ -33,6 +28,16 @@ public sealed class ReleaseDatabaseWriter
         LeaveCalls(moh, phones);
         var answers = Ask(moh);
         moh.Stop().Succeeded();
+
+        // The listener to the announcement is in no queue.
+        Assert.Equal(answers["calls"]!.AsArray().Count + 1, moh.Sql("select 1 from moh_saved_calls").Count);
+        if (Environment.GetEnvironmentVariable("MOH_RELEASE") is { Length: > 0 } release)
+            Keep(moh, answers, Path.Combine(Outside.Checkout, "tests/Moh.UnitTests/Storage/Releases", release));
+    }
+
+    private static void Keep(MohProcess moh, JsonObject answers, string folder)
+    {
+        Assert.False(Directory.Exists(folder), $"{folder} exists, and a release's database is never written again.");
 
         // The name of this machine's boot is all that is changed.
         moh.Sql("update moh_saved_calls set state = replace(state, $1, 'a boot')", File.ReadAllText("/proc/sys/kernel/random/boot_id").Trim());

@@ -47,6 +47,7 @@ public sealed class DoctorTests : IDisposable
     [InlineData("failed ports", "needs a certificate", "Sip:Listen=tls:127.0.0.1:0")]
     [InlineData("failed binrpc", "no socket is in the way", "Control:BinRpc=unix:appsettings.json")]
     [InlineData("failed binrpc", "its folder does not exist", "Control:Fifo=nowhere/fifo")]
+    [InlineData("warning binrpc", "there is no group \"nobody-here\"", "Control:SocketGroup=nobody-here")]
     [InlineData("warning capacity", "hold only 85 calls", "MaxCalls=100")]
     [InlineData("failed address", "IPv6, and no listener is", "Rtp:AdvertisedAddress=::1")]
     [InlineData("failed certificates", "gone.pem does not exist", "Tls:Certificate=gone.pem")]
@@ -93,6 +94,18 @@ public sealed class DoctorTests : IDisposable
         var findings = moh.Examine();
         findings.Has("failed ports", $"udp:{moh.Sip} is held by", $"(process {Environment.ProcessId})");
         findings.Has("ok ports", $"Free: tcp:{moh.Sip}, {moh.HttpUrl}");
+    }
+
+    [Fact]
+    public void A_server_that_awaits_its_restart_after_an_upgrade_is_no_failure()
+    {
+        using var older = new HttpListener { Prefixes = { $"{moh.HttpUrl}/" } };
+        older.Start();
+        _ = older.GetContextAsync().ContinueWith(
+            asked => asked.Result.Response.Close("""{"jsonrpc": "2.0", "id": 1, "error": {"code": -32601, "message": "No."}}"""u8.ToArray(), true),
+            TaskScheduler.Default);
+
+        moh.Examine().Has("warning server", "An older Moh", "Restart it");
     }
 
     [Fact]
@@ -202,6 +215,7 @@ public sealed class DoctorTests : IDisposable
     [InlineData("Control:Http=http://0.0.0.0:8060", "Failed")]
     [InlineData("Control:Http=http://0.0.0.0:8060 Control:Token=short", "Warning")]
     [InlineData("Control:Http=http://0.0.0.0:8060 Control:Token=sixteen-letters!", "Ok")]
+    [InlineData("Control:Http=http://0.0.0.0:8060 Control:Token=sixteen-letters! Control:ReadToken=short", "Warning")]
     [InlineData("Control:BinRpc=tcp:*:2049 Control:BinRpcAllowRemote=true", "Warning")]
     [InlineData("Control:BinRpc=tcp:localhost:2049", "Ok")]
     public void Control_from_the_network_needs_a_good_token(string settings, string grade) =>

@@ -89,7 +89,7 @@ public abstract class ReadingTests(EngineKind kind) : IDisposable
         database.Record(
             [.. Enumerable.Range(1, Old).Select(age => Call("old", Noon.AddDays(-90).AddSeconds(-age))), Call("kept", Noon.AddDays(-89.9))]);
         var time = new FakeTimeProvider(Noon);
-        await using var calendar = new Calendar(time, NullLogger<Calendar>.Instance);
+        await using var calendar = new Calendar(time, NullLogger.Instance);
 
         var started = new Retention(database.History, days, calendar, time, NullLogger<Retention>.Instance).StartAsync(CancellationToken.None);
         time.Advance(Retention.Settling);
@@ -118,7 +118,7 @@ public sealed class SqliteReadingTests() : ReadingTests(EngineKind.Sqlite)
         await using var database = await file.OpenAsync();
         database.Record(Call("first", Noon), Call("second", Noon.AddDays(3)));
         var time = new FakeTimeProvider(Noon);
-        await using var calendar = new Calendar(time, NullLogger<Calendar>.Instance);
+        await using var calendar = new Calendar(time, NullLogger.Instance);
         _ = new Retention(database.History, 1, calendar, time, NullLogger<Retention>.Instance).StartAsync(CancellationToken.None);
 
         Wait.Until(

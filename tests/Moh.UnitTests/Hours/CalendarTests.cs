@@ -16,7 +16,7 @@ public sealed class CalendarTests
     public async Task Quartz_starts_a_round_at_each_change()
     {
         var time = new ShiftedClock(Nine.AddSeconds(-0.2));
-        await using var calendar = new Calendar(time, NullLogger<Calendar>.Instance);
+        await using var calendar = new Calendar(time, NullLogger.Instance);
         var hours = new QueueHours(time, calendar);
         var closed = new TaskCompletionSource();
         var wasOpen = false;
@@ -41,7 +41,7 @@ public sealed class CalendarTests
     [Fact]
     public async Task Later_work_replaces_earlier_work_of_its_name_and_a_failure_harms_no_other()
     {
-        await using var calendar = new Calendar(TimeProvider.System, NullLogger<Calendar>.Instance);
+        await using var calendar = new Calendar(TimeProvider.System, NullLogger.Instance);
         var ran = new TaskCompletionSource<string>();
         var now = DateTimeOffset.UtcNow;
 
@@ -56,7 +56,7 @@ public sealed class CalendarTests
     public async Task A_period_is_kept_until_the_clock_leaves_it_in_either_direction()
     {
         var time = new FakeTimeProvider(Nine);
-        await using var calendar = new Calendar(time, NullLogger<Calendar>.Instance);
+        await using var calendar = new Calendar(time, NullLogger.Instance);
         var hours = new QueueHours(time, calendar);
         var open = hours.Now(Office);
 
