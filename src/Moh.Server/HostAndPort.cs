@@ -1,5 +1,5 @@
-using System.Net;
 using Moh.Queues.Settings;
+using Moh.Sip.Transports;
 
 namespace Moh.Server;
 
@@ -13,10 +13,8 @@ internal sealed record HostAndPort(string Host, int? Port)
             : (text, default(Parsed<int>?));
         var address = Addresses.AddressOf(host);
         var isName = Uri.CheckHostName(host) == UriHostNameType.Dns && host.All(char.IsAscii) && host.Any(char.IsAsciiLetter);
-        return port?.Problem is null && (address is null ? isName : !IsWildcard(address))
+        return port?.Problem is null && (address is null ? isName : !AddressKinds.IsWildcard(address))
             ? new HostAndPort(address?.ToString() ?? host, port?.Value)
             : new Rejected($"\"{text}\" is not a host or host:port that a caller can reach, such as 203.0.113.7 or moh.example.com:5080.");
     }
-
-    public static bool IsWildcard(IPAddress address) => address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
 }

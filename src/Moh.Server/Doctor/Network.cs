@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
+using Moh.Sip.Transports;
 
 namespace Moh.Server.Doctor;
 
@@ -13,10 +14,7 @@ internal sealed record Network(IReadOnlyList<IPAddress> Addresses, bool IsContai
     private static readonly TimeSpan LookupLimit = TimeSpan.FromSeconds(5);
 
     private static readonly IPNetwork[] NotRouted =
-    [
-        .. ((string[])["127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16"]).Select(IPNetwork.Parse),
-        .. ((string[])["::1/128", "fc00::/7", "fe80::/10"]).Select(IPNetwork.Parse),
-    ];
+        [.. AddressKinds.PrivateV4, .. ((string[])["127.0.0.0/8", "::1/128", "fc00::/7", "fe80::/10"]).Select(IPNetwork.Parse)];
 
     public static Network OfThisHost() => new(
         [.. NetworkInterface.GetAllNetworkInterfaces().SelectMany(card => card.GetIPProperties().UnicastAddresses, (_, own) => own.Address)],

@@ -16,15 +16,24 @@ internal sealed record Consultation(
     ServerReply? Server = null, IReadOnlyList<QueueReply>? Queues = null, string? Problem = null, bool IsOlder = false);
 
 /// <summary>The installation that is examined. What several checks need is fetched once, by the first that asks.</summary>
-internal sealed class Patient(LoadedSettings loaded, Func<Consultation> consult)
+internal sealed class Patient
 {
-    private readonly Lazy<Consultation> _consultation = new(consult);
-    private readonly Lazy<Parsed<Inspection?>> _inspection = new(() => Inspect(PartOptions.ForDatabase(loaded.Settings)));
+    private readonly Lazy<Consultation> _consultation;
+    private readonly Lazy<Parsed<Inspection?>> _inspection;
+    private readonly Lazy<PortHolder?> _silentServer;
     private readonly Lazy<SocketTable> _sockets = new(SocketTable.Read);
 
-    public LoadedSettings Loaded => loaded;
+    public Patient(LoadedSettings loaded, Func<Consultation> consult)
+    {
+        Loaded = loaded;
+        _consultation = new(consult);
+        _inspection = new(() => Inspect(Database));
+        _silentServer = new(FindSilentServer);
+    }
 
-    public MohSettings Settings => loaded.Settings;
+    public LoadedSettings Loaded { get; }
+
+    public MohSettings Settings => Loaded.Settings;
 
     public DatabaseOptions Database => PartOptions.ForDatabase(Settings);
 
@@ -37,14 +46,12 @@ internal sealed class Patient(LoadedSettings loaded, Func<Consultation> consult)
 
     /// <summary>The running server of these settings, if it answers. Its file or its database tells it from any other Moh.</summary>
     public ServerReply? Server =>
-        Consultation.Server is { } server && ((loaded.File is not null && server.SettingsFile == loaded.File) || server.Database == DatabaseLocation)
+        Consultation.Server is { } server && ((Loaded.File is not null && server.SettingsFile == Loaded.File) || server.Database == DatabaseLocation)
             ? server
             : null;
 
     /// <summary>A Moh that holds a SIP port of these settings and cannot be asked who it is.</summary>
-    public PortHolder? SilentServer => Consultation.Server is null
-        ? Settings.Sip.Listen.Select(Sockets.HolderOf).FirstOrDefault(holder => holder is { IsMoh: true })
-        : null;
+    public PortHolder? SilentServer => _silentServer.Value;
 
     public bool IsRunning => Server is not null || SilentServer is not null;
 
@@ -64,4 +71,8 @@ internal sealed class Patient(LoadedSettings loaded, Func<Consultation> consult)
             return new Rejected(error.Message);
         }
     }
+
+    private PortHolder? FindSilentServer() => Consultation.Server is null
+        ? Settings.Sip.Listen.Select(Sockets.HolderOf).FirstOrDefault(holder => holder is { IsMoh: true })
+        : null;
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Moh.Storage.Sqlite;
 
 namespace Moh.Server.Doctor;
 
@@ -17,7 +18,7 @@ internal static partial class Permissions
     {
         if (OperatingSystem.IsWindows() || !File.Exists(path))
             return false;
-        var file = File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
+        var file = FilePrivacy.Target(path);
         foreach (var step in Lineage(file))
         {
             if (!File.GetUnixFileMode(step).HasFlag(step == file ? UnixFileMode.OtherRead : UnixFileMode.OtherExecute))

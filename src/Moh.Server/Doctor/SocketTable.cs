@@ -53,7 +53,7 @@ internal sealed class SocketTable(List<SocketTable.Entry> entries)
 
     private static bool Overlap(IPEndPoint held, IPEndPoint wanted) => held.Port == wanted.Port
         && (held.Address.Equals(wanted.Address) || held.Address.Equals(IPAddress.IPv6Any)
-            || (held.AddressFamily == wanted.AddressFamily && (HostAndPort.IsWildcard(held.Address) || HostAndPort.IsWildcard(wanted.Address))));
+            || (held.AddressFamily == wanted.AddressFamily && (AddressKinds.IsWildcard(held.Address) || AddressKinds.IsWildcard(wanted.Address))));
 
     // The kernel prints an address as 32-bit words in the machine's own byte order.
     private static IPEndPoint EndPointOf(string text)

@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Queues.Settings;
+using Moh.Sip.Transports;
 
 namespace Moh.Server.Settings;
 
@@ -14,7 +15,7 @@ internal static class Values
     public static Parsed<IPAddress> AdvertisedAddress(string text) => Addresses.AddressOf(text) switch
     {
         null => new Rejected($"\"{text}\" is not an IP address."),
-        var address when HostAndPort.IsWildcard(address) => new Rejected($"{text} is not an address that a caller can reach."),
+        var address when AddressKinds.IsWildcard(address) => new Rejected($"{text} is not an address that a caller can reach."),
         var address => address,
     };
 

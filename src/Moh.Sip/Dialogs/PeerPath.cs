@@ -7,9 +7,6 @@ namespace Moh.Sip.Dialogs;
 /// <summary>Chooses the flows for a dialog's requests: by its route and target, unless only the way that the peer came leads back.</summary>
 internal sealed class PeerPath(SipStack stack, DialogState state, Flow first, Flow? wayBack)
 {
-    private static readonly IPNetwork[] PrivateNetworks =
-        [.. new[] { "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16" }.Select(network => IPNetwork.Parse(network))];
-
     private readonly bool _tlsOnly = first.IsSecure;
     private Flow _lastWorked = wayBack ?? first;
     private IDisposable? _connection;
@@ -48,7 +45,7 @@ internal sealed class PeerPath(SipStack stack, DialogState state, Flow first, Fl
     private static HostPort? AddressOf(string uri) =>
         SipUri.Parse(uri) is { } parsed ? new HostPort(parsed.Host, parsed.Port ?? HostPort.DefaultPort) : null;
 
-    private static bool IsPrivate(IPAddress address) => PrivateNetworks.Any(network => network.Contains(address));
+    private static bool IsPrivate(IPAddress address) => AddressKinds.PrivateV4.Any(network => network.Contains(address));
 
     // A DNS outage must not end a call whose peer is still where it was.
     private List<Flow> Rank(IReadOnlyList<Flow> flows, SipUri? nextHop) =>

@@ -12,7 +12,7 @@ internal sealed record Listener(SipProtocol Protocol, IPEndPoint Address)
     public const int DefaultPort = HostPort.DefaultPort;
     public const int DefaultTlsPort = 5061;
 
-    public bool IsWildcard => Address.Address.Equals(IPAddress.Any) || Address.Address.Equals(IPAddress.IPv6Any);
+    public bool IsWildcard => AddressKinds.IsWildcard(Address.Address);
 
     public static int DefaultPortOf(SipProtocol? protocol) => protocol == SipProtocol.Tls ? DefaultTlsPort : DefaultPort;
 

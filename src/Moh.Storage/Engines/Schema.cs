@@ -55,6 +55,8 @@ internal sealed class Schema(Engine engine, MohContext context)
 
     public bool IsBehind() => context.KnownMigrations().Except(Applied()).Any();
 
+    public bool Has(string table) => engine.ColumnsOf(_connection, table).Count > 0;
+
     private List<(string Table, (string Name, string Type)[] Columns)> Missing() =>
         [.. KamailioTables.Where(table => IsMissing(table.Table, table.Columns.Select(column => column.Name)))];
 
@@ -90,8 +92,6 @@ internal sealed class Schema(Engine engine, MohContext context)
             engine.Alter(_connection, command.CommandText);
         _connection.Execute(history.GetInsertScript(new(id, ProductInfo.GetVersion())));
     }
-
-    private bool Has(string table) => engine.ColumnsOf(_connection, table).Count > 0;
 
     private bool IsMissing(string table, IEnumerable<string> columns)
     {

@@ -1,4 +1,3 @@
-using System.Data.Common;
 using Moh.Storage.Definitions;
 using Moh.Storage.Engines;
 using Moh.Storage.Model;
@@ -23,9 +22,9 @@ internal sealed record Inspection(
         {
             using var connection = engine.IsRemote ? engine.Connect() : UntouchedFile.Open(engine.Location);
             using var context = engine.ContextOn(connection);
-            var (migrations, missing) = new Schema(engine, context).Outstanding();
-            List<string> tables =
-                [.. MohContext.OwnTables.Concat([engine.Tables.Queues, engine.Tables.Calls]).Where(table => Has(engine, connection, table))];
+            var schema = new Schema(engine, context);
+            var (migrations, missing) = schema.Outstanding();
+            List<string> tables = [.. MohContext.OwnTables.Concat([engine.Tables.Queues, engine.Tables.Calls]).Where(schema.Has)];
             var refusals = Rights.Lacking(engine, connection, tables, mustCreate: migrations.Count + missing.Count > 0);
             return new(migrations, missing, refusals, tables.Contains(engine.Tables.Queues) ? Read(engine, context, tables) : null);
         }
@@ -34,8 +33,6 @@ internal sealed record Inspection(
             throw engine.Explain(error);
         }
     }
-
-    private static bool Has(Engine engine, DbConnection connection, string table) => engine.ColumnsOf(connection, table).Count > 0;
 
     // Kamailio's database has none of Moh's own tables until the first start.
     private static QueueRows Read(Engine engine, MohContext context, List<string> tables) => engine.InSnapshot(context, () =>

@@ -31,7 +31,7 @@ public class SupervisorTests
         using var folder = new TempFolder();
         using var moh = new MohProcess { Variables = [("NOTIFY_SOCKET", folder["gone"])] }.Start();
 
-        Wait.Until(() => moh.Log.Contains("NOTIFY_SOCKET did not take READY=1"), () => moh.Log);
+        moh.WaitForLog("NOTIFY_SOCKET did not take READY=1");
         using var caller = moh.Dial("main");
         moh.WaitForCount("main", 1);
     }
