@@ -36,6 +36,7 @@ public sealed partial class Call : ILegOwner, IAbortable
     private readonly CallRegistry _registry;
     private readonly ILogger _log;
     private readonly List<Leg> _legs = new(capacity: 1);
+    private CallAttachment[] _attachments = [];
     private Queue<Action>? _waitingWork;
     private (Step Step, StepOutcome Outcome)? _waitingOutcome;
     private bool _isRunning;
@@ -71,6 +72,12 @@ public sealed partial class Call : ILegOwner, IAbortable
     public Leg? CallerLeg { get; private set; }
 
     public MediaSession Media { get; } = new();
+
+    /// <summary>Null unless the step connects two parties, and their talk has begun.</summary>
+    public Talk? Talk { get; private set; }
+
+    /// <summary>In the order in which they were added. A change makes a new list.</summary>
+    public IReadOnlyList<CallAttachment> Attachments => _attachments;
 
     public CallTimeline Timeline { get; }
 
@@ -191,6 +198,36 @@ public sealed partial class Call : ILegOwner, IAbortable
         leg.HangUp(after);
     }
 
+    /// <summary>Says who hears whom from now on, and tells the attachments. Only the step calls this, and with null when it stops.</summary>
+    public void SetTalk(Talk? talk)
+    {
+        Talk = talk;
+        RouteAudio();
+        foreach (var attachment in _attachments)
+            attachment.Follow(talk);
+    }
+
+    /// <summary>Gives the media session the routing table of the talk, with the lines that the attachments add.</summary>
+    public void RouteAudio() =>
+        Media.Route(Talk is { } talk ? [.. talk.Paths, .. _attachments.SelectMany(attachment => attachment.PathsIn(talk))] : []);
+
+    public void Attach(CallAttachment attachment)
+    {
+        _attachments = [.. _attachments, attachment];
+        attachment.Follow(Talk);
+    }
+
+    /// <summary>Takes an attachment and its audio paths out of the call, and stops it.</summary>
+    public void Remove(CallAttachment attachment)
+    {
+        if (!_attachments.Contains(attachment))
+            return;
+        _attachments = Array.FindAll(_attachments, other => other != attachment);
+        if (Talk is not null)
+            RouteAudio();
+        attachment.Stop();
+    }
+
     /// <summary>Ends the call, once.</summary>
     /// <param name="report">Runs when the step has stopped and the phones have been hung up on, even if that has thrown.</param>
     /// <param name="status">The response for a caller who has not been answered.</param>
@@ -216,6 +253,8 @@ public sealed partial class Call : ILegOwner, IAbortable
     {
         if (IsEnded)
             return;
+        foreach (var attachment in _attachments)
+            attachment.Release();
         Step?.OperatorLeg?.Release();
         CallerLeg?.Release();
         End(report);
@@ -248,6 +287,8 @@ public sealed partial class Call : ILegOwner, IAbortable
         LegStory.Follow(Timeline, happened);
         if (happened is LegEnded)
             Detach(happened.Leg);
+        if (IsKeptByAttachment(happened))
+            return;
         if (Step is { } step)
             RunStep(step, () => step.Handle(happened));
         Flow.Handle(happened);
@@ -277,6 +318,8 @@ public sealed partial class Call : ILegOwner, IAbortable
         try
         {
             StopStep();
+            foreach (var attachment in _attachments)
+                Remove(attachment);
         }
         finally
         {
@@ -339,7 +382,29 @@ public sealed partial class Call : ILegOwner, IAbortable
     private void FollowWantedDigits()
     {
         foreach (var leg in _legs)
-            leg.DetectTones(leg.MaySendTones && Step is { } step && (step.WantsDigits || Flow.WantsDigits));
+            leg.DetectTones(leg.MaySendTones && WantsDigitsFrom(leg));
+    }
+
+    private bool WantsDigitsFrom(Leg leg)
+    {
+        foreach (var attachment in _attachments)
+        {
+            if (attachment.WantsDigitsFrom(leg))
+                return true;
+        }
+
+        return Step is { } step && (step.WantsDigits || Flow.WantsDigits);
+    }
+
+    private bool IsKeptByAttachment(LegEvent happened)
+    {
+        foreach (var attachment in _attachments)
+        {
+            if (attachment.TryHandle(happened))
+                return true;
+        }
+
+        return false;
     }
 
     /// <summary>An outcome goes before the events that came while its step was at work.</summary>

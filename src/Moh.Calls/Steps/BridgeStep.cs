@@ -87,7 +87,7 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
 
     public bool IsTransferring => _transfer is not null;
 
-    private bool AreConnected => _caller.Media.Talker == operatorLeg.Media;
+    private bool AreConnected => Call.Talk?.Connected.Contains(_caller) == true && !operatorLeg.IsEnded;
 
     private TimeSpan Now => Call.Clock.Elapsed;
 
@@ -177,7 +177,7 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         if (_talkingSince is { } since)
             talked(Now - since, _watch!.HoldTime);
         _watch?.Stop();
-        Call.Media.Route();
+        Call.SetTalk(null);
         _caller.Media.Negotiation.Only = null;
         transcoding.Release(Call);
         callee.Release();
@@ -272,10 +272,8 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
     /// <summary>The caller hears music during the whisper, while the operator holds, and during a transfer.</summary>
     private void RouteAudio()
     {
-        if (HasTalkBegun && _transfer is null && operatorLeg.Route is { Sending: true })
-            Call.Media.Bridge(_caller.Media, operatorLeg.Media);
-        else
-            Call.Media.Route();
+        var isConnected = _transfer is null && operatorLeg.Route is { Sending: true };
+        Call.SetTalk(HasTalkBegun ? Talk.Between(_caller, operatorLeg, isConnected) : null);
         _watch?.Update(AreConnected);
     }
 

@@ -45,7 +45,7 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
     /// <summary>Set when the step has stopped during a transfer. It ends when the transferor may be hung up on.</summary>
     public Task<bool>? LastNotify { get; private set; }
 
-    private bool AreConnected => _caller.Media.Talker == called.Media;
+    private bool AreConnected => Call.Talk?.Connected.Count > 0;
 
     public Leg OtherThan(Leg leg) => leg == _caller ? called : _caller;
 
@@ -103,7 +103,7 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
     {
         LastNotify = _transfer?.Stop();
         _watch.Stop();
-        Call.Media.Route();
+        Call.SetTalk(null);
         _caller.Media.Negotiation.Only = null;
         called.Media.Negotiation.Only = null;
         transcoding.Release(Call);
@@ -133,15 +133,11 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
 
     private void RouteAudio()
     {
-        if (_transfer is null && _caller.Route is { Sending: true } && called.Route is { Sending: true })
+        var isConnected = _transfer is null && _caller.Route is { Sending: true } && called.Route is { Sending: true };
+        Call.SetTalk(Talk.Between(_caller, called, isConnected));
+        if (!isConnected && !_hasMusic)
         {
-            Call.Media.Bridge(_caller.Media, called.Media);
-        }
-        else
-        {
-            Call.Media.Route();
-            if (!_hasMusic)
-                findSound(Music, sound => Deliver(() => Play(sound)));
+            findSound(Music, sound => Deliver(() => Play(sound)));
             _hasMusic = true;
         }
 
