@@ -130,6 +130,11 @@ public sealed class CallCentreParts
             new OperatorCallTransfers(Queues, dialled, dialling, replacesFinder, consultations, flows, ranks, Legs, log),
             new OperatorCallReporter(Queues, Server, journal, Reporter, log.Usual));
 
+        // Commands on a talk.
+        Talks = new TalkFinder(Calls, Finder);
+        TalkCommands = new TalkCommandRunner(
+            Talks);
+
         // New calls.
         Overload = new OverloadDetector(loop, Legs, options.PacingThreads, log);
         var trunkCalls = new TrunkCalls(Trunks, Queues, Menus);
@@ -221,6 +226,10 @@ public sealed class CallCentreParts
     internal DefaultMusic DefaultMusic { get; }
 
     internal TransferRunner Transfers { get; }
+
+    internal TalkFinder Talks { get; }
+
+    internal TalkCommandRunner TalkCommands { get; }
 
     internal Dispatcher Dispatcher { get; }
 

@@ -8,8 +8,10 @@ using Moh.CallCentre.Outgoing;
 using Moh.CallCentre.Queues;
 using Moh.CallCentre.Reporting;
 using Moh.CallCentre.Restarts;
+using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Trunks;
 using Moh.CallCentre.Views;
+using Moh.Calls;
 using Moh.Calls.Legs;
 using Moh.Calls.Trunks;
 using Moh.Core;
@@ -256,6 +258,15 @@ public sealed class CallControl(
             return Commands.DropOne(null, callId);
         return In(queue, found => callId == "*" && !isLiteral ? CallCommands.DropWaiting(found) : Commands.DropOne(found, callId));
     }
+
+    /// <inheritdoc cref="TalkCommandRunner.Run"/>
+    public Result<CallView> RunOnTalk(string id, TalkRequester requester, TalkCommand command) => _parts.TalkCommands.Run(id, requester, command);
+
+    /// <inheritdoc cref="TalkFinder.Find"/>
+    public Result<Call> FindTalk(string id, TalkRequester requester, bool needsTalk = true) => _parts.Talks.Find(id, requester, needsTalk);
+
+    /// <inheritdoc cref="TalkFinder.FindElsewhere"/>
+    public FoundCall? FindTalkElsewhere(string id, TalkRequester requester) => _parts.Talks.FindElsewhere(id, requester);
 
     /// <inheritdoc cref="CallCommands.DropAll"/>
     public int DropAll() => Commands.DropAll();

@@ -1,5 +1,6 @@
 using Moh.CallCentre;
 using Moh.CallCentre.Commands;
+using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
 using Moh.Cluster.Sharing;
 using Moh.Core;
@@ -66,6 +67,19 @@ internal sealed class Forwarding(
         if (!isCurrent())
             return new(ErrorCode.Failed, "This node is cut off from the cluster, and can only drop callers of its own. Others may be left.");
         return failures.Contains(null) ? null : localFailure;
+    }
+
+    public async Task<Result<CallView>> RunOnTalkAsync(string id, TalkRequester requester, TalkCommand command)
+    {
+        var result = await _local.RunOnTalkAsync(id, requester, command);
+        if (!IsNoSuchCall(result.Failure) || await loop.InvokeAsync(() => callControl.FindTalkElsewhere(id, requester)) is not { } remote)
+            return result;
+
+        var request = new NodeRequest(NodeRequestKind.Talk, CallId: remote.Uuid.ToString()) { Requester = requester, Command = command };
+        var response = await AskAsync(remote.Node!, request);
+
+        // The other node's words would give the uuid of a call that the requester may not see.
+        return IsNoSuchCall(response.Failure) ? result : response.AsCall();
     }
 
     private static bool IsNoSuchCall(Failure? failure) => failure is { Code: ErrorCode.NoSuchCall };

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
 using Moh.Cluster.Sharing;
 using Moh.Core;
@@ -16,6 +17,7 @@ internal enum NodeRequestKind
     Hangup = 5,
     ForgetCaller = 6,
     Phones = 7,
+    Talk = 8,
 }
 
 /// <summary>What one node asks of the node that holds a call.</summary>
@@ -32,6 +34,12 @@ internal sealed record NodeRequest(NodeRequestKind Kind, string Queue = "", stri
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public PhoneNews? Phones { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TalkCommand? Command { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TalkRequester? Requester { get; init; }
 
     public bool IsLiteral { get; init; }
 
@@ -63,7 +71,7 @@ internal static class NodeJson
         {
             return json is null ? null : JsonSerializer.Deserialize<T>(json);
         }
-        catch (JsonException)
+        catch (Exception error) when (error is JsonException or NotSupportedException)
         {
             return null;
         }

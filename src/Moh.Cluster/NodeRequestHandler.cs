@@ -71,6 +71,8 @@ internal sealed class NodeRequestHandler(
                 return new(dropped.Failure, Count: dropped.Value);
             case { Kind: NodeRequestKind.Hangup, CallId: { } callId }:
                 return new(callControl.Drop(queue: null, callId).Failure);
+            case { Kind: NodeRequestKind.Talk, CallId: { } id, Requester: { } requester, Command: { } command }:
+                return NodeResponse.Of(callControl.RunOnTalk(id, requester, command));
             case { Kind: NodeRequestKind.Yield, Id: { } id }:
                 return new(peers.Yield(id) ? null : new Failure(ErrorCode.NoSuchCall, "The caller is not ready"));
             case { Kind: NodeRequestKind.ForgetCaller, Number: { } number }:

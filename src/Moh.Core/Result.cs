@@ -19,6 +19,9 @@ public enum ErrorCode
 
     /// <summary>Also for a named token.</summary>
     NoSuchAccount = 412,
+
+    /// <summary>The call is there, and what was asked does not suit its present state.</summary>
+    WrongCallState = 420,
     Failed = 500,
 }
 

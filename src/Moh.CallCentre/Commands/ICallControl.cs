@@ -1,3 +1,4 @@
+using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
 using Moh.Core;
 
@@ -16,4 +17,7 @@ public interface ICallControl
 
     /// <summary>Without a queue, the call is looked for among all.</summary>
     Task<Failure?> DropAsync(string? queue, string callId, bool isLiteral);
+
+    /// <summary>Runs a command on the live talk that a uuid or a Call-ID names, if the requester may act on that talk.</summary>
+    Task<Result<CallView>> RunOnTalkAsync(string id, TalkRequester requester, TalkCommand command);
 }

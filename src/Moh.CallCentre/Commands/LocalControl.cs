@@ -1,3 +1,4 @@
+using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
 using Moh.Core;
 
@@ -17,6 +18,9 @@ public sealed class LocalControl(SignallingLoop loop, CallControl callControl) :
 
     public Task<Failure?> DropAsync(string? queue, string callId, bool isLiteral) =>
         loop.InvokeAsync(() => callControl.Drop(queue, callId, isLiteral).Failure);
+
+    public Task<Result<CallView>> RunOnTalkAsync(string id, TalkRequester requester, TalkCommand command) =>
+        loop.InvokeAsync(() => callControl.RunOnTalk(id, requester, command));
 
     private async Task<Result<Retrieved>> RetrieveAsync(Func<Action<RetrieveResult>?, Result<CallView>> start, bool waits, CancellationToken gone)
     {

@@ -42,9 +42,11 @@ internal sealed class Controls : IAsyncDisposable
         _ctl = resources.Ctl;
         SealedForm.Box = new KeyFile(resources.Settings.KeyFile);
         _edits = new(database.Queues, loader, node is null ? null : node.EditAsync);
+        var calls = node?.Control ?? new LocalControl(loop, callControl);
+        var talks = new TalkCommandSender(calls);
         _operations = new(
         [
-            .. new CallOperations(loop, callControl, node?.Control ?? new LocalControl(loop, callControl)).All,
+            .. new CallOperations(loop, callControl, calls).All,
             .. new QueueOperations(database.Queues, loader, _edits, loop, callControl).All,
             .. new DefinitionOperations(database.Queues, _edits, loader.Definitions!, () => loop.InvokeAsync(callControl.Trunks)).All,
             .. new OperatorOperations(database.Queues, _edits, loop, callControl, logs.CreateLogger(OperatorOperations.LogCategory)).All,

@@ -27,7 +27,7 @@ internal sealed record Problem(int Status, string Detail) : IResult
             ErrorCode.NoSuchQueue or ErrorCode.NoSuchOperator or ErrorCode.NoSuchCall or ErrorCode.NoSuchPeer => StatusCodes.Status404NotFound,
             ErrorCode.NoSuchMenu or ErrorCode.NoSuchMailbox or ErrorCode.NoSuchVoicemail => StatusCodes.Status404NotFound,
             ErrorCode.NoSuchAccount or ErrorCode.NoSuchTrunk => StatusCodes.Status404NotFound,
-            ErrorCode.BeingTransferred => StatusCodes.Status409Conflict,
+            ErrorCode.BeingTransferred or ErrorCode.WrongCallState => StatusCodes.Status409Conflict,
             _ => StatusCodes.Status503ServiceUnavailable,
         },
         failure.Message);

@@ -1,0 +1,19 @@
+using System.Text.Json.Serialization;
+
+namespace Moh.CallCentre.TalkCommands;
+
+/// <summary>
+/// A command on a live talk, as plain data that may be sent to the node which holds the call. A new command is a record in this folder, a
+/// line here, and a case in <c>TalkCommandRunner</c>. The names here pass between nodes, which may run different releases.
+/// </summary>
+[JsonPolymorphic]
+[JsonDerivedType(typeof(ShowTalk), "show")]
+public abstract record TalkCommand
+{
+    /// <summary>Whether the command is refused unless an operator has been connected, and is still on the call.</summary>
+    [JsonIgnore]
+    public virtual bool NeedsTalk => true;
+}
+
+/// <summary>Changes nothing. Its reply shows the talk, and the node that holds it.</summary>
+public sealed record ShowTalk : TalkCommand;
