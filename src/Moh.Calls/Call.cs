@@ -76,6 +76,9 @@ public sealed partial class Call : ILegOwner, IAbortable
     /// <summary>Null unless the step connects two parties, and their talk has begun.</summary>
     public Talk? Talk { get; private set; }
 
+    /// <summary>True while no audio of the call may be kept or given to a program: its recording is paused, or the caller has opted out.</summary>
+    public bool IsAudioPrivate { get; private set; }
+
     /// <summary>In the order in which they were added. A change makes a new list.</summary>
     public IReadOnlyList<CallAttachment> Attachments => _attachments;
 
@@ -205,6 +208,16 @@ public sealed partial class Call : ILegOwner, IAbortable
         RouteAudio();
         foreach (var attachment in _attachments)
             attachment.Follow(talk);
+    }
+
+    /// <summary>Sets <see cref="IsAudioPrivate"/>. After a change, each attachment hears of the present talk again, and can read the flag.</summary>
+    public void SetAudioPrivate(bool isPrivate)
+    {
+        if (isPrivate == IsAudioPrivate)
+            return;
+        IsAudioPrivate = isPrivate;
+        foreach (var attachment in _attachments)
+            attachment.Follow(Talk);
     }
 
     /// <summary>Gives the media session the routing table of the talk, with the lines that the attachments add.</summary>
