@@ -3,6 +3,7 @@ using Moh.CallCentre.Lookups;
 using Moh.CallCentre.Voicemail;
 using Moh.Calls.Dialling;
 using Moh.Media;
+using Moh.Media.Recording;
 using Moh.Media.Sessions.Keying;
 using Moh.Queues.Numbers;
 using Moh.Queues.Voicemail;
@@ -57,6 +58,9 @@ public sealed record CallOptions
 
     /// <summary>Without it, no message can be left.</summary>
     public IVoicemailRecorder? Voicemail { get; init; }
+
+    /// <summary>Writes the recordings of talks. With null, none can be made.</summary>
+    public ITalkRecorder? Recorder { get; init; }
 
     /// <summary>Counts the messages in all mailboxes, for lamps. It gives null if the database has failed.</summary>
     public Func<Task<IReadOnlyList<MailboxCount>?>> CountVoicemails { get; init; } = () => Task.FromResult<IReadOnlyList<MailboxCount>?>([]);
