@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Moh.Storage.Archive;
 using Moh.Storage.Audit;
 using Moh.Storage.Auditing;
 using Moh.Storage.Calls;
@@ -58,6 +59,8 @@ public sealed partial class Database : IAsyncDisposable
     public AuditStore Audit => new(_thread);
 
     public VoicemailStore Voicemails { get; }
+
+    public RecordingStore Recordings => new(_thread);
 
     public SessionStore Sessions => new(_thread);
 

@@ -13,6 +13,7 @@ internal static class LimitRows
     private static readonly (string Table, string Time)[] PastTables =
     [
         (SegmentRow.Table, "started_at"), (HistoryRow.Table, "ended_at"), (CallRecordRow.Table, "ended_at"), (VoicemailRow.Table, "left_at"),
+        (RecordingTalkRow.Table, "began_at"),
     ];
 
     public static bool Name(QueueRows rows, string queue) => rows.Definitions

@@ -26,6 +26,7 @@ public sealed class MohContext(DbContextOptions<MohContext> options, TableNames 
         VoicemailRow.Table, VoicemailAudioRow.Table, OperatorSettingRow.Table,
         SessionRow.Table,
         AuditRow.Table,
+        RecordingRow.Table, RecordingTalkRow.Table, RecordingFileRow.Table,
     ];
 
     public TableNames Tables { get; } = tables;
@@ -107,6 +108,9 @@ public sealed class MohContext(DbContextOptions<MohContext> options, TableNames 
         ProgressRow.Map(modelBuilder.Entity<ProgressRow>());
         VoicemailRow.Map(modelBuilder.Entity<VoicemailRow>());
         VoicemailAudioRow.Map(modelBuilder.Entity<VoicemailAudioRow>());
+        RecordingRow.Map(modelBuilder.Entity<RecordingRow>());
+        RecordingTalkRow.Map(modelBuilder.Entity<RecordingTalkRow>());
+        RecordingFileRow.Map(modelBuilder.Entity<RecordingFileRow>());
         ZrtpIdentityRow.Map(modelBuilder);
         ZrtpPeerRow.Map(modelBuilder);
         shapeForEngine?.Invoke(modelBuilder);

@@ -10,15 +10,23 @@ internal static class QueueCondition
     /// <param name="queues">Today's names.</param>
     /// <param name="time">The rows' time column.</param>
     /// <param name="bind">Makes a parameter of a value.</param>
-    public static string Of(DbConnection connection, IEnumerable<string> queues, string time, Func<object, string> bind)
+    public static string Of(DbConnection connection, IEnumerable<string> queues, string time, Func<object, string> bind) =>
+        Of(connection, Renames.OfQueue, queues, time, bind);
+
+    /// <summary>The same for the column <c>operator</c>.</summary>
+    public static string OfOperator(DbConnection connection, string name, string time, Func<object, string> bind) =>
+        Of(connection, Renames.OfOperator, [name], time, bind);
+
+    // Each kind of rename is named as its column.
+    private static string Of(DbConnection connection, string kind, IEnumerable<string> names, string time, Func<object, string> bind)
     {
         var renames = Renames.ReadAll(connection);
         List<string> choices = ["1 = 0"];
-        foreach (var queue in queues)
+        foreach (var name in names)
         {
-            choices.Add($"(queue = {bind(queue)} AND {time} > {bind(renames.LastGivenAway(queue))})");
-            choices.AddRange(renames.FormerNamesOf(queue).Select(
-                former => $"(queue = {bind(former.Name)} AND {time} > {bind(former.After)} AND {time} <= {bind(former.Until)})"));
+            choices.Add($"({kind} = {bind(name)} AND {time} > {bind(renames.LastGivenAway(name, kind))})");
+            choices.AddRange(renames.FormerNamesOf(name, kind).Select(
+                former => $"({kind} = {bind(former.Name)} AND {time} > {bind(former.After)} AND {time} <= {bind(former.Until)})"));
         }
 
         return $"({string.Join(" OR ", choices)})";

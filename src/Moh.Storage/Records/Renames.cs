@@ -88,18 +88,18 @@ internal sealed class Renames
 
     public string? Operator(string? name, DateTimeOffset at) => Follow(OfOperator, name, at);
 
-    /// <summary>Until when this name meant a queue that has another name today. The epoch if it never did.</summary>
-    public DateTime LastGivenAway(string name) =>
-        _renames.FindLast(rename => rename.Kind == OfQueue && rename.OldName == name && Queue(name, rename.RenamedAt) != name)?.RenamedAt
+    /// <summary>Until when this name meant a queue, or an operator, that has another name today. The epoch if it never did.</summary>
+    public DateTime LastGivenAway(string name, string kind = OfQueue) =>
+        _renames.FindLast(rename => rename.Kind == kind && rename.OldName == name && Follow(kind, name, rename.RenamedAt) != name)?.RenamedAt
         ?? DateTime.UnixEpoch;
 
-    /// <summary>Each other name that today's queue has had, with the times between which it had it.</summary>
-    public IEnumerable<(string Name, DateTime After, DateTime Until)> FormerNamesOf(string queue)
+    /// <summary>Each other name that today's queue or operator has had, with the times between which it had it.</summary>
+    public IEnumerable<(string Name, DateTime After, DateTime Until)> FormerNamesOf(string name, string kind = OfQueue)
     {
         Dictionary<string, DateTime> lastGivenUp = [];
-        foreach (var rename in _renames.Where(rename => rename.Kind == OfQueue))
+        foreach (var rename in _renames.Where(rename => rename.Kind == kind))
         {
-            if (rename.OldName != queue && Queue(rename.OldName, rename.RenamedAt) == queue)
+            if (rename.OldName != name && Follow(kind, rename.OldName, rename.RenamedAt) == name)
                 yield return (rename.OldName, lastGivenUp.GetValueOrDefault(rename.OldName, DateTime.UnixEpoch), rename.RenamedAt);
             lastGivenUp[rename.OldName] = rename.RenamedAt;
         }

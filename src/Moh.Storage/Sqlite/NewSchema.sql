@@ -125,6 +125,48 @@ CREATE TABLE "moh_queue_settings" (
     "value" TEXT NULL,
     CONSTRAINT "PK_moh_queue_settings" PRIMARY KEY ("queue", "name")
 );
+CREATE TABLE "moh_recording_files" (
+    "uuid" TEXT NOT NULL,
+    "node" TEXT NOT NULL,
+    "folder" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "is_deleted" INTEGER NOT NULL,
+    CONSTRAINT "PK_moh_recording_files" PRIMARY KEY ("uuid", "node")
+);
+CREATE INDEX "IX_moh_recording_files_is_deleted" ON "moh_recording_files" ("is_deleted");
+CREATE TABLE "moh_recording_talks" (
+    "uuid" TEXT NOT NULL,
+    "began_at" TEXT NOT NULL,
+    "queue" TEXT NOT NULL,
+    "operator" TEXT NOT NULL,
+    CONSTRAINT "PK_moh_recording_talks" PRIMARY KEY ("uuid", "began_at")
+);
+CREATE TABLE "moh_recordings" (
+    "id" INTEGER NOT NULL CONSTRAINT "PK_moh_recordings" PRIMARY KEY AUTOINCREMENT,
+    "uuid" TEXT NOT NULL,
+    "call_id" TEXT NOT NULL,
+    "short_call_id" TEXT NOT NULL,
+    "call_from" TEXT NOT NULL,
+    "caller" TEXT NULL,
+    "caller_key" TEXT NOT NULL,
+    "caller_name" TEXT NULL,
+    "arrived_at" TEXT NOT NULL,
+    "started_at" TEXT NOT NULL,
+    "node" TEXT NOT NULL,
+    "opened_at" TEXT NOT NULL,
+    "ended_at" TEXT NULL,
+    "ended_by" TEXT NULL,
+    "duration_ms" INTEGER NOT NULL,
+    "bytes" INTEGER NOT NULL,
+    "has_parts" INTEGER NOT NULL
+);
+CREATE INDEX "IX_moh_recordings_arrived_at" ON "moh_recordings" ("arrived_at");
+CREATE INDEX "IX_moh_recordings_caller_key" ON "moh_recordings" ("caller_key");
+CREATE INDEX "IX_moh_recordings_ended_at" ON "moh_recordings" ("ended_at");
+CREATE INDEX "IX_moh_recordings_has_parts" ON "moh_recordings" ("has_parts");
+CREATE INDEX "IX_moh_recordings_short_call_id" ON "moh_recordings" ("short_call_id");
+CREATE INDEX "IX_moh_recordings_started_at" ON "moh_recordings" ("started_at");
+CREATE UNIQUE INDEX "IX_moh_recordings_uuid" ON "moh_recordings" ("uuid");
 CREATE TABLE "moh_renames" (
     "id" INTEGER NOT NULL CONSTRAINT "PK_moh_renames" PRIMARY KEY AUTOINCREMENT,
     "kind" TEXT NOT NULL,
@@ -248,3 +290,4 @@ INSERT INTO moh_migrations VALUES ('20270102104710_Voicemail', 'script');
 INSERT INTO moh_migrations VALUES ('20270102110104_OperatorSettings', 'script');
 INSERT INTO moh_migrations VALUES ('20270102130614_Sessions', 'script');
 INSERT INTO moh_migrations VALUES ('20270102133438_Audit', 'script');
+INSERT INTO moh_migrations VALUES ('20270102162402_Recordings', 'script');

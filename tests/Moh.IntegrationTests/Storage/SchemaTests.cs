@@ -22,6 +22,7 @@ public abstract class SchemaTests(EngineKind kind) : IDisposable
         "moh_leg_call_ids", "moh_voicemails", "moh_voicemail_audio", "moh_definitions", "moh_definition_settings", "moh_operator_settings",
         "moh_sessions",
         "moh_audit",
+        "moh_recordings", "moh_recording_talks", "moh_recording_files",
         .. file.Kind == EngineKind.Postgres ? ["moh_claims", "moh_nodes", "moh_requests"] : Array.Empty<string>(),
     ]).Order(StringComparer.Ordinal)];
 
