@@ -50,8 +50,8 @@ public sealed class MediaEndpoint : IKeyingHost, IDisposable
     /// <summary>A count that grows for as long as the peer sends RTP or RTCP.</summary>
     public long Heard => Stream.Heard;
 
-    /// <summary>Whom this party hears. Null while it hears its own music and prompts. A <see cref="MediaSession"/> sets it.</summary>
-    public MediaEndpoint? Talker { get; private set; }
+    /// <summary>Whom this party hears. Empty while it hears its own music and prompts. A <see cref="MediaSession"/> sets it.</summary>
+    public IReadOnlyList<MediaEndpoint> Talkers { get; private set; } = [];
 
     public bool IsDisposed { get; private set; }
 
@@ -112,6 +112,16 @@ public sealed class MediaEndpoint : IKeyingHost, IDisposable
         Stream.Say(words, () => Post(thisPrompt));
     }
 
+    /// <summary>
+    /// Lays <paramref name="words"/> over the talk that the party hears, which goes on. They follow any earlier such words, and wait while the
+    /// party hears no talk. <paramref name="done"/> runs when they are over or <see cref="IMediaStream.SayOver">cannot be said</see>.
+    /// </summary>
+    public void SayOver(IReadOnlyList<Sound> words, Action? done = null) => Stream.SayOver(words, () =>
+    {
+        if (done is not null)
+            Post(done);
+    });
+
     public void StopPrompt()
     {
         if (_afterPrompt is not null)
@@ -134,12 +144,12 @@ public sealed class MediaEndpoint : IKeyingHost, IDisposable
 
     void IKeyingHost.KeyingFailed() => Raise(new MediaEvent.KeyingFailed());
 
-    internal void Hear(MediaEndpoint? talker)
+    internal void Hear(MediaEndpoint[] talkers)
     {
-        if (talker == Talker)
+        if (talkers.SequenceEqual(Talkers))
             return;
-        Talker = talker;
-        Stream.Hear(talker?.Stream);
+        Talkers = talkers;
+        Stream.Hear([.. talkers.Select(talker => talker.Stream)]);
     }
 
     private void Apply(NegotiatedMedia route)

@@ -22,29 +22,32 @@ public sealed class MediaSession
     /// <summary>Takes an endpoint that was opened for this session, or for another session on the same thread.</summary>
     public void Add(MediaEndpoint endpoint) => _endpoints.Add(endpoint);
 
-    /// <summary>Those who heard the endpoint get their music back. The endpoint stays open.</summary>
+    /// <summary>Those who heard only the endpoint get their music back. The endpoint stays open.</summary>
     public void Remove(MediaEndpoint endpoint)
     {
         if (!_endpoints.Remove(endpoint))
             return;
-        endpoint.Hear(null);
-        foreach (var listener in _endpoints.Where(other => other.Talker == endpoint))
-            listener.Hear(null);
+        endpoint.Hear([]);
+        foreach (var listener in _endpoints)
+            listener.Hear([.. listener.Talkers.Where(IsPresent)]);
     }
 
-    /// <summary>Replaces the table. A path that is in both tables is not interrupted, and a path of an endpoint that has left is ignored.</summary>
-    /// <exception cref="ArgumentException">A listener has two talkers. There is no mixer.</exception>
+    /// <summary>
+    /// Replaces the table. A listener with several talkers hears their sum, or only the first of them if its codec
+    /// <see cref="Relaying.CanMix">cannot be mixed</see>. A path that is in both tables is not interrupted, and a path of an endpoint that has
+    /// left is ignored.
+    /// </summary>
     public void Route(params AudioPath[] table)
     {
-        if (table.DistinctBy(path => path.Listener).Count() < table.Length)
-            throw new ArgumentException("An endpoint can hear only one talker.", nameof(table));
         foreach (var listener in _endpoints)
-        {
-            var talker = Array.Find(table, path => path.Listener == listener).Talker;
-            listener.Hear(talker is { IsDisposed: false } && _endpoints.Contains(talker) ? talker : null);
-        }
+            listener.Hear(table.Length == 0 ? [] : TalkersOf(listener, table));
     }
 
     /// <summary>The table in which two parties hear each other.</summary>
     public void Bridge(MediaEndpoint one, MediaEndpoint other) => Route(new AudioPath(one, other), new AudioPath(other, one));
+
+    private MediaEndpoint[] TalkersOf(MediaEndpoint listener, AudioPath[] table) =>
+        [.. table.Where(path => path.Listener == listener).Select(path => path.Talker).Where(IsPresent).Distinct()];
+
+    private bool IsPresent(MediaEndpoint talker) => !talker.IsDisposed && _endpoints.Contains(talker);
 }

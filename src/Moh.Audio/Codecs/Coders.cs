@@ -9,6 +9,12 @@ public static class Coders
 
     public static IDecoder? Decoder(Codec codec) => Maker(codec)?.Invoke();
 
+    /// <summary>For audio that takes over a stream, whose decoder at the peer has been at work for some time.</summary>
+    internal static IEncoder? MidStreamEncoder(Codec codec) => codec == Codec.G722 ? new G722Coder(joinsMidStream: true) : Encoder(codec);
+
+    /// <summary>For a stream that has been running for some time.</summary>
+    internal static IDecoder? MidStreamDecoder(Codec codec) => codec == Codec.G722 ? new G722Coder(joinsMidStream: true) : Decoder(codec);
+
     /// <summary>Whether DTMF tones are sought in it. Low-rate codecs distort them, and Opus's decoder allocates for each packet.</summary>
     public static bool CarriesTones(Codec codec) => codec.Name is "PCMU" or "PCMA" or "G722" or "L16" or "DVI4";
 

@@ -3,8 +3,13 @@ using NAudio.Codecs;
 namespace Moh.Audio.Codecs;
 
 /// <summary>G.722 at 64 kbit/s. It adapts as it goes, so an instance serves one direction of one stream.</summary>
-internal sealed class G722Coder : IEncoder, IDecoder
+/// <param name="joinsMidStream">
+/// The coder at the other end has already adapted to the audio. A new encoder would then make it far too loud for 40 ms, and a new decoder
+/// would be too quiet. So the coder first adapts on its first packet, and discards the result.
+/// </param>
+internal sealed class G722Coder(bool joinsMidStream = false) : IEncoder, IDecoder
 {
+    private const int AdaptingBytes = 640;
     private const int ChunkBytes = 160;
     private const int WrapStep = 56000;
 
@@ -15,10 +20,13 @@ internal sealed class G722Coder : IEncoder, IDecoder
     private readonly byte[] _coded = new byte[ChunkBytes];
     private readonly short[] _linear = new short[2 * ChunkBytes];
     private short _last;
+    private bool _mustAdapt = joinsMidStream;
 
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
     {
         var total = samples.Length / 2;
+        for (var rounds = TakeAdaptingRounds(total); rounds > 0; rounds--)
+            Encode(samples, payload);
         for (var done = 0; done < total; done += ChunkBytes)
         {
             var bytes = Math.Min(ChunkBytes, total - done);
@@ -33,6 +41,8 @@ internal sealed class G722Coder : IEncoder, IDecoder
     public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
     {
         var total = Math.Min(payload.Length, samples.Length / 2);
+        for (var rounds = TakeAdaptingRounds(total); rounds > 0; rounds--)
+            Decode(payload, samples);
         for (var done = 0; done < total; done += ChunkBytes)
         {
             var bytes = Math.Min(ChunkBytes, total - done);
@@ -46,6 +56,14 @@ internal sealed class G722Coder : IEncoder, IDecoder
         }
 
         return 2 * total;
+    }
+
+    private int TakeAdaptingRounds(int packetBytes)
+    {
+        if (!_mustAdapt || packetBytes == 0)
+            return 0;
+        _mustAdapt = false;
+        return Math.Max(1, AdaptingBytes / packetBytes);
     }
 
     // NAudio lets a peak just beyond full scale wrap round, which would be a loud click.

@@ -20,8 +20,8 @@ public sealed class Transcoder
         // Opus works at any of these rates, so it takes the other side's and needs no resampling.
         var toOpus = to.Name == Codec.Opus.Name;
         SampleRate = toOpus ? from.SampleRate : to.SampleRate;
-        _decoder = from == Codec.Opus ? new OpusCoder(SampleRate) : Coders.Decoder(from)!;
-        _encoder = toOpus ? new OpusCoder(SampleRate, to.Bitrate!.Value) : Coders.Encoder(to)!;
+        _decoder = from == Codec.Opus ? new OpusCoder(SampleRate) : Coders.MidStreamDecoder(from)!;
+        _encoder = toOpus ? new OpusCoder(SampleRate, to.Bitrate!.Value) : Coders.MidStreamEncoder(to)!;
         if (from != Codec.Opus && from.SampleRate != SampleRate)
             _resampler = new LiveResampler(widen: from.SampleRate < SampleRate, MaxSamples);
     }

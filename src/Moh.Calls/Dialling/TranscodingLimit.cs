@@ -1,13 +1,19 @@
 using Moh.Audio.Codecs;
 using Moh.Calls.Legs;
+using Moh.Core;
 using Moh.Media.Streams;
 
 namespace Moh.Calls.Dialling;
 
-/// <summary>Limits the calls that are transcoded at a cost, since a full pacing thread spoils every caller's audio.</summary>
+/// <summary>Limits the calls that are transcoded or mixed at a cost, since a full pacing thread spoils every caller's audio.</summary>
 public sealed class TranscodingLimit(int limit)
 {
     public const string LimitReached = "Rtp:MaxTranscodedCalls is reached";
+
+    /// <summary>A third party counts as this many transcoded calls, since it adds up to three encoders and six decoders.</summary>
+    private const int ThirdPartyCost = 3;
+
+    private readonly List<MixingPlace> _thirdParties = [];
 
     // Null until an operator answers. Such a call counts, or many phones that ring at once would overrun the limit.
     private readonly Dictionary<Call, Leg?> _operators = [];
@@ -28,11 +34,33 @@ public sealed class TranscodingLimit(int limit)
 
     public void Release(Call call) => _operators.Remove(call);
 
+    /// <summary>
+    /// Keeps room for a party that is to be mixed into the call's talk, such as a supervisor. Where there is no room, a talk that is all in
+    /// G.711 still admits a party in G.711. The caller of this method disposes of the place when the party has gone.
+    /// </summary>
+    public Result<MixingPlace> AdmitThirdParty(Call call)
+    {
+        var codec = call.CallerLeg!.Route!.Codec;
+        if (!Relaying.CanMix(codec))
+            return new Failure(ErrorCode.Failed, $"the call is in {codec}, which Moh cannot mix");
+
+        var hasRoom = CountCost() + ThirdPartyCost <= limit;
+        if (!hasRoom && !MixingPlace.IsAllG711(call))
+            return new Failure(ErrorCode.Failed, LimitReached);
+
+        var codecs = hasRoom ? Relaying.PartnersOf(codec) : Relaying.CheapPartnersOf(codec);
+        _thirdParties.Add(new MixingPlace(call, codecs, place => _thirdParties.Remove(place)));
+        return _thirdParties[^1];
+    }
+
     private static bool IsCostly(Call call, Leg? leg) => leg is null || !Relaying.IsCheap(call.CallerLeg!.Route!.Codec, leg.Route!.Codec);
 
     // Counted afresh, because either side may change its codec at any time.
     private bool HasRoomFor(Call call) =>
-        _operators.Count < limit
+        _operators.Count + (ThirdPartyCost * _thirdParties.Count) < limit
         || (_operators.TryGetValue(call, out var leg) && IsCostly(call, leg))
-        || _operators.Count(pair => IsCostly(pair.Key, pair.Value)) < limit;
+        || CountCost() < limit;
+
+    private int CountCost() =>
+        _operators.Count(pair => IsCostly(pair.Key, pair.Value)) + (ThirdPartyCost * _thirdParties.Count(place => place.IsCostly));
 }

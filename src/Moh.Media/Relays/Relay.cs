@@ -55,6 +55,14 @@ internal sealed class Relay
         _order.Expire(now);
     }
 
+    /// <summary>Sends all that is held, since a mixer goes on with the talker's next packet.</summary>
+    public void Finish(NegotiatedMedia route, long now)
+    {
+        Follow(route);
+        _order.Flush(now);
+        _current?.Flush(send: now - _timeline.Due < StaleMs);
+    }
+
     private void DropPartialPacket()
     {
         _current?.Flush(send: false);

@@ -35,8 +35,7 @@ internal sealed class ReorderBuffer(AudioHandler deliver)
         var ahead = (short)(header.Sequence - _next);
         if (header.Ssrc != _ssrc || ahead is >= Capacity or <= -SourceSequenceTracker.MaxMisorder)
         {
-            while (_held > 0)
-                SkipGap(now);
+            Flush(now);
             _ssrc = header.Ssrc;
             _lastGivenUp = null;
         }
@@ -74,6 +73,13 @@ internal sealed class ReorderBuffer(AudioHandler deliver)
             _waitsInVain++;
             SkipGap(now);
         }
+    }
+
+    /// <summary>Delivers what waits, and gives up on the packets that are missing before it.</summary>
+    public void Flush(long now)
+    {
+        while (_held > 0)
+            SkipGap(now);
     }
 
     /// <summary>Drops what waits. The next packet starts the order afresh.</summary>

@@ -90,10 +90,19 @@ public interface IMediaStream : IDisposable
     void StopPrompt();
 
     /// <summary>
-    /// Sends what <paramref name="talker"/> receives in place of the music, and stops any prompt. Null brings the music back, as the end of
-    /// the talker does. Any number of streams may hear one talker, but all must have been opened as partners.
+    /// Sends what <paramref name="talkers"/> receive in place of the music, and stops any prompt. One talker is relayed, and several are mixed.
+    /// With none left the music comes back. Any number of streams may hear one talker, but all must have been opened as partners.
     /// </summary>
-    void Hear(IMediaStream? talker);
+    /// <param name="talkers">Unless <see cref="Relaying.CanMix"/> holds for this stream's codec, only the first is heard.</param>
+    void Hear(params IMediaStream[] talkers);
+
+    /// <summary>
+    /// Mixes <paramref name="words"/> into the talk that the stream sends, after any earlier words. They wait while there is no talk.
+    /// Words that are already waiting or playing are not said twice, and at most four sets wait.
+    /// </summary>
+    /// <param name="words">Nothing is said unless they all have one codec that can be decoded, and the stream's codec can be mixed.</param>
+    /// <param name="done">Runs on the pacing thread when the words are over or cannot be said.</param>
+    void SayOver(IReadOnlyList<Sound> words, Action done);
 
     /// <summary>Whether the two are on one pacing thread, as partners are, and so may hear each other.</summary>
     bool SharesThreadWith(IMediaStream other);

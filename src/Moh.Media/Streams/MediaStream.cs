@@ -142,14 +142,15 @@ internal sealed class MediaStream : IMediaStream, IStreamTransport
 
     public bool SharesThreadWith(IMediaStream other) => other is MediaStream stream && stream._pacer == _pacer;
 
-    public void Hear(IMediaStream? talker)
+    public void Hear(params IMediaStream[] talkers)
     {
-        var source = talker as MediaStream;
-        if (talker is not null && (source?._pacer != _pacer || source == this))
-            throw new ArgumentException("A stream can hear only another stream of its own pacing thread.", nameof(talker));
-        if (source is not { _disposed: true })
-            Post(now => _session.Hear(source?._session, now));
+        if (talkers.Any(talker => talker == this || !SharesThreadWith(talker)))
+            throw new ArgumentException("A stream can hear only other streams of its own pacing thread.", nameof(talkers));
+        RtpSession[] sessions = [.. talkers.Cast<MediaStream>().Where(talker => !talker._disposed).Select(talker => talker._session)];
+        Post(now => _session.Hear(sessions, now));
     }
+
+    public void SayOver(IReadOnlyList<Sound> words, Action done) => Post(now => _session.SayOver(words, done, now));
 
     public void AddTap(PacketTap tap) => Post(_ => _session.AddSink(tap));
 

@@ -12,17 +12,14 @@ namespace Moh.Media.Streams;
 
 /// <summary>
 /// One stream's protocol: commands, packets and the time in milliseconds go in, and packets come out. It has no socket or clock.
-/// It sends from one source at a time: a <see cref="DtmfSender"/> first, then a <see cref="Relay"/> of the stream that it hears, and else the
+/// It sends from one source at a time: a <see cref="DtmfSender"/> first, then the <see cref="TalkFeed"/> of the streams that it hears, and else the
 /// <see cref="Player"/>. What it receives goes to any number of sinks. Without a sink, the kernel discards the peer's audio.
 /// All packets enter through the <see cref="Receiver"/>, and leave through <see cref="SendRtp"/> or <see cref="SendReport"/>.
 /// The <see cref="SrtpSession"/> stands in both ways once the stream has been protected. Only ZRTP goes round it.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "Close disposes of the SRTP session, on the pacing thread.")]
-internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
+internal sealed partial class RtpSession : Paced, IRelayOutput
 {
-    /// <summary>After a stall, no more than this much audio is sent at once. A jitter buffer would throw away the rest.</summary>
-    private const int CatchUpMs = 200;
-
     private readonly IStreamTransport _transport;
     private readonly Schedule _schedule;
     private readonly RtpTimeline _timeline;
@@ -34,8 +31,8 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
     private SrtpSession? _srtp;
     private DtmfSender? _dtmfSender;
     private DtmfToneSink? _toneSink;
-    private IRtpSink[] _sinks = [];
-    private Relay? _relay;
+    private SinkList _sinks = new();
+    private TalkFeed? _talk;
     private NegotiatedMedia? _route;
     private UdpAddress? _filteredSource;
     private long _heard;
@@ -65,15 +62,12 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
 
     public RtpReceiver Receiver { get; }
 
-    /// <summary>The stream whose peer this one's peer hears. Null while the player is the source.</summary>
-    public RtpSession? Talker { get; private set; }
-
-    /// <summary>True after a fatal fault. The stream then takes no command but <see cref="Close"/>.</summary>
-    public bool HasFailed { get; private set; }
+    /// <summary>The streams whose peers this one's peer hears. None while the player is the source.</summary>
+    public IEnumerable<RtpSession> Talkers => _talk?.Talkers ?? [];
 
     public Action? Authenticated { get; set; }
 
-    public Span<byte> Room => _transport.Buffer.Slice(RtpHeader.Size, Codec.MaxPayload);
+    private TalkFeed Talk => _talk ??= new TalkFeed(this, _timeline);
 
     private SrtpSession Srtp => _srtp ??= new SrtpSession(_timeline.Ssrc, () => Authenticated?.Invoke(), () => _transport.ClockSnapshot.UptimeMs);
 
@@ -140,27 +134,33 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
         StartOrStop(now);
     }
 
-    /// <summary>Makes a relay of <paramref name="talker"/> the source, or for null the player. Both sessions must be on one thread.</summary>
-    public void Hear(RtpSession? talker, long now)
+    public void SayOver(IReadOnlyList<Sound> words, Action done, long now)
     {
-        if (talker == Talker || talker is { HasFailed: true })
-            return;
-        Talker?.RemoveSink(this);
-        Talker = talker;
-        talker?.AddSink(this);
-        RestartRelay();
-        if (talker is not null)
-        {
-            _promptDone = null;
-            _player.StopPrompt();
-        }
-
+        Talk.AddOverlay(words, done);
         StartOrStop(now);
     }
 
-    public void AddSink(IRtpSink sink) => SetSinks([.. _sinks, sink]);
+    /// <summary>Makes <paramref name="talkers"/> the source, or if there are none the player. All sessions must be on one thread.</summary>
+    public void Hear(RtpSession[] talkers, long now)
+    {
+        Talk.SetTalkers(talkers.Where(talker => !talker.HasFailed));
+        if (Talk.HasTalkers)
+            StopPrompt(now);
+        else
+            StartOrStop(now);
+    }
 
-    public void RemoveSink(IRtpSink sink) => SetSinks(Array.FindAll(_sinks, other => other != sink));
+    public void AddSink(IRtpSink sink)
+    {
+        _sinks.Add(sink);
+        FollowSinks();
+    }
+
+    public void RemoveSink(IRtpSink sink)
+    {
+        if (_sinks.Remove(sink))
+            FollowSinks();
+    }
 
     public void DetectTones(bool isOn)
     {
@@ -182,7 +182,6 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
             return;
 
         _dtmfSender = sender;
-        _relay?.Interrupt();
         _timeline.SetClockRate(_route.Codec.ClockRate);
         StartOrStop(now);
     }
@@ -207,32 +206,8 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
         {
             // The pacer logs a bug that a stranger's packet meets, which must not count against the call.
             if (Survives(error, now))
-                Array.ForEach(_sinks, sink => sink.Reset());
+                _sinks.Reset();
         }
-    }
-
-    public override void Run(long now)
-    {
-        try
-        {
-            SendWhatIsDue(now);
-        }
-        catch (Exception error)
-        {
-            if (Survives(error, now))
-                RestartOutput(now);
-        }
-    }
-
-    /// <summary>Stops the stream for good, and tells its call.</summary>
-    public void Fail(Exception error, long now)
-    {
-        HasFailed = true;
-        _transport.Report(new(error, IsFatal: true));
-        _route = null;
-        _playing = false;
-        _schedule.Remove(this);
-        Disconnect(now);
     }
 
     public override void Prefetch()
@@ -243,12 +218,6 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
         CpuCache.Prefetch(_timeline);
         CpuCache.Prefetch(_reporter);
         CpuCache.Prefetch(_player, lines: 3);
-    }
-
-    public void Send(Payload payload)
-    {
-        _timeline.Stamp(_transport.Buffer, _payloadType, payload);
-        SendRtp(RtpHeader.Size + payload.Bytes);
     }
 
     public void Close(long now, bool goodbye = true)
@@ -263,81 +232,21 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
         _srtp?.Dispose();
     }
 
-    void IRtpSink.Take(Codec? codec, in RtpHeader header, ReadOnlySpan<byte> payload, long now) => SendRelayed(codec, header, payload, now);
-
-    void IRtpSink.Reset() => RestartRelay();
-
-    void IRtpSink.SourceEnded(long now) => Hear(null, now);
-
-    private void SetSinks(IRtpSink[] sinks)
+    private void FollowSinks()
     {
-        if (sinks.Length == 0 && _sinks.Length == 0)
-            return;
-        _sinks = sinks;
-        _transport.SetTalking(sinks.Length > 0);
-        Receiver.Statistics.SetMeasuring(sinks.Length > 0 || !_transport.CanFilter);
+        _transport.SetTalking(!_sinks.IsEmpty);
+        Receiver.Statistics.SetMeasuring(!_sinks.IsEmpty || !_transport.CanFilter);
         FollowLatch();
     }
 
     private void Disconnect(long now)
     {
-        Hear(null, now);
-        var sinks = _sinks;
-        SetSinks([]);
-        foreach (var sink in sinks)
-            sink.SourceEnded(now);
-    }
-
-    private void SendWhatIsDue(long now)
-    {
-        if (_playing)
-            SendAudio(now);
-        else if (now >= _dtmfSender?.Due)
-            SendEvent(_dtmfSender, now);
-        else if (now >= _relay?.Due)
-            _relay.Expire(_route!, now);
-        if (now >= _reporter.Due)
-        {
-            _reporter.Postpone(now);
-            SendReport(now, goodbye: false);
-            SaveCheckpoint(now);
-        }
-
-        Reschedule();
-    }
-
-    private bool Survives(Exception error, long now)
-    {
-        var number = _faults.Add(now);
-        if (number >= FaultSeries.Fatal)
-            Fail(error, now);
-        else if (number == 1)
-            _transport.Report(new(error, IsFatal: false));
-        return !HasFailed;
-    }
-
-    private void RestartRelay() => _relay = Talker is null ? null : new Relay(_timeline, this);
-
-    // Whatever feeds the stream is made anew. The music starts from its beginning, and a prompt counts as said.
-    private void RestartOutput(long now)
-    {
-        try
-        {
-            RestartRelay();
-            _dtmfSender = null;
-            _playing = false;
-            _player = new Player();
-            _player.Select(_route!.Encoding);
-            if (_music is not null)
-                _player.Play(_music);
-            _timeline.SkipTo(Math.Max(now + _route.PacketMs, _timeline.Due));
-            StartOrStop(now);
-            EndPrompt();
-        }
-        catch (Exception error)
-        {
-            Fail(error, now);
-        }
+        _talk?.SetTalkers([]);
+        _talk?.Reset();
+        if (_sinks.IsEmpty)
+            return;
+        _sinks.End(now);
+        FollowSinks();
     }
 
     private void EndPrompt()
@@ -347,30 +256,10 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
         done?.Invoke();
     }
 
-    private void Forward(Codec? codec, in RtpHeader header, ReadOnlySpan<byte> payload, long now)
-    {
-        foreach (var sink in _sinks)
-            sink.Take(codec, header, payload, now);
-    }
-
-    private void SendRelayed(Codec? codec, in RtpHeader header, ReadOnlySpan<byte> payload, long now)
-    {
-        // On a thread that is behind with its music, a key press would otherwise hold the talk back for many rounds.
-        if (now >= _dtmfSender?.Due)
-            Run(now);
-        if (!MaySend || _dtmfSender is not null || _relay is not { } relay)
-            return;
-
-        var due = relay.Due;
-        relay.Forward(codec, header, payload, _route, now);
-        if (relay.Due != due)
-            Reschedule();
-    }
+    private void Forward(Codec? codec, in RtpHeader header, ReadOnlySpan<byte> payload, long now) => _sinks.Take(codec, header, payload, now);
 
     private void Settle(bool renumbered, long now)
     {
-        if (!MaySend)
-            _relay?.Interrupt();
         if (!MaySend || _route.DtmfPayloadType is null)
             _dtmfSender = null;
         FollowLatch(renumbered);
@@ -382,92 +271,12 @@ internal sealed class RtpSession : Paced, IRelayOutput, IRtpSink
         StreamCheckpoint.Of(_transport.ClockSnapshot, Math.Max(now, _transport.Now), _timeline, _route, _srtp,
             Receiver.LearnedRtp, Receiver.LearnedRtcp, _player.Mark));
 
-    private void StartOrStop(long now)
-    {
-        if (_route is null)
-            return;
-
-        var wasPlaying = _playing;
-        _playing = MaySend && Talker is null && _dtmfSender is null && _player.IsActive;
-        if (!_playing)
-            _player.Pause();
-        if (_playing && !wasPlaying)
-        {
-            _schedule.Remove(this);
-            _timeline.SkipTo(_schedule.ChooseStart(Math.Max(now + 1, _timeline.Due), _route.PacketMs));
-        }
-
-        if (_playing)
-            _timeline.SetClockRate(_route.Codec.ClockRate);
-        Reschedule();
-    }
-
-    // While audio flows, a report waits for the next packet and shares its wake-up.
-    private void Reschedule() =>
-        _schedule.Set(this, _playing ? _timeline.Due : _dtmfSender?.Due ?? Math.Min(_reporter.Due, _relay?.Due ?? long.MaxValue));
-
-    private void SendAudio(long now)
-    {
-        // Whole packets are skipped, so that the stream keeps its slot and the load stays spread.
-        var excess = now - _timeline.Due - CatchUpMs;
-        if (excess >= 0)
-            _timeline.SkipTo(_timeline.Due + (((excess / _route!.PacketMs) + 1) * _route.PacketMs));
-
-        while (_playing && _timeline.Due <= now)
-        {
-            var payload = _player.Read(_packetTicks, Room);
-            _playing = _player.IsActive;
-            if (payload.Bytes == 0)
-            {
-                _timeline.SkipTo(_timeline.Due + _route!.PacketMs);
-                continue;
-            }
-
-            Send(payload);
-        }
-    }
-
-    private void SendEvent(DtmfSender sender, long now)
-    {
-        var length = sender.Step(_transport.Buffer, _route!.DtmfPayloadType!.Value, _route.DtmfClockRate, now);
-        if (length > 0)
-            SendRtp(length);
-        if (sender.IsActive)
-            return;
-
-        _dtmfSender = null;
-        StartOrStop(now);
-    }
-
-    private void SendRtp(int length) => Seal(StreamPort.Rtp, _destination, length, isRtcp: false);
-
-    private void SendReport(long now, bool goodbye)
-    {
-        if (Receiver.ReportDestination(_route) is { } address && _srtp is not { MaySend: false })
-        {
-            var utcNow = _transport.ClockSnapshot.Utc;
-            if (_reporter.IsSender)
-                Receiver.PeerReports.NoteSenderReport(utcNow);
-            var length = _reporter.Write(_transport.Buffer, now, utcNow, Receiver.Statistics.TakeBlock(utcNow), goodbye);
-            Seal(_route!.RtcpMux ? StreamPort.Rtp : StreamPort.Rtcp, address, length, isRtcp: true);
-        }
-    }
-
-    private void Seal(StreamPort port, in UdpAddress address, int length, bool isRtcp)
-    {
-        var sealedLength = _srtp?.Seal(_transport.Buffer, length, isRtcp) ?? length;
-        if (sealedLength > 0)
-            _transport.Send(port, address, sealedLength);
-        else if (!isRtcp)
-            _timeline.TakeBack(length - RtpHeader.Size);
-    }
-
     private void FollowLatch(bool renumbered = false)
     {
         _destination = Receiver.Destination.GetValueOrDefault();
 
         // The first packet under a new key is awaited, and must not be one of the 63 that are discarded.
-        var source = _sinks.Length == 0 && _srtp is not { AwaitsProof: true } ? Receiver.LatchedSource : null;
+        var source = _sinks.IsEmpty && _srtp is not { AwaitsProof: true } ? Receiver.LatchedSource : null;
         if (source != _filteredSource || (renumbered && source is not null))
             _transport.SetReceiveFilter(_filteredSource = source, _route?.DtmfPayloadType, _route?.OwnDtmfPayloadType);
     }

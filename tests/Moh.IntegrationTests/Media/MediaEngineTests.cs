@@ -419,8 +419,8 @@ public sealed class MediaEngineTests : IDisposable
             return stream.Heard > 3 && agent.Socket.Available > 0;
         });
         agent.Listen(1);
-        stream.Hear(null);
-        partner.Hear(null);
+        stream.Hear();
+        partner.Hear();
         stream.Route(listens.Route with { PayloadType = 99 });
 
         var target = isListed ? listens : sends;

@@ -112,6 +112,42 @@ public sealed class AllocationTests
     }
 
     [Theory]
+    [InlineData(0, 8)]
+    [InlineData(9, 0)]
+    [InlineData(0, 9)]
+    public void Mixing_allocates_nothing_also_with_loss(byte from, int to)
+    {
+        var (schedule, wire, talk) = (new Schedule(), new CountingTransport(), Packets.Rtp(0, payloadType: from));
+        var source = SimulatedStream.At(SimulatedStream.Signalled);
+        RtpSession[] talkers = [.. Enumerable.Range(0, 2).Select(_ => new RtpSession(new(RtpOrigin.Random()), new CountingTransport(), schedule))];
+        var listener = new RtpSession(new(RtpOrigin.Random()), wire, schedule);
+        Array.ForEach(talkers, talker => talker.Route(SimulatedBridge.Speaking(Codec.ByPayloadType(from)), 0));
+        listener.Route(SimulatedBridge.Speaking(Codec.ByPayloadType(to)), 0);
+        listener.Hear(talkers, 0);
+
+        long AllocatedInTalk(int start)
+        {
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            for (var now = start; now < start + 2000; now += 20, talk[3]++)
+            {
+                BinaryPrimitives.WriteInt32BigEndian(talk.AsSpan(4), now * 8);
+                schedule.RunUntil(now);
+                talkers[0].Receive(StreamPort.Rtp, talk, source, now);
+                if (now % 200 != 100)
+                    talkers[1].Receive(StreamPort.Rtp, talk, source, now);
+            }
+
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+
+        AllocatedInTalk(0);
+        GC.Collect();
+
+        Assert.Equal(0, AllocatedInTalk(2000));
+        Assert.InRange(wire.Sent, 199, 202);
+    }
+
+    [Theory]
     [MemberData(nameof(SrtpContextTests.Suites), MemberType = typeof(SrtpContextTests))]
     public void Protecting_checking_and_refusing_packets_allocate_nothing(string suite)
     {

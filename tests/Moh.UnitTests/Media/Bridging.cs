@@ -7,14 +7,14 @@ internal static class Bridging
 {
     public static void Bridge(this RtpSession one, RtpSession other, long now)
     {
-        one.Hear(other, now);
-        other.Hear(one, now);
+        one.Hear([other], now);
+        other.Hear([one], now);
     }
 
     public static void Unbridge(this RtpSession one, long now)
     {
-        one.Talker?.Hear(null, now);
-        one.Hear(null, now);
+        one.Talkers.SingleOrDefault()?.Hear([], now);
+        one.Hear([], now);
     }
 
     public static void Bridge(this IMediaStream one, IMediaStream other)

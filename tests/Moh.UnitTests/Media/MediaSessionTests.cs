@@ -63,8 +63,15 @@ public sealed class MediaSessionTests : IDisposable
     }
 
     [Fact]
-    public void Two_talkers_for_one_listener_are_refused() =>
-        Assert.Throws<ArgumentException>(() => session.Route(new AudioPath(listener, caller), new AudioPath(listener, agent)));
+    public void A_listener_with_two_talkers_hears_both_and_keeps_the_one_who_stays()
+    {
+        session.Route(new AudioPath(listener, caller), new AudioPath(listener, agent), new AudioPath(listener, caller));
+        Assert.Equal([caller.Stream, agent.Stream], ((FakeStream)listener.Stream).Talkers);
+
+        session.Remove(caller);
+
+        Assert.Equal([agent.Stream], ((FakeStream)listener.Stream).Talkers);
+    }
 
     private IMediaStream[] Sources() => [.. new[] { caller, agent, listener }.Select(endpoint => ((FakeStream)endpoint.Stream).Joined)];
 }

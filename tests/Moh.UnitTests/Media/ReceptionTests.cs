@@ -144,14 +144,14 @@ public sealed class ReceptionTests
             stream.Pass(20);
 
         // A sample and a key press passed the filter just before the talk, and are read in it.
-        listener.Session.Hear(stream.Session, stream.Now);
+        listener.Session.Hear([stream.Session], stream.Now);
         Say(448);
         Send(Keyed.Press(451, 5));
         Say(455, 456, 458, 459);
         stream.Pass(6000);
         Assert.Equal(1u, Assert.Single(stream.Reports, report => report.Bytes[0] == 0x81).Word(12) & 0xFFFFFF);
 
-        listener.Session.Hear(null, stream.Now);
+        listener.Session.Hear([], stream.Now);
         Say(768, 832);
         stream.Pass(6000);
         Assert.Single(stream.Reports, report => report.Bytes[0] == 0x81);

@@ -47,6 +47,9 @@ internal sealed class SimulatedStream : IStreamTransport
     /// <summary>While this is null, a fault fails the test.</summary>
     public List<StreamFault> Faults { get; set; }
 
+    /// <summary>Stands for a bug: sending throws.</summary>
+    public bool IsBroken { get; set; }
+
     public UdpAddress? ReceiveFilter { get; private set; }
 
     public bool CanFilter { get; }
@@ -104,6 +107,8 @@ internal sealed class SimulatedStream : IStreamTransport
 
     public void Send(StreamPort port, in UdpAddress destination, int length)
     {
+        if (IsBroken)
+            throw new InvalidOperationException("A planted bug");
         var packet = new SentPacket(buffer[..length], Now, port, destination);
         (packet.IsRtcp ? Reports : Rtp).Add(packet);
     }

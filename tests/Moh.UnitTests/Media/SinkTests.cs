@@ -10,14 +10,14 @@ public sealed class SinkTests
         var bridge = new SimulatedBridge();
         var third = new SimulatedStream(bridge.Caller);
         third.Route(SimulatedBridge.Speaking(Codec.Pcmu));
-        third.Session.Hear(bridge.Agent.Session, third.Now);
+        third.Session.Hear([bridge.Agent.Session], third.Now);
 
         bridge.SayEach(1, 2, 3);
         bridge.Agent.Session.Close(third.Now);
 
         Assert.Equal([1, 2, 3], bridge.Heard.Select(packet => (int)packet.Payload[0]));
         Assert.Equal([1, 2, 3], third.Rtp.Select(packet => (int)packet.Payload[0]));
-        Assert.Equal((null, null), (third.Session.Talker, bridge.Caller.Session.Talker));
+        Assert.Empty(third.Session.Talkers.Concat(bridge.Caller.Session.Talkers));
     }
 
     [Fact]
@@ -30,10 +30,10 @@ public sealed class SinkTests
         listener.Talk(500, (SimulatedStream.Signalled, 2));
         Assert.NotNull(talker.ReceiveFilter);
 
-        listener.Session.Hear(talker.Session, talker.Now);
+        listener.Session.Hear([talker.Session], talker.Now);
         Assert.Null(talker.ReceiveFilter);
         Assert.NotNull(listener.ReceiveFilter);
-        listener.Session.Hear(null, talker.Now);
+        listener.Session.Hear([], talker.Now);
 
         Assert.NotNull(talker.ReceiveFilter);
     }

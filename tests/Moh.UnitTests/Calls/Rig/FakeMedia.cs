@@ -63,6 +63,7 @@ internal sealed class FakeMedia : IMediaEngine
 
 internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : IMediaStream
 {
+    private readonly Queue<Action> overlaysDone = [];
     private Action? promptDone;
     private Action<StreamFault>? faulted;
 
@@ -176,23 +177,37 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
 
     public required object Pacer { get; init; }
 
-    /// <summary>The stream that this one hears.</summary>
-    public FakeStream? Joined { get; private set; }
+    /// <summary>The first stream that this one hears.</summary>
+    public FakeStream? Joined => Talkers.Count == 0 ? null : Talkers[0];
+
+    /// <summary>All the streams that this one hears.</summary>
+    public IReadOnlyList<FakeStream> Talkers { get; private set; } = [];
+
+    /// <summary>All that has been laid over the talk, in order.</summary>
+    public List<IReadOnlyList<Sound>> SaidOver { get; } = [];
 
     public string KeysSent { get; private set; } = "";
 
     public bool SharesThreadWith(IMediaStream other) => ((FakeStream)other).Pacer == Pacer;
 
-    public void Hear(IMediaStream? talker)
+    public void Hear(params IMediaStream[] talkers)
     {
-        if (talker is FakeStream source)
+        Talkers = [.. talkers.Cast<FakeStream>()];
+        foreach (var source in Talkers)
         {
             Assert.Same(Pacer, source.Pacer);
             Assert.True(!IsDisposed && !source.IsDisposed);
         }
-
-        Joined = (FakeStream?)talker;
     }
+
+    public void SayOver(IReadOnlyList<Sound> words, Action done)
+    {
+        SaidOver.Add(words);
+        overlaysDone.Enqueue(done);
+    }
+
+    /// <summary>Lets the oldest words that were laid over the talk play to their end.</summary>
+    public void EndOverlay() => overlaysDone.Dequeue()();
 
     public bool DetectsTones { get; private set; }
 
@@ -202,7 +217,7 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
 
     public void Dispose()
     {
-        Joined = null;
+        Talkers = [];
         IsDisposed = true;
         media.Live.Remove(port);
     }
