@@ -189,7 +189,17 @@ internal sealed partial class MessageDispatcher(SipStack stack, ISipApplication 
         return false;
     }
 
-    private bool IsTrusted(Flow flow) => stack.Options.TrustedNetworks.Any(network => network.Contains(flow.Remote.Address));
+    private bool IsTrusted(Flow flow)
+    {
+        var networks = stack.Options.TrustedNetworks;
+        for (var i = 0; i < networks.Count; i++)
+        {
+            if (networks[i].Contains(flow.Remote.Address))
+                return true;
+        }
+
+        return false;
+    }
 
     private bool IsOfTrunk(Flow flow) => stack.Trunks?.HasAddress(flow.Remote.Address) == true;
 

@@ -4,11 +4,15 @@ using Moh.Sip.Transports;
 namespace Moh.Sip.Transactions;
 
 /// <summary>RFC 3261 section 17.2.1, with the Accepted state of RFC 6026.</summary>
-public sealed class InviteServerTransaction(TransportLayer transportLayer, SipRequest request, Flow flow, Action terminated)
-    : ServerTransaction(transportLayer, request, flow, terminated)
+public sealed class InviteServerTransaction : ServerTransaction
 {
     private State _state;
     private Retransmission? _timerG;
+
+    internal InviteServerTransaction(TransactionTable table, ServerKey key, SipRequest request, Flow flow)
+        : base(table, key, request, flow)
+    {
+    }
 
     private enum State
     {
@@ -42,7 +46,7 @@ public sealed class InviteServerTransaction(TransportLayer transportLayer, SipRe
             _state = State.Confirmed;
             _timerG?.Stop();
             ForgetResponse();
-            Termination.Set(Flow.IsReliable ? TimeSpan.Zero : SipTimers.T4); // Timer I
+            TerminateAfter(Flow.IsReliable ? TimeSpan.Zero : SipTimers.T4); // Timer I
         }
 
         return _state != State.Accepted;
@@ -63,7 +67,7 @@ public sealed class InviteServerTransaction(TransportLayer transportLayer, SipRe
             Refused?.Invoke(response);
         Refused = null;
         _state = response.IsSuccess ? State.Accepted : State.Completed;
-        Termination.Set(SipTimers.Timeout); // Timer L or H
+        Linger(); // Timer L or H
         if (_state == State.Completed && !Flow.IsReliable)
             _timerG = new Retransmission(TransportLayer.Loop, SipTimers.T2, Resend);
     }

@@ -11,6 +11,10 @@ public sealed class TransactionTable(TransportLayer transportLayer)
 
     public int Count => _servers.Count + _clients.Count;
 
+    internal TransportLayer TransportLayer => transportLayer;
+
+    internal LingeringTransactions Lingering { get; } = new(transportLayer.Loop);
+
     public ServerTransaction? Find(SipRequest request) => _servers.GetValueOrDefault(ServerKey.Of(request, request.Method));
 
     /// <summary>The INVITE that an ACK or a CANCEL belongs to.</summary>
@@ -21,8 +25,8 @@ public sealed class TransactionTable(TransportLayer transportLayer)
     {
         var key = ServerKey.Of(request, request.Method);
         return _servers[key] = request.Method == "INVITE"
-            ? new InviteServerTransaction(transportLayer, request, flow, () => _servers.Remove(key))
-            : new ServerTransaction(transportLayer, request, flow, () => _servers.Remove(key));
+            ? new InviteServerTransaction(this, key, request, flow)
+            : new ServerTransaction(this, key, request, flow);
     }
 
     /// <summary>Sends a request that has its Via.</summary>
@@ -38,17 +42,11 @@ public sealed class TransactionTable(TransportLayer transportLayer)
 
     public void Receive(SipResponse response) => _clients.GetValueOrDefault((response.Via.Branch, response.CSeq.Method))?.Receive(response);
 
+    internal void Remove(ServerKey key) => _servers.Remove(key);
+
     private ClientTransaction Add(SipRequest request, Flow flow, Action<SipResponse> user)
     {
         var key = (request.Via.Branch, request.Method);
         return _clients[key] = new ClientTransaction(transportLayer, request, flow, user, () => _clients.Remove(key));
-    }
-
-    // More than the branch, so that RFC 2543 peers, and phones that reuse a branch, are matched by the same rule.
-    // It is one string, since it lingers for 32 s and the collector pays for each object. No part can hold a line break.
-    private readonly record struct ServerKey(string Text)
-    {
-        public static ServerKey Of(SipRequest request, string method) =>
-            new($"{request.Via.Branch}\n{request.Via.SentBy}\n{request.CallId}\n{request.From.Tag}\n{request.CSeq.Number}\n{method}");
     }
 }
