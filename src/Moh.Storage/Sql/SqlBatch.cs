@@ -14,7 +14,7 @@ internal sealed class SqlBatch(DbConnection connection) : IDisposable
 
     private readonly DbTransaction _transaction = connection.BeginTransaction();
     private readonly Dictionary<string, Statement> _compiled = [];
-    private readonly Dictionary<string, SqliteWrite> _writes = [];
+    private SqliteStatementCache? _direct;
     private DbBatch? _batch;
     private int _characters;
 
@@ -103,21 +103,10 @@ internal sealed class SqlBatch(DbConnection connection) : IDisposable
         _batch?.Dispose();
         foreach (var statement in _compiled.Values)
             statement.Dispose();
-        foreach (var write in _writes.Values)
-            write.Dispose();
         _transaction.Dispose();
     }
 
-    private SqliteWrite Direct(string sql)
-    {
-        if (!_writes.TryGetValue(sql, out var write))
-        {
-            write = new SqliteWrite((SqliteConnection)connection, sql);
-            _writes[sql] = write;
-        }
-
-        return write;
-    }
+    private SqliteStatement Direct(string sql) => (_direct ??= SqliteStatementCache.Of((SqliteConnection)connection)).Get(sql);
 
     private Statement Compiled(string sql)
     {

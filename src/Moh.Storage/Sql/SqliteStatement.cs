@@ -11,7 +11,7 @@ namespace Moh.Storage.Sql;
 /// One compiled write, or lookup for a write, inside a SQLite transaction that holds the write lock. It binds its values by position, since
 /// ADO.NET's binding by name costs as much CPU as the writing does. Each value is stored exactly as Microsoft.Data.Sqlite stores it.
 /// </summary>
-internal sealed class SqliteWrite : IDisposable
+internal sealed class SqliteStatement : IDisposable
 {
     private const int LongestKeyOrTime = 36;
 
@@ -21,7 +21,7 @@ internal sealed class SqliteWrite : IDisposable
     /// <summary>For each of SQLite's parameter numbers, the N of its name @pN.</summary>
     private readonly int[] _valueIndexes;
 
-    public SqliteWrite(SqliteConnection connection, string sql)
+    public SqliteStatement(SqliteConnection connection, string sql)
     {
         _database = connection.Handle ?? throw new InvalidOperationException("The connection is closed.");
         Check(sqlite3_prepare_v2(_database, sql, out _statement));
@@ -48,7 +48,9 @@ internal sealed class SqliteWrite : IDisposable
         }
         finally
         {
+            // The statement outlives the transaction, and a value may be a key or a caller's secret digits.
             sqlite3_reset(_statement);
+            sqlite3_clear_bindings(_statement);
         }
     }
 
