@@ -39,6 +39,14 @@ say voicemail-failed "We are sorry. We cannot record your message just now." 0.4
 sox -R -V1 -n -t s16 -r 16000 -c 1 - synth 0.35 sine 1000 gain -12 fade t 0.005 0 0.005 pad 0.05 0.05 |
   ffmpeg -v error -y -f s16le -ar 16000 -ac 1 -i - -f g722 beep.g722
 
+say recording-notice "This call may be recorded." 0.3
+say recording-opted-out "This call will not be recorded from now on." 0.2
+say recording-started "Recording." 0.1
+say recording-paused "Recording paused." 0.1
+say recording-resumed "Recording resumed." 0.1
+sox -R -V1 -n -t s16 -r 16000 -c 1 - synth 0.2 sine 1400 gain -20 fade t 0.005 0 0.005 pad 0.02 0.02 |
+  ffmpeg -v error -y -f s16le -ar 16000 -ac 1 -i - -f g722 recording-beep.g722
+
 say operator-logged-in "You are logged in, and will get calls." 0.3
 say operator-logged-out "You are logged out. Goodbye." 0.3
 say operator-paused "Your calls are paused." 0.3

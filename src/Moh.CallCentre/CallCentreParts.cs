@@ -89,6 +89,8 @@ public sealed class CallCentreParts
         sip.Handlers["SUBSCRIBE"] = Lamps;
 
         // Steps and flows.
+        Store = new CallStore(loop, journal, isResumed: options.ResumeWithin > TimeSpan.Zero);
+        var recordings = new RecordingRunner(options.Recorder, options.Random, Reporter, Events, Store);
         var requests = new DialRequests(Roster, Targets, Queues.Numbers, OutgoingLimits, log);
         var steps = new TransferSteps(dialler, requests, transcoding, Server, options.TransferTimeout);
         var replacesFinder = new ReplacesFinder(sip, Legs);
@@ -108,6 +110,7 @@ public sealed class CallCentreParts
             new MenuExit(ranks, redialPlaces),
             Transfers,
             new CallerLookupRunner(loop, options.Lookups, Queues, Operators, new RoutingPreparation(loop, Roster, Operators, options.PastOperators)),
+            recordings,
             new CallerRefers(Queues, replacesFinder, options.Allowed, Server, requests, dialler, Legs, log),
             Operators,
             redialPlaces,
@@ -127,12 +130,13 @@ public sealed class CallCentreParts
             Calls,
             Server,
             dialling,
-            new OperatorCallTransfers(Queues, dialled, dialling, replacesFinder, consultations, flows, ranks, Legs, log),
+            new OperatorCallTransfers(Queues, dialled, dialling, replacesFinder, consultations, flows, recordings, ranks, Legs, log),
             new OperatorCallReporter(Queues, Server, journal, Reporter, log.Usual));
 
         // Commands on a talk.
         Talks = new TalkFinder(Calls, Finder);
         TalkCommands = new TalkCommandRunner(
+            recordings,
             Talks);
 
         // New calls.
@@ -172,9 +176,10 @@ public sealed class CallCentreParts
             log);
 
         // Starts and stops.
-        var callers = new CallRestorer(flows, Queues, Menus, Roster, ranks, legRestorer, dialler, rules, menus, Transfers, Reporter, log);
+        var callers = new CallRestorer(
+            flows, Queues, Menus, Roster, ranks, legRestorer, dialler, rules, menus, Transfers, recordings, Reporter, log);
         var listeners = new ListenerRestorer(loop, flows, Queues, legRestorer, dialling, announcements, log);
-        var madeCalls = new OperatorCallRestorer(sip, operatorFlows, legRestorer, dialler);
+        var madeCalls = new OperatorCallRestorer(sip, operatorFlows, legRestorer, dialler, recordings);
         Loader = new SavedCallLoader(loop, Calls, endpoints, callers, listeners, madeCalls, options.ResumeWithin, journal, log.Usual);
         Shutdown = new Shutdown(loop, Server, Calls, Legs, dialler, NodeState, Operators.WrapUps, options.ResumeWithin);
     }
@@ -220,6 +225,8 @@ public sealed class CallCentreParts
     internal NodeStateStore NodeState { get; }
 
     internal OutgoingLimits OutgoingLimits { get; }
+
+    internal CallStore Store { get; }
 
     internal LampService Lamps { get; }
 

@@ -262,6 +262,14 @@ public sealed class CallControl(
     /// <inheritdoc cref="TalkCommandRunner.Run"/>
     public Result<CallView> RunOnTalk(string id, TalkRequester requester, TalkCommand command) => _parts.TalkCommands.Run(id, requester, command);
 
+    /// <summary>Waits until the database has the call as a command has left it. Null for success, and for a call that is over.</summary>
+    public async Task<Failure?> StoreAsync(Guid uuid, TimeSpan timeout)
+    {
+        if (_parts.Calls.Find(uuid) is not { } call || await _parts.Store.StoreAsync(call, timeout))
+            return null;
+        return new(ErrorCode.Failed, "The command has taken effect, but the database has not stored it, so a crash now would undo it.");
+    }
+
     /// <inheritdoc cref="TalkFinder.Find"/>
     public Result<Call> FindTalk(string id, TalkRequester requester, bool needsTalk = true) => _parts.Talks.Find(id, requester, needsTalk);
 

@@ -8,6 +8,7 @@ namespace Moh.CallCentre;
 
 /// <summary>Runs each <see cref="TalkCommand"/> on one of this node's calls, by passing it to the feature that it belongs to.</summary>
 internal sealed class TalkCommandRunner(
+    RecordingRunner recordings,
     TalkFinder finder)
 {
     /// <summary>The reply shows the call as the command has left it.</summary>
@@ -27,6 +28,7 @@ internal sealed class TalkCommandRunner(
     /// <summary>Runs inside <see cref="Call.RunCommand"/>, so the call is saved afterwards. Null for success.</summary>
     private Failure? Apply(Call call, TalkRequester requester, TalkCommand command) => command switch
     {
+        RecordingCommand recording => recordings.Apply(call, requester, recording),
         ShowTalk => null,
         _ => throw new InvalidOperationException($"Nothing carries out {command.GetType().Name}."),
     };

@@ -220,9 +220,16 @@ public sealed partial class Call : ILegOwner, IAbortable
             attachment.Follow(Talk);
     }
 
-    /// <summary>Gives the media session the routing table of the talk, with the lines that the attachments add.</summary>
-    public void RouteAudio() =>
-        Media.Route(Talk is { } talk ? [.. talk.Paths, .. _attachments.SelectMany(attachment => attachment.PathsIn(talk))] : []);
+    /// <summary>Gives the media session the present routing table, and tells the attachments.</summary>
+    public void RouteAudio()
+    {
+        Media.Route(AudioPaths());
+        foreach (var attachment in _attachments)
+            attachment.Rerouted();
+    }
+
+    /// <summary>Who hears whom: the talk's routing table, with the lines that the attachments add.</summary>
+    public AudioPath[] AudioPaths() => Talk is { } talk ? [.. talk.Paths, .. _attachments.SelectMany(attachment => attachment.PathsIn(talk))] : [];
 
     public void Attach(CallAttachment attachment)
     {

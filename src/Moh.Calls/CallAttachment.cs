@@ -20,6 +20,11 @@ public abstract class CallAttachment
     /// <summary>The lines that the attachment adds to the talk's routing table. After a change, it calls <see cref="Call.RouteAudio"/>.</summary>
     public virtual IEnumerable<AudioPath> PathsIn(Talk talk) => [];
 
+    /// <summary>The call's <see cref="Call.AudioPaths"/> may have changed, through the talk or through another attachment.</summary>
+    public virtual void Rerouted()
+    {
+    }
+
     /// <summary>Sees an event before the step does. True keeps the event from later attachments, the step and the flow.</summary>
     public virtual bool TryHandle(LegEvent happened) => false;
 

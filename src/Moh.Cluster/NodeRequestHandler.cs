@@ -45,6 +45,12 @@ internal sealed class NodeRequestHandler(
                     return new NodeResponse(new Failure(ErrorCode.Failed, $"Nothing was done: node {peers.Node} is overloaded or stopping."));
                 return Run(request, stored.Call, outcome);
             });
+            if (request?.Command is { MustBeStored: true } && response.Call is { } call)
+            {
+                var storing = await loop.InvokeAsync(() => callControl.StoreAsync(call.Uuid, StoreTimeouts.Normal));
+                response = await storing is { } failure ? new NodeResponse(failure) : response;
+            }
+
             await ReplyAsync(stored.Id, response, null);
             if (request is { Waits: true } && response.Failure is null)
                 await ReplyAsync(stored.Id, response, await outcome.Task);

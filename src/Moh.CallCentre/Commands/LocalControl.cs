@@ -7,6 +7,8 @@ namespace Moh.CallCentre.Commands;
 /// <summary>The commands on this process's own calls.</summary>
 public sealed class LocalControl(SignallingLoop loop, CallControl callControl) : ICallControl
 {
+    private static readonly TimeSpan LongestStore = TimeSpan.FromSeconds(5);
+
     public Task<Result<Retrieved>> RetrieveAsync(string queue, string uri, string? callId, bool waits, CancellationToken gone) =>
         RetrieveAsync(watcher => callControl.Retrieve(queue, uri, callId, watcher), waits, gone);
 
@@ -19,8 +21,14 @@ public sealed class LocalControl(SignallingLoop loop, CallControl callControl) :
     public Task<Failure?> DropAsync(string? queue, string callId, bool isLiteral) =>
         loop.InvokeAsync(() => callControl.Drop(queue, callId, isLiteral).Failure);
 
-    public Task<Result<CallView>> RunOnTalkAsync(string id, TalkRequester requester, TalkCommand command) =>
-        loop.InvokeAsync(() => callControl.RunOnTalk(id, requester, command));
+    public async Task<Result<CallView>> RunOnTalkAsync(string id, TalkRequester requester, TalkCommand command)
+    {
+        var result = await loop.InvokeAsync(() => callControl.RunOnTalk(id, requester, command));
+        if (!command.MustBeStored || result.Value is not { } call)
+            return result;
+        var storing = await loop.InvokeAsync(() => callControl.StoreAsync(call.Uuid, LongestStore));
+        return await storing is { } failure ? failure : result;
+    }
 
     private async Task<Result<Retrieved>> RetrieveAsync(Func<Action<RetrieveResult>?, Result<CallView>> start, bool waits, CancellationToken gone)
     {

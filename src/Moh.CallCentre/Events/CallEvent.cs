@@ -31,6 +31,9 @@ public enum CallEventKind
 
     /// <summary>A call that came to a menu has ended, and had reached no queue. It has no <see cref="Ended"/>.</summary>
     MenuEnded,
+
+    /// <summary>The call's <see cref="CallView.Recording"/> has changed.</summary>
+    RecordingChanged,
 }
 
 /// <summary>

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Moh.CallCentre.Cluster;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.SavedState;
 using Moh.CallCentre.Waiting;
 using Moh.Calls;
@@ -43,6 +44,7 @@ public sealed class CallSnapshots(ICallJournal journal, ServerState server)
         var state = new SavedCallState(SavedCallState.CurrentFormat, call.CallerLeg?.Save(), queued)
         {
             Timeline = call.Timeline.Save(),
+            Recording = CallRecording.Of(call)?.Save(),
             IsLastSave = server.IsStopping ? true : null,
         };
         var isReady = caller.Status == CallStatus.Waiting && !caller.Place.IsResting;

@@ -1,5 +1,6 @@
 using Moh.Audio.Codecs;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.SavedState;
 using Moh.CallCentre.Waiting;
 using Moh.Calls;
@@ -69,6 +70,7 @@ public sealed class CallerReplacement(
             successor.Replacement.Predecessor = new(flow.Call.Id, SavedRank.Of(Caller.Place.Rank));
             successor.Caller.Profile.Required.Replace(Caller.Profile.Skills);
             successor.Call.AddLeg(leg, LegRole.Caller);
+            successor.InheritRecording(CallRecording.Of(flow.Call)?.Save());
             if (Caller.Menu is null)
                 successor.EnterQueue(Caller.Queue, isReturning);
             else
@@ -85,6 +87,8 @@ public sealed class CallerReplacement(
             return;
         Predecessor = null;
         var old = calls.Find(predecessor.Id)?.Flow as QueueFlow;
+        if (old is not null)
+            flow.InheritRecording(CallRecording.Of(old.Call)?.Save());
 
         // After a restart the two calls' streams may be on different threads, so the operator is not kept, and is rung again.
         BridgeStep? talk = null;

@@ -26,6 +26,7 @@ public sealed class FlowFactory(
     MenuExit menuExit,
     TransferRunner transfers,
     CallerLookupRunner lookups,
+    RecordingRunner recordings,
     CallerRefers refers,
     OperatorPool operators,
     RedialPlaces redialPlaces,
@@ -53,7 +54,8 @@ public sealed class FlowFactory(
             call.Timeline.Add(TimelineKind.Arrived, origin.Party.Arrival(origin.Invite.Source, origin.Trunk));
         var music = new CallerMusic(caller, defaultMusic, reporter);
         var flow = new QueueFlow(
-            caller, music, queues, rules, menus, menuExit, transfers, lookups, operators, redialPlaces, reporter, _snapshots, NewReplacement);
+            caller, music, queues, rules, menus, menuExit, transfers, lookups, recordings, operators, redialPlaces, reporter, _snapshots,
+            NewReplacement);
         call.Flow = flow;
         return flow;
     }

@@ -46,6 +46,7 @@ public sealed class MenuRunner(MenuDirectory menus, RuleChecker checker, CallRep
             security.Require();
 
         reporter.EnteredMenu(caller);
+        flow.FollowRecordingRules();
         if (menu.IsClosed)
             TakeLastAction(flow, $"menu {menu.Name} was closed", menu.Settings.Get(MenuSetting.OnClosed)!, leadIn);
         else
@@ -101,7 +102,7 @@ public sealed class MenuRunner(MenuDirectory menus, RuleChecker checker, CallRep
                 break;
             case DigitsCollected collected:
                 input.MenusWithoutKey = 0;
-                Collected(flow, settings.Get(MenuSetting.Collect)!, collected.Digits);
+                Collected(flow, settings.Get(MenuSetting.Collect)!, collected);
                 break;
             case AttemptFailed failed:
                 flow.Call.Timeline.Add(TimelineKind.Menu, Describe(failed.Error));
@@ -141,11 +142,16 @@ public sealed class MenuRunner(MenuDirectory menus, RuleChecker checker, CallRep
             TakeLastAction(flow, "the caller had no attempt left", visit.Settings.Get(MenuSetting.OnDefault)!, leadIn);
     }
 
-    private void Collected(QueueFlow flow, string name, string digits)
+    private void Collected(QueueFlow flow, string name, DigitsCollected collected)
     {
         var caller = flow.Caller;
+        var digits = collected.Digits;
         var settings = caller.Menu!.Settings;
-        caller.Input!.Set(name, digits, settings.IsSecret);
+
+        // While the recording is paused, all digits are secret but a number that Moh is to dial.
+        var isPrivate = collected.IsPrivate && name != MenuSettings.CallbackNumber;
+        var isSecret = settings.IsSecret || isPrivate;
+        caller.Input!.Set(name, digits, isSecret, isSaved: !isPrivate);
 
         // A lookup that has run already did not know these digits.
         if (name != MenuSettings.CallbackNumber)
@@ -154,7 +160,7 @@ public sealed class MenuRunner(MenuDirectory menus, RuleChecker checker, CallRep
             caller.Profile.IsAnswered = false;
         }
 
-        var trigger = settings.IsSecret ? $"the caller typed {name}, which is secret" : $"the caller typed {digits} as {name}";
+        var trigger = isSecret ? $"the caller typed {name}, which is secret" : $"the caller typed {digits} as {name}";
         Act(flow, trigger, settings.Get(MenuSetting.OnCollected) ?? settings.Get(MenuSetting.OnDefault)!, []);
     }
 

@@ -1,5 +1,6 @@
 using Moh.CallCentre.Outgoing;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.Reporting;
 using Moh.CallCentre.SavedState;
 using Moh.Calls.Dialling;
@@ -23,6 +24,7 @@ namespace Moh.CallCentre.Flows;
 /// <param name="replaces">Finds the other call of an attended transfer.</param>
 /// <param name="consultations">Joins the two.</param>
 /// <param name="flows">Makes a queue's call.</param>
+/// <param name="recordings">Lets a pause or a recording follow a party into another call.</param>
 /// <param name="ranks">Gives that call its place.</param>
 /// <param name="legs">Counts its leg toward MaxCalls.</param>
 /// <param name="log">Follows it.</param>
@@ -33,6 +35,7 @@ public sealed class OperatorCallTransfers(
     ReplacesFinder replaces,
     Consultations consultations,
     FlowFactory flows,
+    RecordingRunner recordings,
     RankSource ranks,
     LegRegistry legs,
     CallLog log)
@@ -108,9 +111,11 @@ public sealed class OperatorCallTransfers(
             return new(403, "Moh does not connect two outside parties to each other");
 
         transfer.Accept(dial: null);
+        var recording = CallRecording.Of(other.Call)?.Save();
         var (leg, party) = consultations.Take(consultation, flow.Call);
         if (leg is not null)
         {
+            recordings.Inherit(flow.Call, party.IsOperator ? null : recording);
             flow.Replace(leg, dialling.Reserve(party));
             return null;
         }
@@ -135,6 +140,7 @@ public sealed class OperatorCallTransfers(
             Dialled = ReferTarget.Of(transfer.Transaction.Request)!.Uri,
         });
         transfer.Accept(dial: null);
+        var recording = CallRecording.Of(transfer.Flow.Call)?.Save();
         transfer.Flow.HandOver(leg, $"queue {queue.Name}");
         if (!leg.CountsAsCaller)
             legs.CountAsCaller(leg);
@@ -144,6 +150,7 @@ public sealed class OperatorCallTransfers(
         {
             flow.Call.Timeline.Add(TimelineKind.Transfer, $"the caller came from call {transfer.Flow.Call.Id}");
             flow.Call.AddLeg(leg, LegRole.Caller);
+            flow.InheritRecording(recording);
             flow.EnterQueue(queue);
         });
         return null;

@@ -2,6 +2,7 @@ using Moh.CallCentre.Menus;
 using Moh.CallCentre.NodeState;
 using Moh.CallCentre.Operators;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.Reporting;
 using Moh.CallCentre.SavedState;
 using Moh.CallCentre.Voicemail;
@@ -30,6 +31,7 @@ public sealed class QueueFlow(
     MenuExit menuExit,
     TransferRunner transfers,
     CallerLookupRunner lookups,
+    RecordingRunner recordings,
     OperatorPool operators,
     RedialPlaces redialPlaces,
     CallReporter reporter,
@@ -202,7 +204,14 @@ public sealed class QueueFlow(
     {
         Entry?.Reconsider();
         (Call.Step as QueueStep)?.Reconsider();
+        FollowRecordingRules();
     }
+
+    /// <inheritdoc cref="RecordingRunner.FollowQueue"/>
+    public void FollowRecordingRules() => recordings.FollowQueue(this);
+
+    /// <inheritdoc cref="CallRecording.Inherit"/>
+    public void InheritRecording(SavedRecording? other) => recordings.Inherit(Call, other);
 
     public void Continue(StepOutcome outcome)
     {
@@ -337,6 +346,7 @@ public sealed class QueueFlow(
         if (queue.RequiresEncryption && Call.CallerLeg is { IsEnded: false, Media.Security: { IsClear: false } security })
             security.Require();
         reporter.Arrived(caller);
+        FollowRecordingRules();
         return hasPlace;
     }
 

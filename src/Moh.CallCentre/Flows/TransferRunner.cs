@@ -1,5 +1,6 @@
 using Moh.CallCentre.Operators;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.Reporting;
 using Moh.CallCentre.Transfers;
 using Moh.Calls;
@@ -33,7 +34,7 @@ public sealed class TransferRunner(
     {
         var caller = flow.Caller;
         var mode = caller.Settings.Get(Setting.Transfer);
-        var refers = caller.Callback is null
+        var refers = caller.Callback is null && !IsRecorded(caller)
             && (mode == TransferMode.Refer || (mode == TransferMode.Auto && flow.Call.CallerLeg!.TakesRefer && !steps.UsesTrunks(uri)));
         var reservation = operators.Reserve(caller, uri);
         Prepare(flow, refers && !reservation.MustBridge ? new ByRefer(reservation) : new ByDialling([reservation]));
@@ -68,6 +69,9 @@ public sealed class TransferRunner(
         var caller = flow.Caller;
         switch (outcome)
         {
+            case TransferPrepared { Plan: ByRefer plan } when IsRecorded(caller):
+                flow.Begin(steps.Dial(caller, plan.Operators));
+                break;
             case TransferPrepared { Plan: ByRefer plan }:
                 BeginRefer(flow, steps.Refer(caller, plan.Operator));
                 break;
@@ -157,6 +161,9 @@ public sealed class TransferRunner(
         ReferEnd.Vanished => Outcome.Vanished,
         _ => Outcome.Dropped,
     };
+
+    /// <summary>After a REFER the audio passes Moh by, so a call that may be recorded is always bridged.</summary>
+    private static bool IsRecorded(QueueCaller caller) => caller.Settings.Recording.MayRecord || CallRecording.Of(caller.Call) is { IsWanted: true };
 
     private static void BeginRefer(QueueFlow flow, ReferStep step)
     {

@@ -1,5 +1,6 @@
 using Moh.Audio.Clips;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.Calls;
 using Moh.Calls.Legs;
 using Moh.Core;
@@ -22,7 +23,9 @@ internal abstract record MenuOutcome : StepOutcome;
 
 internal sealed record KeyChosen(char Key, QueueAction Action) : MenuOutcome;
 
-internal sealed record DigitsCollected(string Digits) : MenuOutcome;
+/// <param name="Digits">What the caller has typed.</param>
+/// <param name="IsPrivate">Some of them were typed while the recording was paused.</param>
+internal sealed record DigitsCollected(string Digits, bool IsPrivate) : MenuOutcome;
 
 internal sealed record AttemptFailed(AttemptError Error) : MenuOutcome;
 
@@ -55,6 +58,7 @@ internal sealed class MenuStep(Call call, MenuSettings settings, PromptSet promp
     private LoopTimer _timeout = null!;
     private string _digits = "";
     private State _state;
+    private bool _hasPrivateDigits;
 
     private enum State
     {
@@ -102,7 +106,8 @@ internal sealed class MenuStep(Call call, MenuSettings settings, PromptSet promp
         }
     }
 
-    public override ISavedStep Save() => new SavedMenu(_digits, _state == State.Confirming);
+    /// <summary>Digits that are typed while the recording is paused are not saved, so after a restart the menu asks again.</summary>
+    public override ISavedStep Save() => _hasPrivateDigits ? new SavedMenu() : new SavedMenu(_digits, _state == State.Confirming);
 
     protected override void Stop() => _leg.Media.StopPrompt();
 
@@ -143,7 +148,7 @@ internal sealed class MenuStep(Call call, MenuSettings settings, PromptSet promp
     {
         _leg.Media.StopPrompt();
         if (_state == State.Confirming)
-            return key == ConfirmKey ? new DigitsCollected(_digits) : new AttemptFailed(AttemptError.NotConfirmed);
+            return key == ConfirmKey ? new DigitsCollected(_digits, _hasPrivateDigits) : new AttemptFailed(AttemptError.NotConfirmed);
         if (settings.ActionFor(key) is { } action)
             return new KeyChosen(key, action);
         if (settings.Collects && char.IsAsciiDigit(key))
@@ -157,6 +162,7 @@ internal sealed class MenuStep(Call call, MenuSettings settings, PromptSet promp
     {
         _state = State.Collecting;
         _digits += digit;
+        _hasPrivateDigits |= CallRecording.Of(Call) is { IsPaused: true };
         if (_digits.Length < settings.MaxDigits)
         {
             _timeout.Set(DigitTimeout);
@@ -172,7 +178,7 @@ internal sealed class MenuStep(Call call, MenuSettings settings, PromptSet promp
         if (_digits.Length < settings.Get(MenuSetting.MinDigits))
             return new AttemptFailed(AttemptError.TooFewDigits);
         if (!settings.ReadsBack)
-            return new DigitsCollected(_digits);
+            return new DigitsCollected(_digits, _hasPrivateDigits);
 
         _state = State.Confirming;
         _timeout.Cancel();

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Moh.CallCentre.Cluster;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.Records;
 using Moh.CallCentre.Reporting;
 using Moh.CallCentre.SavedState;
@@ -42,6 +43,7 @@ public sealed partial class OperatorCallReporter(QueueDirectory queues, ServerSt
         {
             OperatorCall = saved,
             Timeline = call.Timeline.Save(),
+            Recording = CallRecording.Of(call)?.Save(),
             IsLastSave = server.IsStopping ? true : null,
         };
         journal.SaveState(new SavedCall(

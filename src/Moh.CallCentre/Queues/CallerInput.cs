@@ -17,6 +17,7 @@ public sealed class CallerInput(LoopClock clock)
 
     private ImmutableSortedDictionary<string, string> _variables = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
     private ImmutableSortedDictionary<string, string> _secrets = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
+    private ImmutableList<string> _unsaved = [];
     private (char Key, TimeSpan Until)? _spareTerminator;
     private TimeSpan _strayUntil = TimeSpan.MinValue;
 
@@ -38,11 +39,13 @@ public sealed class CallerInput(LoopClock clock)
     /// <summary>The X-Moh-Priority of a trusted INVITE to a menu, for the first queue to believe or not.</summary>
     public int AskedPriority { get; set; }
 
-    public void Set(string name, string digits, bool isSecret)
+    public void Set(string name, string digits, bool isSecret, bool isSaved = true)
     {
         Remove(name);
         if (_variables.Count + _secrets.Count >= MaxVariables)
             return;
+        if (!isSaved)
+            _unsaved = _unsaved.Add(name);
         if (isSecret)
             _secrets = _secrets.Add(name, digits);
         else
@@ -53,6 +56,7 @@ public sealed class CallerInput(LoopClock clock)
     {
         _variables = _variables.Remove(name);
         _secrets = _secrets.Remove(name);
+        _unsaved = _unsaved.Remove(name);
     }
 
     /// <summary>The input has ended at its longest length, and the caller may yet press the terminator out of habit.</summary>
@@ -78,7 +82,11 @@ public sealed class CallerInput(LoopClock clock)
         return true;
     }
 
-    public SavedInput Save() => new(Variables, _secrets.IsEmpty ? null : _secrets, HidesKeys, MenusWithoutKey, AskedPriority);
+    public SavedInput Save()
+    {
+        var secrets = _secrets.RemoveRange(_unsaved);
+        return new(Variables, secrets.IsEmpty ? null : secrets, HidesKeys, MenusWithoutKey, AskedPriority);
+    }
 
     public void Restore(SavedInput saved)
     {

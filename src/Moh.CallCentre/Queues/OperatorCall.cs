@@ -1,3 +1,4 @@
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.SavedState;
 using Moh.CallCentre.Views;
 using Moh.Calls;
@@ -52,6 +53,7 @@ public sealed class OperatorCall(Call call, CallOrigin origin, OperatorCallFacts
             Uuid = call.Id,
             DialledBy = Operator,
             Node = node,
+            Recording = CallRecording.Of(call)?.Status,
             Encryption = leg?.Media.Security.Description,
             OperatorEncryption = call.Step?.OperatorLeg?.Media.Security.Shown,
         };

@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.Records;
 using Moh.CallCentre.Views;
 using Moh.Calls;
@@ -154,6 +155,7 @@ public sealed class QueueCaller
             Menu = Menu?.Name,
             Variables = Input?.Variables,
             Node = _node,
+            Recording = CallRecording.Of(Call)?.Status,
             Encryption = leg?.Media.Security.Description,
             OperatorEncryption = Call.Step?.OperatorLeg?.Media.Security.Shown,
         };

@@ -29,7 +29,8 @@ public sealed record CallReply(
     string? Announcement,
     string? Menu,
     IReadOnlyDictionary<string, string>? Variables,
-    string? DialledBy)
+    string? DialledBy,
+    string? Recording)
 {
     public static CallReply Of(CallView view) => new(
         view.CallId,
@@ -54,5 +55,6 @@ public sealed record CallReply(
         view.Announcement,
         view.Menu,
         view.Variables,
-        view.DialledBy);
+        view.DialledBy,
+        view.Recording?.Text());
 }

@@ -122,7 +122,11 @@ public sealed partial class CallLog
     }
 
     /// <summary>Leaves the bodies of this call's INFO requests, which are keys, out of the debug log.</summary>
-    public void HideKeys(string callId) => _withHiddenKeys.Add(callId);
+    public void HideKeys(string callId)
+    {
+        if (_followed.ContainsKey(callId))
+            _withHiddenKeys.Add(callId);
+    }
 
     public void Marked(QueueCaller caller)
     {

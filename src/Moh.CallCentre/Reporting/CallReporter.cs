@@ -42,6 +42,8 @@ public sealed class CallReporter(ICallJournal journal, CallLog log, CallEvents e
     {
         caller.EnsureInput().HidesKeys = true;
         log.HideKeys(caller.Call.CallId);
+        foreach (var leg in caller.Call.Legs)
+            log.HideKeys(leg.CallId);
     }
 
     public void StatusChanged(QueueCaller caller)

@@ -43,6 +43,7 @@ public sealed class CallRestorer(
     RuleRunner rules,
     MenuRunner menuRunner,
     TransferRunner transfers,
+    RecordingRunner recordings,
     CallReporter reporter,
     CallLog log)
 {
@@ -109,6 +110,8 @@ public sealed class CallRestorer(
         }
 
         ranks.Follow(caller.Place.Rank);
+        recordings.Restore(flow.Call, read.State.Recording);
+        flow.FollowRecordingRules();
     }
 
     /// <summary>The second phase: goes on with the step.</summary>

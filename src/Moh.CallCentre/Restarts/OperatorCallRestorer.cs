@@ -15,7 +15,7 @@ using Moh.Sip.Transfers;
 namespace Moh.CallCentre.Restarts;
 
 /// <summary>Brings back the calls that operators had made. A talk goes on, and a call in any other state is ended at both ends.</summary>
-public sealed class OperatorCallRestorer(SipStack sip, OperatorCallFactory flows, LegRestorer legs, Dialler dialler)
+public sealed class OperatorCallRestorer(SipStack sip, OperatorCallFactory flows, LegRestorer legs, Dialler dialler, RecordingRunner recordings)
 {
     public void Restore(ReadCall read, RestoreMode mode, Resumability resumability)
     {
@@ -66,6 +66,7 @@ public sealed class OperatorCallRestorer(SipStack sip, OperatorCallFactory flows
 
         flow.Resume(near, far);
         RestartStory.Note(flow.Call, read, mode);
+        recordings.Restore(flow.Call, read.State.Recording);
         FailTransfer(saved.Near, near);
         FailTransfer(saved.Far, far);
         return true;

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.Views;
 using Moh.Calls.Legs;
 using Moh.Calls.Records;
@@ -21,6 +22,8 @@ namespace Moh.CallCentre.SavedState;
 public sealed record SavedCallState(int Format, SavedLeg? Leg = null, QueuedCall? Queued = null, SavedPlayback? Playback = null)
 {
     public SavedTimeline? Timeline { get; init; }
+
+    public SavedRecording? Recording { get; init; }
 
     /// <summary>Set for a call that an operator has made.</summary>
     public SavedOperatorCall? OperatorCall { get; init; }

@@ -1,5 +1,6 @@
 using Moh.CallCentre.Cluster;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.Waiting;
 using Moh.Calls;
 using Moh.Calls.Dialling;
@@ -24,7 +25,7 @@ internal sealed record SavedPickup(string Name, SavedLeg? Leg = null) : ISavedSt
 /// <param name="plan">The step releases it, unless it gets as far as <see cref="TransferPrepared"/>.</param>
 /// <param name="callBack">Dials the caller, if a callback is owed.</param>
 /// <param name="cluster">Says whether the caller is still this node's.</param>
-/// <param name="longestGreeting">A greeting stands still while the caller holds, so it is not awaited for longer than this.</param>
+/// <param name="longestGreeting">A greeting or a notice stands still while the caller holds, so it is not awaited for longer than this.</param>
 public sealed class TransferPreparationStep(
     QueueCaller caller,
     QueueEntry? entry,
@@ -45,6 +46,9 @@ public sealed class TransferPreparationStep(
         /// <summary>The caller has been answered, and the ACK or the keys are awaited.</summary>
         Confirming,
 
+        /// <summary>The caller has yet to hear the recording notice to its end.</summary>
+        Notice,
+
         /// <summary>An isolated node is asking the phone whether another node has taken it over.</summary>
         CheckingOwnership,
 
@@ -54,6 +58,8 @@ public sealed class TransferPreparationStep(
     }
 
     public override string Target { get; } = plan.Target;
+
+    private bool IsNoticeDue => CallRecording.Of(Call)?.DueNotice() is not null;
 
     public override StepOutcome? Start()
     {
@@ -87,7 +93,7 @@ public sealed class TransferPreparationStep(
             case LegEnded when happened.Leg == _pickupLeg:
                 return new StepFailed($"{Target} left before the pickup was complete");
             case LegConfirmed when _state == State.Confirming:
-                CheckOwnership();
+                AwaitNotice();
                 return null;
             default:
                 return base.Handle(happened);
@@ -134,9 +140,31 @@ public sealed class TransferPreparationStep(
         _state = State.Confirming;
         var leg = Call.CallerLeg!;
         if (leg.IsConfirmed)
-            CheckOwnership();
+            AwaitNotice();
         else
             leg.Session.Answer();
+    }
+
+    /// <summary>A caller who is out of line, or whose notice takes too long, hears it at the start of the talk.</summary>
+    private void AwaitNotice()
+    {
+        if (entry is null || !IsNoticeDue)
+        {
+            CheckOwnership();
+            return;
+        }
+
+        _state = State.Notice;
+        NewTimer(EndNotice).Set(longestGreeting);
+        entry.Announcer.AfterPrompt = () => Deliver(() => IsNoticeDue ? null : EndNotice());
+        entry.Announcer.HurryNotice();
+    }
+
+    private StepOutcome? EndNotice()
+    {
+        if (_state == State.Notice)
+            CheckOwnership();
+        return null;
     }
 
     private void CheckOwnership()

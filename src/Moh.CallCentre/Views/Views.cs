@@ -1,3 +1,4 @@
+using Moh.CallCentre.Recording;
 using Moh.Core;
 using Moh.Media.Sessions.Keying;
 using Moh.Queues.Definitions;
@@ -91,6 +92,9 @@ public sealed record CallView(
 
     /// <summary>Of a bridged operator's leg.</summary>
     public EncryptionView? OperatorEncryption { get; init; }
+
+    /// <summary>Null for a call that is not recorded, and has not been.</summary>
+    public RecordingStatus? Recording { get; init; }
 
     /// <summary>The node that holds the call. Null outside a cluster.</summary>
     public string? Node { get; init; }

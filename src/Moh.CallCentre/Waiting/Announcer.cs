@@ -1,4 +1,5 @@
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Recording;
 using Moh.CallCentre.SavedState;
 using Moh.Core;
 using Moh.Core.CallRecords;
@@ -22,6 +23,7 @@ public sealed class Announcer
     private string? _toldSas;
     private bool _isSpeaking;
     private bool _isRunning;
+    private bool _isInNotice;
 
     public Announcer(QueueCaller caller, SavedAnnouncements? saved)
     {
@@ -65,6 +67,14 @@ public sealed class Announcer
         CutShort();
     }
 
+    /// <summary>An operator is free, so the recording notice waits only for a greeting, and for no message or position.</summary>
+    public void HurryNotice()
+    {
+        if (_topic is Topic.Message or Topic.Progress)
+            CutShort();
+        Start();
+    }
+
     /// <summary>Says something outside the plan, at once.</summary>
     public void Interject(IReadOnlyList<string> words, PromptSet? prompts = null)
     {
@@ -79,8 +89,15 @@ public sealed class Announcer
         if (!_isRunning || _isSpeaking)
             return;
 
-        // The ZRTP security code waits for the greeting, which may be mandatory.
+        // The recording notice and the ZRTP security code wait for the greeting, which may be mandatory.
         var next = _plan.Next(Settings);
+        if (next is not (Topic.Greeting, _) && CallRecording.Of(_caller.Call)?.DueNotice() is { } notice)
+        {
+            _isInNotice = true;
+            Say([[notice]], "the recording notice");
+            return;
+        }
+
         if (next is not (Topic.Greeting, _) && UntoldSas() is { } sas)
         {
             _toldSas = sas;
@@ -113,8 +130,8 @@ public sealed class Announcer
         _isSpeaking = true;
         Media.Say([.. phrases.SelectMany((prompts ?? _caller.Prompts).Phrase)], () =>
         {
-            // A mandatory greeting would be said again after a crash, so its end is saved.
-            if (IsInMandatoryGreeting)
+            // A mandatory greeting or a recording notice would be said again after a crash, so its end is saved.
+            if (IsInMandatoryGreeting || _isInNotice)
                 _caller.Call.Run(PromptEnded);
             else
                 _caller.Call.RunUnsaved(PromptEnded);
@@ -123,6 +140,8 @@ public sealed class Announcer
 
     private void PromptEnded()
     {
+        if (_isInNotice)
+            CallRecording.Of(_caller.Call)?.NoticeHeard();
         CountAsTold();
         AfterPrompt?.Invoke();
         Review();
@@ -142,6 +161,7 @@ public sealed class Announcer
             _plan.Told(topic, Clock.Elapsed);
         _topic = null;
         _isSpeaking = false;
+        _isInNotice = false;
     }
 
     private IEnumerable<IReadOnlyList<string>> Phrases(Topic topic)

@@ -60,7 +60,7 @@ internal sealed partial class SetupCheck(Setup setup, SettingsCheck server)
         var actions = new ActionCheck(Queues, Definitions);
         var ofActions = Queues.Select(queue => actions.Of(queue.Settings)).Concat(Definitions.All.Select(actions.Of));
         var hasSipPasswords = setup[KnownSections.Operators].Any(entry => entry.Values.ContainsKey(OperatorSetting.SipPassword.Name));
-        foreach (var ((section, name, _, _), texts, detailed) in Owners.Zip(server.Problems(Queues, Definitions, hasSipPasswords), ofActions))
+        foreach (var ((section, name, settings, _), texts, detailed) in Owners.Zip(server.Problems(Queues, Definitions, hasSipPasswords), ofActions))
         {
             var known = detailed.ToLookup(problem => problem.Text);
             foreach (var text in texts)
@@ -71,7 +71,11 @@ internal sealed partial class SetupCheck(Setup setup, SettingsCheck server)
                 var suggestion = isServers ? "See the server's settings." : "Change it, or what it names.";
                 if (setting?.Name == Setting.Lookup.Name)
                     suggestion = "Define it under Lookups there, or add --force to apply the file before it is defined.";
-                yield return new(section, name, known[text].FirstOrDefault() ?? new(setting?.Name, text, suggestion)) { IsWarning = isServers };
+                var isHarmless = settings is QueueSettings queue && queue.Recording.UnusedSettings.Contains(text);
+                yield return new(section, name, known[text].FirstOrDefault() ?? new(setting?.Name, text, suggestion))
+                {
+                    IsWarning = isServers || isHarmless,
+                };
             }
         }
     }

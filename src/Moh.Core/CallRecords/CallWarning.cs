@@ -29,6 +29,9 @@ public enum WarningKind
 
     /// <summary>An operator dialled an emergency number, or such a call was not connected.</summary>
     Emergency,
+
+    /// <summary>Some or all of a talk that should be recorded was not, or a pause could not be stored.</summary>
+    Recording,
 }
 
 /// <summary>Something that went wrong in a call, in plain words.</summary>

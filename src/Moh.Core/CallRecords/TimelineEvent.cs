@@ -26,6 +26,7 @@ public enum TimelineKind
     Omitted,
     Ended,
     Menu,
+    Recording,
 }
 
 /// <summary>One line of a call's story. <paramref name="Text"/> is a plain clause, and may hold a stranger's text.</summary>

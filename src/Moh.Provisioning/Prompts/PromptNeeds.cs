@@ -33,6 +33,8 @@ internal static class PromptNeeds
             yield return ((MenuSetting.WrongKeyPrompt.Name, 0), settings.Get(MenuSetting.WrongKeyPrompt));
         if (settings.Get(Setting.WhisperPrompt) is { } whisper)
             yield return ((Setting.WhisperPrompt.Name, 0), whisper);
+        if (settings.Get(Setting.RecordNotice) is { } notice)
+            yield return ((Setting.RecordNotice.Name, 0), notice);
     }
 
     /// <summary>A file is sought in the caller's language. A sentence is not translated, and keeps the language of its setting.</summary>

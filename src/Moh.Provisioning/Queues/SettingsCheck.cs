@@ -35,6 +35,7 @@ public sealed class SettingsCheck(bool hasPickupUsers, bool mayDial)
             [
                 .. OfPickup(queue, byUri, byPickup, hasSipPasswords), .. actions.Of(queue.Settings).Select(problem => problem.Text),
                 .. OfCallbacks(queue.Settings), .. OfLookup(queue.Settings), .. new NumberOwner(queue.Name, IsMenu: false).ProblemsIn(numbers),
+                .. queue.Settings.Recording.KeyClashes, .. queue.Settings.Recording.UnusedSettings,
             ]),
             .. definitions.All.Select(definition => (string[])
             [

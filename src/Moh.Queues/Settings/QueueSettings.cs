@@ -11,11 +11,14 @@ public sealed class QueueSettings(params IEnumerable<(string Name, string Value)
 
     public static QueueSettings Default { get; } = new();
 
+    public RecordingRules Recording => field ??= new(this);
+
     public override IEnumerable<string> Prompts =>
         Actions.SelectMany(rule => new[] { rule.Action.Prompt, rule.Action.Kind == ActionKind.Callback ? CallbackGreeting : null })
             .Concat([Get(Setting.Greeting), .. Get(Setting.Messages) ?? []])
             .Concat(Get(Setting.Whisper) ? [Get(Setting.WhisperPrompt), CallerWaited] : [])
             .Append(Get(Setting.SaySas) ? SecurityCode : null)
+            .Concat(Recording.Prompts)
             .OfType<string>()
             .Distinct();
 

@@ -75,6 +75,30 @@ public static class Setting
         "whisper", "off", "Tell a bridged operator the queue and the wait first.", Scalars.Switch);
     public static readonly QueueSetting<string?> WhisperPrompt = Declare(
         "whisper_prompt", "", "A prompt that names the queue, in place of spelling it.", Sentence.ParsePrompt);
+    public static readonly QueueSetting<CallShare> Record = Declare(
+        "record", "off", "Which calls are recorded: off, on, or a share such as 25%.", CallShare.Parse);
+
+    public static readonly QueueSetting<string?> RecordNotice = Declare(
+        "record_notice", "", "A prompt that the caller hears in full before any recording, such as recording-notice.", Sentence.ParsePrompt);
+
+    public static readonly QueueSetting<bool> RecordBeep = Declare(
+        "record_beep", "off", "Play a beep to both sides when recording begins.", Scalars.Switch);
+
+    public static readonly QueueSetting<TimeSpan> RecordBeepSeconds = Declare(
+        "record_beep_seconds", "0", "How often that beep is repeated. 0 is never.", Scalars.Seconds(0, 3600));
+
+    public static readonly QueueSetting<char?> RecordOptOutKey = Declare(
+        "record_opt_out_key", "", "The key with which a caller refuses to be recorded.", RecordingRules.ParseKey);
+
+    public static readonly QueueSetting<char?> RecordStartKey = Declare(
+        "record_start_key", "", "The key with which an operator starts recording.", RecordingRules.ParseKey);
+
+    public static readonly QueueSetting<char?> RecordPauseKey = Declare(
+        "record_pause_key", "", "The key with which an operator pauses and resumes recording.", RecordingRules.ParseKey);
+
+    public static readonly QueueSetting<TimeSpan> RecordPauseSeconds = Declare(
+        "record_pause_seconds", "0", "After how long a paused recording resumes by itself. 0 is never.", Scalars.Seconds(0, 86_400));
+
     public static readonly QueueSetting<string?> PickupUri = Declare<string?>(
         "pickup_uri", "", "What an operator dials to take the first caller.", Addresses.SipUri!);
     public static readonly QueueSetting<IReadOnlyList<IPNetwork>?> PickupFrom = Declare(

@@ -30,6 +30,16 @@ public static class SettingChanges
                 changes[name] = setting.ToStored(owner, value);
         }
 
+        if (errors.Count == 0 && current is QueueSettings queue)
+            errors.AddRange(NewKeyClashes(queue, changes));
         return errors.Count == 0 ? changes : new Failure(string.Join(' ', errors));
+    }
+
+    /// <summary>A clash that came in by SQL does not stand in the way of other changes.</summary>
+    private static IEnumerable<string> NewKeyClashes(QueueSettings current, Dictionary<string, string> changes)
+    {
+        var kept = current.Stored.Where(setting => !changes.ContainsKey(setting.Key));
+        var changed = new QueueSettings(kept.Concat(changes).Select(setting => (setting.Key, setting.Value)));
+        return changed.Recording.KeyClashes.Except(current.Recording.KeyClashes).Select(clash => $"The queue cannot be stored, since {clash}.");
     }
 }

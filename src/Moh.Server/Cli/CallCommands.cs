@@ -140,6 +140,9 @@ internal static class CallCommands
         foreach (var call in calls.Where(call => (call.Target ?? call.LastFailure ?? call.Announcement ?? call.Menu) is not null))
             screen.Line(Whereabouts(call));
 
+        foreach (var call in calls.Where(call => call.Recording is not null))
+            screen.Line(RecordCommand.Describe(call));
+
         foreach (var call in calls.Where(call => call.Variables is not null))
             screen.Line($"{call.CallId} typed {string.Join(", ", call.Variables!.Select(typed => $"{typed.Key} {typed.Value}"))}");
     }

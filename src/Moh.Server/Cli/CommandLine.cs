@@ -38,6 +38,7 @@ internal static class CommandLine
             ServeCommand.Create(),
             DoctorCommand.Create(),
             .. CallCommands.Create(),
+            RecordCommand.Create(),
             .. QueueCommands.Create(),
             .. DefinitionCommands.Create(),
             .. TrunkCommands.Create(),

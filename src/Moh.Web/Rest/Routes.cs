@@ -82,6 +82,10 @@ public sealed class Routes(OperationTable operations, AudioFolder audio, EventSt
         Route("GET", "/calls/{uuid}", operations["mohqueue.call_record"]);
         Route("DELETE", "/calls/{uuid}", restOnly.HangUp);
         Route("GET", "/calls/{uuid}/sip", operations["mohqueue.call_sip"]);
+        Route("POST", "/calls/{uuid}/recording/start", operations["mohqueue.start_recording"]);
+        Route("POST", "/calls/{uuid}/recording/pause", operations["mohqueue.pause_recording"]);
+        Route("POST", "/calls/{uuid}/recording/resume", operations["mohqueue.resume_recording"]);
+        Route("POST", "/calls/{uuid}/recording/stop", operations["mohqueue.stop_recording"]);
         Route("DELETE", "/callers/{number}", operations["mohqueue.erase"]);
         Route("GET", "/operators", operations["mohqueue.operators"]);
         Route("GET", "/phones", operations["mohqueue.phones"]);

@@ -19,6 +19,7 @@ internal static class RpcContract
     public static IEnumerable<Operation> Shared => new OperationTable(
     [
         .. new CallOperations(null, null, null).All,
+        .. new RecordingControlOperations(null).All,
         .. new QueueOperations(null, null, null, null, null).All,
         .. new DefinitionOperations(null, null, null, null).All,
         .. new OperatorOperations(null, null, null, null, null).All,

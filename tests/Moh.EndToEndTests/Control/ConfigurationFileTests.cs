@@ -1,4 +1,5 @@
 using Moh.Testing;
+using Moh.Testing.Audio;
 
 namespace Moh.EndToEndTests.Control;
 
@@ -12,6 +13,40 @@ public sealed class ConfigurationFileTests
         operators:
           ann: { uri: "sip:ann@${PBX}", queues: [sales] } # ${UNUSED}
         """;
+
+    // The server is never started, since it would register with the trunk.
+    [Fact]
+    public void A_file_with_every_section_and_a_recording_queue_applies_and_its_mistakes_are_named()
+    {
+        const string Sample = """
+            queues:
+              sales: { numbers: ["+15550101"], mohfile: jazz, say_position: on, record: on, on_closed: menu night }
+            menus:
+              welcome: { numbers: ["+15550100"], prompt: choose, on_key_1: queue sales, on_key_2: voicemail sales }
+            mailboxes:
+              sales: {}
+            operators:
+              ann: { queues: [sales], sip_password: "${ANN_PASSWORD}" }    # no uri: rung where she has registered
+            trunks:
+              carrier: { server: "sip:sip.example.com", user: "5550100", password: "${TRUNK_PASSWORD}", register: on }
+            """;
+        using var moh = new MohProcess { Variables = [("ANN_PASSWORD", "a-password-for-ann"), ("TRUNK_PASSWORD", "a-password-for-tests")] };
+        var path = Path.Combine(moh.Folder, "sample.yaml");
+        File.WriteAllBytes(Path.Combine(moh.MediaFolder, "jazz.0"), Tones.Noise());
+        File.WriteAllBytes(Path.Combine(moh.MediaFolder, "choose.0"), Tones.Noise());
+
+        File.WriteAllText(path, Sample);
+        Assert.Contains("Applied: 5 added", moh.Cli("apply", "sample.yaml").Succeeded());
+
+        File.WriteAllText(path, "queues:\n  sales: { record_opt_out_key: 9, on_key_9: hangup }");
+        var refused = moh.Cli("apply", "sample.yaml");
+        Assert.Equal(2, refused.ExitCode);
+        Assert.Contains("its record_opt_out_key is 9, which on_key_9 uses too", refused.Error);
+
+        File.WriteAllText(path, "queues:\n  sales: { transfer: refer }");
+        var warned = moh.Cli("apply", "sample.yaml");
+        Assert.Contains("its transfer is refer, but a queue that records always bridges", warned.Succeeded() + warned.Error);
+    }
 
     [Fact]
     public void A_file_sets_up_a_stopped_server_and_changes_a_running_one_with_callers_waiting()

@@ -13,5 +13,6 @@ internal static class CrashCases
         .. WaitingCases.All, .. SignallingCases.All, .. RingingCases.All, .. TalkCases.All,
         .. ReferCases.All, .. AttendedTransferCases.All, .. CallbackCases.All, .. ListenerCases.All, .. NoteCases.All,
         .. VoicemailCases.All, .. MenuCases.All, .. OperatorCallCases.All, .. RegisteredPhoneCases.All,
+        .. RecordingCases.All,
     ];
 }

@@ -129,6 +129,10 @@ public sealed class RouteSweepTests : IDisposable
         second.Call.Accept("BYE");
         Succeed("DELETE /calls/{uuid}", uuids[0]);
         first.Call.Accept("BYE");
+        string[] verbs = ["start", "pause", "resume", "stop"];
+        Assert.Equal(
+            ["pending", "paused", "pending", "stopped"],
+            verbs.Select(verb => (string?)Succeed($"POST /calls/{{uuid}}/recording/{verb}", uuids[2]).Json["recording"]));
         Succeed("POST /queues/{queue}/priority", "sales", JsonSerializer.Serialize(new { call_id = uuids[2], priority = 1 }));
         Succeed("POST /queues/{queue}/retrieve", "sales", JsonSerializer.Serialize(new { call_id = uuids[3], uri = "sip:ann@127.0.0.1" }));
         fourth.Call.Accept("REFER", 202);

@@ -5,6 +5,8 @@ internal static class Documented
 {
     public const string Waiting = "Waiting";
     public const string Talking = "Talking to an operator";
+    public const string Recorded = "Being recorded";
+    public const string Private = "The recording is paused, or the caller has opted out";
     public const string Referred = "Being transferred by REFER";
     public const string Ringing = "An operator's phone rings, or a callback does";
     public const string Accepting = "An operator's phone has answered, and has yet to press 1";
