@@ -18,6 +18,12 @@ public sealed class LowPriorityWorker
         _thread.Start();
     }
 
+    public static void LowerThisThread(int niceness)
+    {
+        if (OperatingSystem.IsLinux())
+            _ = Nice(niceness);
+    }
+
     /// <summary>Never waits for the thread, whatever that is doing.</summary>
     public void Post(int rank, Action job)
     {
@@ -38,9 +44,7 @@ public sealed class LowPriorityWorker
 
     private void Run(int niceness, CancellationToken stop)
     {
-        if (OperatingSystem.IsLinux())
-            _ = Nice(niceness);
-
+        LowerThisThread(niceness);
         var jobs = new PriorityQueue<Action, (int Rank, long Arrival)>();
         for (var arrivals = 0L; !stop.IsCancellationRequested;)
         {

@@ -12,6 +12,9 @@ internal sealed class OpusCoder(int sampleRate = 48000, int bitrate = 48_000) : 
     // The result must not depend on which libraries the host has.
     static OpusCoder() => OpusCodecFactory.AttemptToUseNativeLibrary = false;
 
+    /// <summary>A mono encoder with the library's default settings.</summary>
+    public static IOpusEncoder NewEncoder(int sampleRate, OpusApplication application) => OpusCodecFactory.CreateEncoder(sampleRate, 1, application);
+
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload) =>
         (_encoder ??= NewEncoder()).Encode(samples, samples.Length, payload, bitrate / 8 * Codec.OpusFrameTicks / Codec.Opus.ClockRate);
 
@@ -33,7 +36,7 @@ internal sealed class OpusCoder(int sampleRate = 48000, int bitrate = 48_000) : 
     // of the windows cross-fades the splice.
     private IOpusEncoder NewEncoder()
     {
-        var made = OpusCodecFactory.CreateEncoder(sampleRate, 1, OpusApplication.OPUS_APPLICATION_RESTRICTED_LOWDELAY);
+        var made = NewEncoder(sampleRate, OpusApplication.OPUS_APPLICATION_RESTRICTED_LOWDELAY);
         made.Bitrate = bitrate;
         made.UseVBR = false;
         made.PredictionDisabled = true;

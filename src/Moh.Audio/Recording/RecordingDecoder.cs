@@ -4,18 +4,21 @@ using Moh.Audio.Pcm;
 namespace Moh.Audio.Recording;
 
 /// <summary>
-/// Decodes the payloads that one party sends in one codec, to mono samples at a chosen rate. It takes many payloads at a time, since a codec
-/// that Moh has no decoder for costs a run of ffmpeg each time.
+/// Decodes the payloads that one party sends in one codec, to mono samples at a chosen rate. A codec that Moh has no decoder for costs a run of
+/// ffmpeg each time, so it is given many payloads at once.
 /// </summary>
 public sealed class RecordingDecoder : IDisposable
 {
+    /// <summary>The most samples that one payload gives.</summary>
+    public const int MaxSamples = IDecoder.MaxSamples;
+
     /// <summary>Each run of ffmpeg first gets so many payloads again, which brings its decoder to the state that the last run ended in.</summary>
     private const int LeadInPayloads = 10;
 
     private readonly Codec _codec;
     private readonly IDecoder? _decoder;
     private readonly StreamResampler? _resampler;
-    private readonly short[] _samples = new short[IDecoder.MaxSamples];
+    private readonly LiveResampler? _liveResampler;
     private byte[][] _leadIn = [];
 
     /// <param name="codec">One that passes <see cref="WhyNot"/>.</param>
@@ -24,9 +27,16 @@ public sealed class RecordingDecoder : IDisposable
     {
         _codec = codec;
         _decoder = codec == Codec.Opus ? new OpusCoder(rate) : Coders.Decoder(codec);
-        if (codec != Codec.Opus && codec.SampleRate != rate)
+        if (codec == Codec.Opus || codec.SampleRate == rate)
+            return;
+        if (_decoder is not null && codec.SampleRate is 8000 or 16000)
+            _liveResampler = new LiveResampler(widen: codec.SampleRate < rate, MaxSamples / 2);
+        else
             _resampler = new StreamResampler(codec.SampleRate, rate);
     }
+
+    /// <summary>If so, only the overload for many payloads may be used.</summary>
+    public bool UsesFfmpeg => _decoder is null;
 
     /// <summary>Why a codec cannot be recorded on this host, or null. It may look at the disk.</summary>
     public static string? WhyNot(Codec codec)
@@ -38,13 +48,23 @@ public sealed class RecordingDecoder : IDisposable
         return Ffmpeg.Find() is null ? $"decoding {codec} needs ffmpeg, which is not on the PATH" : null;
     }
 
-    /// <summary>The samples of each payload, in order. A damaged payload gives none.</summary>
-    /// <exception cref="AudioException">ffmpeg failed.</exception>
-    public List<short[]> Decode(IReadOnlyList<byte[]> payloads)
+    /// <summary>Fills <paramref name="samples"/>, which has room for <see cref="MaxSamples"/>, and returns their number.</summary>
+    public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
     {
-        var decoded = _decoder is null ? DecodeByFfmpeg(payloads) : payloads.Select(payload => _samples[.._decoder.Decode(payload, _samples)]);
-        return [.. decoded.Select(samples => _resampler?.Convert(samples) ?? samples)];
+        if (_liveResampler is not null)
+            return _liveResampler.Convert(samples, _decoder!.Decode(payload, samples[..(MaxSamples / 2)]));
+        var count = _decoder!.Decode(payload, samples[..MaxSamples]);
+        if (_resampler is null)
+            return count;
+        var converted = _resampler.Convert(samples[..count]);
+        converted.CopyTo(samples);
+        return converted.Length;
     }
+
+    /// <summary>The samples of each payload, in order, by one run of ffmpeg. A damaged payload gives none.</summary>
+    /// <exception cref="AudioException">ffmpeg failed.</exception>
+    public List<short[]> Decode(IReadOnlyList<byte[]> payloads) =>
+        [.. DecodeByFfmpeg(payloads).Select(samples => _resampler?.Convert(samples) ?? samples)];
 
     public void Dispose() => (_decoder as IDisposable)?.Dispose();
 

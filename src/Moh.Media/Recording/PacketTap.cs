@@ -9,6 +9,9 @@ namespace Moh.Media.Recording;
 /// <summary>One packet of audio that a stream received. <paramref name="ArrivedMs"/> is on the clock of the stream's pacing thread.</summary>
 public sealed record TappedPacket(Codec Codec, uint Ssrc, uint Timestamp, long ArrivedMs, byte[] Payload);
 
+/// <summary>As <see cref="TappedPacket"/>, for a reader that has its own buffer for the payload.</summary>
+internal readonly record struct TappedHeader(Codec Codec, uint Ssrc, uint Timestamp, ushort Sequence, long ArrivedMs, int Length);
+
 /// <summary>
 /// A sink that hands a stream's audio, already decrypted, to one other thread. The pacing thread only copies each packet into a ring buffer,
 /// with no lock and no allocation. A packet that finds the buffer full is dropped.
@@ -26,26 +29,33 @@ public sealed class PacketTap : IRtpSink
     // Both count bytes since the start, and only one thread writes each.
     private long _written;
     private long _read;
+    private volatile bool _isClosed;
+    private volatile bool _hasOverflowed;
 
     /// <param name="expected">The codec that the buffer is sized for. Packets of any other are taken too.</param>
     public PacketTap(Codec expected) => _ring = new byte[expected.Name == Codec.L16Mono.Name ? L16Bytes : UsualBytes];
+
+    /// <summary>Gives the time of an arrival in milliseconds, in place of the pacing thread's clock.</summary>
+    internal Func<long>? Clock { get; init; }
+
+    internal bool IsClosed => _isClosed;
+
+    /// <summary>Whether a packet has ever found the buffer full.</summary>
+    internal bool HasOverflowed => _hasOverflowed;
+
+    /// <summary>Marks the end of the packets so far, for <see cref="TryRead"/>.</summary>
+    internal long Written => Volatile.Read(ref _written);
+
+    internal bool IsEmpty => _read == Written;
 
     /// <summary>The packets since the last call, in the order of their arrival. Only one thread at a time may call it.</summary>
     public List<TappedPacket> Drain()
     {
         List<TappedPacket> packets = [];
-        var end = Volatile.Read(ref _written);
-        var position = _read;
-        while (position < end)
-        {
-            Entry entry = default;
-            position = CopyOut(position, MemoryMarshal.AsBytes(new Span<Entry>(ref entry)));
-            var payload = new byte[entry.Length];
-            position = CopyOut(position, payload);
-            packets.Add(new(Codecs[entry.Codec], entry.Ssrc, entry.Timestamp, entry.ArrivedMs, payload));
-        }
-
-        Volatile.Write(ref _read, position);
+        Span<byte> buffer = stackalloc byte[Codec.MaxPayload];
+        var end = Written;
+        while (TryRead(end, buffer, out var header))
+            packets.Add(new(header.Codec, header.Ssrc, header.Timestamp, header.ArrivedMs, buffer[..header.Length].ToArray()));
         return packets;
     }
 
@@ -54,12 +64,33 @@ public sealed class PacketTap : IRtpSink
     {
         var index = Array.IndexOf(Codecs, codec);
         var free = _ring.Length - (_written - Volatile.Read(ref _read));
-        if (index < 0 || payload.Length > Codec.MaxPayload || Unsafe.SizeOf<Entry>() + payload.Length > free)
+        if (index < 0 || payload.Length > Codec.MaxPayload || _isClosed)
             return;
+        if (Unsafe.SizeOf<Entry>() + payload.Length > free)
+        {
+            _hasOverflowed = true;
+            return;
+        }
 
-        var entry = new Entry(now, header.Ssrc, header.Timestamp, index, payload.Length);
+        var entry = new Entry(Clock?.Invoke() ?? now, header.Ssrc, header.Timestamp, header.Sequence, (short)index, payload.Length);
         var position = CopyIn(_written, MemoryMarshal.AsBytes(new ReadOnlySpan<Entry>(in entry)));
         Volatile.Write(ref _written, CopyIn(position, payload));
+    }
+
+    /// <summary>Takes no packet from now on. Removing the tap from its stream takes effect only when the pacing thread gets to it.</summary>
+    internal void Close() => _isClosed = true;
+
+    /// <summary>Reads the oldest packet, unless all before <paramref name="end"/> have been read. Only one thread at a time may call it.</summary>
+    internal bool TryRead(long end, Span<byte> payload, out TappedHeader header)
+    {
+        header = default;
+        if (_read >= end)
+            return false;
+        Entry entry = default;
+        var position = CopyOut(_read, MemoryMarshal.AsBytes(new Span<Entry>(ref entry)));
+        Volatile.Write(ref _read, CopyOut(position, payload[..entry.Length]));
+        header = new(Codecs[entry.Codec], entry.Ssrc, entry.Timestamp, entry.Sequence, entry.ArrivedMs, entry.Length);
+        return true;
     }
 
     // A packet is published whole or not at all, so there is no state to clear.
@@ -89,5 +120,5 @@ public sealed class PacketTap : IRtpSink
         return position + bytes.Length;
     }
 
-    private readonly record struct Entry(long ArrivedMs, uint Ssrc, uint Timestamp, int Codec, int Length);
+    private readonly record struct Entry(long ArrivedMs, uint Ssrc, uint Timestamp, ushort Sequence, short Codec, int Length);
 }
