@@ -42,6 +42,10 @@ groups:
         expr: increase(moh_call_warnings_total{kind="voicemail_failed"}[15m]) > 0 or increase(moh_voicemail_mail_failures_total[15m]) >= 3
         annotations:
           summary: A voicemail message could not be stored or mailed. The log says why.
+      - alert: MohRecordingFailing
+        expr: moh_recordings_stalled > 0 or increase(moh_recording_failures_total[15m]) > 0
+        annotations:
+          summary: A call could not be recorded in full. The log and "moh doctor" say why.
       - alert: MohTrunkDown
         expr: moh_trunk_up == 0
         for: 1m

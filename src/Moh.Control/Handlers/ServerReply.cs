@@ -4,6 +4,7 @@ namespace Moh.Control.Handlers;
 /// <param name="Database">Where it is, without the password.</param>
 /// <param name="DatabaseFailure">Why the last write failed, or null.</param>
 /// <param name="MaxCalls">How many calls it holds, which its ports or its file limit may keep below the setting.</param>
+/// <param name="RecordingFailure">Why a recording cannot be written now, or null.</param>
 public sealed record ServerReply(
     string Version,
     int ProcessId,
@@ -14,4 +15,5 @@ public sealed record ServerReply(
     long FileLimit,
     int MaxCalls,
     bool IoUring,
-    string MediaPath);
+    string MediaPath,
+    string? RecordingFailure);

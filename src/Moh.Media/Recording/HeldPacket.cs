@@ -10,6 +10,8 @@ internal sealed class HeldPacket
 
     public Codec Codec { get; private set; } = Codec.Pcmu;
 
+    public TimestampRun? Run { get; set; }
+
     public ReadOnlySpan<byte> Payload => _buffer.AsSpan(0, _length);
 
     /// <summary>When the audio begins on the sender's clock.</summary>

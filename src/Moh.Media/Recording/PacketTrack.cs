@@ -62,17 +62,15 @@ internal sealed class PacketTrack(PacketTap tap, int rate) : IDisposable
     public void Read(double untilMs, ITrackSink sink)
     {
         foreach (var run in _runs)
-        {
             run.TakeDue(untilMs, _due);
-            foreach (var packet in _due)
-            {
-                if (packet.WantedMs >= KeptFromMs)
-                    Decode(run, packet, sink);
-                _unused.Push(packet);
-            }
-
-            _due.Clear();
+        foreach (var packet in _due)
+        {
+            if (packet.WantedMs >= KeptFromMs)
+                Decode(packet, sink);
+            _unused.Push(packet);
         }
+
+        _due.Clear();
 
         // The newest run may get more packets.
         for (var i = _runs.Count - 2; i >= 0; i--)
@@ -106,7 +104,7 @@ internal sealed class PacketTrack(PacketTap tap, int rate) : IDisposable
             _unused.Push(packet);
     }
 
-    private void Decode(TimestampRun run, HeldPacket packet, ITrackSink sink)
+    private void Decode(HeldPacket packet, ITrackSink sink)
     {
         var decoder = _decoders[packet.Codec]!;
         var samples = _samples ??= new short[RecordingDecoder.MaxSamples + 1];
@@ -128,7 +126,7 @@ internal sealed class PacketTrack(PacketTap tap, int rate) : IDisposable
 
         // The last sample is repeated if the place is one sample longer.
         samples[decoded] = samples[decoded - 1];
-        var (position, count) = run.Place(packet, decoded);
+        var (position, count) = packet.Run!.Place(packet, decoded);
         sink.Take(position, samples.AsSpan(0, count));
     }
 

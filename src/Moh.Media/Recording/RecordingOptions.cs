@@ -14,6 +14,9 @@ public sealed record RecordingOptions(string Folder)
     /// <summary>This node's name, or null outside a cluster.</summary>
     public string? Node { get; init; }
 
+    /// <summary>Why nothing may be recorded with these options, or null.</summary>
+    public string? Error { get; init; }
+
     public int MaxMinutes { get; init; } = 8 * 60;
 
     /// <summary>The most recordings at once.</summary>

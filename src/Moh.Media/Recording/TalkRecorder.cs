@@ -78,11 +78,10 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
         var reports = new RecordingReports(uuid, _log, Deliver);
         var writer = new TalkWriter(saved, Now(), _folder, reports);
         recording = new(writer, saved, NowMs);
-        if (Schedule.Count >= Options.MaxCalls)
+        if (WhyNot() is { } error)
         {
             recording.Disconnect();
-            var text = $"The call was not recorded: {Options.MaxCalls} calls are being recorded, which is Recording:MaxCalls.";
-            reports.Ended(new TalkRecordingEvent.Failed(text));
+            reports.Ended(new TalkRecordingEvent.Failed($"The call was not recorded: {error}."));
             return recording;
         }
 
@@ -113,6 +112,9 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
         if (Schedule.Count > 0)
             _log.Unwritten(Schedule.Count);
     }
+
+    private string? WhyNot() =>
+        Schedule.Count >= Options.MaxCalls ? $"{Options.MaxCalls} calls are being recorded, which is Recording:MaxCalls" : Options.Error;
 
     private long NowMs() => _time.GetTimestamp() / (_time.TimestampFrequency / 1000);
 

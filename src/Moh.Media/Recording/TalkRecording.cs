@@ -75,8 +75,7 @@ internal sealed class TalkRecording(TalkWriter writer, SavedTalkRecording saved,
 
         foreach (var party in wanted.Except(_taps.Keys).ToList())
         {
-            var isL16 = party.Stream.Quality.Codec?.StartsWith(Codec.L16Mono.Name, StringComparison.Ordinal) == true;
-            var tap = new PacketTap(isL16 ? Codec.L16Mono : Codec.Pcmu) { Clock = nowMs };
+            var tap = new PacketTap(party.Stream.Codec ?? Codec.Pcmu) { Clock = nowMs };
             _taps[party] = tap;
             writer.Add(new(tap, party.IsLeft, _keptFromMs));
             party.Stream.AddTap(tap);

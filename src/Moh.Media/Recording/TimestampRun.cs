@@ -63,6 +63,7 @@ internal sealed class TimestampRun(TappedHeader first, int rate)
             index--;
         if (packet.SentMs <= (index > 0 ? _waiting[index - 1].SentMs : _takenMs))
             return false;
+        packet.Run = this;
         _waiting.Insert(index, packet);
         return true;
     }

@@ -1,4 +1,5 @@
 using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Core.CallRecords;
 using Moh.Media.Recording;
 using Moh.Media.Srtp;
@@ -13,6 +14,9 @@ public interface IMediaStream : IDisposable
 {
     /// <summary>The local RTP port, which is even. RTCP is on the next.</summary>
     int Port { get; }
+
+    /// <summary>The codec of the latest route, or null before the first.</summary>
+    Codec? Codec { get; }
 
     /// <summary>A count that grows for as long as the peer sends RTP or RTCP. Not every packet is counted.</summary>
     long Heard { get; }

@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Core.CallRecords;
 using Moh.Media.Pacing;
 using Moh.Media.Recording;
@@ -49,6 +50,8 @@ internal sealed class MediaStream : IMediaStream, IStreamTransport
     public int Port => _ports.Number;
 
     public Pacer Pacer => _pacer;
+
+    public Codec? Codec { get; private set; }
 
     public long Heard => _session.Heard;
 
@@ -121,6 +124,7 @@ internal sealed class MediaStream : IMediaStream, IStreamTransport
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)route.PayloadType, 127u);
         if (route.Rtp is { } peer && AsymmetricPeers.Any(network => network.Contains(peer.Address)))
             route = route with { IsAsymmetric = true };
+        Codec = route.Codec;
         Post(now => _session.Route(route, now));
     }
 

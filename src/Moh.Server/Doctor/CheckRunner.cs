@@ -28,6 +28,7 @@ internal static class CheckRunner
             OnSettings("address", _ => new AddressCheck(context.Settings, Network.OfThisHost()).Run()),
             OnSettings("certificates", _ => CertificateCheck.Run(context.Settings)),
             OnSettings("media", MediaCheck.Run),
+            OnSettings("recordings", RecordingCheck.Run),
             OnSettings("reports", ReportCheck.Run),
         ];
     }

@@ -6,6 +6,7 @@ using Moh.Control.BinRpc;
 using Moh.Core;
 using Moh.Integrations.Hooks;
 using Moh.Media;
+using Moh.Media.Recording;
 using Moh.Provisioning.History;
 using Moh.Provisioning.Queues;
 using Moh.Provisioning.Scheduling;
@@ -97,9 +98,11 @@ internal static class ServerHost
         using var loop = new SignallingLoop(time, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), PartOptions.ForSip(settings, logs), logs);
         await using var recorder = new VoicemailRecorder(database.Voicemails.Writer, loop, time, logs.CreateLogger(VoicemailUpkeep.LogCategory));
+        using var talkRecorder = new TalkRecorder(settings.Recording, loop, logs);
         var callOptions = PartOptions.ForCalls(settings, capacity, media, zrtp, logs, stop) with
         {
             Voicemail = recorder,
+            Recorder = talkRecorder,
             CountVoicemails = database.Voicemails.TryCountAsync,
             PastOperators = database.PastOperators.FindAsync,
         };
@@ -111,6 +114,7 @@ internal static class ServerHost
         var monitoring = new MonitoringRoutes(loop, stack, callControl, media, database.Journal)
         {
             Node = node,
+            Recorder = talkRecorder,
             MailFailures = () => voicemail.MailFailures,
         };
         await using var hooks = new HookSet(settings.Hooks, callControl.Events, time, logs.CreateLogger(Hook.LogCategory));
@@ -131,7 +135,7 @@ internal static class ServerHost
         var loading = loader.RunAsync(stop);
         await (node?.StartAsync(loader.RefreshAsync) ?? Task.CompletedTask);
 
-        await using var controls = new Controls(resources, loop, callControl, media, loader, zrtp, node);
+        await using var controls = new Controls(resources with { Recorder = talkRecorder }, loop, callControl, media, loader, zrtp, node);
         await controls.StartAsync(monitoring, stop);
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(callControl.Queues));
         if (settings.Control.ServesAnonymous && !resources.Accounts.IsEmpty)

@@ -6,6 +6,7 @@ using Moh.Control.Handlers;
 using Moh.Control.ScheduledReports;
 using Moh.Core;
 using Moh.Media;
+using Moh.Media.Recording;
 using Moh.Provisioning.Credentials;
 using Moh.Provisioning.Operators;
 using Moh.Provisioning.Queues;
@@ -25,6 +26,9 @@ internal sealed record ServerResources(LoadedSettings Loaded, Capacity Capacity,
 
     public AccountDirectory Accounts { get; } = new();
 
+    /// <summary>Null until the signalling loop exists.</summary>
+    public TalkRecorder? Recorder { get; init; }
+
     public ServerReply Describe(MediaEngine media) => new(
         Release.Version,
         Environment.ProcessId,
@@ -35,7 +39,8 @@ internal sealed record ServerResources(LoadedSettings Loaded, Capacity Capacity,
         FileLimit.Read(),
         Capacity.Calls,
         media.SendPath == SendPath.IoUring,
-        media.Description);
+        media.Description,
+        Recorder?.Status.Error);
 
     public ReportScheduler NewReportScheduler(Calendar calendar, SignallingLoop loop, CallControl callControl) => new(
         Database.History,

@@ -5,6 +5,7 @@ using Moh.Core;
 using Moh.Integrations.Hooks;
 using Moh.Integrations.Lookups;
 using Moh.Integrations.Mail;
+using Moh.Media.Recording;
 using Moh.Provisioning.Speech;
 using Moh.Queues.Numbers;
 using Moh.Queues.Operators;
@@ -19,6 +20,7 @@ namespace Moh.Server.Settings;
 internal sealed class MohSettings(SettingsReader read, string folder)
 {
     private readonly string? _keyFile = read.Optional("Secrets:KeyFile", Scalars.Text);
+    private readonly RecordingSettings _recording = new(read, folder);
 
     /// <summary>Where relative paths start.</summary>
     public string Folder { get; } = folder;
@@ -30,9 +32,10 @@ internal sealed class MohSettings(SettingsReader read, string folder)
         folder);
 
     /// <summary>The file with the key for trunk passwords. By default it lies beside an SQLite database, or else in <see cref="Folder"/>.</summary>
-    public string KeyFile => _keyFile is null
-        ? Path.Combine(Database.Problems().Any() ? Folder : Path.GetDirectoryName(Database.FilePath) ?? Folder, "moh.key")
-        : Path.GetFullPath(_keyFile, Folder);
+    public string KeyFile => _keyFile is null ? Path.Combine(DataFolder, "moh.key") : Path.GetFullPath(_keyFile, Folder);
+
+    /// <summary>By default the recordings lie where <see cref="KeyFile"/> does.</summary>
+    public RecordingOptions Recording => _recording.For(DataFolder, MohDir, Cluster.Node);
 
     public ClusterSettings Cluster { get; } = new(read);
 
@@ -107,4 +110,6 @@ internal sealed class MohSettings(SettingsReader read, string folder)
     public IReadOnlyList<ScheduledReport> Reports { get; } = ReportSettings.ReadAll(read, folder);
 
     public LogSettings Log { get; } = new(read);
+
+    private string DataFolder => Database.Problems().Any() ? Folder : Path.GetDirectoryName(Database.FilePath) ?? Folder;
 }

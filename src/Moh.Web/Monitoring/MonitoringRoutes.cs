@@ -7,6 +7,7 @@ using Moh.CallCentre;
 using Moh.Cluster;
 using Moh.Core;
 using Moh.Media;
+using Moh.Media.Recording;
 using Moh.Sip;
 using Moh.Storage.Journal;
 using Moh.Web.Access;
@@ -39,6 +40,8 @@ public sealed class MonitoringRoutes
     /// <summary>Counts the failed attempts to mail a voicemail message.</summary>
     public required Func<long> MailFailures { get; init; }
 
+    public required TalkRecorder Recorder { get; init; }
+
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapMethods("/metrics", GetAndHead, MetricsAsync).Requiring(Permission.OwnQueues(Role.Viewer), "metrics");
@@ -67,7 +70,8 @@ public sealed class MonitoringRoutes
         }
 
         var health = _health.CheckAsync();
-        var page = MetricsPage.Write((await calls).Answer, (await health).Pacing, _media.Counters, _journal, MailFailures());
+        var page = MetricsPage.Write((await calls).Answer, (await health).Pacing, _media.Counters, _journal, MailFailures())
+            + RecorderMetrics.Write(Recorder.Status);
         await ReplyAsync(context, true, Exposition.ContentType, Node is null ? page : page + ClusterMetrics.Write(Node.IsIsolated, Node.Nodes));
     }
 

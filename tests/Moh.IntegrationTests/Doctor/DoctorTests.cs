@@ -49,6 +49,8 @@ public sealed class DoctorTests : IDisposable
     [InlineData("failed binrpc", "its folder does not exist", "Control:Fifo=nowhere/fifo")]
     [InlineData("warning binrpc", "there is no group \"nobody-here\"", "Control:SocketGroup=nobody-here")]
     [InlineData("warning capacity", "hold only 85 calls", "MaxCalls=100")]
+    [InlineData("warning recordings", "Recording:MinFreeMegabytes is 100000000", "Recording:MinFreeMegabytes=100000000")]
+    [InlineData("warning recordings", "is inside MohDir", "Recording:Folder=media/calls")]
     [InlineData("failed address", "IPv6, and no listener is", "Rtp:AdvertisedAddress=::1")]
     [InlineData("failed certificates", "gone.pem does not exist", "Tls:Certificate=gone.pem")]
     public void A_fault_is_named_and_the_other_checks_go_on(string finding, string words, string setting)

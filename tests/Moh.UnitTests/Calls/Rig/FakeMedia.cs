@@ -1,5 +1,6 @@
 using System.Net;
 using Moh.Audio.Clips;
+using Moh.Audio.Codecs;
 using Moh.Core.CallRecords;
 using Moh.Media.Recording;
 using Moh.Media.Srtp;
@@ -78,6 +79,8 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
     public bool SendsNoRtp { get; set; }
 
     public long RtpHeard => SendsNoRtp ? 0 : Heard;
+
+    public Codec? Codec => Routes is [.., var route] ? route.Codec : null;
 
     public MediaQuality Quality { get; set; } = new();
 

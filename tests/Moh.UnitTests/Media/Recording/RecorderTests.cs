@@ -4,7 +4,7 @@ using Moh.Audio.Recording;
 using Moh.Media.Recording;
 using Moh.Media.Rtp;
 
-namespace Moh.UnitTests.Media;
+namespace Moh.UnitTests.Media.Recording;
 
 public sealed class RecorderTests : IDisposable
 {
