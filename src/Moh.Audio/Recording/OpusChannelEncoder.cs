@@ -50,6 +50,10 @@ internal sealed class OpusChannelEncoder(int sampleRate)
         made.Bitrate = sampleRate == 8000 ? 16_000 : 24_000;
         made.UseVBR = true;
         made.Complexity = 0;
+
+        // The encoder predicts from the frame before, and in the file that frame is silence.
+        var silence = new short[sampleRate * RecordingFile.FrameMs / 1000];
+        made.Encode(silence, silence.Length, new byte[MaxBytes], MaxBytes);
         return made;
     }
 }

@@ -21,8 +21,6 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
 {
     public const string LogCategory = "Moh.Recording";
 
-    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(5);
-
     private readonly RecordingFolder _folder;
     private readonly SignallingLoop _loop;
     private readonly TimeProvider _time;
@@ -62,6 +60,8 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
     }
 
     internal WriteSchedule Schedule { get; }
+
+    internal TimeSpan LongestStop { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>Whether this process may still write the call's file. Any thread may ask.</summary>
     public bool IsWriting(Guid uuid) => Schedule.Writers().Exists(writer => writer.Reports.Uuid == uuid);

@@ -13,11 +13,12 @@ internal sealed class TransitEstimate
     private double _previous = double.PositiveInfinity;
     private double _current = double.PositiveInfinity;
     private int _count;
-    private long _newestArrivalMs;
+    private long? _newestArrivalMs;
+
+    private double Least => Math.Min(_previous, _current);
 
     /// <summary>The transit to place <paramref name="packet"/> with.</summary>
-    public double For(HeldPacket packet) =>
-        IsOutdatedBy(packet) ? packet.LeastTransitAheadMs : Math.Min(packet.LeastTransitAheadMs, Math.Min(_previous, _current));
+    public double For(HeldPacket packet) => IsOutdatedBy(packet) ? packet.LeastTransitAheadMs : Math.Min(packet.TransitMs, Least);
 
     public void Add(HeldPacket packet)
     {
@@ -41,5 +42,5 @@ internal sealed class TransitEstimate
 
     // If every waiting packet is late, the network has become slower or the sender's clock has stood still.
     private bool IsOutdatedBy(HeldPacket packet) =>
-        packet.ArrivedMs - _newestArrivalMs > LongestSilenceMs || packet.LeastTransitAheadMs - Math.Min(_previous, _current) > TimestampRun.JumpMs;
+        _newestArrivalMs is not { } newest || packet.ArrivedMs - newest > LongestSilenceMs || packet.LeastTransitAheadMs - Least > TimestampRun.JumpMs;
 }

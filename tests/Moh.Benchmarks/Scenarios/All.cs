@@ -17,6 +17,7 @@ internal static class All
         ("churn", [], Churn.Measure),
         ("srtp", [], Costs.OfSrtp),
         ("bridged", [], Bridging.Measure),
+        ("recording", [], RecordedTalks.Measure),
         ("fallback", [], Costs.OfFallback),
         ("setup", [], Signalling.OfSetup),
         ("retrieve", [], Signalling.OfRetrieve),

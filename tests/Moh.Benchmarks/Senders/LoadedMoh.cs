@@ -1,4 +1,5 @@
 using System.Globalization;
+using Moh.Audio.Recording;
 using Moh.Benchmarks.Callers;
 using Moh.Benchmarks.Measuring;
 using Moh.Media;
@@ -10,6 +11,8 @@ namespace Moh.Benchmarks.Senders;
 internal sealed record Setting(int Phones, string SendPath = "auto", bool Secure = false, bool BothCores = false, int RestSeconds = 0)
 {
     public bool HasTls { get; init; }
+
+    public RecordingFormat? RecordingFormat { get; init; }
 }
 
 /// <summary>The real server with its default media settings, one queue, and callers who can be added between measurements.</summary>
@@ -34,6 +37,8 @@ internal sealed class LoadedMoh : IDisposable
         var moh = new MohProcess(
             ("MaxCalls", setting.Phones), ("Rtp:PortMin", standard.PortMin), ("Rtp:PortMax", standard.PortMax), ("Rtp:SendPath", setting.SendPath))
         { LogsToFile = true };
+        if (setting.RecordingFormat is { } format)
+            moh.Configure("Recording:Format", $"{format}");
         MohProcess Start() => (setting.HasTls ? moh.WithTls() : moh).Start();
         Moh = setting.BothCores ? cores.StartOnBoth(Start) : cores.StartSender(Start);
         try

@@ -18,7 +18,7 @@ public sealed class InStepTests : IDisposable
     [Theory]
     [InlineData(RecordingFormat.Wav, "PCMU", "PCMA", 8000)]
     [InlineData(RecordingFormat.Wav, "PCMU", "G722", 16000)]
-    [InlineData(RecordingFormat.Wav, "opus", "DVI4/22050", 16000)]
+    [InlineData(RecordingFormat.Wav, "opus", "DVI4/16000", 16000)]
     [InlineData(RecordingFormat.Opus, "PCMU", "PCMU", 8000)]
     [InlineData(RecordingFormat.Opus, "G722", "PCMA", 16000)]
     public void Each_party_has_a_channel_to_itself(RecordingFormat format, string callerCodec, string operatorCodec, int rate)

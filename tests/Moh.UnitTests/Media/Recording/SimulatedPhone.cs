@@ -14,7 +14,7 @@ internal sealed class SimulatedPhone(int hertz)
     private double nextMs;
     private ushort sequence;
 
-    public FakeStream Stream { get; } = new(new FakeMedia(), IPAddress.Loopback, 0);
+    public FakeStream Stream { get; } = new(new FakeMedia(), IPAddress.Loopback, 0) { Pacer = new() };
 
     public Codec Codec
     {

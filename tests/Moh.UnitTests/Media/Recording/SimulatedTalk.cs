@@ -1,9 +1,9 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using Microsoft.Extensions.Logging.Testing;
 using Microsoft.Extensions.Time.Testing;
 using Moh.Audio.Recording;
 using Moh.Core;
 using Moh.Media.Recording;
+using Moh.UnitTests.Calls.Rig;
 
 namespace Moh.UnitTests.Media.Recording;
 
@@ -18,9 +18,11 @@ internal sealed class SimulatedTalk : IDisposable
     private readonly List<SimulatedPhone> phones = [];
     private readonly SignallingLoop loop;
     private readonly RecordingOptions options;
+    private readonly IRecordingDisk disk;
 
-    public SimulatedTalk(RecordingOptions? options = null)
+    public SimulatedTalk(RecordingOptions? options = null, IRecordingDisk? disk = null)
     {
+        this.disk = disk ?? Disk;
         this.options = options ?? new("/recordings");
         loop = new(time, NullLoggerFactory.Instance);
         Recorder = NewRecorder();
@@ -30,7 +32,7 @@ internal sealed class SimulatedTalk : IDisposable
 
     public MemoryDisk Disk { get; } = new();
 
-    public FakeLogger Log { get; } = new();
+    public MemoryLog Log { get; } = new();
 
     public TalkRecorder Recorder { get; private set; }
 
@@ -105,5 +107,5 @@ internal sealed class SimulatedTalk : IDisposable
 
     public void Dispose() => loop.Dispose();
 
-    private TalkRecorder NewRecorder() => new(options, Disk, loop, Log, hasThreads: false);
+    private TalkRecorder NewRecorder() => new(options, disk, loop, Log.CreateLogger(TalkRecorder.LogCategory), hasThreads: false);
 }

@@ -1,0 +1,139 @@
+using System.Runtime.Versioning;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+using Moh.Audio.Codecs;
+using Moh.Audio.Recording;
+using Moh.Core;
+using Moh.Media.Recording;
+using Moh.Media.Rtp;
+using Moh.Testing;
+using Moh.Testing.Databases;
+using Moh.UnitTests.Media.Recording;
+
+namespace Moh.IntegrationTests.Media;
+
+/// <summary>Recordings on real disks and threads, and as other programs read them.</summary>
+[SupportedOSPlatform("linux")]
+public sealed class RecordingFileTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    public static TheoryData<RecordingFormat> Formats => [RecordingFormat.Wav, RecordingFormat.Opus];
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData(RecordingFormat.Wav, "PCMU")]
+    [InlineData(RecordingFormat.Opus, "PCMU")]
+    [InlineData(RecordingFormat.Opus, "G722")]
+    public void Other_programs_read_and_seek_a_file_that_two_crashes_have_left(RecordingFormat format, string codec)
+    {
+        using var talk = new SimulatedTalk();
+        talk.Caller.Codec = Codec.All.Single(one => one.Label == codec);
+        talk.Operator.Sounds = at => at >= 20_500;
+        talk.Start(format);
+        talk.RunUntil(1200);
+        talk.Restart(20_000);
+        talk.RunUntil(21_300);
+        var path = folder[$"call{RecordingFiles.ExtensionOf(format)}"];
+        File.WriteAllBytes(path, talk.File.ToArray());
+
+        var audio = Play(path);
+        audio.Holds(0, (0, 600), (20_000, 21_000));
+        audio.Holds(1, (20_500, 21_000));
+
+        File.AppendAllBytes(path, new byte[100]);
+        var repaired = RecordingFiles.Repair(path);
+        Assert.Equal((TimeSpan.FromSeconds(21), talk.File.Length), (repaired.Length, new FileInfo(path).Length));
+        Assert.Equal(repaired, RecordingFiles.Repair(path));
+        Assert.Equal(repaired, RecordingFiles.Join([path], path));
+        Play(path, "-ss", "20.25").Holds(1, (250, 750));
+        var reader = format == RecordingFormat.Opus ? "opusinfo" : "soxi";
+        var info = ChildProcess.Run(TestEnvironment.Program(reader), [path], folder.Path);
+        info.Succeeded();
+        Assert.DoesNotContain("warn", $"{info}", StringComparison.OrdinalIgnoreCase);
+    }
+
+    [Fact]
+    public void A_codec_that_only_ffmpeg_decodes_is_recorded_in_step()
+    {
+        TestEnvironment.Program("ffmpeg");
+        string[] tone = ["-r", "8000", "-c", "1", "-n", "tone.gsm", "synth", "1", "sine", "500", "vol", "0.25"];
+        ChildProcess.Run(TestEnvironment.Program("sox"), tone, folder.Path).Succeeded();
+        using var talk = new SimulatedTalk();
+        talk.Caller.Delay = _ => null;
+        talk.Start();
+        foreach (var (number, frame) in File.ReadAllBytes(folder["tone.gsm"]).Chunk(33).Index())
+        {
+            talk.RunUntil(520 + (20 * number));
+            talk.Caller.Stream.Taps[0].Take(Codec.Gsm, new RtpHeader(false, 3, (ushort)number, (uint)number * 160, 1), frame, 0);
+        }
+
+        talk.CloseAt(2000).Holds(0, (500, 1500));
+        Assert.Empty(talk.Warnings);
+    }
+
+    [Theory]
+    [MemberData(nameof(Formats))]
+    public void A_file_on_a_full_disk_stays_playable_and_goes_on_when_there_is_room(RecordingFormat format)
+    {
+        using var disk = new SmallDisk();
+        using var talk = new SimulatedTalk(new(disk["calls"]) { MinFreeMegabytes = 0 }, new RecordingDisk());
+        var path = talk.Recorder.Options.PathOf(SimulatedTalk.Uuid, format);
+        talk.Start(format);
+        talk.RunUntil(1000);
+        disk.Fill();
+        talk.RunUntil(5000);
+
+        Assert.Contains("No space left on device", Assert.Single(talk.Warnings), StringComparison.Ordinal);
+        Assert.InRange(Play(path).LengthMs, 590, 3000);
+        disk.Free();
+        talk.RunUntil(6000);
+        talk.Recording.Close();
+        talk.Tick();
+
+        Play(path).Holds(0, (0, 6000));
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path));
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute, File.GetUnixFileMode(disk["calls"]));
+    }
+
+    [Fact]
+    public void A_thread_that_hangs_on_the_disk_holds_up_neither_other_recordings_nor_a_stop()
+    {
+        var time = new FakeTimeProvider();
+        var hanging = new TaskCompletionSource();
+        var released = new TaskCompletionSource();
+        var completed = new TaskCompletionSource<Guid>();
+        var disk = new MemoryDisk();
+        disk.BeforeWrite = () =>
+        {
+            if (hanging.TrySetResult())
+                released.Task.Wait();
+        };
+        using var loop = new SignallingLoop(time, NullLoggerFactory.Instance);
+        using var recorder = new TalkRecorder(new("/calls"), disk, loop, NullLogger.Instance, hasThreads: true) { LongestStop = TimeSpan.Zero };
+        recorder.Observer = (uuid, happened) => _ = happened is TalkRecordingEvent.Completed && completed.TrySetResult(uuid);
+
+        recorder.Open(Guid.Empty, null, [], _ => { });
+        Wait.Until(() => hanging.Task.IsCompleted, "the first write");
+        time.Advance(TimeSpan.FromSeconds(6));
+        Wait.Until(() => recorder.Status.Failing == 1, "the report of the hang");
+        recorder.Open(SimulatedTalk.Uuid, null, [], _ => { }).Close();
+        Wait.Until(() => completed.Task.IsCompleted, "the second recording");
+        recorder.Dispose();
+
+        Assert.True(recorder.IsWriting(Guid.Empty));
+        released.SetResult();
+    }
+
+    /// <summary>Decodes a file with ffmpeg, which must have nothing to warn of.</summary>
+    private StereoAudio Play(string path, params string[] options)
+    {
+        // A WAV file of plain PCM cannot name its layout, and ffmpeg would say that it guessed stereo.
+        string[] input = ["-v", "warning", "-guess_layout_max", "0", .. options, "-i", path];
+        var run = ChildProcess.Run(TestEnvironment.Program("ffmpeg"), [.. input, "-ar", "16000", "-f", "s16le", "-y", "played.raw"], folder.Path);
+        run.Succeeded();
+        Assert.Equal("", run.Error.Trim());
+        return new(16000, File.ReadAllBytes(folder["played.raw"]));
+    }
+}
