@@ -13,7 +13,7 @@ public sealed class RecordingDecoder : IDisposable
     public const int MaxSamples = IDecoder.MaxSamples;
 
     /// <summary>Each run of ffmpeg first gets so many payloads again, which brings its decoder to the state that the last run ended in.</summary>
-    private const int LeadInPayloads = 10;
+    private const int LeadInPayloads = 100;
 
     private readonly Codec _codec;
     private readonly IDecoder? _decoder;

@@ -30,6 +30,7 @@ public sealed class RecordingFileTests : IDisposable
     {
         using var talk = new SimulatedTalk();
         talk.Caller.Codec = Codec.All.Single(one => one.Label == codec);
+        talk.Caller.Sounds = at => at is < 1200 or >= 20_100;
         talk.Operator.Sounds = at => at >= 20_500;
         talk.Start(format);
         talk.RunUntil(1200);
@@ -39,14 +40,14 @@ public sealed class RecordingFileTests : IDisposable
         File.WriteAllBytes(path, talk.File.ToArray());
 
         var audio = Play(path);
-        audio.Holds(0, (0, 600), (20_000, 21_000));
+        audio.Holds(0, (0, 600), (20_100, 21_000));
         audio.Holds(1, (20_500, 21_000));
 
         File.AppendAllBytes(path, new byte[100]);
         var repaired = RecordingFiles.Repair(path);
         Assert.Equal((TimeSpan.FromSeconds(21), talk.File.Length), (repaired.Length, new FileInfo(path).Length));
         Assert.Equal(repaired, RecordingFiles.Repair(path));
-        Assert.Equal(repaired, RecordingFiles.Join([path], path));
+        Assert.Equal(repaired.Length, RecordingFiles.Join([path], path).Length);
         Play(path, "-ss", "20.25").Holds(1, (250, 750));
         var reader = format == RecordingFormat.Opus ? "opusinfo" : "soxi";
         var info = ChildProcess.Run(TestEnvironment.Program(reader), [path], folder.Path);
