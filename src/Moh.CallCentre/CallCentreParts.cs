@@ -14,6 +14,7 @@ using Moh.CallCentre.Queues;
 using Moh.CallCentre.Reporting;
 using Moh.CallCentre.Restarts;
 using Moh.CallCentre.Routing;
+using Moh.CallCentre.Supervision;
 using Moh.CallCentre.Transfers;
 using Moh.CallCentre.Voicemail;
 using Moh.CallCentre.Waiting;
@@ -133,10 +134,16 @@ public sealed class CallCentreParts
             new OperatorCallTransfers(Queues, dialled, dialling, replacesFinder, consultations, flows, recordings, ranks, Legs, log),
             new OperatorCallReporter(Queues, Server, journal, Reporter, log.Usual));
 
+        // Supervision.
+        var supervisions = new Supervisions(loop, Transfers, dialling, legRestorer, Events, FlushSavesAsync);
+        var supervisorPhones = new SupervisorPhones(Roster, Targets, options.Allowed, requests, OutgoingLimits, options.Outgoing);
+        var monitor = new MonitorCommands(supervisions, supervisorPhones, dialler, transcoding, Calls, Server);
+
         // Commands on a talk.
         Talks = new TalkFinder(Calls, Finder);
         TalkCommands = new TalkCommandRunner(
             recordings,
+            monitor,
             Talks);
 
         // New calls.
@@ -180,7 +187,8 @@ public sealed class CallCentreParts
             flows, Queues, Menus, Roster, ranks, legRestorer, dialler, rules, menus, Transfers, recordings, Reporter, log);
         var listeners = new ListenerRestorer(loop, flows, Queues, legRestorer, dialling, announcements, log);
         var madeCalls = new OperatorCallRestorer(sip, operatorFlows, legRestorer, dialler, recordings);
-        Loader = new SavedCallLoader(loop, Calls, endpoints, callers, listeners, madeCalls, options.ResumeWithin, journal, log.Usual);
+        Loader = new SavedCallLoader(
+            loop, Calls, endpoints, callers, listeners, madeCalls, supervisions, options.ResumeWithin, journal, log.Usual);
         Shutdown = new Shutdown(loop, Server, Calls, Legs, dialler, NodeState, Operators.WrapUps, options.ResumeWithin);
     }
 
@@ -247,6 +255,10 @@ public sealed class CallCentreParts
     internal InviteRouter Router { get; }
 
     internal Shutdown Shutdown { get; }
+
+    /// <summary>Where no call is ever resumed, no save needs to be waited for.</summary>
+    private Task<bool> FlushSavesAsync() =>
+        Options.ResumeWithin == TimeSpan.Zero && Server.Cluster.Node is null ? Task.FromResult(true) : Journal.FlushAsync(AnswerHold.LongestWait);
 
     private bool CanStore() =>
         Options.ResumeWithin > TimeSpan.Zero && !Server.IsStopping && Journal.IsWriting && Journal.Lag < AnswerHold.LongestWait;

@@ -13,6 +13,7 @@ using Moh.CallCentre.Trunks;
 using Moh.CallCentre.Views;
 using Moh.Calls;
 using Moh.Calls.Legs;
+using Moh.Calls.Supervision;
 using Moh.Calls.Trunks;
 using Moh.Core;
 using Moh.Media.Streams;
@@ -230,6 +231,10 @@ public sealed class CallControl(
         .SelectMany(queue => queue.Calls.Select(caller => caller.Status).Concat(queue.Listeners.Select(_ => CallStatus.Listening))
             .Select(status => (queue.Name, status)))
         .CountBy(key => key).ToDictionary();
+
+    /// <summary>The mode of each supervisor who is on the line at this node.</summary>
+    public IEnumerable<SupervisorMode> SupervisorModes() => _parts.Calls.All
+        .SelectMany(call => CallSupervision.Of(call)?.Supervisors ?? []).Where(one => one.State != SupervisorState.Ringing).Select(one => one.Mode);
 
     public Result<int> Count(string queue) => In<int>(queue, found => found.Line.Waiting + (found.Others?.Waiting ?? 0));
 

@@ -1,4 +1,5 @@
 using Moh.CallCentre.Flows;
+using Moh.CallCentre.Supervision;
 using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
 using Moh.Calls;
@@ -9,6 +10,7 @@ namespace Moh.CallCentre;
 /// <summary>Runs each <see cref="TalkCommand"/> on one of this node's calls, by passing it to the feature that it belongs to.</summary>
 internal sealed class TalkCommandRunner(
     RecordingRunner recordings,
+    MonitorCommands monitor,
     TalkFinder finder)
 {
     /// <summary>The reply shows the call as the command has left it.</summary>
@@ -30,6 +32,9 @@ internal sealed class TalkCommandRunner(
     {
         RecordingCommand recording => recordings.Apply(call, requester, recording),
         ShowTalk => null,
+        StartMonitor start => monitor.Start(call, requester, start),
+        SetMonitor set => monitor.Set(call, requester, set),
+        EndMonitor end => monitor.End(call, requester, end),
         _ => throw new InvalidOperationException($"Nothing carries out {command.GetType().Name}."),
     };
 }

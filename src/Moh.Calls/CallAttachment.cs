@@ -31,6 +31,11 @@ public abstract class CallAttachment
     /// <summary>Whether DTMF tones in the audio of <paramref name="leg"/> must be detected. See <see cref="Step.WantsDigits"/>.</summary>
     public virtual bool WantsDigitsFrom(Leg leg) => false;
 
+    /// <summary>The server is about to stop. Gives up whatever cannot outlive it.</summary>
+    public virtual void Suspend()
+    {
+    }
+
     /// <summary>Another process has taken the call over, and <see cref="Stop"/> follows. Lets go of what that process goes on with.</summary>
     public virtual void Release()
     {

@@ -34,6 +34,9 @@ public enum CallEventKind
 
     /// <summary>The call's <see cref="CallView.Recording"/> has changed.</summary>
     RecordingChanged,
+
+    /// <summary>A supervisor is being rung, has joined or left, or has another mode.</summary>
+    SupervisorsChanged,
 }
 
 /// <summary>

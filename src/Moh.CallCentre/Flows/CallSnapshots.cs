@@ -6,6 +6,7 @@ using Moh.CallCentre.SavedState;
 using Moh.CallCentre.Waiting;
 using Moh.Calls;
 using Moh.Calls.Legs;
+using Moh.Calls.Supervision;
 using Moh.Queues.Records;
 using Moh.Sip.Sessions;
 
@@ -45,6 +46,7 @@ public sealed class CallSnapshots(ICallJournal journal, ServerState server)
         {
             Timeline = call.Timeline.Save(),
             Recording = CallRecording.Of(call)?.Save(),
+            Supervisors = CallSupervision.Of(call)?.Save(),
             IsLastSave = server.IsStopping ? true : null,
         };
         var isReady = caller.Status == CallStatus.Waiting && !caller.Place.IsResting;

@@ -67,10 +67,12 @@ public sealed class OperatorCallFlow(
     }
 
     /// <summary>Puts <paramref name="party"/> in the place of the party whose REFER is being carried out.</summary>
-    public void Replace(Leg leg, CallParty party)
+    public void Replace(Leg leg, CallParty party) => Replace(Talk!.Transferor!, leg, party);
+
+    /// <summary>Puts <paramref name="party"/> in the place of the party on <paramref name="transferor"/>, who may have hung up.</summary>
+    public void Replace(Leg transferor, Leg leg, CallParty party)
     {
         var talk = Talk!;
-        var transferor = talk.Transferor!;
         var replacesNear = transferor == Call.CallerLeg;
         Call.StopStep();
         PartyOn(transferor).Release();

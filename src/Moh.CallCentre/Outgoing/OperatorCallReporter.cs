@@ -5,6 +5,7 @@ using Moh.CallCentre.Recording;
 using Moh.CallCentre.Records;
 using Moh.CallCentre.Reporting;
 using Moh.CallCentre.SavedState;
+using Moh.Calls.Supervision;
 using Moh.Core;
 using Moh.Core.CallRecords;
 using Moh.Queues.Records;
@@ -44,6 +45,7 @@ public sealed partial class OperatorCallReporter(QueueDirectory queues, ServerSt
             OperatorCall = saved,
             Timeline = call.Timeline.Save(),
             Recording = CallRecording.Of(call)?.Save(),
+            Supervisors = CallSupervision.Of(call)?.Save(),
             IsLastSave = server.IsStopping ? true : null,
         };
         journal.SaveState(new SavedCall(

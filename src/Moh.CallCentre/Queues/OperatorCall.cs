@@ -2,6 +2,8 @@ using Moh.CallCentre.Recording;
 using Moh.CallCentre.SavedState;
 using Moh.CallCentre.Views;
 using Moh.Calls;
+using Moh.Calls.Legs;
+using Moh.Calls.Supervision;
 using Moh.Queues.Records;
 
 namespace Moh.CallCentre.Queues;
@@ -44,7 +46,7 @@ public sealed class OperatorCall(Call call, CallOrigin origin, OperatorCallFacts
             facts.DialledAt,
             Wait: TimeSpan.Zero,
             leg?.Route?.Codec.Name,
-            OnHold: call.Legs.Any(one => one.Route?.Sending == false),
+            OnHold: call.Legs.Any(one => one.Route?.Sending == false && one.Role != LegRole.Supervisor),
             Target,
             LastFailure: null,
             Priority: 0,
@@ -56,6 +58,7 @@ public sealed class OperatorCall(Call call, CallOrigin origin, OperatorCallFacts
             Recording = CallRecording.Of(call)?.Status,
             Encryption = leg?.Media.Security.Description,
             OperatorEncryption = call.Step?.OperatorLeg?.Media.Security.Shown,
+            Supervisors = CallSupervision.Of(call)?.View(),
         };
     }
 }

@@ -4,6 +4,7 @@ using Moh.CallCentre.Records;
 using Moh.CallCentre.Views;
 using Moh.Calls;
 using Moh.Calls.Legs;
+using Moh.Calls.Supervision;
 using Moh.Queues.Lines;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
@@ -158,6 +159,7 @@ public sealed class QueueCaller
             Recording = CallRecording.Of(Call)?.Status,
             Encryption = leg?.Media.Security.Description,
             OperatorEncryption = Call.Step?.OperatorLeg?.Media.Security.Shown,
+            Supervisors = CallSupervision.Of(Call)?.View(),
         };
     }
 

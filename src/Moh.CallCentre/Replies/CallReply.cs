@@ -1,4 +1,5 @@
 using Moh.CallCentre.Views;
+using Moh.Calls.Supervision;
 using Moh.Core;
 using Moh.Media.Sessions.Keying;
 using Moh.Queues.Records;
@@ -30,7 +31,8 @@ public sealed record CallReply(
     string? Menu,
     IReadOnlyDictionary<string, string>? Variables,
     string? DialledBy,
-    string? Recording)
+    string? Recording,
+    IReadOnlyList<SupervisorView>? Supervisors)
 {
     public static CallReply Of(CallView view) => new(
         view.CallId,
@@ -56,5 +58,6 @@ public sealed record CallReply(
         view.Menu,
         view.Variables,
         view.DialledBy,
-        view.Recording?.Text());
+        view.Recording?.Text(),
+        view.Supervisors);
 }

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Moh.CallCentre.Flows;
 using Moh.CallCentre.SavedState;
+using Moh.CallCentre.Supervision;
 using Moh.CallCentre.Waiting;
 using Moh.Calls;
 using Moh.Calls.Legs;
@@ -17,6 +18,7 @@ public sealed partial class SavedCallLoader(
     CallRestorer callers,
     ListenerRestorer listeners,
     OperatorCallRestorer operatorCalls,
+    Supervisions supervisions,
     TimeSpan resumeWithin,
     ICallJournal journal,
     ILogger log)
@@ -63,6 +65,9 @@ public sealed partial class SavedCallLoader(
         foreach (var (read, flow) in placed.Where(one => !one.Flow.Call.IsEnded))
             Guarded(read.Row, () => flow.Call.RunCommand(() => callers.Resume(flow, read, mode)));
 
+        foreach (var read in readable.Where(read => read.State.Supervisors is not null && ResumabilityOf(read.Row, mode) == Resumability.Resume))
+            Guarded(read.Row, () => RestoreSupervisors(read, mode));
+
         var live = fresh.Count(row => calls.Find(row.Summary.Id) is not null);
         if (fresh.Count > 0)
             LogRestored(log, live, fresh.Count - live);
@@ -97,6 +102,14 @@ public sealed partial class SavedCallLoader(
         var flow = callers.Create(read, mode);
         flow.Call.RunCommand(() => callers.TakePlace(flow, read, mode, resumability));
         return flow;
+    }
+
+    private void RestoreSupervisors(ReadCall read, RestoreMode mode)
+    {
+        if (calls.Find(read.Row.Summary.Id) is { } call)
+            call.RunCommand(() => supervisions.Restore(call, read.State.Supervisors!, mode));
+        else
+            supervisions.Restore(call: null, read.State.Supervisors!, mode);
     }
 
     private Resumability ResumabilityOf(StoredCall row, RestoreMode mode)

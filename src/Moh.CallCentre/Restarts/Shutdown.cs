@@ -31,7 +31,12 @@ internal sealed class Shutdown(
         wrapUps.RecordAllInFull();
         var liveLegs = legs.All.ToList();
         foreach (var call in calls.All.ToList())
+        {
+            foreach (var attachment in call.Attachments)
+                call.RunNext(attachment.Suspend);
             call.RunNext(call.Flow.Suspend);
+        }
+
         foreach (var call in calls.All.ToList())
             loop.Faults.Run(null, call.Checkpointer.SaveNow);
         nodeState.SaveNow();

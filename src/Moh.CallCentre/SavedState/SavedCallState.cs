@@ -4,6 +4,7 @@ using Moh.CallCentre.Recording;
 using Moh.CallCentre.Views;
 using Moh.Calls.Legs;
 using Moh.Calls.Records;
+using Moh.Calls.Supervision;
 using Moh.Queues.Definitions;
 using Moh.Queues.Lines;
 using Moh.Queues.Records;
@@ -27,6 +28,8 @@ public sealed record SavedCallState(int Format, SavedLeg? Leg = null, QueuedCall
 
     /// <summary>Set for a call that an operator has made.</summary>
     public SavedOperatorCall? OperatorCall { get; init; }
+
+    public IReadOnlyList<SavedSupervisor>? Supervisors { get; init; }
 
     /// <summary>True if the server was stopping cleanly at this save, and otherwise null.</summary>
     public bool? IsLastSave { get; init; }

@@ -12,6 +12,9 @@ namespace Moh.CallCentre.TalkCommands;
 [JsonDerivedType(typeof(ResumeRecording), "resume_recording")]
 [JsonDerivedType(typeof(StopRecording), "stop_recording")]
 [JsonDerivedType(typeof(ShowTalk), "show")]
+[JsonDerivedType(typeof(StartMonitor), "start_monitor")]
+[JsonDerivedType(typeof(SetMonitor), "set_monitor")]
+[JsonDerivedType(typeof(EndMonitor), "end_monitor")]
 public abstract record TalkCommand
 {
     /// <summary>Whether the command is refused unless an operator has been connected, and is still on the call.</summary>

@@ -62,6 +62,13 @@ public sealed class DialRequests(Roster roster, TargetResolver targets, DialledN
         };
     }
 
+    /// <summary>A call in the queue's name to a supervisor of the caller's talk, whose phone shows <paramref name="name"/>.</summary>
+    public DialRequest ToSupervisor(QueueCaller caller, string uri, string name, bool mustConfirm) =>
+        For(caller, uri, new NameAddress(caller.Queue.AddressFor(caller.Party), name)) with
+        {
+            Confirmation = mustConfirm ? ConfirmationFor(caller) : null,
+        };
+
     /// <summary>The queue as a REFER names it. The caller's phone writes the From that the operator sees, and may pass this on.</summary>
     public NameAddress ReferredBy(QueueCaller caller, OperatorReservation callee) =>
         new(caller.Queue.AddressFor(caller.Party), QueueLabel(caller, callee));

@@ -1,4 +1,5 @@
 using Moh.CallCentre.Recording;
+using Moh.Calls.Supervision;
 using Moh.Core;
 using Moh.Media.Sessions.Keying;
 using Moh.Queues.Definitions;
@@ -95,6 +96,9 @@ public sealed record CallView(
 
     /// <summary>Null for a call that is not recorded, and has not been.</summary>
     public RecordingStatus? Recording { get; init; }
+
+    /// <summary>Null for a call without a supervisor.</summary>
+    public IReadOnlyList<SupervisorView>? Supervisors { get; init; }
 
     /// <summary>The node that holds the call. Null outside a cluster.</summary>
     public string? Node { get; init; }

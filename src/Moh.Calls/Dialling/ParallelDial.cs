@@ -14,7 +14,7 @@ public sealed class ParallelDial(Call call, IReadOnlyList<DialTarget> targets, D
     public static readonly SipResponse NotAllowed = new(403);
 
     // A phone that is told this shows no missed call (RFC 3326 section 3.1).
-    private const string CompletedElsewhere = "SIP;cause=200;text=\"Call completed elsewhere\"";
+    internal const string CompletedElsewhere = "SIP;cause=200;text=\"Call completed elsewhere\"";
 
     private readonly Dictionary<ICallee, CalleeDial?> _ringing = targets.ToDictionary(target => target.Callee, _ => (CalleeDial?)null);
 

@@ -15,6 +15,7 @@ public enum LegRole
 {
     Caller,
     Operator,
+    Supervisor,
 }
 
 /// <summary>The role and the words that a record has for a leg's party.</summary>

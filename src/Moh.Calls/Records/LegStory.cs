@@ -59,6 +59,9 @@ public static class LegStory
         var leg = happened.Leg;
         switch (happened)
         {
+            case { Leg.Role: LegRole.Supervisor }:
+                // A supervisor's hold is no hold of the talk, and a fault of that phone is no fault of the call.
+                break;
             case LegStarted when !leg.Session.IsAnswered:
                 timeline.Add(TimelineKind.Answered, $"early media began, in {leg.Route!.Codec.Name}");
                 break;
@@ -83,6 +86,8 @@ public static class LegStory
         var record = Describe(leg);
         timeline.AddLeg(record);
         timeline.KeepMessages(leg.Messages);
+        if (leg.Role == LegRole.Supervisor)
+            return;
         var quality = record.Quality;
         if (PercentLost(quality.PacketsLost, quality.LossPercent) is { } inbound)
             timeline.Warn(WarningKind.HeavyLoss, $"heavy loss: {inbound}% of the audio from {leg.Label} was lost");

@@ -146,7 +146,7 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
 
     private StepOutcome? Play(Sound? music)
     {
-        foreach (var leg in Call.Legs.Where(_ => music is not null))
+        foreach (var leg in Call.Legs.Where(leg => music is not null && leg.Role != LegRole.Supervisor))
             leg.Media.Play(music!);
         return null;
     }

@@ -27,6 +27,7 @@ public enum TimelineKind
     Ended,
     Menu,
     Recording,
+    Supervision,
 }
 
 /// <summary>One line of a call's story. <paramref name="Text"/> is a plain clause, and may hold a stranger's text.</summary>

@@ -142,6 +142,8 @@ internal static class CallCommands
 
         foreach (var call in calls.Where(call => call.Recording is not null))
             screen.Line(RecordCommand.Describe(call));
+        foreach (var call in calls)
+            MonitorCommands.ShowSupervisors(screen, call);
 
         foreach (var call in calls.Where(call => call.Variables is not null))
             screen.Line($"{call.CallId} typed {string.Join(", ", call.Variables!.Select(typed => $"{typed.Key} {typed.Value}"))}");

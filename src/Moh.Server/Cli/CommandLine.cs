@@ -39,6 +39,7 @@ internal static class CommandLine
             DoctorCommand.Create(),
             .. CallCommands.Create(),
             RecordCommand.Create(),
+            .. MonitorCommands.Create(),
             .. QueueCommands.Create(),
             .. DefinitionCommands.Create(),
             .. TrunkCommands.Create(),

@@ -3,6 +3,7 @@ using Moh.CallCentre.Events;
 using Moh.CallCentre.Outgoing;
 using Moh.CallCentre.Trunks;
 using Moh.CallCentre.Views;
+using Moh.Calls.Supervision;
 using Moh.Core.CallRecords;
 using Moh.Queues.Records;
 using Moh.Sip;
@@ -28,6 +29,8 @@ internal sealed record CallReading(
     public required long AutoPauses { get; init; }
 
     public required long Voicemails { get; init; }
+
+    public IReadOnlyList<SupervisorMode> Supervisors { get; init; } = [];
 
     public required OutgoingCounts Outgoing { get; init; }
 
@@ -66,6 +69,7 @@ internal sealed class CallMeter
         Phones = _sip.Bindings.OwnUsers.SelectMany(_sip.Bindings.OwnOf).CountBy(binding => binding.State).ToDictionary(),
         AutoPauses = _autoPauses,
         Voicemails = _voicemails,
+        Supervisors = [.. _callControl.SupervisorModes()],
         Outgoing = _callControl.OutgoingCounts,
         Trunks = _callControl.Trunks(),
     };

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using Moh.Accounts;
 using Moh.CallCentre.Outgoing;
+using Moh.Calls.Supervision;
 using Moh.Core;
 using Moh.Core.CallRecords;
 using Moh.Media;
@@ -112,6 +113,10 @@ internal static class MetricsPage
 
         page.Gauge("moh_callers", "Callers held now, also those who hear an announcement.").Add(calls.Load.Callers);
         page.Gauge("moh_callers_limit", "The most callers that the server holds.").Add(calls.Load.Limit);
+
+        page.Gauge("moh_supervisors", "Supervisors who are on the line, by their mode.");
+        foreach (var mode in Enum.GetValues<SupervisorMode>())
+            page.Add(calls.Supervisors.Count(one => one == mode), ("mode", mode.Text()));
 
         page.Gauge("moh_operators", "Operators by presence and activity.");
         foreach (var presence in Enum.GetValues<Presence>())

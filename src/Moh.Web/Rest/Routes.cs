@@ -86,6 +86,9 @@ public sealed class Routes(OperationTable operations, AudioFolder audio, EventSt
         Route("POST", "/calls/{uuid}/recording/pause", operations["mohqueue.pause_recording"]);
         Route("POST", "/calls/{uuid}/recording/resume", operations["mohqueue.resume_recording"]);
         Route("POST", "/calls/{uuid}/recording/stop", operations["mohqueue.stop_recording"]);
+        Route("POST", "/calls/{uuid}/monitor", operations["mohqueue.monitor"]);
+        Route("PATCH", "/calls/{uuid}/monitor", operations["mohqueue.set_monitor"]);
+        Route("DELETE", "/calls/{uuid}/monitor", operations["mohqueue.end_monitor"]);
         Route("DELETE", "/callers/{number}", operations["mohqueue.erase"]);
         Route("GET", "/operators", operations["mohqueue.operators"]);
         Route("GET", "/phones", operations["mohqueue.phones"]);

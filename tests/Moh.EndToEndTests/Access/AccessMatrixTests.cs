@@ -21,6 +21,7 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
         ["id"] = "1",
         ["priority"] = "0",
         ["state"] = "0",
+        ["mode"] = "listen",
         ["number"] = "19999",
         ["zid"] = new('0', 24),
     };
@@ -29,7 +30,7 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
     private static readonly string[] Neutral =
     [
         "from", "to", "at", "day", "weeks", "minutes", "time_zone", "offset", "limit", "before", "handled", "warning", "wait", "priority", "reason",
-        "tier", "talk_seconds", "service_level_seconds", "service_level_percent", "mohfile", "mohdir",
+        "tier", "talk_seconds", "service_level_seconds", "service_level_percent", "mohfile", "mohdir", "mode",
     ];
 
     /// <summary>For each parameter: a value within the limit, a value that names nothing, and values that name something beyond the limit.</summary>

@@ -365,6 +365,35 @@ public sealed class TwoNodeTests(TwoNodes nodes) : IClassFixture<TwoNodes>, IDis
     }
 
     [Fact]
+    public void A_talk_is_supervised_by_commands_on_the_other_node()
+    {
+        var queue = nodes.AddQueue("coached");
+        using var desk = ScriptedPhone.Udp(B.Sip, "desk");
+        using var phone = ScriptedPhone.Udp(B.Sip, "sue");
+        B.Set(queue, "transfer=bridge");
+        B.Rpc("mohqueue.add_operator", "sue", phone.Uri, queue);
+        callers = [.. nodes.Dial(queue, B)];
+        var uuid = (string)B.Rpc("mohqueue.retrieve", queue, desk.Uri)!["uuid"]!;
+        var talk = desk.ExpectCall();
+        talk.Reply(talk.First, 200, callers[0].Offer);
+        Wait.Until(() => Listed(A, queue, "status").SequenceEqual(["talking"]), "the talk");
+
+        Assert.Contains("sue: barge, ringing", A.Cli("monitor", uuid, "sue", "barge").Succeeded(), StringComparison.Ordinal);
+        var supervisor = phone.ExpectCall();
+        supervisor.Reply(supervisor.First, 200, callers[0].Offer);
+        Wait.Until(() => $"{A.Rpc("mohqueue.calls", queue)![0]!["supervisors"]?[0]!["state"]}" == "connected", "the supervisor in the list");
+        Assert.Equal("whisper", (string?)A.Rpc("mohqueue.set_monitor", uuid, "whisper")!["supervisors"]![0]!["mode"]);
+        Assert.Contains("moh_supervisors{mode=\"whisper\"} 1", B.Metrics(), StringComparison.Ordinal);
+        A.Rpc("mohqueue.end_monitor", uuid);
+        supervisor.Accept("BYE");
+
+        A.Rpc("mohqueue.hangup", uuid);
+        talk.Accept("BYE");
+        callers[0].Call.Accept("BYE");
+        B.Rpc("mohqueue.remove_operator", "sue");
+    }
+
+    [Fact]
     public void A_token_keeps_to_its_queue_on_both_nodes_and_one_audit_log_has_what_it_did()
     {
         var (own, other) = (nodes.AddQueue("allowed"), nodes.AddQueue("forbidden"));

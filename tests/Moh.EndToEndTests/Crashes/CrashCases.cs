@@ -14,5 +14,6 @@ internal static class CrashCases
         .. ReferCases.All, .. AttendedTransferCases.All, .. CallbackCases.All, .. ListenerCases.All, .. NoteCases.All,
         .. VoicemailCases.All, .. MenuCases.All, .. OperatorCallCases.All, .. RegisteredPhoneCases.All,
         .. RecordingCases.All,
+        .. SupervisorCases.All,
     ];
 }

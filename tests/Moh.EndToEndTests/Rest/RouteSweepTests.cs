@@ -49,6 +49,7 @@ public sealed class RouteSweepTests : IDisposable
         SweepCalls();
         SweepRecords();
         SweepVoicemails();
+        SweepSupervision();
         Succeed("DELETE /queues/{queue}", "sales");
         Succeed("DELETE /audio/{name}", "jazz.0");
         SweepDrain();
@@ -151,6 +152,30 @@ public sealed class RouteSweepTests : IDisposable
         Succeed("GET /plan", query: "?day=monday");
         Succeed("GET /plan.csv", query: "?queue=sales");
         Succeed("GET /report/intervals", query: "?from=2d");
+    }
+
+    private void SweepSupervision()
+    {
+        moh.Set("sales", "transfer=bridge");
+        using var desk = ScriptedPhone.Udp(moh.Sip, "desk");
+        using var supervisor = ScriptedPhone.Udp(moh.Sip, "sue");
+        moh.Rpc("mohqueue.add_operator", "sue", supervisor.Uri, "sales");
+        using var caller = moh.Dial("sales");
+        moh.WaitForCount("sales", 1);
+        var uuid = (string)moh.Rpc("mohqueue.retrieve", "sales", desk.Uri)!["uuid"]!;
+        var talk = desk.ExpectCall();
+        talk.Reply(talk.First, 200, caller.Offer);
+        Wait.Until(() => (string?)moh.Rpc("mohqueue.calls", "sales")![0]!["status"] == "talking", "the talk");
+
+        api.Send("POST", $"/calls/{uuid}/monitor", """{"uri": "sue", "mode": "shout"}""").IsProblem(400, "listen, whisper or barge");
+        api.Send("DELETE", $"/calls/{uuid}/monitor").IsProblem(409, "no supervisor");
+        Assert.Equal("listen", (string?)Succeed("POST /calls/{uuid}/monitor", uuid, """{"uri": "sue"}""").Json["supervisors"]![0]!["mode"]);
+        Assert.Equal("barge", (string?)Succeed("PATCH /calls/{uuid}/monitor", uuid, """{"mode": "barge"}""").Json["supervisors"]![0]!["mode"]);
+        Assert.Null(Succeed("DELETE /calls/{uuid}/monitor", uuid).Json["supervisors"]);
+        moh.Rpc("mohqueue.hangup", uuid);
+        caller.Call.Accept("BYE");
+        talk.Accept("BYE");
+        moh.Rpc("mohqueue.remove_operator", "sue");
     }
 
     private void SweepRecords()

@@ -100,7 +100,7 @@ public sealed partial class CommandTreeTests
         return output.ToString();
     }
 
-    [GeneratedRegex(@"`moh((?: [a-z\\|]+)*)")]
+    [GeneratedRegex(@"`moh((?: [a-z][a-z\\|-]*)*)")]
     private static partial Regex Spelling();
 
     [GeneratedRegex(@"(?<=\]\()[a-z-]+\.md")]

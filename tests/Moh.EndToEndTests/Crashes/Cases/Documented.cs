@@ -11,6 +11,8 @@ internal static class Documented
     public const string Ringing = "An operator's phone rings, or a callback does";
     public const string Accepting = "An operator's phone has answered, and has yet to press 1";
     public const string PassedOn = "An operator is passing the caller on";
+    public const string Supervised = "A supervisor is on the line";
+    public const string SupervisorRings = "A supervisor's phone rings";
     public const string Replacing = "A customer is replacing a receptionist";
     public const string CallerRefers = "Moh is calling the target of a caller's REFER";
     public const string Prompted = "Hearing a rule's prompt";

@@ -28,6 +28,9 @@ internal sealed class FakeMedia : IMediaEngine
     /// <summary>Stands for a bug: starting music throws.</summary>
     public bool IsBroken { get; set; }
 
+    /// <summary>Runs whenever a stream has been given other talkers.</summary>
+    public Action<FakeStream>? Rerouted { get; set; }
+
     public IMediaStream? Open(IPAddress local, IMediaStream? partner = null) => Start(local, NextPort(), partner, saved: null, barred: null);
 
     public IDisposable Reserve(IEnumerable<int> ports)
@@ -201,6 +204,8 @@ internal sealed class FakeStream(FakeMedia media, IPAddress local, int port) : I
             Assert.Same(Pacer, source.Pacer);
             Assert.True(!IsDisposed && !source.IsDisposed);
         }
+
+        media.Rerouted?.Invoke(this);
     }
 
     public void SayOver(IReadOnlyList<Sound> words, Action done)
