@@ -93,7 +93,7 @@ public sealed class CallCentreParts
         Store = new CallStore(loop, journal, isResumed: options.ResumeWithin > TimeSpan.Zero);
         var recordings = new RecordingRunner(options.Recorder, options.Random, Reporter, Events, Store);
         var requests = new DialRequests(Roster, Targets, Queues.Numbers, OutgoingLimits, log);
-        var steps = new TransferSteps(dialler, requests, transcoding, Server, options.TransferTimeout);
+        var steps = new TransferSteps(dialler, requests, transcoding, Server, Reporter, options.TransferTimeout);
         var replacesFinder = new ReplacesFinder(sip, Legs);
         var consultations = new Consultations(steps, Operators, legRestorer);
         var onward = new OnwardTransfers(Queues, Menus, Targets, Operators, steps, replacesFinder, consultations);
@@ -141,9 +141,11 @@ public sealed class CallCentreParts
 
         // Commands on a talk.
         Talks = new TalkFinder(Calls, Finder);
+        var commandTargets = new CommandTargets(Roster, Queues, Menus, Targets, options.Allowed);
         TalkCommands = new TalkCommandRunner(
             recordings,
             monitor,
+            new BridgeCommands(commandTargets, Menus, Operators, steps, Transfers, Server, dialling.Find),
             Talks);
 
         // New calls.

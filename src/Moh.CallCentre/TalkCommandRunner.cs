@@ -11,6 +11,7 @@ namespace Moh.CallCentre;
 internal sealed class TalkCommandRunner(
     RecordingRunner recordings,
     MonitorCommands monitor,
+    BridgeCommands bridges,
     TalkFinder finder)
 {
     /// <summary>The reply shows the call as the command has left it.</summary>
@@ -35,6 +36,8 @@ internal sealed class TalkCommandRunner(
         StartMonitor start => monitor.Start(call, requester, start),
         SetMonitor set => monitor.Set(call, requester, set),
         EndMonitor end => monitor.End(call, requester, end),
+        ControlCommand control when call.Flow is QueueFlow flow => bridges.Apply(flow, requester, control),
+        ControlCommand control => OperatorCallCommands.Apply((OperatorCallFlow)call.Flow, requester, control),
         _ => throw new InvalidOperationException($"Nothing carries out {command.GetType().Name}."),
     };
 }

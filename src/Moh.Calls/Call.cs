@@ -275,6 +275,7 @@ public sealed partial class Call : ILegOwner, IAbortable
             return;
         foreach (var attachment in _attachments)
             attachment.Release();
+        Talk?.Colleague?.Release();
         Step?.OperatorLeg?.Release();
         CallerLeg?.Release();
         End(report);

@@ -72,4 +72,7 @@ public interface ISavedStep
 {
     /// <summary>A leg that belongs to the step. Its port is kept for it, and it is hung up on if the call cannot go on.</summary>
     SavedLeg? Leg => null;
+
+    /// <summary>A second such leg.</summary>
+    SavedLeg? ColleagueLeg => null;
 }

@@ -11,6 +11,11 @@ public sealed record Talk(Leg Caller, Leg Operator)
     /// <summary>A third party whom the operator has consulted, once that party has answered.</summary>
     public Leg? Colleague { get; init; }
 
+    public TalkState State { get; init; }
+
+    /// <summary>The name of the colleague, also while that phone rings, or of the target of a transfer by command.</summary>
+    public string? ColleagueName { get; init; }
+
     /// <summary>Each of these hears all the others. It is empty in hold.</summary>
     public IReadOnlyList<Leg> Connected { get; init; } = [];
 

@@ -37,6 +37,9 @@ public enum CallEventKind
 
     /// <summary>A supervisor is being rung, has joined or left, or has another mode.</summary>
     SupervisorsChanged,
+
+    /// <summary>A talk has a new state, such as hold or a consultation.</summary>
+    TalkChanged,
 }
 
 /// <summary>

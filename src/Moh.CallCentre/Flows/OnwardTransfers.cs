@@ -23,6 +23,14 @@ public sealed class OnwardTransfers(
     ReplacesFinder replaces,
     Consultations consultations)
 {
+    /// <summary>The operator has chosen the queue, whose operators need not have the skills that led the caller here.</summary>
+    public static void EnterChosenQueue(QueueFlow flow, CallQueue queue)
+    {
+        flow.Caller.Profile.Required.Replace(SkillSet.None);
+        flow.Caller.Visited.Clear();
+        flow.EnterQueue(queue, isReturning: true);
+    }
+
     /// <summary>Answers the REFER, and starts what it asks for.</summary>
     public void Take(QueueFlow flow, BridgeStep bridge, ServerTransaction transaction)
     {
@@ -73,10 +81,7 @@ public sealed class OnwardTransfers(
             return;
         }
 
-        // The operator has chosen the queue, whose operators need not have the skills that led the caller here.
-        caller.Profile.Required.Replace(SkillSet.None);
-        caller.Visited.Clear();
-        flow.EnterQueue(queue, isReturning: true);
+        EnterChosenQueue(flow, queue);
     }
 
     /// <summary>Replaces names a call that the operator has made through Moh, to a colleague or to the outside.</summary>

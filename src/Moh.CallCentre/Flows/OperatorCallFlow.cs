@@ -171,6 +171,7 @@ public sealed class OperatorCallFlow(
         {
             FarLeg = talk?.OperatorLeg.Save(),
             AnsweredAt = made.AnsweredAt,
+            Hold = talk?.Hold,
             Ringing = Call.PendingInvites.Count == 0 ? null : [.. Call.PendingInvites.Select(pending => pending.Save()).OfType<SavedInvite>()],
             Unanswered = Call.CanResume ? null : UnansweredInvite.Of(Call.CallerLeg!.Session),
         });
@@ -224,7 +225,9 @@ public sealed class OperatorCallFlow(
     {
         made.Operator = _near.IsOperator ? _near.Name : _far.Name;
         made.Target = _near.IsOperator ? _far.Name : _near.Name;
-        Call.Begin(dialling.Talk(made, called));
+        var talk = dialling.Talk(made, called);
+        talk.StateChanged = () => reporter.TalkChanged(made);
+        Call.Begin(talk);
     }
 
     private void Refused(SipResponse response)

@@ -81,17 +81,29 @@ internal sealed class StepResumer(
     public void ResumeBridge(SavedBridge saved)
     {
         var caller = flow.Caller;
+        var colleague = saved.Control is { Leg: { } savedLeg, Uri: { } uri } control && restoreLeg(savedLeg) is { } colleagueLeg
+            ? transfers.ConsultAgain(caller, colleagueLeg, uri, control.Name)
+            : null;
         if (saved.Leg is not null && restoreLeg(saved.Leg) is { } leg)
         {
             // The caller needs music whenever the operator holds.
             if (flow.Entry is null)
                 flow.Music.Play();
-            flow.Begin(transfers.BridgeAgain(caller, leg, saved.Uri, saved.Name, mayWhisper: true, saved));
+            var bridge = transfers.BridgeAgain(caller, leg, saved.Uri, saved.Name, mayWhisper: true, saved);
+            bridge.ResumedColleague = colleague;
+            flow.Begin(bridge);
             return;
         }
 
         CountTalk(caller.Cdr, saved, savedAt);
         reporter.Failed(caller, $"{Restarted}, and {saved.Name} was no longer on the line");
+        if (colleague is not null)
+        {
+            flow.Music.Play();
+            transfers.HandOver(flow, colleague, wasCallerHeld: true);
+            return;
+        }
+
         if (flow.Entry is null && caller.Menu is null)
             flow.EnterQueue(caller.Queue, isReturning: !caller.Cdr.WasTurnedAway);
         else

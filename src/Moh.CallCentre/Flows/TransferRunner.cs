@@ -57,6 +57,19 @@ public sealed class TransferRunner(
     public BridgeStep BridgeAgain(QueueCaller caller, Leg leg, string uri, string name, bool mayWhisper, SavedBridge? resumed = null) =>
         steps.Bridge(caller, leg, operators.Reserve(caller, uri, name), mayWhisper, resumed);
 
+    /// <summary>Reserves a colleague whom another process had connected.</summary>
+    public Colleague ConsultAgain(QueueCaller caller, Leg leg, string uri, string? name) => new(leg, operators.Reserve(caller, uri, name));
+
+    /// <summary>The colleague who has answered takes the operator's place.</summary>
+    public void HandOver(QueueFlow flow, TalkControl control) => HandOver(flow, control.TakeColleague(), control.IsCallerHeld);
+
+    public void HandOver(QueueFlow flow, Colleague colleague, bool wasCallerHeld)
+    {
+        var bridge = steps.Bridge(flow.Caller, colleague.Leg, colleague.Callee, mayWhisper: false);
+        bridge.FollowsConsultation = wasCallerHeld;
+        flow.Begin(bridge);
+    }
+
     /// <summary>Follows up a REFER that another process sent.</summary>
     public void ResumeRefer(QueueFlow flow, SavedRefer saved)
     {
@@ -92,6 +105,13 @@ public sealed class TransferRunner(
                 break;
             case TransferRequested requested:
                 onward.Take(flow, (BridgeStep)flow.Call.Step!, requested.Refer);
+                break;
+            case ColleagueRemains:
+                flow.Call.Timeline.Add(TimelineKind.Transfer, $"{flow.Call.Step!.OperatorLeg!.Label} left the caller to the colleague");
+                HandOver(flow, ((BridgeStep)flow.Call.Step).Control);
+                break;
+            case HoldExpired:
+                EndLongHold(flow, (BridgeStep)flow.Call.Step!);
                 break;
             case OperatorLost lost:
                 ReturnAfterTalk(flow, lost.Error);
@@ -151,6 +171,20 @@ public sealed class TransferRunner(
 
         flow.EnterQueue(flow.Caller.Queue, isReturning: true);
         reporter.Failed(flow.Caller, error, isInTimeline);
+    }
+
+    /// <summary>A caller with no line or menu to go back to would be hung up on, and is given back to the operator instead.</summary>
+    private void EndLongHold(QueueFlow flow, BridgeStep bridge)
+    {
+        const string Error = "the caller had been on hold for max_hold_seconds";
+        if (flow.Caller is { Cdr.WasTurnedAway: true, Menu: null, LastLine: null })
+        {
+            flow.Call.Timeline.Add(TimelineKind.Unhold, Error);
+            bridge.Control.GoBack();
+            return;
+        }
+
+        ReturnAfterTalk(flow, Error);
     }
 
     private static Outcome OutcomeOf(ReferEnd end) => end switch

@@ -21,6 +21,7 @@ public sealed class OperatorReservation : ICallee
     private readonly QueueSettings _settings;
     private Operator? _operator;
     private bool _hasAnswered;
+    private bool _isConsulted;
 
     internal OperatorReservation(OperatorPool pool, QueueCaller caller, string uri, Operator? stored, bool isDispatched)
     {
@@ -74,8 +75,17 @@ public sealed class OperatorReservation : ICallee
 
     public void Answered()
     {
+        EndConsultation();
         _hasAnswered = true;
         _operator?.Answered();
+        _pool.RequestDispatch();
+    }
+
+    /// <summary>A consultation keeps the operator busy. It gives no wrap-up, and does not count as a call.</summary>
+    public void Consulted()
+    {
+        _isConsulted = true;
+        _operator?.BeginOwnTalk();
         _pool.RequestDispatch();
     }
 
@@ -120,9 +130,17 @@ public sealed class OperatorReservation : ICallee
         return response == ParallelDial.NotAllowed || response.Status is 433 or 483 or 607;
     }
 
+    private void EndConsultation()
+    {
+        if (_isConsulted)
+            _operator?.EndOwnTalk();
+        _isConsulted = false;
+    }
+
     /// <summary>Ends the reservation. Null if it had ended already, or the phone is no stored operator's.</summary>
     private Operator? TakeOperator()
     {
+        EndConsultation();
         var one = _operator;
         _operator = null;
         _pool.RequestDispatch();

@@ -37,6 +37,8 @@ public sealed partial class OperatorCallReporter(QueueDirectory queues, ServerSt
         made.Call.Timeline.Warn(WarningKind.Emergency, text);
     }
 
+    public void TalkChanged(OperatorCall made) => reporter.TalkChanged(made);
+
     public void Save(OperatorCall made, SavedOperatorCall saved)
     {
         var call = made.Call;

@@ -4,6 +4,7 @@ using Moh.CallCentre.Views;
 using Moh.Calls;
 using Moh.Calls.Legs;
 using Moh.Calls.Supervision;
+using Moh.Core;
 using Moh.Queues.Records;
 
 namespace Moh.CallCentre.Queues;
@@ -56,6 +57,7 @@ public sealed class OperatorCall(Call call, CallOrigin origin, OperatorCallFacts
             DialledBy = Operator,
             Node = node,
             Recording = CallRecording.Of(call)?.Status,
+            TalkState = call.Talk?.State.Text(),
             Encryption = leg?.Media.Security.Description,
             OperatorEncryption = call.Step?.OperatorLeg?.Media.Security.Shown,
             Supervisors = CallSupervision.Of(call)?.View(),

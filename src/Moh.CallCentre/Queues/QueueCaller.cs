@@ -5,6 +5,7 @@ using Moh.CallCentre.Views;
 using Moh.Calls;
 using Moh.Calls.Legs;
 using Moh.Calls.Supervision;
+using Moh.Core;
 using Moh.Queues.Lines;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
@@ -157,6 +158,8 @@ public sealed class QueueCaller
             Variables = Input?.Variables,
             Node = _node,
             Recording = CallRecording.Of(Call)?.Status,
+            TalkState = Call.Talk?.State.Text(),
+            Colleague = Call.Talk?.ColleagueName,
             Encryption = leg?.Media.Security.Description,
             OperatorEncryption = Call.Step?.OperatorLeg?.Media.Security.Shown,
             Supervisors = CallSupervision.Of(Call)?.View(),

@@ -32,7 +32,9 @@ public sealed record CallReply(
     IReadOnlyDictionary<string, string>? Variables,
     string? DialledBy,
     string? Recording,
-    IReadOnlyList<SupervisorView>? Supervisors)
+    IReadOnlyList<SupervisorView>? Supervisors,
+    string? TalkState,
+    string? Colleague)
 {
     public static CallReply Of(CallView view) => new(
         view.CallId,
@@ -59,5 +61,7 @@ public sealed record CallReply(
         view.Variables,
         view.DialledBy,
         view.Recording?.Text(),
-        view.Supervisors);
+        view.Supervisors,
+        view.TalkState,
+        view.Colleague);
 }

@@ -123,6 +123,18 @@ public sealed class CallReporter(ICallJournal journal, CallLog log, CallEvents e
         TellRetrieve(caller, new(Connected: true, caller.Callback is null ? Outcome.Bridged : Outcome.CalledBack, Failure: null));
     }
 
+    /// <summary>The talk has a new <see cref="TalkState"/>. <paramref name="error"/> is set if a failure has led to it.</summary>
+    public void TalkChanged(QueueCaller caller, string? error)
+    {
+        if (error is not null)
+            caller.Cdr.LastFailure = error;
+        Raise(CallEventKind.TalkChanged, caller);
+    }
+
+    /// <summary>The same for a call that an operator has made.</summary>
+    public void TalkChanged(OperatorCall made) =>
+        events.Raise(new CallEvent(CallEventKind.TalkChanged, made.Call.Clock.Now, made.View(), made.Origin.Invite, Row: null));
+
     public void Ended(QueueCaller caller, Outcome ending)
     {
         if (caller.Queue.IsNoQueue)

@@ -95,6 +95,8 @@ public sealed class CallRestorer(
         {
             if (resumability == Resumability.Resume && read.Step?.Leg is { } stranded)
                 legs.Restore(stranded, Relaying.Transcoded, mode)?.HangUp();
+            if (resumability == Resumability.Resume && read.Step?.ColleagueLeg is { } colleague)
+                legs.Restore(colleague, Relaying.Transcoded, mode)?.HangUp();
             if (ending is Outcome.Dropped or Outcome.Vanished or Outcome.Failed or Outcome.Voicemail)
                 flow.Call.Timeline.EndedBy(EndedBy.Moh, $"the call was not resumed after a restart: {WhyNotResumed(read, resumability)}");
             End(flow, read, ending);

@@ -65,6 +65,8 @@ public sealed class OperatorCallRestorer(SipStack sip, OperatorCallFactory flows
         }
 
         flow.Resume(near, far);
+        if (saved.Hold is not null)
+            flow.Talk!.SetHold(saved.Hold);
         RestartStory.Note(flow.Call, read, mode);
         recordings.Restore(flow.Call, read.State.Recording);
         FailTransfer(saved.Near, near);

@@ -12,7 +12,7 @@ public sealed record ReadCall(StoredCall Row, SavedCallState State, ISavedStep? 
 {
     /// <summary>The legs that need ports. A damaged row may lack a leg's stream.</summary>
     public IEnumerable<SavedLeg> Legs =>
-        new[] { State.Leg, Step?.Leg, State.OperatorCall?.FarLeg }.Concat(State.Supervisors?.Select(one => one?.Leg) ?? [])
+        new[] { State.Leg, Step?.Leg, Step?.ColleagueLeg, State.OperatorCall?.FarLeg }.Concat(State.Supervisors?.Select(one => one?.Leg) ?? [])
             .OfType<SavedLeg>().Where(leg => leg.Stream is not null);
 
     /// <summary>The last time at which the earlier process is known to have run. Null if it runs on, and has handed the call over.</summary>

@@ -1,4 +1,5 @@
 using Moh.Calls.Legs;
+using Moh.Calls.Steps;
 using Moh.Sip.Sessions;
 
 namespace Moh.CallCentre.SavedState;
@@ -34,6 +35,9 @@ public sealed record SavedOperatorCall(OperatorCallFacts Facts, byte[] Invite, s
     public SavedLeg? FarLeg { get; init; }
 
     public DateTimeOffset? AnsweredAt { get; init; }
+
+    /// <summary>Null unless a command has put the call on hold.</summary>
+    public DirectHold? Hold { get; init; }
 
     /// <summary>The INVITEs of ours that had no answer yet.</summary>
     public IReadOnlyList<SavedInvite>? Ringing { get; init; }

@@ -15,6 +15,11 @@ namespace Moh.CallCentre.TalkCommands;
 [JsonDerivedType(typeof(StartMonitor), "start_monitor")]
 [JsonDerivedType(typeof(SetMonitor), "set_monitor")]
 [JsonDerivedType(typeof(EndMonitor), "end_monitor")]
+[JsonDerivedType(typeof(HoldCall), "hold_call")]
+[JsonDerivedType(typeof(ResumeCall), "resume_call")]
+[JsonDerivedType(typeof(TransferCall), "transfer_call")]
+[JsonDerivedType(typeof(Consult), "consult")]
+[JsonDerivedType(typeof(EndConsult), "end_consult")]
 public abstract record TalkCommand
 {
     /// <summary>Whether the command is refused unless an operator has been connected, and is still on the call.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Moh.Accounts;
 
 namespace Moh.CallCentre.TalkCommands;
@@ -8,6 +9,10 @@ namespace Moh.CallCentre.TalkCommands;
 /// <param name="Queues">The queues that the principal is limited to, or null for all.</param>
 public sealed record TalkRequester(string Name, bool IsOperator = false, IReadOnlyList<string>? Queues = null)
 {
+    /// <summary>What a call's record calls a command of this principal's.</summary>
+    [JsonIgnore]
+    public string Command => Name == Principal.Anonymous ? "a command" : $"a command from {Name}";
+
     public static TalkRequester Of(Principal principal) => new(principal.Name, principal.Role == Role.Operator, principal.Queues.Names);
 
     /// <summary>A call that is in no queue is outside every list.</summary>

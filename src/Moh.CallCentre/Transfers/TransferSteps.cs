@@ -2,6 +2,7 @@ using Moh.Audio.Clips;
 using Moh.CallCentre.Cluster;
 using Moh.CallCentre.Operators;
 using Moh.CallCentre.Queues;
+using Moh.CallCentre.Reporting;
 using Moh.CallCentre.Waiting;
 using Moh.Calls.Dialling;
 using Moh.Calls.Legs;
@@ -9,7 +10,6 @@ using Moh.Calls.Steps;
 using Moh.Media.Streams;
 using Moh.Queues.Settings;
 using Moh.Queues.Speech;
-using Moh.Sip.Messages;
 
 namespace Moh.CallCentre.Transfers;
 
@@ -18,8 +18,10 @@ namespace Moh.CallCentre.Transfers;
 /// <param name="requests">Describes them.</param>
 /// <param name="transcoding">Limits the codecs of a bridge.</param>
 /// <param name="server">Has the view of the cluster.</param>
+/// <param name="reporter">Hears of changes in a talk.</param>
 /// <param name="timeout">How long a transfer may go without an outcome.</param>
-public sealed class TransferSteps(Dialler dialler, DialRequests requests, TranscodingLimit transcoding, ServerState server, TimeSpan timeout)
+public sealed class TransferSteps(
+    Dialler dialler, DialRequests requests, TranscodingLimit transcoding, ServerState server, CallReporter reporter, TimeSpan timeout)
 {
     public TransferPreparationStep Prepare(QueueCaller caller, QueueEntry? entry, TransferPlan plan) =>
         new(caller, entry, plan, (answered, failed) => dialler.Dial(caller.Call, CallbackRequest(caller), answered, failed), server.Cluster, timeout);
@@ -43,17 +45,14 @@ public sealed class TransferSteps(Dialler dialler, DialRequests requests, Transc
 
     public BridgeStep Bridge(QueueCaller caller, Leg operatorLeg, ICallee callee, bool mayWhisper = true, SavedBridge? resumed = null)
     {
-        // Whoever is no stored operator has a URI for a name.
-        var scheme = SipUri.SchemeOf(callee.Name);
-        if (scheme == "tel" || (scheme is "sip" or "sips" && operatorLeg.Trunk is not null))
-            operatorLeg.Title = new(LegRole.Operator, $"the outside party {callee.Name}");
-
         var whispers = mayWhisper && caller.IsInLine && caller.Settings.Get(Setting.Whisper);
         var whisper = whispers ? WhisperAbout(caller) : null;
         return new(caller.Call, operatorLeg, callee, transcoding, caller.Cdr.Talked)
         {
             Whisper = whisper,
             Resumed = resumed,
+            LongestHold = () => caller.Settings.Get(Setting.MaxHoldSeconds),
+            StateChanged = error => reporter.TalkChanged(caller, error),
             IsSpareDigit = caller.Input is { } input ? input.IsSpareTerminator : null,
         };
     }

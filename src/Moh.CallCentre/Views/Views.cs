@@ -100,6 +100,12 @@ public sealed record CallView(
     /// <summary>Null for a call without a supervisor.</summary>
     public IReadOnlyList<SupervisorView>? Supervisors { get; init; }
 
+    /// <summary>The text of a <see cref="Calls.TalkState"/>, which a node of another release need not know. Null unless there is a talk.</summary>
+    public string? TalkState { get; init; }
+
+    /// <inheritdoc cref="Calls.Talk.ColleagueName"/>
+    public string? Colleague { get; init; }
+
     /// <summary>The node that holds the call. Null outside a cluster.</summary>
     public string? Node { get; init; }
 }

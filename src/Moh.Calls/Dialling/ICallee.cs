@@ -16,6 +16,11 @@ public interface ICallee
     /// <summary>The talk has begun.</summary>
     void Answered();
 
+    /// <summary>The callee has answered an operator who consults. <see cref="Answered"/> follows if the callee takes the talk over.</summary>
+    void Consulted()
+    {
+    }
+
     /// <summary>The phone did not take the call. This takes the place of <see cref="Release"/>.</summary>
     void Refused(SipResponse response);
 

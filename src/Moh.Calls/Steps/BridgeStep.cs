@@ -29,22 +29,10 @@ public sealed record OperatorLost(string Error) : StepOutcome;
 /// </summary>
 public sealed record TransferRequested(ServerTransaction Refer) : StepOutcome;
 
-/// <param name="Name">The operator's name, or else the URI.</param>
-/// <param name="Uri">What was dialled.</param>
-/// <param name="Leg">Null if the operator has hung up.</param>
-/// <param name="TalkingSince">Null during the whisper.</param>
-/// <param name="OnwardId">The CSeq of a REFER of the operator's that was being carried out.</param>
-public sealed record SavedBridge(string Name, string Uri, SavedLeg? Leg = null, DateTimeOffset? TalkingSince = null, uint? OnwardId = null)
-    : ISavedStep
-{
-    /// <summary>The talk's time on hold before <see cref="HeldSince"/>.</summary>
-    public TimeSpan? HeldFor { get; init; }
-
-    /// <summary>Null unless the talk is on hold.</summary>
-    public DateTimeOffset? HeldSince { get; init; }
-}
-
-/// <summary>Connects the caller to an operator who has answered: the whisper, the talk, hold, and the operator's transfer.</summary>
+/// <summary>
+/// Connects the caller to an operator who has answered: the whisper, the talk, and the hold and transfer of the operator's phone.
+/// What commands do to the talk is in <see cref="TalkControl"/>.
+/// </summary>
 /// <param name="call">The call, with its caller's leg.</param>
 /// <param name="operatorLeg">The step hangs up on it when it stops.</param>
 /// <param name="callee">The step releases it when it stops.</param>
@@ -56,12 +44,16 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
     private const int Interrupted = 503;
     private static readonly TimeSpan LongestWhisper = TimeSpan.FromSeconds(30);
 
-    /// <summary>Some phones hang up by themselves when they are told that a transfer failed. A BYE within this time is taken for that.</summary>
+    /// <summary>
+    /// Some phones hang up by themselves when they are told that a transfer failed, and an operator may hang up just as a colleague does.
+    /// A BYE within this time is taken for that.
+    /// </summary>
     private static readonly TimeSpan AutomaticHangUp = TimeSpan.FromSeconds(2);
 
     private readonly Leg _caller = call.CallerLeg!;
     private LoopTimer? _whisperTimer;
     private OperatorTransfer? _transfer;
+    private TalkControl? _control;
     private TalkWatch? _watch;
     private TimeSpan? _talkingSince;
     private (TimeSpan At, string Error)? _failedTransfer;
@@ -83,23 +75,42 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
     /// <summary>Says whether a digit of the caller's belongs to what came before the talk, and so is not passed on.</summary>
     public Func<char, bool>? IsSpareDigit { get; init; }
 
+    /// <summary>The colleague of <see cref="Resumed"/>, if that leg has been restored.</summary>
+    public Colleague? ResumedColleague { get; set; }
+
+    /// <summary>The operator was consulted until now, and may not know that the caller is about to be connected.</summary>
+    public bool FollowsConsultation { get; set; }
+
+    /// <summary>How long a command may keep the caller on hold.</summary>
+    public Func<TimeSpan> LongestHold { get; init; } = () => DirectHold.Longest;
+
+    /// <summary>Hears each change of the talk's <see cref="TalkState"/>, with the error if a failure has caused it.</summary>
+    public Action<string?>? StateChanged { get; init; }
+
     public bool HasTalkBegun => _talkingSince is not null;
 
-    public bool IsTransferring => _transfer is not null;
+    /// <summary>Use it only once the talk has begun.</summary>
+    public TalkControl Control => _control ??= new(Call, this, LongestHold, ControlChanged);
 
-    private bool AreConnected => Call.Talk?.Connected.Contains(_caller) == true && !operatorLeg.IsEnded;
+    /// <summary>A REFER of the operator's is being carried out.</summary>
+    public bool IsReferring => _transfer is not null;
+
+    /// <summary>A third party is being rung or consulted, by REFER or by command.</summary>
+    public bool IsTransferring => IsReferring || _control?.ThirdParty is not null;
 
     private TimeSpan Now => Call.Clock.Elapsed;
 
     public override StepOutcome? Start()
     {
-        operatorLeg.Name = callee.Name;
+        Name(operatorLeg, callee);
         Call.AddLeg(operatorLeg, LegRole.Operator);
         RestrictCodecs();
         if (Resumed is { TalkingSince: { } since })
             return ResumeTalk(since, Resumed.OnwardId);
         if (!Relaying.PartnersOf(operatorLeg.Route!.Codec).Contains(_caller.Route!.Codec))
             return new OperatorLost($"{Target} speaks {operatorLeg.Route.Codec}, and the caller {_caller.Route.Codec}");
+        if (FollowsConsultation)
+            _failedTransfer = (Now, $"{Target} hung up as the caller was handed over");
         if (Whisper is null)
             return BeginTalk();
         Call.Timeline.Add(TimelineKind.Prompt, $"{operatorLeg.Label} heard the whisper");
@@ -114,19 +125,26 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         var isFromOperator = happened.Leg == operatorLeg;
         switch (happened)
         {
-            case DigitReceived received when !isFromOperator && IsSpareDigit?.Invoke(received.Digit) == true:
+            case DigitReceived received when happened.Leg == _caller && IsSpareDigit?.Invoke(received.Digit) == true:
                 return null;
-            case DigitReceived received when AreConnected:
-                (isFromOperator ? _caller : operatorLeg).SendDigit(received.Digit);
+            case DigitReceived received when Call.Talk is { } talk && talk.Connected.Contains(received.Leg):
+                foreach (var listener in talk.Connected.Where(leg => leg != received.Leg && !leg.IsEnded))
+                    listener.SendDigit(received.Digit);
                 NoteDigits(happened.Leg);
                 return null;
             case MediaNegotiated:
                 RouteAudio();
                 return null;
             case ReferReceived refer when isFromOperator:
-                if (HasTalkBegun && _transfer is null)
+                if (HasTalkBegun && !IsTransferring)
                     return new TransferRequested(refer.Transaction);
                 refer.Transaction.Respond(491);
+                return null;
+            case ReferReceived refer when refer.Leg == _control?.ColleagueLeg:
+                refer.Transaction.Respond(491);
+                return null;
+            case LegEnded when happened.Leg == _control?.ColleagueLeg:
+                _control.ColleagueLeft();
                 return null;
             case LegEnded ended when isFromOperator:
                 return OperatorEnded(ended.Reason);
@@ -138,13 +156,14 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         }
     }
 
-    public override StepOutcome? Suspend() => _transfer is null ? null : TransferFailed(new SipResponse(Interrupted));
+    public override StepOutcome? Suspend() => _transfer is null ? _control?.Suspend() : TransferFailed(new SipResponse(Interrupted));
 
     public override ISavedStep Save() =>
         new SavedBridge(Target, callee.Uri, operatorLeg.Save(), Call.Clock.WallAt(_talkingSince), _transfer?.Id)
         {
             HeldFor = _watch?.PastHolds,
             HeldSince = Call.Clock.WallAt(_watch?.HeldSince),
+            Control = _control?.Save(),
         };
 
     /// <summary>Carries out a REFER that has been accepted. The caller hears music meanwhile.</summary>
@@ -167,8 +186,17 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
     /// <summary>Leaves the operator on the line when the step stops, for another call to take. False while the operator is transferring.</summary>
     public bool TryKeepOperator()
     {
-        _keepsOperator = _transfer is null;
+        _keepsOperator = !IsReferring && _control?.State != TalkState.Transferring;
         return _keepsOperator;
+    }
+
+    /// <summary>Says what a record calls the party on <paramref name="leg"/>. Whoever is no stored operator has a URI for a name.</summary>
+    internal static void Name(Leg leg, ICallee party)
+    {
+        leg.Name = party.Name;
+        var scheme = SipUri.SchemeOf(party.Name);
+        if (scheme == "tel" || (scheme is "sip" or "sips" && leg.Trunk is not null))
+            leg.Title = new(LegRole.Operator, $"the outside party {party.Name}");
     }
 
     protected override void Stop()
@@ -178,6 +206,7 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
             talked(Now - since, _watch!.HoldTime);
         _watch?.Stop();
         Call.SetTalk(null);
+        _control?.Stop();
         _caller.Media.Negotiation.Only = null;
         transcoding.Release(Call);
         callee.Release();
@@ -217,6 +246,8 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
             _failedTransfer = (Now, "a restart cut the operator's transfer short");
         }
 
+        if (Resumed.Control is { } saved)
+            Control.Restore(saved, ResumedColleague);
         RouteAudio();
         return new TalkBegan(IsResumed: true);
     }
@@ -229,7 +260,9 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         callee.Release();
         if (_transfer is not null)
             return null;
-        if (_failedTransfer is var (at, error) && Now - at < AutomaticHangUp)
+        if (_control is { State: not TalkState.Talking })
+            return _control.OperatorLeft();
+        if ((IfRecent(_failedTransfer) ?? IfRecent(_control?.UnaskedReturn)) is { } error)
             return new OperatorLost(error);
         if (HasTalkBegun && reason is SessionEnd.Bye or SessionEnd.Local)
         {
@@ -247,6 +280,8 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         });
     }
 
+    private string? IfRecent((TimeSpan At, string Error)? surprise) => surprise is var (at, error) && Now - at < AutomaticHangUp ? error : null;
+
     private OperatorLost? TransferFailed(SipResponse response)
     {
         _transfer!.Fail(response);
@@ -261,20 +296,40 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         return null;
     }
 
+    private void ControlChanged(string? error)
+    {
+        if (error is not null)
+            Call.Timeline.Add(TimelineKind.Failed, error);
+
+        // While a phone rings, its dialling restricts the caller's codecs.
+        if (!Control.IsRinging && !IsReferring)
+            RestrictCodecs();
+        RouteAudio(error);
+    }
+
     /// <summary>Each side may change only to a codec that can be relayed to the other side.</summary>
     private void RestrictCodecs()
     {
-        transcoding.Bridged(Call, operatorLeg);
+        var colleague = _control?.ColleagueLeg;
+        var isColleagueCostly = colleague is not null && !Relaying.IsCheap(_caller.Route!.Codec, colleague.Route!.Codec);
+        transcoding.Bridged(Call, isColleagueCostly ? colleague! : operatorLeg);
         _caller.Media.Negotiation.Only = () => transcoding.PartnersOf(Call, operatorLeg.Route!.Codec);
         operatorLeg.Media.Negotiation.Only = () => transcoding.PartnersOf(Call, _caller.Route!.Codec);
+        colleague?.Media.Negotiation.Only = operatorLeg.Media.Negotiation.Only;
     }
 
-    /// <summary>The caller hears music during the whisper, while the operator holds, and during a transfer.</summary>
-    private void RouteAudio()
+    /// <summary>The caller hears music during the whisper, on hold, and during a transfer or a consultation.</summary>
+    private void RouteAudio(string? error = null)
     {
-        var isConnected = _transfer is null && operatorLeg.Route is { Sending: true };
-        Call.SetTalk(HasTalkBegun ? Talk.Between(_caller, operatorLeg, isConnected) : null);
-        _watch?.Update(AreConnected);
+        var before = Call.Talk;
+        var talk = HasTalkBegun ? BridgeRouting.TalkOf(_caller, operatorLeg, _control, IsReferring) : null;
+        Call.SetTalk(talk);
+        if (talk is null)
+            return;
+
+        _watch!.Update(talk.Connected.Contains(_caller) && talk.Connected.Contains(operatorLeg), _control?.IsCallerHeld == true);
+        if (error is not null || (before is not null && before.State != talk.State))
+            StateChanged?.Invoke(error);
     }
 
     /// <summary>The digits themselves are left out, since callers key in card numbers and PINs during a talk.</summary>

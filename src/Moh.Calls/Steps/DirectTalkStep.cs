@@ -1,6 +1,7 @@
 using Moh.Audio.Clips;
 using Moh.Calls.Dialling;
 using Moh.Calls.Legs;
+using Moh.Core;
 using Moh.Core.CallRecords;
 using Moh.Sip.Messages;
 using Moh.Sip.Transactions;
@@ -31,6 +32,7 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
     private readonly Leg _caller = call.CallerLeg!;
     private OperatorTransfer? _transfer;
     private TalkWatch _watch = null!;
+    private LoopTimer? _holdTimer;
     private bool _hasMusic;
     private bool _hasNotedDigits;
 
@@ -44,6 +46,12 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
 
     /// <summary>Set when the step has stopped during a transfer. It ends when the transferor may be hung up on.</summary>
     public Task<bool>? LastNotify { get; private set; }
+
+    /// <summary>Null unless a command has put the call on hold. Both parties then hear music.</summary>
+    public DirectHold? Hold { get; private set; }
+
+    /// <summary>Hears each change of the talk's <see cref="TalkState"/>.</summary>
+    public Action? StateChanged { get; set; }
 
     private bool AreConnected => Call.Talk?.Connected.Count > 0;
 
@@ -99,6 +107,18 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
         _transfer.Start((leg, next) => Deliver(() => new CalleeAnswered(leg, next)), response => Deliver(() => TransferFailed(response)));
     }
 
+    /// <summary>Begins a hold, or with null ends it.</summary>
+    public void SetHold(DirectHold? hold)
+    {
+        Hold = hold;
+        _holdTimer ??= NewTimer(EndLongHold);
+        if (hold is null)
+            _holdTimer.Cancel();
+        else
+            _holdTimer.Set(hold.Since + DirectHold.Longest - Call.Clock.Now);
+        RouteAudio();
+    }
+
     protected override void Stop()
     {
         LastNotify = _transfer?.Stop();
@@ -107,6 +127,13 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
         _caller.Media.Negotiation.Only = null;
         called.Media.Negotiation.Only = null;
         transcoding.Release(Call);
+    }
+
+    private StepOutcome? EndLongHold()
+    {
+        Call.Timeline.Add(TimelineKind.Unhold, $"Moh took the call off hold after {DirectHold.Longest.TotalMinutes:0} minutes");
+        SetHold(null);
+        return null;
     }
 
     private PartyLeft? TransferFailed(SipResponse response)
@@ -133,15 +160,28 @@ public sealed class DirectTalkStep(Call call, Leg called, TranscodingLimit trans
 
     private void RouteAudio()
     {
-        var isConnected = _transfer is null && _caller.Route is { Sending: true } && called.Route is { Sending: true };
-        Call.SetTalk(Talk.Between(_caller, called, isConnected));
+        var before = Call.Talk;
+        var state = PresentState();
+        var isConnected = state == TalkState.Talking;
+        Call.SetTalk(Talk.Between(_caller, called, isConnected) with { State = state });
         if (!isConnected && !_hasMusic)
         {
             findSound(Music, sound => Deliver(() => Play(sound)));
             _hasMusic = true;
         }
 
-        _watch.Update(AreConnected);
+        _watch.Update(AreConnected, Hold is not null);
+        if (before is not null && before.State != state)
+            StateChanged?.Invoke();
+    }
+
+    private TalkState PresentState()
+    {
+        if (_transfer is not null)
+            return TalkState.Transferring;
+        if (Hold is not null)
+            return TalkState.Held;
+        return _caller.Route is { Sending: true } && called.Route is { Sending: true } ? TalkState.Talking : TalkState.HeldByPhone;
     }
 
     private StepOutcome? Play(Sound? music)

@@ -42,9 +42,9 @@ internal sealed class TalkWatch
     private TimeSpan Now => _call.Clock.Elapsed;
 
     /// <summary>The routing or a party's hold has changed.</summary>
-    public void Update(bool isRouted)
+    public void Update(bool isRouted, bool isHeldByCommand)
     {
-        var isHeld = Array.Exists(_parties, party => party.Leg.Route is not { Sending: true });
+        var isHeld = isHeldByCommand || Array.Exists(_parties, party => party.Leg.Route is not { Sending: true });
         PastHolds = HoldTime;
         HeldSince = isHeld ? Now : null;
         if (!isRouted || isHeld)

@@ -86,27 +86,36 @@ internal sealed class OwnershipProbe
     }
 
     /// <summary>
-    /// An operator who answered after this node was cut off is in no saved row, so the adopting node cannot reach that phone. It is hung up
+    /// An operator or a colleague who answered after this node was cut off is in no saved row, so the adopting node cannot reach that phone. It is hung up
     /// on, unless it shows that it has been taken over after all.
     /// </summary>
     public void LetGo(QueueCaller caller)
     {
         var call = caller.Call;
-        var unsaved = caller.Cdr.AnsweredAt < _isolatedAt - UnnoticedOutage ? null : call.Step?.OperatorLeg?.Session;
+        var lastSave = _isolatedAt - UnnoticedOutage;
+        foreach (var leg in new[] { call.Step?.OperatorLeg, call.Talk?.Colleague }.OfType<Leg>())
+        {
+            var isSaved = caller.Cdr.AnsweredAt < lastSave && Clock.WallAt(leg.ConfirmedAt) < lastSave;
+            if (!isSaved)
+                HangUpUnlessAdopted(leg.Session);
+        }
 
-        // A dialog that has been released sends nothing, so this is a copy.
-        var dialog = unsaved is { IsEnded: false } ? Dialog.Restore(_sip, unsaved.Dialog.Save(), _login) : null;
         call.Run(call.Flow.Release);
-        if (dialog is null)
+    }
+
+    public void Stop() => _timer.Cancel();
+
+    private void HangUpUnlessAdopted(InviteSession unsaved)
+    {
+        // A dialog that has been released sends nothing, so this is a copy.
+        if (unsaved.IsEnded || Dialog.Restore(_sip, unsaved.Dialog.Save(), _login) is not { } dialog)
             return;
-        _sip.Loop.NewTimer(() => dialog.Send(DialogCheck.MethodFor(unsaved!), null, response =>
+        _sip.Loop.NewTimer(() => dialog.Send(DialogCheck.MethodFor(unsaved), null, response =>
         {
             if (DialogCheck.Read(response) == DialogCheckResult.Alive)
                 dialog.Send("BYE", null, _ => { });
         })).Set(Round);
     }
-
-    public void Stop() => _timer.Cancel();
 
     private void Keep(Leg leg)
     {

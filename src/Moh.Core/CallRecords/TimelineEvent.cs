@@ -28,6 +28,7 @@ public enum TimelineKind
     Menu,
     Recording,
     Supervision,
+    Consult,
 }
 
 /// <summary>One line of a call's story. <paramref name="Text"/> is a plain clause, and may hold a stranger's text.</summary>

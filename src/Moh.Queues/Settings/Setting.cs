@@ -132,6 +132,8 @@ public static class Setting
         "confirm_seconds", "15", "How long that operator has to press 1.", Scalars.Seconds(1, 120));
     public static readonly QueueSetting<TimeSpan> RingSeconds = Declare(
         "ring_seconds", "30", "How long a phone that Moh calls may ring.", Scalars.Seconds(1, 600));
+    public static readonly QueueSetting<TimeSpan> MaxHoldSeconds = Declare(
+        "max_hold_seconds", "600", "How long a command may keep a caller on hold, before the caller is back in line.", Scalars.Seconds(1, 86_400));
     public static readonly QueueSetting<TimeSpan> WrapUpSeconds = Declare(
         "wrap_up_seconds", "5", "An operator's rest after a talk.", Scalars.Seconds(0, 3600));
     public static readonly QueueSetting<TimeSpan> BackOffSeconds = Declare(

@@ -101,6 +101,7 @@ internal static class CallCommands
     /// <summary>The line under the table of calls that says what a call is doing.</summary>
     internal static string Whereabouts(CallReply call) => call switch
     {
+        _ when TalkControlCommands.Describe(call) is { } state => $"{call.Queue} {call.CallId} is {state}".TrimStart(),
         { DialledBy: { } name } => $"{call.CallId} is the call of operator {name} to {call.Target}",
         { Announcement: { } name } => $"{call.CallId} is listening to {name}",
         { Status: not "talking", Target: { } target } when target.StartsWith(VoicemailStep.TargetPrefix, StringComparison.Ordinal) =>

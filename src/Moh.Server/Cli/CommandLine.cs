@@ -40,6 +40,7 @@ internal static class CommandLine
             .. CallCommands.Create(),
             RecordCommand.Create(),
             .. MonitorCommands.Create(),
+            .. TalkControlCommands.Create(),
             .. QueueCommands.Create(),
             .. DefinitionCommands.Create(),
             .. TrunkCommands.Create(),

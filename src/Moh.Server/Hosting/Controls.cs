@@ -49,6 +49,7 @@ internal sealed class Controls : IAsyncDisposable
             .. new CallOperations(loop, callControl, calls).All,
             .. new RecordingControlOperations(talks).All,
             .. new MonitorOperations(talks, time).All,
+            .. new TalkControlOperations(talks).All,
             .. new QueueOperations(database.Queues, loader, _edits, loop, callControl).All,
             .. new DefinitionOperations(database.Queues, _edits, loader.Definitions!, () => loop.InvokeAsync(callControl.Trunks)).All,
             .. new OperatorOperations(database.Queues, _edits, loop, callControl, logs.CreateLogger(OperatorOperations.LogCategory)).All,

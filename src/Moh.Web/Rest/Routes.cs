@@ -89,6 +89,11 @@ public sealed class Routes(OperationTable operations, AudioFolder audio, EventSt
         Route("POST", "/calls/{uuid}/monitor", operations["mohqueue.monitor"]);
         Route("PATCH", "/calls/{uuid}/monitor", operations["mohqueue.set_monitor"]);
         Route("DELETE", "/calls/{uuid}/monitor", operations["mohqueue.end_monitor"]);
+        Route("POST", "/calls/{uuid}/hold", operations["mohqueue.hold_call"]);
+        Route("POST", "/calls/{uuid}/resume", operations["mohqueue.resume_call"]);
+        Route("POST", "/calls/{uuid}/transfer", operations["mohqueue.transfer_call"]);
+        Route("POST", "/calls/{uuid}/consult", operations["mohqueue.consult"]);
+        Route("POST", "/calls/{uuid}/end_consult", operations["mohqueue.end_consult"]);
         Route("DELETE", "/callers/{number}", operations["mohqueue.erase"]);
         Route("GET", "/operators", operations["mohqueue.operators"]);
         Route("GET", "/phones", operations["mohqueue.phones"]);

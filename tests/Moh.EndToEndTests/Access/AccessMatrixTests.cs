@@ -22,6 +22,7 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
         ["priority"] = "0",
         ["state"] = "0",
         ["mode"] = "listen",
+        ["action"] = "back",
         ["number"] = "19999",
         ["zid"] = new('0', 24),
     };
@@ -31,6 +32,7 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
     [
         "from", "to", "at", "day", "weeks", "minutes", "time_zone", "offset", "limit", "before", "handled", "warning", "wait", "priority", "reason",
         "tier", "talk_seconds", "service_level_seconds", "service_level_percent", "mohfile", "mohdir", "mode",
+        "action",
     ];
 
     /// <summary>For each parameter: a value within the limit, a value that names nothing, and values that name something beyond the limit.</summary>
@@ -41,6 +43,7 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
         ["mailbox"] = ("mine", Absent, [Secret]),
         ["operator"] = ("operator-of-mine", Absent, [$"{Secret}-operator"]),
         ["uri"] = ("operator-of-mine", Absent, [$"{Secret}-operator"]),
+        ["target"] = ("operator-of-mine", Absent, [$"{Secret}-operator", Secret]),
         ["call_id"] = (world.MyLiveCall, AbsentUuid, [world.SecretLiveCall, $"{Secret}-live-call"]),
         ["uuid"] = (world.MyPastCall, AbsentUuid, [world.SecretLiveCall, world.SecretPastCall, $"{Secret}-past-call", $"{Secret}-live-caller"]),
         ["caller"] = ("my-past-caller", Absent, [$"{Secret}-past-caller"]),

@@ -21,6 +21,7 @@ internal static class RpcContract
         .. new CallOperations(null, null, null).All,
         .. new RecordingControlOperations(null).All,
         .. new MonitorOperations(null, null).All,
+        .. new TalkControlOperations(null).All,
         .. new QueueOperations(null, null, null, null, null).All,
         .. new DefinitionOperations(null, null, null, null).All,
         .. new OperatorOperations(null, null, null, null, null).All,

@@ -15,5 +15,6 @@ internal static class CrashCases
         .. VoicemailCases.All, .. MenuCases.All, .. OperatorCallCases.All, .. RegisteredPhoneCases.All,
         .. RecordingCases.All,
         .. SupervisorCases.All,
+        .. TalkControlCases.All,
     ];
 }

@@ -48,6 +48,7 @@ public sealed class RouteSweepTests : IDisposable
         SweepAccounts();
         SweepCalls();
         SweepRecords();
+        SweepTalkControl();
         SweepVoicemails();
         SweepSupervision();
         Succeed("DELETE /queues/{queue}", "sales");
@@ -113,6 +114,31 @@ public sealed class RouteSweepTests : IDisposable
         Succeed("GET /tokens");
         Succeed("DELETE /tokens/{name}", "screen");
         Assert.Single(Succeed("GET /audit", query: "?action=remove_token").Json["entries"]!.AsArray());
+    }
+
+    private void SweepTalkControl()
+    {
+        using var ann = ScriptedPhone.Udp(moh.Sip, "ann");
+        using var bob = ScriptedPhone.Udp(moh.Sip, "bob");
+        moh.Rpc("mohqueue.add_operator", "bob", bob.Uri, "sales");
+        api.Send("PATCH", "/queues/sales", """{"transfer": "bridge"}""").Is(200);
+        using var caller = moh.Dial("sales");
+        moh.WaitForCount("sales", 1);
+        var uuid = (string)moh.Rpc("mohqueue.retrieve", "sales", ann.Uri)["uuid"]!;
+        var desk = ann.ExpectCall();
+        desk.Reply(desk.First, 200, new TestSdp());
+        Wait.Until(() => (string?)api.Get("/calls").Json["calls"]![0]!["talk_state"] == "talking", "the talk");
+
+        Assert.Equal("held", StateAfter("hold"));
+        Assert.Equal("talking", StateAfter("resume"));
+        api.Send("POST", $"/calls/{uuid}/end_consult", """{"action": "join"}""").IsProblem(409, "Nobody is being consulted");
+        Assert.Equal("ringing_colleague", StateAfter("consult", """{"target": "bob"}"""));
+        Assert.Equal("talking", StateAfter("end_consult", """{"action": "back"}"""));
+        Assert.Null(StateAfter("transfer", """{"target": "queue sales"}"""));
+        moh.Rpc("mohqueue.hangup", uuid);
+        moh.Rpc("mohqueue.remove_operator", "bob");
+
+        string? StateAfter(string verb, string? body = null) => (string?)Succeed($"POST /calls/{{uuid}}/{verb}", uuid, body).Json["talk_state"];
     }
 
     private void SweepCalls()

@@ -13,6 +13,9 @@ internal static class Documented
     public const string PassedOn = "An operator is passing the caller on";
     public const string Supervised = "A supervisor is on the line";
     public const string SupervisorRings = "A supervisor's phone rings";
+    public const string HeldByCommand = "On hold by command";
+    public const string RingingByCommand = "A phone rings for a transfer or a consultation by command";
+    public const string Consulting = "An operator consults a colleague, or all three talk";
     public const string Replacing = "A customer is replacing a receptionist";
     public const string CallerRefers = "Moh is calling the target of a caller's REFER";
     public const string Prompted = "Hearing a rule's prompt";
