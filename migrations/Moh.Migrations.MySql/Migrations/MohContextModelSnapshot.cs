@@ -1247,6 +1247,55 @@ namespace Moh.Migrations.MySql.Migrations
                     MySqlEntityTypeBuilderExtensions.UseCollation(b, "utf8mb4_bin");
                 });
 
+            modelBuilder.Entity("Moh.Storage.Model.ZrtpEnrolmentRow", b =>
+                {
+                    b.Property<string>("Node")
+                        .HasMaxLength(64)
+                        .HasColumnType("varchar(64)")
+                        .HasColumnName("node");
+
+                    b.Property<string>("Zid")
+                        .HasMaxLength(24)
+                        .HasColumnType("varchar(24)")
+                        .HasColumnName("zid");
+
+                    b.Property<string>("Client")
+                        .IsRequired()
+                        .HasColumnType("longtext")
+                        .HasColumnName("client");
+
+                    b.Property<DateTime?>("ConfirmedAt")
+                        .HasColumnType("datetime(6)")
+                        .HasColumnName("confirmed_at");
+
+                    b.Property<DateTime>("EnrolledAt")
+                        .HasColumnType("datetime(6)")
+                        .HasColumnName("enrolled_at");
+
+                    b.Property<string>("OperatorName")
+                        .IsRequired()
+                        .HasMaxLength(100)
+                        .HasColumnType("varchar(100)")
+                        .HasColumnName("operator_name");
+
+                    b.Property<string>("Sas")
+                        .IsRequired()
+                        .HasColumnType("longtext")
+                        .HasColumnName("sas");
+
+                    b.Property<byte[]>("Secret")
+                        .IsRequired()
+                        .HasColumnType("longblob")
+                        .HasColumnName("secret");
+
+                    b.HasKey("Node", "Zid");
+
+                    b.ToTable("moh_zrtp_enrolments", (string)null);
+
+                    MySqlEntityTypeBuilderExtensions.HasCharSet(b, "utf8mb4");
+                    MySqlEntityTypeBuilderExtensions.UseCollation(b, "utf8mb4_bin");
+                });
+
             modelBuilder.Entity("Moh.Storage.Model.ZrtpIdentityRow", b =>
                 {
                     b.Property<long>("Id")

@@ -1307,6 +1307,52 @@ namespace Moh.Migrations.Postgres.Migrations
                     b.ToTable("moh_calls", (string)null);
                 });
 
+            modelBuilder.Entity("Moh.Storage.Model.ZrtpEnrolmentRow", b =>
+                {
+                    b.Property<string>("Node")
+                        .HasMaxLength(64)
+                        .HasColumnType("character varying(64)")
+                        .HasColumnName("node");
+
+                    b.Property<string>("Zid")
+                        .HasMaxLength(24)
+                        .HasColumnType("character varying(24)")
+                        .HasColumnName("zid");
+
+                    b.Property<string>("Client")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("client");
+
+                    b.Property<DateTime?>("ConfirmedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("confirmed_at");
+
+                    b.Property<DateTime>("EnrolledAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("enrolled_at");
+
+                    b.Property<string>("OperatorName")
+                        .IsRequired()
+                        .HasMaxLength(100)
+                        .HasColumnType("character varying(100)")
+                        .HasColumnName("operator_name");
+
+                    b.Property<string>("Sas")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("sas");
+
+                    b.Property<byte[]>("Secret")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("secret");
+
+                    b.HasKey("Node", "Zid");
+
+                    b.ToTable("moh_zrtp_enrolments", (string)null);
+                });
+
             modelBuilder.Entity("Moh.Storage.Model.ZrtpIdentityRow", b =>
                 {
                     b.Property<long>("Id")

@@ -1147,6 +1147,52 @@ namespace Moh.Migrations.Sqlite.Migrations
                     b.ToTable("moh_calls", (string)null);
                 });
 
+            modelBuilder.Entity("Moh.Storage.Model.ZrtpEnrolmentRow", b =>
+                {
+                    b.Property<string>("Node")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("node");
+
+                    b.Property<string>("Zid")
+                        .HasMaxLength(24)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("zid");
+
+                    b.Property<string>("Client")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("client");
+
+                    b.Property<DateTime?>("ConfirmedAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("confirmed_at");
+
+                    b.Property<DateTime>("EnrolledAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("enrolled_at");
+
+                    b.Property<string>("OperatorName")
+                        .IsRequired()
+                        .HasMaxLength(100)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_name");
+
+                    b.Property<string>("Sas")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sas");
+
+                    b.Property<byte[]>("Secret")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("secret");
+
+                    b.HasKey("Node", "Zid");
+
+                    b.ToTable("moh_zrtp_enrolments", (string)null);
+                });
+
             modelBuilder.Entity("Moh.Storage.Model.ZrtpIdentityRow", b =>
                 {
                     b.Property<long>("Id")

@@ -25,6 +25,7 @@ public sealed class MohContext(DbContextOptions<MohContext> options, TableNames 
         RenameRow.Table, ProgressRow.Table, LegCallIdRow.Table, DefinitionRow.Table, DefinitionSettingRow.Table,
         VoicemailRow.Table, VoicemailAudioRow.Table, OperatorSettingRow.Table,
         SessionRow.Table,
+        ZrtpEnrolmentRow.Table,
         AuditRow.Table,
         RecordingRow.Table, RecordingTalkRow.Table, RecordingFileRow.Table,
     ];
@@ -113,6 +114,7 @@ public sealed class MohContext(DbContextOptions<MohContext> options, TableNames 
         RecordingFileRow.Map(modelBuilder.Entity<RecordingFileRow>());
         ZrtpIdentityRow.Map(modelBuilder);
         ZrtpPeerRow.Map(modelBuilder);
+        ZrtpEnrolmentRow.Map(modelBuilder.Entity<ZrtpEnrolmentRow>());
         shapeForEngine?.Invoke(modelBuilder);
     }
 

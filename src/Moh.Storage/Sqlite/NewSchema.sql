@@ -261,6 +261,17 @@ CREATE INDEX "IX_moh_voicemails_mail_due_at" ON "moh_voicemails" ("mail_due_at")
 CREATE INDEX "IX_moh_voicemails_mailbox" ON "moh_voicemails" ("mailbox");
 CREATE UNIQUE INDEX "IX_moh_voicemails_message_key" ON "moh_voicemails" ("message_key");
 CREATE INDEX "IX_moh_voicemails_uuid" ON "moh_voicemails" ("uuid");
+CREATE TABLE "moh_zrtp_enrolments" (
+    "node" TEXT NOT NULL,
+    "zid" TEXT NOT NULL,
+    "operator_name" TEXT NOT NULL,
+    "client" TEXT NOT NULL,
+    "sas" TEXT NOT NULL,
+    "secret" BLOB NOT NULL,
+    "enrolled_at" TEXT NOT NULL,
+    "confirmed_at" TEXT NULL,
+    CONSTRAINT "PK_moh_zrtp_enrolments" PRIMARY KEY ("node", "zid")
+);
 CREATE TABLE "moh_zrtp_identity" (
     "id" INTEGER NOT NULL CONSTRAINT "PK_moh_zrtp_identity" PRIMARY KEY,
     "zid" TEXT NOT NULL
@@ -291,3 +302,4 @@ INSERT INTO moh_migrations VALUES ('20270102110104_OperatorSettings', 'script');
 INSERT INTO moh_migrations VALUES ('20270102130614_Sessions', 'script');
 INSERT INTO moh_migrations VALUES ('20270102133438_Audit', 'script');
 INSERT INTO moh_migrations VALUES ('20270102162402_Recordings', 'script');
+INSERT INTO moh_migrations VALUES ('20270102163401_ZrtpEnrolments', 'script');

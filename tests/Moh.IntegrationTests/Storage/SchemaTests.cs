@@ -21,6 +21,7 @@ public abstract class SchemaTests(EngineKind kind) : IDisposable
         "moh_zrtp_identity", "moh_zrtp_peers", "moh_call_records", "moh_segments", "moh_operator_events", "moh_renames", "moh_progress",
         "moh_leg_call_ids", "moh_voicemails", "moh_voicemail_audio", "moh_definitions", "moh_definition_settings", "moh_operator_settings",
         "moh_sessions",
+        "moh_zrtp_enrolments",
         "moh_audit",
         "moh_recordings", "moh_recording_talks", "moh_recording_files",
         .. file.Kind == EngineKind.Postgres ? ["moh_claims", "moh_nodes", "moh_requests"] : Array.Empty<string>(),
