@@ -185,6 +185,7 @@ public sealed partial class Call : ILegOwner, IAbortable
         if (leg.CallId != CallId)
             Timeline.AddLegCallId(leg.CallId);
         Media.Add(leg.Media);
+        SasRelayAttachment.AttachFor(this, leg);
     }
 
     /// <summary>Takes a leg out of the call and leaves it up, for another call to take.</summary>
@@ -308,6 +309,8 @@ public sealed partial class Call : ILegOwner, IAbortable
         LegStory.Follow(Timeline, happened);
         if (happened is LegEnded)
             Detach(happened.Leg);
+        if (happened is LegSecured)
+            SasRelayAttachment.AttachFor(this, happened.Leg);
         if (IsKeptByAttachment(happened))
             return;
         if (Step is { } step)

@@ -53,6 +53,9 @@ public sealed class MediaEndpoint : IKeyingHost, IDisposable
     /// <summary>Whom this party hears. Empty while it hears its own music and prompts. A <see cref="MediaSession"/> sets it.</summary>
     public IReadOnlyList<MediaEndpoint> Talkers { get; private set; } = [];
 
+    /// <summary>Null unless ZRTP has keyed the endpoint.</summary>
+    public PhoneSas? PhoneSas => (Security.InBand as ZrtpKeying)?.PhoneSas;
+
     public bool IsDisposed { get; private set; }
 
     string IKeyingHost.CallId => _owner!.CallId;
@@ -68,6 +71,9 @@ public sealed class MediaEndpoint : IKeyingHost, IDisposable
         Stream.DigitReceived = digit => Post(new MediaEvent.DigitReceived(digit));
         Stream.OnFault(fault => Post(new MediaEvent.Faulted(fault)));
     }
+
+    /// <summary>Sets the E flag in ZRTP's handshakes, and gives <paramref name="enrol"/> their results. Call it before <see cref="Start"/>.</summary>
+    public void OfferEnrolment(Action<NewEnrolment> enrol) => (Security.InBand as ZrtpKeying)?.Enrol = found => Post(() => enrol(found));
 
     /// <summary>Lets packets flow. Call it only when the peer has shown that it gets our signalling: until then its SDP could name anybody.</summary>
     public void Start()
@@ -141,6 +147,8 @@ public sealed class MediaEndpoint : IKeyingHost, IDisposable
     void IAbortable.Abort() => _owner?.Abort();
 
     void IKeyingHost.Secured() => Post(new MediaEvent.Secured());
+
+    void IKeyingHost.SasRelayEnded(string sas, bool isAcknowledged) => Post(new MediaEvent.SasRelayEnded(sas, isAcknowledged));
 
     void IKeyingHost.KeyingFailed() => Raise(new MediaEvent.KeyingFailed());
 

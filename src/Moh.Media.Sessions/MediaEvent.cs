@@ -12,6 +12,9 @@ public abstract record MediaEvent
     /// <summary>Keys have been agreed in the media path, perhaps not for the first time.</summary>
     public sealed record Secured : MediaEvent;
 
+    /// <summary>The phone has acknowledged a code that it was told to show, or has ignored every copy of the message.</summary>
+    public sealed record SasRelayEnded(string Sas, bool IsAcknowledged) : MediaEvent;
+
     /// <summary>The peer has sent a DTMF digit in RTP: 0 to 9, *, # or A to D.</summary>
     public sealed record DigitReceived(char Digit) : MediaEvent;
 

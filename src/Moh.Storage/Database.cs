@@ -68,6 +68,8 @@ public sealed partial class Database : IAsyncDisposable
 
     public ZrtpStore Zrtp => Journal.Zrtp;
 
+    public EnrolmentStore Enrolments => new(_thread);
+
     /// <summary>Those of its files that every user of the machine may read.</summary>
     public IReadOnlyList<string> WorldReadable => _thread.Engine.IsRemote ? [] : FilePrivacy.WorldReadable(Location);
 

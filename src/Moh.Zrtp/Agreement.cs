@@ -1,5 +1,6 @@
 using Moh.Zrtp.Algorithms;
 using Moh.Zrtp.Keys;
+using Moh.Zrtp.Messages;
 
 namespace Moh.Zrtp;
 
@@ -34,6 +35,15 @@ public sealed class Agreement
     /// <summary>The shorter of the two sides' cache expiry intervals. Null is for ever.</summary>
     public required TimeSpan? RetainFor { get; init; }
 
+    /// <summary>The flags of the peer's Confirm.</summary>
+    public StreamTraits PeerTraits { get; init; }
+
+    /// <summary>The peer's Hello has the M flag.</summary>
+    public bool PeerIsPbx { get; init; }
+
+    /// <summary>The secret that an enrolment would store. Null unless one side set the E flag in a Diffie-Hellman handshake.</summary>
+    public byte[]? NewPbxSecret { get; init; }
+
     /// <summary>For keying further streams of the same call.</summary>
     public required ZrtpSession Session { get; init; }
 }
@@ -48,6 +58,12 @@ public sealed class ZrtpSession(byte[] key, byte[] peerZid, Suite suite, string 
     public Suite Suite => suite;
 
     public string Sas => sas;
+
+    /// <summary>What <see cref="Sas"/> is rendered from, and what a PBX relays.</summary>
+    public byte[] SasHash { get; init; } = [];
+
+    /// <summary>Both sides had the same PBX secret, and it went into the keys. Nothing else proves that a phone is enrolled.</summary>
+    public bool IsEnrolled { get; init; }
 
     public HashSet<string> Nonces { get; } = [];
 }

@@ -14,6 +14,7 @@ internal sealed class KeyExchange(
 {
     private readonly HashChain _peerChain = new(peerHello);
     private readonly RetainedSecrets? _retained = options.RetainFor == TimeSpan.Zero ? null : host.Recall(peerHello.Zid);
+    private readonly byte[]? _pbxSecret = host.RecallPbxSecret(peerHello.Zid);
     private State _state;
     private Role _role;
     private KeyPair? _keyPair;
@@ -22,6 +23,7 @@ internal sealed class KeyExchange(
     private KeySchedule _keys = null!;
     private Confirm _peerConfirm = null!;
     private Continuity _continuity;
+    private bool _isEnrolled;
     private (Message Request, Message Response)? _answered;
 
     private enum State
@@ -48,9 +50,16 @@ internal sealed class KeyExchange(
 
     public bool IsAgreed => _state is State.Secure or State.Cleared;
 
+    /// <summary>Null unless the stream is secure.</summary>
+    public RelayExchange? Relays { get; private set; }
+
     private Suite Suite => _commit.Suite;
 
     private bool IsVerified => _continuity == Continuity.Matched && _retained?.Verified == true;
+
+    private bool OffersEnrolment => host.OffersEnrolment && !Suite.IsMultistream;
+
+    private bool AllowsClear => options.AllowClear && !host.OffersEnrolment;
 
     private uint RetainSeconds => options.RetainFor is { } time ? (uint)Math.Min(time.TotalSeconds, uint.MaxValue - 1) : uint.MaxValue;
 
@@ -232,7 +241,9 @@ internal sealed class KeyExchange(
             _continuity = _retained is null ? Continuity.FirstMeeting : Continuity.Mismatch;
 
         var context = Context(_role == Role.Initiator ? [.. part.Message.Bytes, .. _ownPart.Bytes] : [.. _ownPart.Bytes, .. part.Message.Bytes]);
-        _keys = KeySchedule.FromResult(Suite, _role, context, result, s1 ?? []);
+        var s3 = SecretIds.MatchPbx(Suite, _role, _pbxSecret, part);
+        _isEnrolled = s3 is not null;
+        _keys = KeySchedule.FromResult(Suite, _role, context, result, s1 ?? [], s3 ?? []);
         _keyPair = null;
         CryptographicOperations.ZeroMemory(result);
         if (_role == Role.Responder)
@@ -271,7 +282,9 @@ internal sealed class KeyExchange(
         _state = State.Secure;
         retransmitter.Stop();
         var seconds = Math.Min(RetainSeconds, _peerConfirm.RetainSeconds);
-        var first = Suite.IsMultistream ? session! : new ZrtpSession(_keys.SessionKey, peerHello.Zid, Suite, _keys.Sas);
+        var first = Suite.IsMultistream ? session! : NewSession();
+        var isEnrolment = OffersEnrolment || (_peerConfirm.Traits.HasFlag(StreamTraits.Enrols) && !Suite.IsMultistream);
+        Relays = new RelayExchange(host, retransmitter, _keys.OwnKeys, _keys.PeerKeys);
         host.Secured(new()
         {
             Keys = _keys.Srtp,
@@ -279,22 +292,30 @@ internal sealed class KeyExchange(
             PeerClient = peerHello.Client,
             Sas = first.Sas,
             Continuity = Suite.IsMultistream ? Continuity.Matched : _continuity,
-            Verified = IsVerified && _peerConfirm.Verified,
+            Verified = IsVerified && _peerConfirm.Traits.HasFlag(StreamTraits.Verified),
             Retain = Suite.IsMultistream || seconds == 0 ? null : _keys.RetainedSecret,
             RetainFor = seconds == uint.MaxValue ? null : TimeSpan.FromSeconds(seconds),
+            PeerTraits = _peerConfirm.Traits,
+            PeerIsPbx = peerHello.IsPbx,
+            NewPbxSecret = isEnrolment ? _keys.NewPbxSecret : null,
             Session = first,
         });
         _keys.Erase();
     }
 
+    private ZrtpSession NewSession() =>
+        new(_keys.SessionKey, peerHello.Zid, Suite, Sas.Render(_keys.SasHash)) { SasHash = _keys.SasHash, IsEnrolled = _isEnrolled };
+
     private void ReceiveGoClear(Message message)
     {
-        if (!options.AllowClear || !_peerConfirm.AllowsClear)
+        if (!AllowsClear || !_peerConfirm.Traits.HasFlag(StreamTraits.AllowsClear))
         {
             retransmitter.Send(Message.Of("Error", Message.Word((uint)ZrtpError.GoClearRefused)));
             return;
         }
 
+        Relays = null;
+        retransmitter.Stop();
         Answer(message, Message.Of("ClearACK"), State.Cleared);
         host.Cleared();
     }
@@ -306,11 +327,21 @@ internal sealed class KeyExchange(
         retransmitter.Send(response);
     }
 
-    private Message OwnConfirm() => _keys.Seal(new(chain[0], IsVerified, options.AllowClear, RetainSeconds));
+    private Message OwnConfirm()
+    {
+        var traits = IsVerified ? StreamTraits.Verified : StreamTraits.None;
+        if (OffersEnrolment)
+            traits |= StreamTraits.Enrols;
+        if (AllowsClear)
+            traits |= StreamTraits.AllowsClear;
+        return _keys.Seal(new(chain[0], traits, RetainSeconds));
+    }
 
     private Message PartOf(Suite suite, Role role, KeyPair pair) =>
         Message.Signed(
-            role == Role.Responder ? "DHPart1" : "DHPart2", [.. chain[1], .. SecretIds.Write(suite, role, _retained), .. pair.PublicValue], chain[0]);
+            role == Role.Responder ? "DHPart1" : "DHPart2",
+            [.. chain[1], .. SecretIds.Write(suite, role, _retained, _pbxSecret), .. pair.PublicValue],
+            chain[0]);
 
     /// <summary>ZIDi, ZIDr and total_hash.</summary>
     private byte[] Context(byte[] parts)

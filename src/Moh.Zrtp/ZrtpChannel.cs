@@ -7,7 +7,7 @@ namespace Moh.Zrtp;
 
 /// <summary>
 /// ZRTP for one stream (RFC 6189): packets and the time go in, and packets and keys come out through the host.
-/// This is discovery, Ping and Error; <see cref="KeyExchange"/> does the rest.
+/// This is discovery, Ping and Error; <see cref="KeyExchange"/> and <see cref="RelayExchange"/> do the rest.
 /// </summary>
 public sealed class ZrtpChannel
 {
@@ -32,7 +32,7 @@ public sealed class ZrtpChannel
         _host = host;
         _session = session;
         _retransmitter = new Retransmitter(host, ssrc);
-        _hello = Hello.Create(options.Zid, options.Algorithms, options.Passive, _chain[3], _chain[2]);
+        _hello = Hello.Create(options.Zid, options.Algorithms, options.Passive, options.IsPbx, _chain[3], _chain[2]);
     }
 
     /// <summary>The value of our <c>a=zrtp-hash</c> (section 8.1).</summary>
@@ -83,6 +83,9 @@ public sealed class ZrtpChannel
                 _retransmitter.Await(now);
                 Proceed(now);
                 break;
+            case SasRelay.Type or "RelayACK":
+                _exchange?.Relays?.Receive(message, now);
+                break;
             default:
                 _exchange?.Receive(message, now);
                 break;
@@ -92,6 +95,15 @@ public sealed class ZrtpChannel
     /// <summary>A packet has passed SRTP's check, which stands for a lost Conf2ACK (section 4.6).</summary>
     public void SrtpArrived() => _exchange?.Acknowledged();
 
+    /// <summary>Sends a SASrelay. False if the stream is not secure.</summary>
+    public bool Relay(SasRelay relay, TimeSpan now)
+    {
+        if (_exchange?.Relays is not { } relays)
+            return false;
+        relays.Send(relay, now);
+        return true;
+    }
+
     public void Tick(TimeSpan now)
     {
         if (_retransmitter.Tick(now) || _failed)
@@ -100,6 +112,8 @@ public sealed class ZrtpChannel
         // A peer that has said nothing yet may still start later.
         if (_exchange is null)
             _host.Failed(ZrtpError.NoPeer, byPeer: true);
+        else if (_exchange.Relays is { } relays)
+            relays.TimedOut(now);
         else
             Fail(ZrtpError.Timeout, now);
     }

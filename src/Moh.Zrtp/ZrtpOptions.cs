@@ -11,6 +11,9 @@ public sealed record ZrtpOptions(byte[] Zid)
 
     public bool AllowClear { get; init; }
 
+    /// <summary>Sets the M flag in Hello, without which no phone takes a SASrelay.</summary>
+    public bool IsPbx { get; init; }
+
     /// <summary>
     /// Waits for the peer's Commit where Multistream is possible, since a peer that has restarted its stream may have dropped the session
     /// key.

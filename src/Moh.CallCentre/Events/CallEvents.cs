@@ -21,6 +21,9 @@ public sealed class CallEvents
     /// <inheritdoc cref="Happened"/>
     public event Action<CodeEvent>? CodeDialled;
 
+    /// <inheritdoc cref="Happened"/>
+    public event Action<EnrolmentEvent>? PhoneEnrolled;
+
     /// <summary>The end of a call that failed raises <see cref="CallEventKind.Failed"/> first.</summary>
     public void Raise(CallEvent happened)
     {
@@ -36,6 +39,8 @@ public sealed class CallEvents
     public void Raise(TrunkEvent happened) => TrunkChanged?.Invoke(happened);
 
     public void Raise(CodeEvent happened) => CodeDialled?.Invoke(happened);
+
+    public void Raise(EnrolmentEvent happened) => PhoneEnrolled?.Invoke(happened);
 
     private static bool HasFailed(EndedCall row) => row.Outcome == Outcome.Failed || FatalWarningOf(row) is not null;
 

@@ -15,4 +15,7 @@ public sealed record OperatorAccess
     public IReadOnlyList<IPNetwork> Proxies { get; init; } = [];
 
     public IReadOnlyDictionary<string, CodeAction> Codes { get; init; } = CodeActions.DefaultCodes;
+
+    /// <summary>What an operator dials to enrol a ZRTP phone. Null if there is no enrolment.</summary>
+    public string? EnrolmentCode { get; init; }
 }

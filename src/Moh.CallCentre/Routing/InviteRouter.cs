@@ -21,6 +21,7 @@ internal sealed class InviteRouter(
     Pickup pickup,
     AnnouncementService announcements,
     CodeCalls codes,
+    EnrolmentCalls enrolments,
     OperatorAuthenticator operators,
     OperatorCalls operatorCalls,
     IncomingReplaces replaces,
@@ -77,6 +78,8 @@ internal sealed class InviteRouter(
             announcements.Take(invite, uri, refuse);
         else if (uri is not null && codes.CodeIn(uri) is { } code)
             codes.Take(invite, code, refuse);
+        else if (uri is not null && enrolments.IsFor(uri))
+            enrolments.Take(invite, refuse);
         else if (uri is not null && OutranksPatterns(invite, uri))
             TakeFromOperator(invite);
         else if (queues.Of(queues.Numbers.For(invite.Request)) is { } numbered)

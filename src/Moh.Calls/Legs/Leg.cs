@@ -271,6 +271,9 @@ public sealed partial class Leg : ISessionObserver, IReferObserver, IMediaOwner
                 StartMedia();
                 Owner?.Handle(new LegSecured(this));
                 break;
+            case MediaEvent.SasRelayEnded relayed:
+                Owner?.Handle(new SasRelayEnded(this, relayed.Sas, relayed.IsAcknowledged));
+                break;
             case MediaEvent.DigitReceived received when _detectsTones:
                 Dtmf.FromTone(received.Digit);
                 break;

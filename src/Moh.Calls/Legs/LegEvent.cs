@@ -1,3 +1,4 @@
+using Moh.Media.Sessions;
 using Moh.Media.Streams;
 using Moh.Sip.Sessions;
 using Moh.Sip.Transactions;
@@ -16,6 +17,9 @@ public sealed record LegConfirmed(Leg Leg) : LegEvent(Leg);
 
 /// <summary>ZRTP has agreed keys, perhaps not for the first time.</summary>
 public sealed record LegSecured(Leg Leg) : LegEvent(Leg);
+
+/// <inheritdoc cref="MediaEvent.SasRelayEnded"/>
+public sealed record SasRelayEnded(Leg Leg, string Sas, bool IsAcknowledged) : LegEvent(Leg);
 
 /// <summary>An offer and answer have taken effect, as when the phone holds the call or changes its codec.</summary>
 public sealed record MediaNegotiated(Leg Leg, NegotiatedMedia Media, bool IsHoldChanged) : LegEvent(Leg);

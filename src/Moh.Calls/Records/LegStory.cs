@@ -51,6 +51,8 @@ public static class LegStory
             media.Stream.Quality)
         {
             Trunk = leg.Trunk,
+            Sas = media.Security.Description?.Zrtp?.Sas,
+            ShownSas = media.Security.Description?.Zrtp?.ShownSas,
         };
     }
 
@@ -73,6 +75,12 @@ public static class LegStory
                 break;
             case MediaNegotiated { IsHoldChanged: true }:
                 timeline.Add(TimelineKind.Unhold, $"{leg.Label} took the call off hold");
+                break;
+            case SasRelayEnded { IsAcknowledged: true } relayed:
+                timeline.Add(TimelineKind.Encryption, $"the phone of {leg.Label} now shows the security code {relayed.Sas}");
+                break;
+            case SasRelayEnded relayed:
+                timeline.Add(TimelineKind.Encryption, $"the phone of {leg.Label} did not acknowledge the security code {relayed.Sas}");
                 break;
             case LegEnded ended:
                 WarnOfEnding(timeline, leg, ended.Reason);

@@ -31,10 +31,11 @@ public sealed class AuditOperations(AuditStore store, AuditWriter writer, TimePr
     public const int UsualPage = 100;
     public const int LargestPage = 1000;
 
-    /// <summary>The actions of sign-ins, of routes that run no operation, and of the log itself.</summary>
+    /// <summary>The actions of sign-ins and enrolments, of routes that run no operation, and of the log itself.</summary>
     private static readonly string[] OtherActions =
     [
         "authenticate", "sign_in", "sign_out", "change_password", "audio", "upload_audio", "preview_audio", "remove_audio", "omitted",
+        "zrtp_enrol",
     ];
 
     /// <summary>All operations of the server, whose names are the other actions.</summary>

@@ -80,7 +80,9 @@ public sealed record LegReply(
     double? PeerMos,
     double? RoundTripMs,
     bool Partial,
-    string? Trunk = null)
+    string? Trunk = null,
+    string? Sas = null,
+    string? ShownSas = null)
 {
     public static LegReply Of(LegRecord leg)
     {
@@ -89,7 +91,7 @@ public sealed record LegReply(
             leg.Role, leg.CallId, leg.Uri, leg.SipAddress, leg.LocalRtp, leg.RemoteRtp, leg.Codec, leg.Encryption,
             quality.PacketsSent, quality.PacketsReceived, quality.PacketsLost, quality.LossPercent, quality.JitterMs, quality.Mos,
             quality.PeerPacketsLost, quality.PeerLossPercent, quality.PeerJitterMs, quality.PeerMos, quality.RoundTripMs,
-            quality.IsPartial == true, leg.Trunk);
+            quality.IsPartial == true, leg.Trunk, leg.Sas, leg.ShownSas);
     }
 }
 

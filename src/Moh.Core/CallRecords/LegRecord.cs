@@ -23,4 +23,10 @@ public sealed record LegRecord(
 {
     /// <summary>The name of the trunk that the leg ran through, or null.</summary>
     public string? Trunk { get; init; }
+
+    /// <summary>The security code of the leg's last ZRTP handshake, or null.</summary>
+    public string? Sas { get; init; }
+
+    /// <summary>The code that the phone showed at the end. It differs from <see cref="Sas"/> if Moh had relayed another leg's.</summary>
+    public string? ShownSas { get; init; }
 }

@@ -29,6 +29,7 @@ public enum TimelineKind
     Recording,
     Supervision,
     Consult,
+    Encryption,
 }
 
 /// <summary>One line of a call's story. <paramref name="Text"/> is a plain clause, and may hold a stranger's text.</summary>

@@ -21,6 +21,9 @@ internal interface IKeyingHost : IAbortable
     /// <summary>Keys have been agreed, perhaps not for the first time.</summary>
     void Secured();
 
+    /// <inheritdoc cref="MediaEvent.SasRelayEnded"/>
+    void SasRelayEnded(string sas, bool isAcknowledged);
+
     /// <summary>The endpoint needs keys, and will get none.</summary>
     void KeyingFailed();
 }

@@ -27,6 +27,11 @@ internal sealed class ZrtpHandshake : IZrtpHost
 
     public bool HasMetPeer => _peerHello is not null;
 
+    /// <summary>The handshake has agreed keys.</summary>
+    public bool IsSecure { get; private set; }
+
+    bool IZrtpHost.OffersEnrolment => _keying.Enrol is not null;
+
     private TimeSpan Now => _service.Loop.Timers.Now;
 
     /// <summary>Takes the hashes in the peer's SDP. False if they do not fit the Hello that this has taken.</summary>
@@ -47,6 +52,8 @@ internal sealed class ZrtpHandshake : IZrtpHost
     }
 
     public void SrtpArrived() => Step(_ => _channel.SrtpArrived());
+
+    public void Relay(SasRelay relay) => Step(now => _channel.Relay(relay, now));
 
     public void Close()
     {
@@ -70,13 +77,23 @@ internal sealed class ZrtpHandshake : IZrtpHost
 
     RetainedSecrets? IZrtpHost.Recall(byte[] zid) => _service.Setup.Cache.Recall(zid);
 
+    byte[]? IZrtpHost.RecallPbxSecret(byte[] zid) => _service.Setup.Enrolments?.SecretOf(zid);
+
     void IZrtpHost.Expect(SrtpSecrets keys) => _keying.Expect(keys);
 
-    void IZrtpHost.Secured(Agreement agreement) => _keying.Secured(agreement);
+    void IZrtpHost.Secured(Agreement agreement)
+    {
+        IsSecure = true;
+        _keying.Secured(agreement);
+    }
 
     void IZrtpHost.Failed(ZrtpError error, bool byPeer) => _keying.Failed(error, byPeer);
 
     void IZrtpHost.Cleared() => _keying.Cleared();
+
+    void IZrtpHost.RelayEnded(SasRelay relay, bool isAcknowledged) => _keying.RelayEnded(relay, isAcknowledged);
+
+    void IZrtpHost.RelayReceived(SasRelay relay) => _keying.RelayReceived(relay);
 
     private static Message? HelloIn(byte[] packet) => Packet.Unwrap(packet) is ({ Type: "Hello" } hello, _) ? hello : null;
 

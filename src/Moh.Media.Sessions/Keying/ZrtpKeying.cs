@@ -4,7 +4,9 @@ using Moh.Media.Srtp;
 using Moh.Media.Streams;
 using Moh.Sdp;
 using Moh.Zrtp;
+using Moh.Zrtp.Algorithms;
 using Moh.Zrtp.Keys;
+using Moh.Zrtp.Messages;
 
 namespace Moh.Media.Sessions.Keying;
 
@@ -43,12 +45,20 @@ internal sealed partial class ZrtpKeying : IKeyAgreement
 
     public string? Attribute => _offering || _hashes.Length > 0 ? $"{HashName}:{(_offered ?? Handshake).HelloHash}" : null;
 
+    /// <summary>Null while ZRTP has not keyed the endpoint.</summary>
+    public PhoneSas? PhoneSas { get; private set; }
+
+    /// <summary>Set in a call that invites the phone to enrol. It takes the result of each Diffie-Hellman handshake.</summary>
+    public Action<NewEnrolment>? Enrol { get; set; }
+
     /// <summary>Made on first use, since most phones never need one.</summary>
     private ZrtpHandshake Handshake => _handshake ??= NewHandshake();
 
     private MediaSecurity Security => _host.Security;
 
     private string CallId => _host.CallId;
+
+    private bool MayGoClear => _service.Setup.Options.AllowClear && !Security.MustEncrypt;
 
     /// <summary>Whether the endpoint has no working audio until a handshake succeeds.</summary>
     private bool NeedsKeys => _keysAreStale || Security.AwaitsKeys;
@@ -130,7 +140,25 @@ internal sealed partial class ZrtpKeying : IKeyAgreement
         _failure = null;
         Use((send, KeyOf(keys, keys.ReceiveKey, keys.ReceiveSalt), new("zrtp", send.Suite.Name) { Zrtp = peer }));
         _timeout.Cancel();
+        PhoneSas = new PhoneSas(agreement, PhoneSas, MayGoClear, SendRelay);
         _host.Secured();
+        if (agreement.NewPbxSecret is { } secret)
+            Enrol?.Invoke(new(peer.Zid, agreement.PeerClient, agreement.Sas, secret, IsProven: agreement.Verified || agreement.Session.IsEnrolled));
+    }
+
+    public void RelayEnded(SasRelay relay, bool isAcknowledged)
+    {
+        if (relay.Hash is null)
+            return;
+        PhoneSas!.Ended(relay, isAcknowledged);
+        UpdateView();
+        _host.SasRelayEnded(Sas.Render(relay.Hash), isAcknowledged);
+    }
+
+    public void RelayReceived(SasRelay relay)
+    {
+        if (PhoneSas!.Received(relay))
+            Security.Changed?.Invoke();
     }
 
     public void Failed(ZrtpError error, bool byPeer)
@@ -153,6 +181,7 @@ internal sealed partial class ZrtpKeying : IKeyAgreement
         const string Cause = "the phone sent GoClear";
         _earlier = null;
         _offered = null;
+        PhoneSas = null;
         Use(default);
         if (NeedsKeys)
             GiveUpSoon(Cause);
@@ -184,9 +213,24 @@ internal sealed partial class ZrtpKeying : IKeyAgreement
 
     private ZrtpHandshake NewHandshake()
     {
-        var options = _service.Setup.Options;
-        return new(
-            this, _service, options with { AllowClear = options.AllowClear && !Security.MustEncrypt, LeavesMultistreamToPeer = true }, _earlier);
+        var setup = _service.Setup;
+        var options = setup.Options with { AllowClear = MayGoClear, LeavesMultistreamToPeer = true, IsPbx = setup.Enrolments is not null };
+        return new(this, _service, options, _earlier);
+    }
+
+    // While a new handshake runs there is no channel to send on. Its end makes a new PhoneSas, for which all is sent again.
+    private void SendRelay(SasRelay relay)
+    {
+        if (_handshake is not { IsSecure: true } handshake)
+            return;
+        handshake.Relay(relay);
+        UpdateView();
+    }
+
+    private void UpdateView()
+    {
+        var view = _keys.View!;
+        Use((_keys.Send, _keys.Receive, view with { Zrtp = view.Zrtp! with { ShownSas = PhoneSas!.Shown, Relay = PhoneSas.State } }));
     }
 
     private void Receive(byte[] packet)

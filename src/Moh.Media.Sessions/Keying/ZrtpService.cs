@@ -20,7 +20,10 @@ public sealed partial class ZrtpService(ZrtpSetup setup, SignallingLoop loop, IL
         LogSecured(log, callId, zid, agreement.Keys.Suite, continuity);
         if (continuity == Continuity.Mismatch)
             LogMismatch(log, callId, peer, zid);
-        return new(agreement.Sas, agreement.Verified, continuity.Text(), zid, agreement.Keys.Suite.KeyAgreement);
+        return new(agreement.Sas, agreement.Verified, continuity.Text(), zid, agreement.Keys.Suite.KeyAgreement)
+        {
+            Enrolled = agreement.Session.IsEnrolled,
+        };
     }
 
     public void CarriesOn(string callId, string cause, bool clear) => LogCarriesOn(log, callId, clear ? "in the clear" : "with its old keys", cause);

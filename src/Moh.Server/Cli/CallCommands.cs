@@ -94,6 +94,7 @@ internal static class CallCommands
     private static string Shown(EncryptionView? encryption) => encryption switch
     {
         null => "none",
+        { Zrtp: { } zrtp } when zrtp.ShownSas != zrtp.Sas => $"{encryption.Method} {encryption.Cipher} SAS {zrtp.ShownSas} relayed",
         { Zrtp: { } zrtp } => $"{encryption.Method} {encryption.Cipher} SAS {zrtp.Sas} {(zrtp.Verified ? "verified" : zrtp.Continuity)}",
         _ => $"{encryption.Method} {encryption.Cipher}",
     };

@@ -107,6 +107,8 @@ internal sealed class CallStory(Screen screen, CallRecordReply call)
         Detail("SIP", $"{leg.SipAddress}, Call-ID {leg.CallId}");
         Detail("RTP", $"Moh {leg.LocalRtp}, phone {leg.RemoteRtp ?? "unknown"}");
         Detail("Audio", $"{leg.Codec ?? "no codec agreed"}, {leg.Encryption ?? "not encrypted"}");
+        if (leg.Sas is not null)
+            Detail("SAS", leg.ShownSas == leg.Sas ? leg.Sas : $"{leg.ShownSas}, relayed in place of {leg.Sas}");
         Detail("From the phone", Figures(leg.PacketsReceived, leg.PacketsLost, leg.LossPercent, leg.JitterMs, leg.Mos));
         Detail("To the phone", Figures(leg.PacketsSent, leg.PeerPacketsLost, leg.PeerLossPercent, leg.PeerJitterMs, leg.PeerMos));
         if (leg.RoundTripMs is not null)

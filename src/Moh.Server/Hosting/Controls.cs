@@ -32,7 +32,8 @@ internal sealed class Controls : IAsyncDisposable
     private readonly WebApplication? _web;
 
     public Controls(
-        ServerResources resources, SignallingLoop loop, CallControl callControl, MediaEngine media, QueueLoader loader, ZrtpCache zrtp, Node? node)
+        ServerResources resources, SignallingLoop loop, CallControl callControl, MediaEngine media, QueueLoader loader, ZrtpCache zrtp,
+        EnrolledPhones enrolled, Node? node)
     {
         var database = resources.Database;
         var logs = resources.Logs;
@@ -74,6 +75,7 @@ internal sealed class Controls : IAsyncDisposable
             .. new AuditOperations(database.Audit, Audit, time) { Operations = () => _operations!.All }.All,
             .. new PhoneOperations(loop, callControl).All,
             .. new ZrtpOperations(zrtp).All,
+            .. new EnrolmentOperations(enrolled).All,
             .. new Drain(loop, callControl, _drained.SetResult, logs.CreateLogger(Drain.LogCategory)).All,
             .. new NodeOperations(node).All,
             .. new ServerOperations(() => resources.Describe(media)).All,
@@ -82,6 +84,7 @@ internal sealed class Controls : IAsyncDisposable
 
         callControl.Events.Happened += _streams.Publish;
         callControl.Events.CodeDialled += dialled => Audit.Record(CodeAudit.EntryOf(dialled));
+        callControl.Events.PhoneEnrolled += phone => Audit.Record(EnrolmentOperations.EntryOf(phone));
         UploadDrafts.Sweep(resources.Settings.MohDir);
         if (resources.Ports.Http is not { } port)
             return;

@@ -41,7 +41,8 @@ internal static class PartOptions
     };
 
     public static CallOptions ForCalls(
-        MohSettings settings, Capacity capacity, MediaEngine media, ZrtpCache zrtp, ILoggerFactory logs, CancellationToken stop)
+        MohSettings settings, Capacity capacity, MediaEngine media, ZrtpCache zrtp, EnrolledPhones enrolled, ILoggerFactory logs,
+        CancellationToken stop)
     {
         var sipAddress = IPAddress.TryParse(settings.Sip.AdvertisedAddress?.Host, out var address) ? address : null;
         return new()
@@ -63,6 +64,7 @@ internal static class PartOptions
             Zrtp = new(zrtp, new(zrtp.Zid) { RetainFor = zrtp.RetainFor, AllowClear = settings.Zrtp.AllowClear })
             {
                 Timeout = settings.Zrtp.Timeout,
+                Enrolments = settings.Zrtp.EnrolmentCode is null ? null : enrolled,
             },
             Lookups = new CallerLookups(settings.Lookups, TimeProvider.System, logs, stop),
             PickupAuthenticator = settings.Pickup.NewAuthenticator(logs),
@@ -72,6 +74,7 @@ internal static class PartOptions
                 PickupAlgorithms = settings.Pickup.Algorithms,
                 Proxies = settings.Sip.OperatorProxies,
                 Codes = settings.Codes,
+                EnrolmentCode = settings.Zrtp.EnrolmentCode,
             },
         };
     }

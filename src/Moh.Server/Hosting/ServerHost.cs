@@ -95,11 +95,14 @@ internal static class ServerHost
         using var idleMemory = new IdleMemory(() => media.Counters.Streams == 0, new RuntimeHeap(), time, logs.CreateLogger<IdleMemory>());
         using var zrtp = await wait.RunAsync(
             () => ZrtpCache.OpenAsync(database.Zrtp, settings.Zrtp.RetainFor, time, logs.CreateLogger(ZrtpCache.LogCategory)));
+        using var enrolled = new EnrolledPhones(database.Enrolments, settings.Cluster.Node ?? "", time, logs.CreateLogger(ZrtpCache.LogCategory));
+        if (settings.Zrtp.EnrolmentCode is not null)
+            await wait.RunAsync(() => enrolled.StartAsync(stop));
         using var loop = new SignallingLoop(time, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), PartOptions.ForSip(settings, logs), logs);
         await using var recorder = new VoicemailRecorder(database.Voicemails.Writer, loop, time, logs.CreateLogger(VoicemailUpkeep.LogCategory));
         using var talkRecorder = new TalkRecorder(settings.Recording, loop, logs);
-        var callOptions = PartOptions.ForCalls(settings, capacity, media, zrtp, logs, stop) with
+        var callOptions = PartOptions.ForCalls(settings, capacity, media, zrtp, enrolled, logs, stop) with
         {
             Voicemail = recorder,
             Recorder = talkRecorder,
@@ -135,7 +138,7 @@ internal static class ServerHost
         var loading = loader.RunAsync(stop);
         await (node?.StartAsync(loader.RefreshAsync) ?? Task.CompletedTask);
 
-        await using var controls = new Controls(resources with { Recorder = talkRecorder }, loop, callControl, media, loader, zrtp, node);
+        await using var controls = new Controls(resources with { Recorder = talkRecorder }, loop, callControl, media, loader, zrtp, enrolled, node);
         await controls.StartAsync(monitoring, stop);
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(callControl.Queues));
         if (settings.Control.ServesAnonymous && !resources.Accounts.IsEmpty)

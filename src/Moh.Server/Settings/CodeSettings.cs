@@ -18,10 +18,14 @@ internal static class CodeSettings
                 read.Report(key, $"{key} and Codes:{codes[code]} are both {code}. Change one, or switch one off with null.");
         }
 
+        // A bad enrolment code is reported with the ZRTP settings, and must not be reported twice.
+        var enrolmentCode = read.HasProblem(ZrtpSettings.EnrolmentKey) ? null : read.Optional(ZrtpSettings.EnrolmentKey, Parse);
+        if (enrolmentCode is not null && codes.TryGetValue(enrolmentCode, out var taken))
+            read.Report(ZrtpSettings.EnrolmentKey, $"{ZrtpSettings.EnrolmentKey} and Codes:{taken} are both {enrolmentCode}. Change one.");
         return codes;
     }
 
-    private static Result<string> Parse(string text) =>
+    public static Result<string> Parse(string text) =>
         text.Length is >= 2 and <= MaxLength && text.All(key => char.IsAsciiDigit(key) || key is '*' or '#')
             ? text
             : new Failure($"\"{text}\" is not 2 to {MaxLength} of a phone's keys, such as *45.");

@@ -70,6 +70,17 @@ internal static class ZrtpTables
         batch.Commit();
     }
 
+    public static string TextOf(object value) => value is string text ? ZrtpPeer.Shorten(text) : "";
+
+    public static byte[]? SecretOf(object value) => value is byte[] { Length: ZrtpPeer.SecretBytes } secret ? secret : null;
+
+    public static DateTime? TimeOf(object value) =>
+        value as DateTime? ?? (DateTime.TryParse(
+            value as string,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
+            out var time) ? time : null);
+
     private static string Prefix(string node) => node.Length == 0 ? "" : $"{node}/";
 
     private static string OwnerOf(DbDataReader row) => row["zid"] is string key && key.Split('/') is [var node, _] ? node : "";
@@ -92,7 +103,11 @@ internal static class ZrtpTables
         // Another node may have been quicker.
         var stored = ReadIdentity(connection);
         if (zid.Equals(stored))
+        {
             connection.Execute($"DELETE FROM {Peers}");
+            connection.Execute($"DELETE FROM {ZrtpEnrolmentRow.Table}");
+        }
+
         transaction.Commit();
         return stored;
     }
@@ -130,15 +145,4 @@ internal static class ZrtpTables
 
     private static PeerState? StateOf(object value) =>
         Enum.GetValues<PeerState>().Where(state => NameOf(state).Equals(value)).Cast<PeerState?>().FirstOrDefault();
-
-    private static string TextOf(object value) => value is string text ? ZrtpPeer.Shorten(text) : "";
-
-    private static byte[]? SecretOf(object value) => value is byte[] { Length: ZrtpPeer.SecretBytes } secret ? secret : null;
-
-    private static DateTime? TimeOf(object value) =>
-        value as DateTime? ?? (DateTime.TryParse(
-            value as string,
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-            out var time) ? time : null);
 }

@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Security.Cryptography;
 using Moh.Zrtp.Algorithms;
 using Moh.Zrtp.Messages;
@@ -15,14 +14,12 @@ internal enum Role
 /// <summary>Everything that follows from s0 (RFC 6189 section 4.5), as one side sees it.</summary>
 internal sealed class KeySchedule
 {
-    private const string SasAlphabet = "ybndrfg8ejkmcpqxot1uwisza345h769";
-    private const int BlockBytes = 16;
+    private const int ZidsBytes = 24;
 
     private readonly Suite _suite;
     private readonly byte[] _context;
     private readonly Role _own;
-    private byte[] _s0;
-    private byte[]? _peersClearMac;
+    private readonly byte[] _s0;
 
     private KeySchedule(Suite suite, Role own, byte[] context, byte[] s0)
     {
@@ -30,20 +27,21 @@ internal sealed class KeySchedule
         _own = own;
         _context = context;
         _s0 = s0;
+        OwnKeys = KeysOf(own);
+        PeerKeys = KeysOf(Peer);
     }
 
-    public string Sas
-    {
-        get
-        {
-            var bits = BinaryPrimitives.ReadUInt32BigEndian(Derive("SAS", 32));
-            return string.Concat(Enumerable.Range(0, 4).Select(i => SasAlphabet[(int)(bits >> (27 - (5 * i))) & 31]));
-        }
-    }
+    public MessageKeys OwnKeys { get; }
+
+    public MessageKeys PeerKeys { get; }
+
+    public byte[] SasHash => Derive("SAS", Sas.HashBytes);
 
     public byte[] SessionKey => Derive("ZRTP Session Key", _suite.HashBytes);
 
     public byte[] RetainedSecret => Derive("retained secret", 32);
+
+    public byte[] NewPbxSecret => PbxSecret.Derive(_suite, SessionKey, _context.AsSpan(..ZidsBytes));
 
     public SrtpSecrets Srtp => new(
         _suite,
@@ -54,65 +52,32 @@ internal sealed class KeySchedule
 
     private Role Peer => _own == Role.Initiator ? Role.Responder : Role.Initiator;
 
-    /// <summary>Section 4.4.1.4. There is never an auxiliary or a PBX secret.</summary>
-    public static KeySchedule FromResult(Suite suite, Role own, byte[] context, byte[] result, byte[] s1) =>
-        new(
-            suite,
-            own,
-            context,
-            suite.Digest([.. Message.Word(1), .. result, .. "ZRTP-HMAC-KDF"u8, .. context, .. Message.Word((uint)s1.Length), .. s1, .. new byte[8]]));
+    /// <summary>Section 4.4.1.4. A secret that the two sides do not share is empty. There is never an auxiliary secret, s2.</summary>
+    public static KeySchedule FromResult(Suite suite, Role own, byte[] context, byte[] result, byte[] s1, byte[] s3)
+    {
+        byte[] secrets = [.. Message.Word((uint)s1.Length), .. s1, .. Message.Word(0), .. Message.Word((uint)s3.Length), .. s3];
+        return new(suite, own, context, suite.Digest([.. Message.Word(1), .. result, .. "ZRTP-HMAC-KDF"u8, .. context, .. secrets]));
+    }
 
     /// <summary>Section 4.4.3.2.</summary>
-    public static KeySchedule FromSession(Suite suite, Role own, byte[] context, byte[] sessionKey)
-    {
-        var schedule = new KeySchedule(suite, own, context, sessionKey);
-        schedule._s0 = schedule.Derive("ZRTP MSK", suite.HashBytes);
-        return schedule;
-    }
+    public static KeySchedule FromSession(Suite suite, Role own, byte[] context, byte[] sessionKey) =>
+        new(suite, own, context, Kdf(suite, sessionKey, "ZRTP MSK", context, suite.HashBytes));
 
-    public Message Seal(Confirm confirm)
-    {
-        var iv = RandomNumberGenerator.GetBytes(BlockBytes);
-        using var aes = CipherOf(_own);
-        var hidden = aes.EncryptCfb(confirm.Write(), iv, PaddingMode.Zeros, 128)[..Confirm.Bytes];
-        return Message.Of(_own == Role.Responder ? "Confirm1" : "Confirm2", [.. MacOf(_own, hidden), .. iv, .. hidden]);
-    }
+    /// <summary>Section 4.5.1.</summary>
+    public static byte[] Kdf(Suite suite, byte[] key, string label, ReadOnlySpan<byte> context, int bytes) =>
+        suite.Mac(key, [.. Message.Word(1), .. Message.Ascii(label), 0, .. context, .. Message.Word((uint)bytes * 8)])[..bytes];
+
+    public Message Seal(Confirm confirm) => OwnKeys.Seal(_own == Role.Responder ? "Confirm1" : "Confirm2", confirm.Write());
 
     /// <summary>Null if the MAC is wrong. A signature after the fixed fields is passed over.</summary>
-    public Confirm? Open(Message message)
-    {
-        const int HiddenAt = Message.MacBytes + BlockBytes;
-        var body = message.Body;
-        if (body.Length < HiddenAt + Confirm.Bytes
-            || !CryptographicOperations.FixedTimeEquals(MacOf(Peer, body[HiddenAt..]), body[..Message.MacBytes]))
-        {
-            return null;
-        }
+    public Confirm? Open(Message message) => PeerKeys.Open(message, Confirm.Bytes) is { } plain ? Confirm.Read(plain) : null;
 
-        using var aes = CipherOf(Peer);
-        byte[] wholeBlocks = [.. body.Slice(HiddenAt, Confirm.Bytes), .. new byte[8]];
-        return Confirm.Read(aes.DecryptCfb(wholeBlocks, body[Message.MacBytes..HiddenAt], PaddingMode.None, 128));
-    }
+    /// <summary>Wipes s0, which a call that waits for an hour has no more use for. Only the two sides' message keys are left.</summary>
+    public void Erase() => CryptographicOperations.ZeroMemory(_s0);
 
-    /// <summary>Wipes s0, which a call that waits for an hour has no more use for. After this, only <see cref="IsPeersGoClear"/> works.</summary>
-    public void Erase()
-    {
-        _peersClearMac = MacOf(Peer, "GoClear "u8);
-        CryptographicOperations.ZeroMemory(_s0);
-    }
+    public bool IsPeersGoClear(Message message) => PeerKeys.IsMacOf("GoClear "u8, message.Body);
 
-    public bool IsPeersGoClear(Message message) =>
-        _peersClearMac is not null && CryptographicOperations.FixedTimeEquals(_peersClearMac, message.Body);
+    private MessageKeys KeysOf(Role role) => new(_suite, Derive($"{role} ZRTP key", _suite.KeyBytes), Derive($"{role} HMAC key", _suite.HashBytes));
 
-    private Aes CipherOf(Role role)
-    {
-        var aes = Aes.Create();
-        aes.Key = Derive($"{role} ZRTP key", _suite.KeyBytes);
-        return aes;
-    }
-
-    private byte[] MacOf(Role role, ReadOnlySpan<byte> data) => _suite.Mac(Derive($"{role} HMAC key", _suite.HashBytes), data)[..Message.MacBytes];
-
-    private byte[] Derive(string label, int bytes) =>
-        _suite.Mac(_s0, [.. Message.Word(1), .. Message.Ascii(label), 0, .. _context, .. Message.Word((uint)bytes * 8)])[..bytes];
+    private byte[] Derive(string label, int bytes) => Kdf(_suite, _s0, label, _context, bytes);
 }

@@ -12,10 +12,14 @@ internal sealed record Hello(Message Message, string Version, string Client, byt
 
     public bool IsPassive => (Message.Body[ListsAt - 4] & 0x10) != 0;
 
-    public static Hello Create(byte[] zid, Offer algorithms, bool isPassive, byte[] h3, byte[] h2)
+    /// <summary>The M flag.</summary>
+    public bool IsPbx => (Message.Body[ListsAt - 4] & 0x20) != 0;
+
+    public static Hello Create(byte[] zid, Offer algorithms, bool isPassive, bool isPbx, byte[] h3, byte[] h2)
     {
         var lists = algorithms.Lists;
-        var flags = lists.Aggregate(0u, (counts, list) => (counts << 4) | (uint)list.Length) | (isPassive ? 1u << 28 : 0);
+        var flags = lists.Aggregate(0u, (counts, list) => (counts << 4) | (uint)list.Length);
+        flags |= (isPassive ? 1u << 28 : 0) | (isPbx ? 1u << 29 : 0);
         var names = lists.SelectMany(list => list).SelectMany(Message.Ascii);
         byte[] body = [.. Message.Ascii(OurVersion + "Moh".PadRight(16)), .. h3, .. zid, .. Message.Word(flags), .. names];
         return Read(Message.Signed("Hello", body, h2))!;
@@ -73,18 +77,39 @@ internal sealed record DhPart(Message Message, byte[] H1, byte[] Rs1Id, byte[] R
 {
     private const int ValueAt = 64;
 
+    public byte[] PbxSecretId => Message.Body[56..ValueAt].ToArray();
+
     public static DhPart? Read(Message message) => message.Body is { Length: > ValueAt + Message.MacBytes } body
         ? new(message, body[..32].ToArray(), body[32..40].ToArray(), body[40..48].ToArray(), body[ValueAt..^Message.MacBytes].ToArray())
         : null;
 }
 
+/// <summary>The flags of Confirm and SASrelay.</summary>
+[Flags]
+public enum StreamTraits
+{
+    None = 0,
+
+    /// <summary>D: the sender's product gives its session keys to a third party (RFC 6189 section 11).</summary>
+    Discloses = 1,
+
+    /// <summary>A: the sender takes GoClear.</summary>
+    AllowsClear = 2,
+
+    /// <summary>V: the sender's user has compared the SAS.</summary>
+    Verified = 4,
+
+    /// <summary>E, in Confirm only: the sender is a PBX that invites the phone to enrol.</summary>
+    Enrols = 8,
+}
+
 /// <summary>The encrypted part of Confirm1 or Confirm2 (RFC 6189 section 5.7).</summary>
-internal sealed record Confirm(byte[] H0, bool Verified, bool AllowsClear, uint RetainSeconds)
+internal sealed record Confirm(byte[] H0, StreamTraits Traits, uint RetainSeconds)
 {
     public const int Bytes = 40;
 
     public static Confirm Read(ReadOnlySpan<byte> plain) =>
-        new(plain[..32].ToArray(), (plain[35] & 4) != 0, (plain[35] & 2) != 0, BinaryPrimitives.ReadUInt32BigEndian(plain[36..]));
+        new(plain[..32].ToArray(), (StreamTraits)(plain[35] & 15), BinaryPrimitives.ReadUInt32BigEndian(plain[36..]));
 
-    public byte[] Write() => [.. H0, .. Message.Word((Verified ? 4u : 0) | (AllowsClear ? 2u : 0)), .. Message.Word(RetainSeconds)];
+    public byte[] Write() => [.. H0, .. Message.Word((uint)Traits), .. Message.Word(RetainSeconds)];
 }

@@ -36,6 +36,7 @@ internal static class RpcContract
         .. new AuditOperations(null, null, null).All,
         .. new PhoneOperations(null, null).All,
         .. new ZrtpOperations(null).All,
+        .. new EnrolmentOperations(null).All,
         .. new Drain(null, null, null, null).All,
         .. new NodeOperations(null).All,
         .. new ServerOperations(null).All,

@@ -26,4 +26,19 @@ public sealed class ZrtpPeerTests
         moh.Cli("zrtp", "forget", Zid).Succeeded();
         Assert.Equal(10, moh.Cli("zrtp", "forget", Zid).ExitCode);
     }
+
+    [Fact]
+    public void An_enrolment_is_listed_confirmed_and_revoked_and_the_audit_log_has_that()
+    {
+        using var moh = MohProcess.Started();
+        moh.Sql(
+            "INSERT INTO moh_zrtp_enrolments (node, zid, operator_name, client, sas, secret, enrolled_at) VALUES "
+            + $"('', '{Zid}', 'ann', 'Phone', 'k7xq', randomblob(32), datetime('now'))");
+
+        Assert.Matches($@"\n{Zid} +ann +Phone +k7xq +pending +\d{{4}}-", moh.Cli("zrtp", "enrolments").Succeeded());
+        Assert.Equal($"Confirmed the enrolment of {Zid} for ann.\n", moh.Cli("zrtp", "confirm", Zid, "k7xq").Succeeded());
+        moh.Cli("zrtp", "revoke", Zid).Succeeded();
+        Assert.Empty(moh.Sql("SELECT 1 FROM moh_zrtp_enrolments"));
+        Wait.Until(() => moh.Sql("SELECT 1 FROM moh_audit WHERE action IN ('zrtp_confirm', 'zrtp_revoke')").Count == 2, "the audit entries");
+    }
 }

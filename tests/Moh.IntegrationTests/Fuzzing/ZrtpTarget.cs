@@ -7,6 +7,7 @@ namespace Moh.IntegrationTests.Fuzzing;
 
 /// <summary>
 /// A handshake between two live channels, whose packets the input passes on, changes, drops or adds to. Each gets a true length and checksum.
+/// Each side sends a SASrelay once it is secure.
 /// </summary>
 internal sealed class ZrtpTarget
 {
@@ -16,6 +17,7 @@ internal sealed class ZrtpTarget
     private readonly Queue<Action> _computed = [];
     private readonly List<byte[]> _sent = [];
     private readonly End[] _ends;
+    private readonly bool _isEnrolled;
     private TimeSpan _now;
 
     private ZrtpTarget(byte how)
@@ -23,6 +25,7 @@ internal sealed class ZrtpTarget
         // The other key agreements take many times as long.
         var offer = Offer.Everything with { KeyAgreements = [how == 0xEC ? "EC25" : "X255"] };
         _ends = [new(this, 0, offer, passive: false), new(this, 1, offer, passive: how % 2 == 1)];
+        _isEnrolled = (how & 2) != 0;
         foreach (var end in _ends)
             end.Channel.Start(_now);
     }
@@ -32,10 +35,11 @@ internal sealed class ZrtpTarget
         var recorded = new ZrtpTarget(1);
         recorded.Finish();
         byte[][] others = [[.. "Ping    "u8, .. new byte[12]], [.. "Error   "u8, 0, 0, 0, 0x30], [.. "GoClear "u8, .. new byte[8]]];
-        byte[][] untouched = [.. Enumerable.Repeat<byte[]>([Change, 2, 0, 0, 0, 0], 14)];
+        byte[][] untouched = [.. Enumerable.Repeat<byte[]>([Change, 2, 0, 0, 0, 0], 18)];
         return
         [
             Steps.Write([[0], .. untouched]),
+            Steps.Write([[3], .. untouched]),
             Steps.Write([[1], [Pass], [Drop], .. untouched]),
             Steps.Write([[1], .. untouched, .. recorded._sent.Concat(others).Select(message => (byte[])[Add, .. message])]),
         ];
@@ -53,6 +57,7 @@ internal sealed class ZrtpTarget
             return false;
 
         Assert.Equal((one.Sas, one.Keys.Suite), (other.Sas, other.Keys.Suite));
+        Assert.Equal((call._isEnrolled, call._isEnrolled), (one.Session.IsEnrolled, other.Session.IsEnrolled));
         Assert.Equal([one.Keys.SendKey, one.Keys.ReceiveKey], [other.Keys.ReceiveKey, other.Keys.SendKey]);
         return true;
     }
@@ -113,6 +118,7 @@ internal sealed class ZrtpTarget
     {
         private readonly ZrtpTarget _call;
         private readonly int _side;
+        private int _relaysEnded;
 
         public End(ZrtpTarget call, byte side, Offer offer, bool passive)
         {
@@ -123,6 +129,8 @@ internal sealed class ZrtpTarget
         public ZrtpChannel Channel { get; }
 
         public Agreement Agreement { get; private set; }
+
+        public bool OffersEnrolment => false;
 
         public void Send(byte[] packet)
         {
@@ -140,16 +148,25 @@ internal sealed class ZrtpTarget
 
         public RetainedSecrets Recall(byte[] zid) => null;
 
+        public byte[] RecallPbxSecret(byte[] zid) => _call._isEnrolled ? new byte[PbxSecret.Bytes] : null;
+
         public void Expect(SrtpSecrets keys) => Assert.NotEqual(keys.SendKey, keys.ReceiveKey);
 
         public void Secured(Agreement agreement)
         {
             Assert.Null(Agreement);
             Agreement = agreement;
+            _call._computed.Enqueue(() => Assert.True(Channel.Relay(RelayOf(_side), _call._now)));
         }
 
         public void Failed(ZrtpError error, bool byPeer) => Assert.Null(Agreement);
 
         public void Cleared() => Assert.Fail("A GoClear was taken from someone without the key.");
+
+        public void RelayEnded(SasRelay relay, bool isAcknowledged) => Assert.Equal(1, ++_relaysEnded);
+
+        public void RelayReceived(SasRelay relay) => Assert.True(relay.Repeats(RelayOf(1 - _side)), "A changed or reflected SASrelay was taken.");
+
+        private static SasRelay RelayOf(int side) => new(StreamTraits.Verified, Sas.Rendering, [(byte)(side + 1), .. new byte[Sas.HashBytes - 1]]);
     }
 }

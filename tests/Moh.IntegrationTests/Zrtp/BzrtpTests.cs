@@ -162,7 +162,7 @@ public sealed class BzrtpTests
     }
 
     // The library always commits once its Hello is acknowledged, so it responds only if our Commit is that acknowledgement.
-    private static void Shake(End ours, Bzrtp peer, Func<Sent, int[]> delays = null)
+    internal static void Shake(End ours, Bzrtp peer, Func<Sent, int[]> delays = null)
     {
         var link = new ZrtpLink(ours, peer)
         {

@@ -24,15 +24,28 @@ public sealed class CodeSettingTests
     [Theory]
     [InlineData("Codes:LogIn", "*45", "Codes:LogInOrOut and Codes:LogIn are both *45")]
     [InlineData("Codes:LogIn", "login", "is not 2 to 16 of a phone's keys")]
+    [InlineData("Zrtp:EnrolmentCode", "*45", "Zrtp:EnrolmentCode and Codes:LogInOrOut are both *45")]
+    [InlineData("Zrtp:EnrolmentCode", "enrol", "is not 2 to 16 of a phone's keys")]
     [InlineData("Sip:OperatorProxies", "203.0.113.7", "which is not in Sip:TrustedNetworks")]
     public void A_mistake_is_named(string key, string value, string words)
     {
         var reader = Reader((key, value));
 
         _ = new SipSettings(reader);
+        _ = new ZrtpSettings(reader);
         CodeSettings.Read(reader);
 
         Assert.Contains(words, Assert.Single(reader.Problems()).Message);
+    }
+
+    [Fact]
+    public void Enrolment_needs_a_lasting_ZID()
+    {
+        var reader = Reader(("Zrtp:EnrolmentCode", "*47"), ("Zrtp:RetainDays", "0"));
+
+        _ = new ZrtpSettings(reader);
+
+        Assert.Contains("needs Zrtp:RetainDays above 0", Assert.Single(reader.Problems()).Message);
     }
 
     [Theory]

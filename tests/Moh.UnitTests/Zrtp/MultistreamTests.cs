@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using Moh.UnitTests.Zrtp.Rig;
 using Moh.Zrtp;
 using Moh.Zrtp.Keys;
+using Moh.Zrtp.Messages;
 
 namespace Moh.UnitTests.Zrtp;
 
@@ -68,7 +69,7 @@ public sealed class MultistreamTests
         var session = _b.Agreement.Session;
         link.Alter = sent => sent.Type != "Confirm1" ? sent.Packet
             : sent.With(KeySchedule.FromSession(session.Suite, Role.Responder, Context(link, a, b), session.Key)
-                .Seal(new(new byte[32], false, false, 0)).Body.ToArray());
+                .Seal(new(new byte[32], StreamTraits.None, 0)).Body.ToArray());
 
         link.Shake();
 

@@ -190,7 +190,7 @@ public sealed class TamperingTests
         responder.Start(default);
         var part = Message.Signed("DHPart2", [.. chain[1], .. new byte[32], .. value], chain[0]);
         var hvi = SHA384.HashData([.. part.Bytes, .. responder.Outgoing.Dequeue()[12..^4]])[..32];
-        var hello = Hello.Create(options.Zid, options.Algorithms, options.Passive, chain[3], chain[2]);
+        var hello = Hello.Create(options.Zid, options.Algorithms, options.Passive, options.IsPbx, chain[3], chain[2]);
         foreach (var message in new[] { hello.Message, Commit.Create(
             chain[2], options.Zid, suite, hvi, chain[1]).Message, part })
         {

@@ -151,6 +151,13 @@ internal sealed unsafe class Bzrtp : IEnd, IDisposable
 
         public nint Database { get; }
 
+        /// <summary>The library cannot enrol, but uses a secret that it finds in the row of its one peer.</summary>
+        public void StorePbxSecret(byte[] secret)
+        {
+            Assert.Equal(0, Libbzrtp.Execute(Database, $"UPDATE zrtp SET pbx = x'{Convert.ToHexString(secret)}'", 0, 0, 0));
+            Assert.Equal(1, Libbzrtp.Changes(Database));
+        }
+
         public void Dispose() => _ = Libbzrtp.CloseDatabase(Database);
     }
 }

@@ -57,6 +57,12 @@ internal static unsafe partial class Libbzrtp
     [LibraryImport(Sqlite, EntryPoint = "sqlite3_open", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int OpenDatabase(string name, out nint database);
 
+    [LibraryImport(Sqlite, EntryPoint = "sqlite3_exec", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int Execute(nint database, string sql, nint callback, nint argument, nint error);
+
+    [LibraryImport(Sqlite, EntryPoint = "sqlite3_changes")]
+    public static partial int Changes(nint database);
+
     [LibraryImport(Sqlite, EntryPoint = "sqlite3_close")]
     public static partial int CloseDatabase(nint database);
 

@@ -45,12 +45,12 @@ public sealed class GoClearTests
             Assert.Equal(reply == "Error", Server.Calls()[0].Encryption is not null);
         }
 
-        // A channel never sends GoClear, so the test signs one with the phone's key, before the handshake ends and wipes it.
+        // A channel never sends GoClear, so the test signs one with the phone's key.
         private static byte[] GoClearOf(End phone)
         {
             var keys = (KeySchedule)Field(Field(phone.Channel, "_exchange"), "_keys");
-            var sign = typeof(KeySchedule).GetMethod("MacOf", Hidden)!.CreateDelegate<Func<Role, ReadOnlySpan<byte>, byte[]>>(keys);
-            return Packet.Wrap(Message.Of("GoClear", sign((Role)Field(keys, "_own"), "GoClear "u8)), 9000, 1);
+            var sign = typeof(MessageKeys).GetMethod("MacOf", Hidden)!.CreateDelegate<Func<ReadOnlySpan<byte>, byte[]>>(keys.OwnKeys);
+            return Packet.Wrap(Message.Of("GoClear", sign("GoClear "u8)), 9000, 1);
         }
 
         private static object Field(object owner, string name) => owner.GetType().GetField(name, Hidden)!.GetValue(owner)!;

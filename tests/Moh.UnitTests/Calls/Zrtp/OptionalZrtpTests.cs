@@ -45,6 +45,16 @@ public sealed class OptionalZrtpTests : ZrtpTestBase
     }
 
     [Fact]
+    public void A_server_without_enrolment_sets_no_PBX_flag()
+    {
+        var phone = new End();
+
+        DialSecure(phone);
+
+        Assert.Equal((false, 0), (phone.Agreement.PeerIsPbx, (int)phone.Agreement.PeerTraits));
+    }
+
+    [Fact]
     public void A_hello_is_sign_enough()
     {
         var (call, phone) = (Server.Dial(), new End());

@@ -1,6 +1,8 @@
+using System.Net;
 using Microsoft.Extensions.Logging;
 using Moh.CallCentre.Options;
 using Moh.Calls.Dialling;
+using Moh.Core;
 using Moh.Media.Sessions.Keying;
 using Moh.Media.Srtp;
 using Moh.Testing.Phone;
@@ -18,16 +20,17 @@ public abstract class ZrtpTestBase : OperatorTestBase
 {
     private protected const string Required = "encryption=required";
 
-    private protected ZrtpTestBase(bool allowClear = false)
-        : this(new MemoryZrtpCache(), allowClear)
+    private protected ZrtpTestBase(bool allowClear = false, bool enrols = false)
+        : this(new MemoryZrtpCache(), allowClear, enrols)
     {
     }
 
-    private ZrtpTestBase(MemoryZrtpCache cache, bool allowClear)
+    private ZrtpTestBase(MemoryZrtpCache cache, bool allowClear, bool enrols)
         : base(new CallOptions
         {
             Allowed = new AllowList(["sip:*@10.0.0.202"]),
-            Zrtp = new(cache, new(cache.Zid) { AllowClear = allowClear }) { Offload = cache.Jobs.Enqueue },
+            Zrtp = new(cache, new(cache.Zid) { AllowClear = allowClear }) { Offload = cache.Jobs.Enqueue, Enrolments = enrols ? cache : null },
+            OperatorAccess = enrols ? new() { EnrolmentCode = "*47", Proxies = [IPNetwork.Parse("10.0.0.50/32")] } : new(),
         }) => ServerCache = cache;
 
     private protected MemoryZrtpCache ServerCache { get; }
@@ -95,7 +98,7 @@ public abstract class ZrtpTestBase : OperatorTestBase
     }
 
     /// <summary>The server's cache, and its key arithmetic that has yet to run.</summary>
-    private protected sealed class MemoryZrtpCache : IZrtpCache
+    private protected sealed class MemoryZrtpCache : IZrtpCache, IEnrolments
     {
         public byte[] Zid { get; } = [.. "moh-test-zid"u8];
 
@@ -106,6 +109,21 @@ public abstract class ZrtpTestBase : OperatorTestBase
         public Queue<Action> Jobs { get; } = [];
 
         public bool IsBusy { get; set; }
+
+        /// <summary>Those of confirmed enrolments.</summary>
+        public Dictionary<string, byte[]> PbxSecrets { get; } = [];
+
+        public List<(string Operator, NewEnrolment Enrolment)> Enrolled { get; } = [];
+
+        public Failure? EnrolmentFailure { get; set; }
+
+        public byte[]? SecretOf(byte[] zid) => PbxSecrets.GetValueOrDefault(Convert.ToHexString(zid));
+
+        public Task<Failure?> EnrolAsync(string operatorName, NewEnrolment enrolment)
+        {
+            Enrolled.Add((operatorName, enrolment));
+            return Task.FromResult(EnrolmentFailure);
+        }
 
         public RetainedSecrets? Recall(byte[] zid) => Peers.GetValueOrDefault(Convert.ToHexString(zid));
 

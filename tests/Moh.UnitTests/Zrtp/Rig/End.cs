@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using Moh.Zrtp;
 using Moh.Zrtp.Algorithms;
 using Moh.Zrtp.Keys;
+using Moh.Zrtp.Messages;
 
 namespace Moh.UnitTests.Zrtp.Rig;
 
@@ -23,6 +24,17 @@ internal sealed class End : IEnd, IZrtpHost
     public Queue<byte[]> Outgoing { get; } = new();
 
     public RetainedSecrets Retained { get; init; }
+
+    public byte[] PbxSecret { get; init; }
+
+    public bool OffersEnrolment { get; init; }
+
+    public List<SasRelay> RelaysReceived { get; } = [];
+
+    public List<(SasRelay Relay, bool IsAcknowledged)> RelaysEnded { get; } = [];
+
+    /// <summary>What a phone would show.</summary>
+    public string Shown => RelaysReceived.LastOrDefault(relay => relay.Hash is not null) is { } last ? Sas.Render(last.Hash) : Agreement.Sas;
 
     /// <summary>How many more jobs the compute queue takes.</summary>
     public int Room { get; set; } = int.MaxValue;
@@ -95,6 +107,8 @@ internal sealed class End : IEnd, IZrtpHost
 
     RetainedSecrets IZrtpHost.Recall(byte[] zid) => Retained;
 
+    byte[] IZrtpHost.RecallPbxSecret(byte[] zid) => PbxSecret;
+
     void IZrtpHost.Expect(SrtpSecrets keys) => Expected = keys;
 
     void IZrtpHost.Secured(Agreement agreement)
@@ -106,4 +120,8 @@ internal sealed class End : IEnd, IZrtpHost
     void IZrtpHost.Failed(ZrtpError error, bool byPeer) => Failures.Add((error, byPeer));
 
     void IZrtpHost.Cleared() => Clearings++;
+
+    void IZrtpHost.RelayEnded(SasRelay relay, bool isAcknowledged) => RelaysEnded.Add((relay, isAcknowledged));
+
+    void IZrtpHost.RelayReceived(SasRelay relay) => RelaysReceived.Add(relay);
 }
