@@ -51,7 +51,7 @@ public sealed class RecordingRunner(ITalkRecorder? recorder, Random random, Call
             ResumeRecording => recording.Resume,
             _ => recording.StopRecording,
         };
-        act($"a command of {requester.Name}");
+        act(requester.Command);
         return null;
     }
 

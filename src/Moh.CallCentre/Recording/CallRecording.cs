@@ -224,7 +224,7 @@ public sealed class CallRecording : CallAttachment
                 Call.Timeline.Add(TimelineKind.Recording, "the recording stopped, since no queue's setting records this talk");
         }
 
-        if (_file.IsOpen || isOver || !IsWanted || _hasFailed || Call.Talk is null)
+        if (_file.IsOpen || isOver || !IsWanted || IsPaused || _hasFailed || Call.Talk is null)
             return;
         if (OwesNotice && !CanPlayNotice())
             Call.Timeline.Warn(WarningKind.Recording, "the talk is not recorded, because the recording notice cannot be played");

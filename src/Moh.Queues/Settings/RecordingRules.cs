@@ -64,7 +64,7 @@ public sealed class RecordingRules(SettingValues settings)
         get
         {
             if (MayRecord && settings.Get(Setting.Transfer) == TransferMode.Refer)
-                yield return "its transfer is refer, but a queue that records always bridges";
+                yield return "its transfer of refer has no effect, since a queue that records always bridges";
             if (BeepInterval > TimeSpan.Zero && !Beeps)
                 yield return "its record_beep_seconds has no effect while record_beep is off";
             if (Percent > 0 && settings.Get(Setting.MusicOnly))

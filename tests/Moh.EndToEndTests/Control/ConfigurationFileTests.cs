@@ -45,7 +45,7 @@ public sealed class ConfigurationFileTests
 
         File.WriteAllText(path, "queues:\n  sales: { transfer: refer }");
         var warned = moh.Cli("apply", "sample.yaml");
-        Assert.Contains("its transfer is refer, but a queue that records always bridges", warned.Succeeded() + warned.Error);
+        Assert.Contains("its transfer of refer has no effect, since a queue that records always bridges", warned.Succeeded() + warned.Error);
     }
 
     [Fact]

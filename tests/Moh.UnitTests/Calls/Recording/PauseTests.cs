@@ -133,7 +133,7 @@ public sealed class PauseTests : RecordingTestBase
         Run(caller, new PauseRecording());
         Assert.Equal(RecordingStatus.Paused, Run(caller, new StartRecording()));
 
-        AssertNobodyRecorded();
+        Assert.Empty(Recorder.Opened);
         Run(caller, new ResumeRecording());
         AssertRecorded(caller, desk);
     }

@@ -1,5 +1,6 @@
 using Moh.CallCentre.Recording;
 using Moh.CallCentre.TalkCommands;
+using Moh.Calls.Supervision;
 using Moh.Core;
 using Moh.Core.CallRecords;
 using Moh.Media.Recording;
@@ -111,6 +112,42 @@ public sealed class QueueRecordingTests : RecordingTestBase
         Refer(third, Other);
         AssertNobodyRecorded();
         AssertRecorded(caller, RetrieveFromOther(Cy));
+        Assert.False(Assert.Single(Recorder.Opened).IsClosed);
+    }
+
+    [Fact]
+    public void A_supervisor_is_in_the_file_only_while_the_caller_hears_that_supervisor()
+    {
+        SetQueues("record=on");
+        var (caller, desk) = Bridged();
+        Run(caller, new StartMonitor("bob", SupervisorMode.Whisper));
+        var supervisor = Answers(Bob);
+        AssertRecorded(caller, desk);
+
+        Run(caller, new SetMonitor(Target: null, SupervisorMode.Barge));
+        AssertRecorded(caller, desk, supervisor);
+
+        supervisor.HangUp();
+        AssertRecorded(caller, desk);
+    }
+
+    [Fact]
+    public void A_colleague_is_in_the_file_from_the_join_on_and_not_during_the_consultation()
+    {
+        SetQueues("record=on; record_pause_key=#");
+        var (caller, desk) = Bridged();
+        Run(caller, new HoldCall());
+        AssertNobodyRecorded();
+        Run(caller, new Consult("bob"));
+        var colleague = Answers(Bob);
+        Press(desk, '#');
+        AssertNobodyRecorded();
+
+        Run(caller, new EndConsult(ConsultEnding.Join));
+        AssertRecorded(caller, desk, colleague);
+
+        Run(caller, new EndConsult(ConsultEnding.HandOver));
+        AssertRecorded(caller, colleague);
         Assert.False(Assert.Single(Recorder.Opened).IsClosed);
     }
 

@@ -73,8 +73,8 @@ public abstract class RecordingTestBase : OutgoingTestBase
 
     private protected List<string> StoryOf(PhoneCall call) => StoryOf(call, TimelineKind.Recording);
 
-    private protected void AssertRecorded(PhoneCall left, PhoneCall right) =>
-        Assert.Equal([Server.StreamOf(left), Server.StreamOf(right)], File.Recorded);
+    private protected void AssertRecorded(PhoneCall left, params PhoneCall[] right) =>
+        Assert.Equal(right.Prepend(left).Select(Server.StreamOf), File.Recorded);
 
     private protected void AssertNobodyRecorded() => Assert.Empty(Recorder.Opened.Count == 0 ? [] : File.Recorded);
 
