@@ -25,7 +25,7 @@ internal sealed class SupervisedCall(
 
     public bool MayTakeOver => call.Step switch
     {
-        BridgeStep bridge => call.IsCallerOnLine && !bridge.IsTransferring && call.Talk is { Colleague: null },
+        BridgeStep bridge => call.IsCallerOnLine && !bridge.IsTransferring,
         DirectTalkStep talk => talk.Transferor is null,
         _ => false,
     };

@@ -14,10 +14,10 @@ internal sealed record Recording(short[] Samples, int Rate)
     public int DominantFrequency => Enumerable.Range(5, (Rate / 20) - 5).Select(step => step * 10).MaxBy(Share);
 
     /// <summary>
-    /// Reads the first channel of a 16-bit WAV file. One that is still being written gives what it holds so far,
+    /// Reads one channel of a 16-bit WAV file. One that is still being written gives what it holds so far,
     /// as mono at <paramref name="likelyRate"/> if its header is still blank.
     /// </summary>
-    public static Recording Read(string path, int likelyRate = 8000)
+    public static Recording Read(string path, int likelyRate = 8000, int channel = 0)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         using var copy = new MemoryStream();
@@ -29,7 +29,8 @@ internal sealed record Recording(short[] Samples, int Rate)
             return new(MemoryMarshal.Cast<byte, short>(bytes).ToArray(), likelyRate);
         var channels = BitConverter.ToInt16(bytes, format + 10);
         var samples = MemoryMarshal.Cast<byte, short>(bytes.AsSpan(data + 8)).ToArray();
-        return new([.. samples.Where((_, index) => index % channels == 0)], BitConverter.ToInt32(bytes, format + 12));
+        var rate = BitConverter.ToInt32(bytes, format + 12);
+        return new(channels == 1 ? samples : [.. samples.Where((_, index) => index % channels == channel)], rate);
     }
 
     /// <summary>How many seconds hold this tone and little else, at the level of <see cref="Tones"/> or at any that is easily heard.</summary>

@@ -21,7 +21,9 @@ internal static class SupervisorCases
                 Supervisor(s).WaitToBeResumed();
                 s.Caller.WaitToHear(s.Operator.State.Voice);
                 Assert.Empty(s.Caller.Heard.Except([s.Operator.State.Voice, Sounds.Music, PhoneAudio.OtherSound]));
-                s.Operator.HangUp();
+                Command(s, "hold_call");
+                s.Operator.WaitToHear(Supervisor(s).State.Voice);
+                s.Caller.HangUp();
                 Supervisor(s).WaitForBye();
                 s.AssertHistory(s.Caller, "bridged");
             }),

@@ -139,6 +139,49 @@ public sealed class SupervisionTests : SupervisionTestBase
     }
 
     [Theory]
+    [InlineData(Whisper)]
+    [InlineData(Barge)]
+    public void A_supervisor_stays_with_the_operator_through_hold_and_consultation(SupervisorMode mode)
+    {
+        var (caller, desk) = Bridged();
+        var supervisor = Supervise(caller, mode);
+        PhoneCall[] barging = mode == Barge ? [supervisor] : [];
+
+        Run(caller, new HoldCall());
+        AssertMusic(caller);
+        AssertHears(desk, supervisor);
+        AssertHears(supervisor, desk);
+
+        Run(caller, new Consult("bob"));
+        var colleague = Answers(Bob);
+        AssertMusic(caller);
+        AssertHears(desk, colleague, supervisor);
+        AssertHears(colleague, [desk, .. barging]);
+        AssertHears(supervisor, desk, colleague);
+
+        Run(caller, new EndConsult(ConsultEnding.Join));
+        AssertHears(caller, [desk, colleague, .. barging]);
+        AssertHears(colleague, [caller, desk, .. barging]);
+        AssertHears(supervisor, caller, desk, colleague);
+
+        // The colleague goes before a barging supervisor.
+        desk.HangUp();
+        AssertMode(mode == Barge ? Barge : Listen, caller, colleague, supervisor);
+    }
+
+    [Fact]
+    public void A_barging_supervisor_gets_a_caller_whom_the_operator_has_left_on_hold()
+    {
+        var (caller, desk) = Bridged();
+        var supervisor = Supervise(caller, Barge);
+        Run(caller, new HoldCall());
+
+        desk.HangUp();
+
+        AssertBothHear(caller, supervisor);
+    }
+
+    [Theory]
     [InlineData(Listen, Listen)]
     [InlineData(Whisper, Listen)]
     [InlineData(Barge, Barge)]
