@@ -8,6 +8,8 @@ internal sealed class G711Coder(Func<short, byte> compress, Func<byte, short> ex
     public static readonly G711Coder MuLaw = new(MuLawEncoder.LinearToMuLawSample, MuLawDecoder.MuLawToLinearSample);
     public static readonly G711Coder ALaw = new(ALawEncoder.LinearToALawSample, ALawDecoder.ALawToLinearSample);
 
+    private readonly short[] _expanded = Tabulate(expand);
+
     public int Encode(ReadOnlySpan<short> samples, Span<byte> payload)
     {
         // The encoder negates each negative sample, and -32768 would overflow.
@@ -18,9 +20,18 @@ internal sealed class G711Coder(Func<short, byte> compress, Func<byte, short> ex
 
     public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
     {
+        var expanded = _expanded;
         var count = Math.Min(payload.Length, samples.Length);
         for (var i = 0; i < count; i++)
-            samples[i] = expand(payload[i]);
+            samples[i] = expanded[payload[i]];
         return count;
+    }
+
+    private static short[] Tabulate(Func<byte, short> expand)
+    {
+        var table = new short[256];
+        for (var code = 0; code < table.Length; code++)
+            table[code] = expand((byte)code);
+        return table;
     }
 }

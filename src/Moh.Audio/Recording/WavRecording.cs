@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace Moh.Audio.Recording;
@@ -50,7 +51,16 @@ internal sealed class WavRecording : RecordingFile
     {
         var rented = ArrayPool<int>.Shared.Rent(left.Length);
         var pairs = rented.AsSpan(0, left.Length);
-        for (var i = 0; i < pairs.Length; i++)
+        var done = 0;
+        for (; done + Vector<short>.Count <= pairs.Length; done += Vector<short>.Count)
+        {
+            Vector.Widen(Vector.AsVectorUInt16(new Vector<short>(left[done..])), out var firstLeft, out var secondLeft);
+            Vector.Widen(new Vector<short>(right[done..]), out var firstRight, out var secondRight);
+            (Vector.AsVectorInt32(firstLeft) | (firstRight << 16)).CopyTo(pairs[done..]);
+            (Vector.AsVectorInt32(secondLeft) | (secondRight << 16)).CopyTo(pairs[(done + Vector<int>.Count)..]);
+        }
+
+        for (var i = done; i < pairs.Length; i++)
             pairs[i] = (ushort)left[i] | (right[i] << 16);
         if (!BitConverter.IsLittleEndian)
             BinaryPrimitives.ReverseEndianness(pairs, pairs);

@@ -22,6 +22,9 @@ public sealed record RecordingOptions(string Folder)
     /// <summary>The most recordings at once.</summary>
     public int MaxCalls { get; init; } = 1000;
 
+    /// <summary>While so many recordings are in Opus, a new one is in WAV, which takes little CPU.</summary>
+    public int MaxOpusCalls { get; init; } = 100;
+
     /// <summary>Nothing is written while the folder's disk has less space than this.</summary>
     public int MinFreeMegabytes { get; init; } = 256;
 

@@ -69,7 +69,10 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
     public ITalkRecording Open(Guid uuid, RecordingFormat? format, IEnumerable<Codec?> codecs, Action<TalkRecordingEvent> report)
     {
         var rate = codecs.Any(codec => codec?.SampleRate > 8000) ? 16000 : 8000;
-        return Reopen(uuid, new(format ?? Options.Format, rate, Now(), IsPaused: false), report);
+        var chosen = format ?? Options.Format;
+        if (chosen == RecordingFormat.Opus && Schedule.Writers().Count(writer => writer.IsOpus) >= Options.MaxOpusCalls)
+            chosen = RecordingFormat.Wav;
+        return Reopen(uuid, new(chosen, rate, Now(), IsPaused: false), report);
     }
 
     public ITalkRecording Reopen(Guid uuid, SavedTalkRecording saved, Action<TalkRecordingEvent> report)

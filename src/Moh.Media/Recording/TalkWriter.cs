@@ -30,6 +30,8 @@ internal sealed class TalkWriter(SavedTalkRecording saved, ClockSnapshot opened,
 
     public RecordingReports Reports => reports;
 
+    public bool IsOpus => saved.Format == RecordingFormat.Opus;
+
     public bool IsEnding => _ending is not null;
 
     public void Add(TalkFeed feed)

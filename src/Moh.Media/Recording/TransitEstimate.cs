@@ -42,5 +42,7 @@ internal sealed class TransitEstimate
 
     // If every waiting packet is late, the network has become slower or the sender's clock has stood still.
     private bool IsOutdatedBy(HeldPacket packet) =>
-        _newestArrivalMs is not { } newest || packet.ArrivedMs - newest > LongestSilenceMs || packet.LeastTransitAheadMs - Least > TimestampRun.JumpMs;
+        _newestArrivalMs is not { } newest
+        || packet.ArrivedMs - newest > LongestSilenceMs
+        || packet.LeastTransitAheadMs - Least > TimestampRun.JumpMs;
 }

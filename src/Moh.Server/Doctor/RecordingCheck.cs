@@ -2,7 +2,7 @@ using Moh.Audio.Recording;
 
 namespace Moh.Server.Doctor;
 
-/// <summary>Whether recordings can be written. A server that records nothing needs no folder, so only a running server's error is a failure.</summary>
+/// <summary>Whether recordings can be written. A server may never record, so only a running server's error is a failure.</summary>
 internal static class RecordingCheck
 {
     public static IEnumerable<CheckResult> Run(DoctorContext context)

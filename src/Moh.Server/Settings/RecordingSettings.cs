@@ -13,6 +13,7 @@ internal sealed class RecordingSettings(SettingsReader read, string folder)
         Format = read.One("Recording:Format", RecordingFormat.Wav, Scalars.Choice(("wav", RecordingFormat.Wav), ("opus", RecordingFormat.Opus))),
         MaxMinutes = read.One("Recording:MaxMinutes", 480, Scalars.Integer(1, RecordingOptions.MostMinutes)),
         MaxCalls = read.One("Recording:MaxCalls", 1000, Scalars.Integer(1, 100_000)),
+        MaxOpusCalls = read.One("Recording:MaxOpusCalls", 100, Scalars.Integer(1, 100_000)),
         MinFreeMegabytes = read.One("Recording:MinFreeMegabytes", 256, Scalars.Integer(0, 100_000_000)),
     };
 

@@ -9,8 +9,8 @@ internal static class RecordedTalks
 {
     private const int Talks = 200;
 
-    /// <summary>One core cannot encode 200.</summary>
-    private const int OpusTalks = 25;
+    /// <summary>The default of Recording:MaxOpusCalls.</summary>
+    private const int OpusTalks = 100;
 
     private const double MostRatio = 1.3;
 

@@ -55,6 +55,29 @@ public sealed class RecordingFileTests : IDisposable
         Assert.DoesNotContain("warn", $"{info}", StringComparison.OrdinalIgnoreCase);
     }
 
+    [Theory]
+    [InlineData(8000, false)]
+    [InlineData(16000, false)]
+    [InlineData(16000, true)]
+    public void Either_opus_encoder_gives_single_frames_of_the_right_level(int rate, bool usesLibopus)
+    {
+        if (usesLibopus)
+            TestEnvironment.Library("libopus.so.0");
+        var encoder = new OpusChannelEncoder(rate, usesLibopus);
+        var decoder = new OpusCoder(rate);
+        var packet = new byte[OpusChannelEncoder.MaxBytes];
+        var decoded = new short[rate / 50];
+        short[] tone = [.. Enumerable.Range(0, rate / 50).Select(at => (short)(8000 * Math.Sin(2 * Math.PI * 500 * at / rate)))];
+        foreach (var sounds in (bool[])[false, true, true, true, false, false, false, false, true, true])
+        {
+            var length = encoder.Encode(sounds ? tone : new short[tone.Length], packet);
+
+            Assert.Equal(0, packet[0] & 3);
+            Assert.Equal(tone.Length, decoder.Decode(packet.AsSpan(0, length), decoded));
+            Assert.InRange(decoded[(tone.Length / 2)..].Max(), sounds ? 6000 : 0, sounds ? 10_000 : 1000);
+        }
+    }
+
     [Fact]
     public void A_codec_that_only_ffmpeg_decodes_is_recorded_in_step()
     {

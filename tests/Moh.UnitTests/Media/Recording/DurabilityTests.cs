@@ -217,6 +217,16 @@ public sealed class DurabilityTests
         Assert.InRange(RecordingOptions.MostMinutes * 60L * 16000 * 4, 0, uint.MaxValue - 1000);
 
     [Fact]
+    public void A_recording_beyond_the_most_in_opus_is_in_wav()
+    {
+        using var talk = new SimulatedTalk(new("/recordings") { Format = RecordingFormat.Opus, MaxOpusCalls = 1 });
+        var first = talk.Recorder.Open(Guid.Empty, null, [], _ => { });
+        talk.Start(RecordingFormat.Opus);
+
+        Assert.Equal([RecordingFormat.Opus, RecordingFormat.Wav], [first.Save().Format, talk.Recording.Save().Format]);
+    }
+
+    [Fact]
     public void A_recording_beyond_the_most_at_once_fails_and_taps_nothing()
     {
         using var talk = new SimulatedTalk(new("/recordings") { MaxCalls = 1 });
