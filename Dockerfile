@@ -5,7 +5,7 @@ RUN dotnet publish src/Moh.Server -c Release -o /opt/moh -p:RunAnalyzers=false
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 RUN apt-get update \
-  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends espeak-ng ffmpeg libbcg729-0 libldap2 tzdata \
+  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends espeak-ng ffmpeg libbcg729-0 libldap2 libopus0 tzdata \
   && rm -rf /var/lib/apt/lists/* \
   && install -d -o "$APP_UID" -g "$APP_UID" -m 0750 /var/lib/moh
 COPY --from=build /opt/moh /opt/moh
