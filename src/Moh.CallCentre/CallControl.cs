@@ -17,6 +17,7 @@ using Moh.Calls.Supervision;
 using Moh.Calls.Trunks;
 using Moh.Core;
 using Moh.Media.Streams;
+using Moh.Queues.Archive;
 using Moh.Queues.Definitions;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
@@ -195,6 +196,17 @@ public sealed class CallControl(
         ListeningFlow flow => CallDetails.Of(flow.Listener),
         _ => null,
     };
+
+    /// <summary>A live call of this node, as its recording is filed.</summary>
+    public (RecordedCall Call, RecordedTalk? Talk)? DescribeForArchive(Guid uuid) => _parts.Calls.Find(uuid)?.Flow switch
+    {
+        QueueFlow flow => RecordedCalls.Of(flow.Caller),
+        OperatorCallFlow flow => RecordedCalls.Of(flow.Made),
+        _ => null,
+    };
+
+    /// <summary>Whether any node has this call.</summary>
+    public bool IsLive(Guid uuid) => _parts.Calls.Find(uuid) is not null || _parts.Finder.All().Any(call => call.Uuid == uuid);
 
     /// <summary>The live calls of all nodes that a uuid, a Call-ID or a number names, with at most <paramref name="limit"/> in each list.</summary>
     public LiveRecords LiveRecords(string id, int limit)

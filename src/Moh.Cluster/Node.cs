@@ -3,6 +3,7 @@ using Moh.CallCentre.Commands;
 using Moh.Cluster.Sharing;
 using Moh.Cluster.Store;
 using Moh.Core;
+using Moh.Queues.Archive;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
 using Moh.Storage;
@@ -12,7 +13,7 @@ using Moh.Storage.Journal;
 namespace Moh.Cluster;
 
 /// <summary>This server as a member of a cluster. It connects the call control to the other nodes, and routes their notices.</summary>
-public sealed class Node : ICluster, IDisposable
+public sealed class Node : ICluster, IArchivePeers, IDisposable
 {
     private static readonly TimeSpan ListenRetryDelay = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan EditLockTimeout = TimeSpan.FromSeconds(5);
@@ -72,6 +73,11 @@ public sealed class Node : ICluster, IDisposable
 
     /// <summary>Forgets a caller's ZRTP peers when another node asks for that, and says how many.</summary>
     public Func<string, int> ForgetZrtpPeers { get; init; } = _ => 0;
+
+    /// <summary>Answers the other nodes' requests about recordings.</summary>
+    public Func<ArchiveRequest, Task<ArchiveReply>>? Archive { get => _requestHandler.Archive; init => _requestHandler.Archive = value; }
+
+    IReadOnlyList<string> IArchivePeers.LiveNodes => [.. _lease.Others.Where(node => node.IsLive).Select(node => node.Name)];
 
     public bool IsIsolated => !_mirror.IsCurrent;
 
@@ -143,6 +149,16 @@ public sealed class Node : ICluster, IDisposable
         await Task.Yield();
         var delivery = await _rpcClient.SendAsync(node, new NodeRequest(NodeRequestKind.Phones) { Phones = news });
         return delivery is { Response: { Failure: null } };
+    }
+
+    async Task<ArchiveReply?> IArchivePeers.AskAsync(string node, ArchiveRequest request)
+    {
+        var delivery = await _rpcClient.SendAsync(node, new NodeRequest(NodeRequestKind.Archive) { Archive = request });
+        if (delivery?.Response is not { } response || delivery.IsUnanswered)
+            return null;
+
+        // A node of a release without recordings refuses the request.
+        return response.Archive ?? new(response.Failure?.Message);
     }
 
     public void Dispose()

@@ -4,6 +4,7 @@ using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
 using Moh.Cluster.Sharing;
 using Moh.Core;
+using Moh.Queues.Archive;
 
 namespace Moh.Cluster;
 
@@ -18,6 +19,7 @@ internal enum NodeRequestKind
     ForgetCaller = 6,
     Phones = 7,
     Talk = 8,
+    Archive = 9,
 }
 
 /// <summary>What one node asks of the node that holds a call.</summary>
@@ -41,6 +43,9 @@ internal sealed record NodeRequest(NodeRequestKind Kind, string Queue = "", stri
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public TalkRequester? Requester { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ArchiveRequest? Archive { get; init; }
+
     public bool IsLiteral { get; init; }
 
     /// <summary>Whether the sender waits for the end of the transfer.</summary>
@@ -52,6 +57,9 @@ internal sealed record NodeResponse([property: JsonPropertyName("Fault")] Failur
 {
     /// <summary>How many ZRTP peers were forgotten.</summary>
     public int Peers { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ArchiveReply? Archive { get; init; }
 
     public static NodeResponse Of(Result<CallView> result) => new(result.Failure, result.Value);
 

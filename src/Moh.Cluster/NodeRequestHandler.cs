@@ -3,6 +3,7 @@ using Moh.CallCentre.Views;
 using Moh.Cluster.Sharing;
 using Moh.Cluster.Store;
 using Moh.Core;
+using Moh.Queues.Archive;
 using Moh.Storage;
 
 namespace Moh.Cluster;
@@ -18,6 +19,9 @@ internal sealed class NodeRequestHandler(
 
     // No polling is needed: if this node misses a notice, the sender times out and withdraws its request.
     private readonly BackgroundLoop _background = new(time, log.FailuresOf("Taking the other nodes' requests", stop)) { FirstDelay = TimeSpan.Zero };
+
+    /// <summary>Answers a request about recordings. It reads files, so it does not run on the signalling loop.</summary>
+    public Func<ArchiveRequest, Task<ArchiveReply>>? Archive { get; set; }
 
     public void Signal() => _background.Signal();
 
@@ -38,6 +42,12 @@ internal sealed class NodeRequestHandler(
         var outcome = new TaskCompletionSource<RetrieveResult>(TaskCreationOptions.RunContinuationsAsynchronously);
         try
         {
+            if (request is { Kind: NodeRequestKind.Archive, Archive: { } asked } && Archive is { } archive)
+            {
+                await ReplyAsync(stored.Id, new(Failure: null) { Archive = await archive(asked) }, null);
+                return;
+            }
+
             var response = await loop.InvokeAsync(() =>
             {
                 // A node that was paused after it took the request must not act on it long after the sender has given up.

@@ -12,7 +12,11 @@ namespace Moh.Cluster;
 /// Null if the node did not take the request, and so certainly did nothing. Where that is not certain, the response has a failure that says so.
 /// </param>
 /// <param name="Outcome">The outcome of a retrieve that waited, if it arrived.</param>
-internal sealed record Delivery(Request Request, NodeResponse? Response, RetrieveResult? Outcome = null);
+internal sealed record Delivery(Request Request, NodeResponse? Response, RetrieveResult? Outcome = null)
+{
+    /// <summary>Whether the response only says that no answer came.</summary>
+    public bool IsUnanswered => Response == NodeRpcClient.NoResponseFrom(Request.Node);
+}
 
 /// <summary>Sends requests to other nodes through the request table, and waits for their responses.</summary>
 internal sealed class NodeRpcClient(
@@ -41,7 +45,7 @@ internal sealed class NodeRpcClient(
             (id, committing) => table.SendToOldestAsync(id, request.Queue, before, exceptCalls, exceptNodes, NodeJson.Write(request), committing),
             cancel);
 
-    private static NodeResponse NoResponseFrom(string node) =>
+    public static NodeResponse NoResponseFrom(string node) =>
         new(new Failure(ErrorCode.Failed, $"Node {node} was asked, but its answer did not come. It may have done what was asked."));
 
     private async Task<Delivery?> DeliverAsync(NodeRequest request, Func<Guid, Action<Request>, Task<Request?>> send, CancellationToken cancel)

@@ -16,6 +16,9 @@ public sealed class CallEvents
     public event Action<VoicemailEvent>? VoicemailLeft;
 
     /// <inheritdoc cref="Happened"/>
+    public event Action<ArchiveEvent>? RecordingCompleted;
+
+    /// <inheritdoc cref="Happened"/>
     public event Action<TrunkEvent>? TrunkChanged;
 
     /// <inheritdoc cref="Happened"/>
@@ -35,6 +38,8 @@ public sealed class CallEvents
     public void Raise(StaffingEvent happened) => StaffingChanged?.Invoke(happened);
 
     public void Raise(VoicemailEvent happened) => VoicemailLeft?.Invoke(happened);
+
+    public void Raise(ArchiveEvent happened) => RecordingCompleted?.Invoke(happened);
 
     public void Raise(TrunkEvent happened) => TrunkChanged?.Invoke(happened);
 

@@ -4,13 +4,15 @@ using Moh.CallCentre;
 using Moh.Cluster;
 using Moh.Control.Operations;
 using Moh.Core;
+using Moh.Provisioning.Archive;
 using Moh.Provisioning.Zrtp;
 using Moh.Storage;
 
 namespace Moh.Control.Handlers;
 
 /// <summary>Erases what is kept about one caller: in the database, and in the memory of every node.</summary>
-public sealed partial class EraseOperations(Database database, SignallingLoop loop, CallControl callControl, ZrtpCache zrtp, Node? node, ILogger log)
+public sealed partial class EraseOperations(
+    Database database, SignallingLoop loop, CallControl callControl, ZrtpCache zrtp, RecordingArchive archive, Node? node, ILogger log)
 {
     public const string LogCategory = "Moh.Server.History.Erase";
 
@@ -20,7 +22,7 @@ public sealed partial class EraseOperations(Database database, SignallingLoop lo
     [
         Operation.Command<EraseRequest, EraseReply>(
             "mohqueue.erase",
-            "Deletes a number's calls, records, SIP messages, voicemails, kept places and ZRTP peers.",
+            "Deletes a number's calls, records, SIP messages, voicemails, recordings, kept places and ZRTP peers.",
             Permission.WholeServer(Role.Admin),
             EraseAsync),
     ];
@@ -40,10 +42,17 @@ public sealed partial class EraseOperations(Database database, SignallingLoop lo
             await database.History.CatchUpAsync();
             var calls = await database.Eraser.EraseAsync(number);
             var voicemails = await database.Voicemails.EraseAsync(number);
+
+            // Every node first stores what it has recorded, and afterwards deletes its files.
+            var unreached = elsewhere.UnreachedNodes.Union(await archive.SyncAsync());
+            var recordings = await archive.Store.EraseAsync(number);
+            if (recordings > 0)
+                unreached = unreached.Union(await archive.SyncAsync());
             LogErased(calls);
             context.Note("calls", calls);
             context.Note("voicemails", voicemails);
-            return new EraseReply(calls, places + elsewhere.Places, peers + elsewhere.Peers, live, elsewhere.UnreachedNodes, voicemails);
+            context.Note("recordings", recordings);
+            return new EraseReply(calls, places + elsewhere.Places, peers + elsewhere.Peers, live, [.. unreached], voicemails, recordings);
         }
         catch (StorageException error)
         {

@@ -1,8 +1,10 @@
 using Moh.Accounts;
 using Moh.CallCentre;
+using Moh.CallCentre.Replies;
 using Moh.Control.Limits;
 using Moh.Control.Operations;
 using Moh.Core;
+using Moh.Queues.Archive;
 using Moh.Queues.Records;
 using Moh.Queues.Reports;
 using Moh.Storage;
@@ -22,6 +24,9 @@ public sealed class RecordOperations(CallRecordStore records, HistoryStore histo
 
     /// <summary>A user gives a time to the minute, and by another clock. A call that arrived this much later can still be the one meant.</summary>
     private static readonly TimeSpan Leeway = TimeSpan.FromMinutes(10);
+
+    /// <summary>Finds the recording of a call.</summary>
+    public Func<CallDetail, Task<StoredRecording?>> RecordingOf { get; init; } = _ => Task.FromResult<StoredRecording?>(null);
 
     public IEnumerable<Operation> All =>
     [
@@ -58,7 +63,19 @@ public sealed class RecordOperations(CallRecordStore records, HistoryStore histo
     private async Task<Result<CallRecordReply>> RecordAsync(CallRecordRequest request, OperationContext context)
     {
         var found = await FindAsync(request, context.Queues);
-        return found.Failure is null ? CallRecordReply.Of(found.Value![0], found.Value.Skip(1)) : found.Failure;
+        if (found.Value is not [var call, .. var others])
+            return found.Failure!;
+
+        try
+        {
+            var recording = await RecordingOf(call);
+            var isShown = recording?.IsWithin(context.Queues) == true;
+            return CallRecordReply.Of(call, others) with { Recording = isShown ? StoredRecordingReply.Of(recording!) : null };
+        }
+        catch (StorageException error)
+        {
+            return new Failure(ErrorCode.Failed, error.Message);
+        }
     }
 
     private async Task<Result<SipMessageReply[]>> SipMessagesAsync(CallRecordRequest request, OperationContext context)

@@ -1,4 +1,5 @@
 using System.Net;
+using Moh.CallCentre.Replies;
 using Moh.Core;
 using Moh.Core.CallRecords;
 using Moh.Queues.Records;
@@ -32,6 +33,9 @@ public sealed record CallRecordReply(
 {
     /// <summary>The trunk of the caller's first leg.</summary>
     public string? Trunk => Legs.FirstOrDefault(leg => leg.Role == "caller")?.Trunk;
+
+    /// <summary>Null if the call has none, or the principal may not see it.</summary>
+    public StoredRecordingReply? Recording { get; init; }
 
     public static CallRecordReply Of(CallDetail call, IEnumerable<CallDetail> others) => new(
         call.Id.ToString(), call.CallId, call.Kind.Text(), call.From, call.Number, call.Name, call.Dialled.Length == 0 ? null : call.Dialled,
@@ -113,4 +117,5 @@ public sealed record SipMessageReply(DateTime At, bool Sent, string Transport, s
 }
 
 /// <summary>What was erased, and what was not: the calls that are live, and the memory of the nodes that did not answer.</summary>
-public sealed record EraseReply(int Calls, int KeptPlaces, int ZrtpPeers, int LiveCalls, IReadOnlyList<string> UnreachedNodes, int Voicemails);
+public sealed record EraseReply(
+    int Calls, int KeptPlaces, int ZrtpPeers, int LiveCalls, IReadOnlyList<string> UnreachedNodes, int Voicemails, int Recordings);

@@ -54,6 +54,13 @@ public sealed class Hook : IAsyncDisposable
     }
 
     /// <summary>Returns at once.</summary>
+    public void Offer(ArchiveEvent happened)
+    {
+        if (_options.ArchiveEvents.Contains(happened.Kind))
+            Enqueue(HookEvent.Of(happened));
+    }
+
+    /// <summary>Returns at once.</summary>
     public void Offer(TrunkEvent happened)
     {
         if (_options.TrunkEvents.Contains(happened.Kind))
@@ -76,7 +83,8 @@ public sealed class Hook : IAsyncDisposable
     private void Enqueue(HookEvent happened)
     {
         var isWanted = _options.Queues.Count == 0 || happened.Trunk is not null
-            || _options.Queues.Contains(happened.Queue, StringComparer.OrdinalIgnoreCase);
+            || _options.Queues.Contains(happened.Queue, StringComparer.OrdinalIgnoreCase)
+            || happened.Archived?.Recording.Talks.Any(talk => _options.Queues.Contains(talk.Queue, StringComparer.OrdinalIgnoreCase)) == true;
         if (isWanted && !_backlog.Writer.TryWrite(happened))
             _drops.Note(happened.Subject, "its backlog is full");
     }

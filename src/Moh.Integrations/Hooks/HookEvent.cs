@@ -2,6 +2,7 @@ using System.Globalization;
 using Moh.CallCentre.Events;
 using Moh.Core;
 using Moh.Integrations.Outbound;
+using Moh.Queues.Archive;
 using Moh.Queues.Templates;
 using Moh.Queues.Voicemail;
 
@@ -11,6 +12,8 @@ namespace Moh.Integrations.Hooks;
 internal sealed record HookEvent(Enum Kind, DateTimeOffset At, string Queue, string? Operator, CallEvent? Call)
 {
     public VoicemailMessage? Voicemail { get; private init; }
+
+    public ArchiveEvent? Archived { get; private init; }
 
     public TrunkEvent? Trunk { get; private init; }
 
@@ -22,7 +25,15 @@ internal sealed record HookEvent(Enum Kind, DateTimeOffset At, string Queue, str
         _ => $"queue {Queue}",
     };
 
-    private string? CallId => Call?.Call.CallId ?? Voicemail?.Envelope.CallId;
+    private string? CallId => Call?.Call.CallId ?? EndedCall?.CallId;
+
+    /// <summary>The call of a message or a recording, which may be over.</summary>
+    private (Guid Uuid, string CallId, string From, string? Number, string? Name)? EndedCall => (Voicemail?.Envelope, Archived?.Recording.Call) switch
+    {
+        ({ } left, _) => (left.CallUuid, left.CallId, left.From, left.Number, left.Name),
+        (_, { } recorded) => (recorded.Uuid, recorded.CallId, recorded.From, recorded.Number, recorded.Name),
+        _ => null,
+    };
 
     public static HookEvent Of(CallEvent happened) => new(happened.Kind, happened.At, happened.Call.Queue, happened.Row?.Operator, happened);
 
@@ -30,6 +41,12 @@ internal sealed record HookEvent(Enum Kind, DateTimeOffset At, string Queue, str
 
     public static HookEvent Of(VoicemailEvent happened) =>
         new(happened.Kind, happened.At, happened.Message.Envelope.Queue ?? "", Operator: null, Call: null) { Voicemail = happened.Message };
+
+    public static HookEvent Of(ArchiveEvent happened)
+    {
+        var person = happened.Recording.Talks is [.., { Operator.Length: > 0 } last] ? last.Operator : null;
+        return new(happened.Kind, happened.At, happened.Recording.Queue ?? "", person, Call: null) { Archived = happened };
+    }
 
     public static HookEvent Of(TrunkEvent happened) => new(happened.Kind, happened.At, Queue: "", Operator: null, Call: null) { Trunk = happened };
 
@@ -44,7 +61,7 @@ internal sealed record HookEvent(Enum Kind, DateTimeOffset At, string Queue, str
             ["MOH_EVENT"] = Kind.Text(),
             ["MOH_QUEUE"] = CallVariables.Clean(Queue),
             ["MOH_CALL_ID"] = CallVariables.Clean(CallId ?? ""),
-            ["MOH_UUID"] = (Call?.Call.Uuid ?? Voicemail?.Envelope.CallUuid)?.ToString() ?? "",
+            ["MOH_UUID"] = (Call?.Call.Uuid ?? EndedCall?.Uuid)?.ToString() ?? "",
             ["MOH_OUTCOME"] = Call?.Row?.Outcome.Text() ?? "",
             ["MOH_OPERATOR"] = CallVariables.Clean(Operator ?? ""),
             ["MOH_WARNING"] = CallVariables.Clean(Call?.Warning?.Text ?? ""),
@@ -54,6 +71,13 @@ internal sealed record HookEvent(Enum Kind, DateTimeOffset At, string Queue, str
         {
             environment["MOH_VOICEMAIL"] = message.Id.ToString(CultureInfo.InvariantCulture);
             environment["MOH_MAILBOX"] = CallVariables.Clean(message.Envelope.Mailbox);
+        }
+
+        if (Archived is { Recording: var recording })
+        {
+            environment["MOH_RECORDING_FILE"] = Archived.FilePath;
+            environment["MOH_RECORDING_URL"] = StoredRecording.UrlOf(recording.Call.Uuid);
+            environment["MOH_RECORDING_STATE"] = recording.Progress.Text();
         }
 
         if (Trunk is not null)
@@ -71,10 +95,10 @@ internal sealed record HookEvent(Enum Kind, DateTimeOffset At, string Queue, str
     {
         VariableKind.Queue => CallVariables.Clean(Queue),
         VariableKind.Timestamp => At.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture),
-        VariableKind.CallId when Voicemail is not null => CallVariables.Clean(Voicemail.Envelope.CallId),
-        VariableKind.FromUri when Voicemail is not null => CallVariables.Clean(Voicemail.Envelope.From),
-        VariableKind.FromUser when Voicemail?.Envelope.Number is { } number => CallVariables.Clean(number),
-        VariableKind.FromName when Voicemail?.Envelope.Name is { } name => CallVariables.Clean(name),
+        VariableKind.CallId when EndedCall is { } call => CallVariables.Clean(call.CallId),
+        VariableKind.FromUri when EndedCall is { } call => CallVariables.Clean(call.From),
+        VariableKind.FromUser when EndedCall?.Number is { } number => CallVariables.Clean(number),
+        VariableKind.FromName when EndedCall?.Name is { } name => CallVariables.Clean(name),
         _ => null,
     };
 }

@@ -14,6 +14,8 @@ public sealed record HookOptions
 
     public IReadOnlyList<VoicemailEventKind> VoicemailEvents { get; init; } = [];
 
+    public IReadOnlyList<ArchiveEventKind> ArchiveEvents { get; init; } = [];
+
     public IReadOnlyList<TrunkEventKind> TrunkEvents { get; init; } = [];
 
     /// <summary>Empty for every queue.</summary>

@@ -16,6 +16,7 @@ public sealed class HookSet : IAsyncDisposable
             events.Happened += hook.Offer;
             events.StaffingChanged += hook.Offer;
             events.VoicemailLeft += hook.Offer;
+            events.RecordingCompleted += hook.Offer;
             events.TrunkChanged += hook.Offer;
         }
     }

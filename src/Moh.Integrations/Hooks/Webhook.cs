@@ -45,6 +45,7 @@ internal sealed partial class Webhook(HookOptions options, TimeProvider time, IL
             warning is null ? null : new WarningBody(warning.Kind.Text(), warning.Text))
         {
             Voicemail = happened.Voicemail is { } message ? VoicemailReply.Of(message) : null,
+            Recording = happened.Archived is { } archived ? StoredRecordingReply.Of(archived.Recording) : null,
             Trunk = happened.Trunk is { } trunk ? new TrunkBody(trunk.Trunk, trunk.Error, trunk.Node) : null,
         };
         var body = JsonSerializer.SerializeToUtf8Bytes(content, ReplyJson.Options);
@@ -128,6 +129,9 @@ internal sealed partial class Webhook(HookOptions options, TimeProvider time, IL
     {
         [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
         public VoicemailReply? Voicemail { get; init; }
+
+        [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+        public StoredRecordingReply? Recording { get; init; }
 
         [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
         public TrunkBody? Trunk { get; init; }

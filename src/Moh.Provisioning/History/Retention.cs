@@ -26,6 +26,9 @@ public sealed partial class Retention(HistoryStore history, int days, Calendar c
     /// <summary>It is pruned along with the history. It also prunes itself as it is written.</summary>
     public AuditWriter? Audit { get; init; }
 
+    /// <summary>Deletes the recordings of the calls that the history has deleted.</summary>
+    public Func<CancellationToken, Task>? PruneRecordings { get; init; }
+
     public async Task StartAsync(CancellationToken stop)
     {
         if (days == 0 && RecordDays == 0)
@@ -77,6 +80,7 @@ public sealed partial class Retention(HistoryStore history, int days, Calendar c
             var records = RecordDays == 0 ? 0 : await history.PruneRecordsAsync(time.GetUtcNow().AddDays(-RecordDays), stop);
             if (records > 0)
                 LogRecordsPruned(records, RecordDays);
+            await (PruneRecordings?.Invoke(stop) ?? Task.CompletedTask);
             await history.CatchUpAsync(stop);
             await (Audit?.PruneAsync(stop) ?? Task.CompletedTask);
         }

@@ -11,6 +11,9 @@ public enum ArchiveRequestKind
 
     /// <summary>Has the node store its waiting reports, and delete the files of deleted recordings.</summary>
     Sync = 3,
+
+    /// <summary>Has the node store its waiting reports.</summary>
+    Flush = 4,
 }
 
 /// <summary>What a node is doing with a recording. The numbers pass between nodes.</summary>

@@ -33,6 +33,9 @@ public sealed record StoredRecording(
         _ => RecordingProgress.Complete,
     };
 
+    /// <summary>The queue of the last talk, if that was in one.</summary>
+    public string? Queue => Talks is [.., { Queue.Length: > 0 } last] ? last.Queue : null;
+
     /// <summary>The file's extension, without the dot.</summary>
     public string Extension => Path.GetExtension(File.Name).TrimStart('.');
 

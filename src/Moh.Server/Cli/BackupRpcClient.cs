@@ -35,7 +35,10 @@ internal sealed class BackupRpcClient : RpcClient
             .. new ReportOperations(file.History, Queues, TimeProvider.System, file.LastRecordAt).All,
             .. new PlanOperations(
                 file.History, () => Task.FromResult(file.Queues.Select(queue => new PlannedQueue(queue.Key, queue.Value))), TimeProvider.System).All,
-            .. new RecordOperations(file.Records, file.History, TimeProvider.System, unstored: null).All,
+            .. new RecordOperations(file.Records, file.History, TimeProvider.System, unstored: null)
+            {
+                RecordingOf = call => file.Recordings.FindAsync(call.Id),
+            }.All,
         ]);
 
         Task<IEnumerable<string>> Queues() => Task.FromResult<IEnumerable<string>>(file.Queues.Keys);

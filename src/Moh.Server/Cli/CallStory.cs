@@ -72,6 +72,12 @@ internal sealed class CallStory(Screen screen, CallRecordReply call)
 
         if (call.VoicemailId is { } message)
             Field("Message", $"To save it: moh voicemail save {message}");
+        if (call.Recording is { } recording)
+        {
+            var length = recording.DurationSeconds is { } seconds ? $"{Screen.Duration(seconds)}, {recording.State}" : "in progress";
+            Field("Audio", $"{length}. To save it: moh recording save {recording.Uuid}");
+        }
+
         foreach (var warning in call.Warnings)
             Field("Warning", warning);
     }

@@ -62,6 +62,7 @@ internal static class CommandLine
             ExplainCommand.Create(),
             EraseCommand.Create(),
             .. VoicemailCommands.Create(),
+            .. ArchiveCommands.Create(),
             AudioCommands.Create(),
             .. TestCallCommands.Create(),
         ];

@@ -31,14 +31,17 @@ internal static class EraseCommand
     {
         var erased = result.As<EraseReply>();
         var number = line.GetValue(Number)!;
-        var voicemails = erased.Voicemails == 0 ? "" : $", voicemails {erased.Voicemails}";
+        var audio = erased.Voicemails == 0 ? "" : $", voicemails {erased.Voicemails}";
+        if (erased.Recordings > 0)
+            audio += $", recordings {erased.Recordings}";
         if (HasErased(erased))
-            screen.Line($"Erased for {number}: calls {erased.Calls}, kept places {erased.KeptPlaces}, ZRTP peers {erased.ZrtpPeers}{voicemails}.");
+            screen.Line($"Erased for {number}: calls {erased.Calls}, kept places {erased.KeptPlaces}, ZRTP peers {erased.ZrtpPeers}{audio}.");
         else
             screen.Line($"Nothing was erased for {number}.");
     }
 
-    private static bool HasErased(EraseReply erased) => erased.Calls + erased.KeptPlaces + erased.ZrtpPeers + erased.Voicemails > 0;
+    private static bool HasErased(EraseReply erased) =>
+        erased.Calls + erased.KeptPlaces + erased.ZrtpPeers + erased.Voicemails + erased.Recordings > 0;
 
     private static void ThrowIfUnknown(EraseReply erased, string number)
     {
@@ -63,7 +66,7 @@ internal static class EraseCommand
         {
             throw new CommandException(
                 ExitCode.Failed,
-                $"These nodes did not answer, and may hold kept places or ZRTP peers: {string.Join(", ", erased.UnreachedNodes)}. "
+                $"These nodes did not answer, and may hold kept places, ZRTP peers or recordings: {string.Join(", ", erased.UnreachedNodes)}. "
                 + "Erase again when they are up.");
         }
     }

@@ -108,8 +108,12 @@ internal static class HistoryCommand
             ("CALLER", call => Screen.Caller(call.Name, call.From)),
         ];
 
-        // Someone who searches for a call needs its uuid for moh explain.
-        if (Filters(line).Any())
+        var hasRecordings = page.Calls.Any(call => call.RecordingUrl is not null);
+        if (hasRecordings)
+            columns.Add(("RECORDED", call => call.RecordingUrl is null ? null : "yes"));
+
+        // Someone who searches for a call needs its uuid for moh explain, or to save its recording.
+        if (hasRecordings || Filters(line).Any())
             columns.Add(("UUID", call => call.Uuid));
         screen.Table(page.Calls, [.. columns]);
         if (page.Next is not null)

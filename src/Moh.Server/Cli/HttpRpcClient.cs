@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -47,6 +48,32 @@ internal sealed class HttpRpcClient(Uri server, string? token, CancellationToken
             ? result
             : throw new CommandException(
                 ExitCode.NoServer, $"What answers at {Name} (HTTP {(int)status}) is not Moh. Check Control:Http or --url.");
+    }
+
+    /// <summary>Copies the file that a REST route gives, a part at a time. <paramref name="path"/> has no slash at its start.</summary>
+    public async Task DownloadAsync(string path, Stream target)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, new Uri(server, path));
+        request.Headers.Authorization = token is null ? null : new("Bearer", token);
+        try
+        {
+            using var response = await Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
+            if (response.StatusCode != HttpStatusCode.OK)
+            {
+                var detail = Parse(await response.Content.ReadAsByteArrayAsync(cancel))?["detail"] ?? $"HTTP {(int)response.StatusCode}";
+                var isRefused = response.StatusCode is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden;
+                throw new CommandException(isRefused ? ExitCode.NotAllowed : ExitCodeOf((int)response.StatusCode), $"{detail}");
+            }
+
+            await using var body = await response.Content.ReadAsStreamAsync(cancel);
+            await body.CopyToAsync(target, cancel);
+        }
+        catch (Exception error) when (
+            error is HttpRequestException or HttpIOException or IOException { InnerException: SocketException }
+            || (error is TaskCanceledException && !cancel.IsCancellationRequested))
+        {
+            throw new CommandException(ExitCode.Failed, $"The download from {Name} broke off ({error.GetBaseException().Message}).", error);
+        }
     }
 
     public override void WaitWithoutLimit() => Http.Timeout = Timeout.InfiniteTimeSpan;

@@ -4,7 +4,11 @@ namespace Moh.Server.Cli;
 internal static class PrivateFile
 {
     /// <exception cref="CommandException">The file exists, or cannot be written.</exception>
-    public static async Task CreateAsync(string path, byte[] content)
+    public static Task CreateAsync(string path, byte[] content) => CreateAsync(path, file => file.WriteAsync(content).AsTask());
+
+    /// <summary>If <paramref name="write"/> fails, no file is left.</summary>
+    /// <exception cref="CommandException">The file exists, or cannot be written.</exception>
+    public static async Task CreateAsync(string path, Func<Stream, Task> write)
     {
         if (Path.Exists(path))
             throw new CommandException(ExitCode.Failed, $"{path} exists. Name another file.");
@@ -14,8 +18,17 @@ internal static class PrivateFile
             var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
             if (!OperatingSystem.IsWindows())
                 options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-            await using var file = new FileStream(path, options);
-            await file.WriteAsync(content);
+            var file = new FileStream(path, options);
+            try
+            {
+                await using (file)
+                    await write(file);
+            }
+            catch
+            {
+                File.Delete(path);
+                throw;
+            }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

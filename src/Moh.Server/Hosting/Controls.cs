@@ -6,6 +6,7 @@ using Moh.Control.Handlers;
 using Moh.Control.Operations;
 using Moh.Core;
 using Moh.Media;
+using Moh.Provisioning.Archive;
 using Moh.Provisioning.Queues;
 using Moh.Provisioning.Trunks;
 using Moh.Provisioning.Zrtp;
@@ -33,7 +34,7 @@ internal sealed class Controls : IAsyncDisposable
 
     public Controls(
         ServerResources resources, SignallingLoop loop, CallControl callControl, MediaEngine media, QueueLoader loader, ZrtpCache zrtp,
-        EnrolledPhones enrolled, Node? node)
+        EnrolledPhones enrolled, RecordingArchive archive, Node? node)
     {
         var database = resources.Database;
         var logs = resources.Logs;
@@ -45,6 +46,8 @@ internal sealed class Controls : IAsyncDisposable
         _edits = new(database.Queues, loader, node is null ? null : node.EditAsync);
         var calls = node?.Control ?? new LocalControl(loop, callControl);
         var talks = new TalkCommandSender(calls);
+        var recordings = new ArchiveOperations(
+            archive, () => loop.InvokeAsync(() => callControl.Queues().Select(queue => queue.Definition.Name)), time);
         _operations = new(
         [
             .. new CallOperations(loop, callControl, calls).All,
@@ -58,8 +61,12 @@ internal sealed class Controls : IAsyncDisposable
                 database.History, () => loop.InvokeAsync(() => callControl.Queues().Select(queue => queue.Definition.Name)), time).All,
             .. new ReportOperations(
                 database.History, () => loop.InvokeAsync(() => callControl.Queues().Select(queue => queue.Definition.Name)), time).All,
-            .. new RecordOperations(database.Records, database.History, time, new(loop, callControl, database.Journal)).All,
-            .. new EraseOperations(database, loop, callControl, zrtp, node, logs.CreateLogger(EraseOperations.LogCategory)).All,
+            .. new RecordOperations(database.Records, database.History, time, new(loop, callControl, database.Journal))
+            {
+                RecordingOf = archive.FindForRecordAsync,
+            }.All,
+            .. recordings.All,
+            .. new EraseOperations(database, loop, callControl, zrtp, archive, node, logs.CreateLogger(EraseOperations.LogCategory)).All,
             .. new PlanOperations(
                 database.History,
                 () => loop.InvokeAsync(
@@ -83,6 +90,7 @@ internal sealed class Controls : IAsyncDisposable
         Audit);
 
         callControl.Events.Happened += _streams.Publish;
+        callControl.Events.RecordingCompleted += _streams.Publish;
         callControl.Events.CodeDialled += dialled => Audit.Record(CodeAudit.EntryOf(dialled));
         callControl.Events.PhoneEnrolled += phone => Audit.Record(EnrolmentOperations.EntryOf(phone));
         UploadDrafts.Sweep(resources.Settings.MohDir);
@@ -103,7 +111,7 @@ internal sealed class Controls : IAsyncDisposable
         };
         _web = HttpFront.Create(port, tokens, _operations, logs, http);
         signIn.Map(_web, _operations, logs);
-        new Routes(_operations, audio, _streams, time).Map(_web);
+        new Routes(_operations, audio, _streams, new(recordings, Audit, time), time).Map(_web);
     }
 
     public AuditWriter Audit { get; }

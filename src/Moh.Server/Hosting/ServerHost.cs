@@ -101,23 +101,28 @@ internal static class ServerHost
         using var loop = new SignallingLoop(time, logs);
         var stack = new SipStack(loop, ports.Sip, new DnsLocator(), PartOptions.ForSip(settings, logs), logs);
         await using var recorder = new VoicemailRecorder(database.Voicemails.Writer, loop, time, logs.CreateLogger(VoicemailUpkeep.LogCategory));
+        var archiveHost = new ArchiveHost(loop);
+        await using var archive = resources.NewArchive(archiveHost);
         using var talkRecorder = new TalkRecorder(settings.Recording, loop, logs);
         var callOptions = PartOptions.ForCalls(settings, capacity, media, zrtp, enrolled, logs, stop) with
         {
             Voicemail = recorder,
-            Recorder = talkRecorder,
+            Recorder = archive.Watch(talkRecorder, loop),
             CountVoicemails = database.Voicemails.TryCountAsync,
             PastOperators = database.PastOperators.FindAsync,
         };
         var callControl = new CallControl(stack, media, database.Journal, sounds.Announcements, callOptions, logs);
         using var node = member is null
             ? null
-            : new Node(member, loop, callControl, database.Journal, stop) { ForgetZrtpPeers = zrtp.ForgetCaller };
+            : new Node(member, loop, callControl, database.Journal, stop) { ForgetZrtpPeers = zrtp.ForgetCaller, Archive = archive.ServeAsync };
+        archiveHost.Calls = callControl;
+        archiveHost.Peers = node;
         var voicemail = resources.NewVoicemailUpkeep(recorder, loop, callControl.Events);
         var monitoring = new MonitoringRoutes(loop, stack, callControl, media, database.Journal)
         {
             Node = node,
             Recorder = talkRecorder,
+            Archive = archive,
             MailFailures = () => voicemail.MailFailures,
         };
         await using var hooks = new HookSet(settings.Hooks, callControl.Events, time, logs.CreateLogger(Hook.LogCategory));
@@ -137,8 +142,10 @@ internal static class ServerHost
         await restart.StartAsync(lastRun);
         var loading = loader.RunAsync(stop);
         await (node?.StartAsync(loader.RefreshAsync) ?? Task.CompletedTask);
+        archive.Start();
 
-        await using var controls = new Controls(resources with { Recorder = talkRecorder }, loop, callControl, media, loader, zrtp, enrolled, node);
+        await using var controls = new Controls(
+            resources with { Recorder = talkRecorder }, loop, callControl, media, loader, zrtp, enrolled, archive, node);
         await controls.StartAsync(monitoring, stop);
         log.Ready(loaded, capacity, ports, media.Description, await loop.InvokeAsync(callControl.Queues));
         if (settings.Control.ServesAnonymous && !resources.Accounts.IsEmpty)
@@ -151,6 +158,7 @@ internal static class ServerHost
             OnOneNode = node is null ? null : node.PruneAsync,
             RecordDays = settings.RecordRetentionDays,
             Audit = controls.Audit,
+            PruneRecordings = archive.PruneAsync,
         };
         var pruning = retention.StartAsync(stop);
         var heartbeats = uptime.RunAsync(stop);
@@ -163,7 +171,7 @@ internal static class ServerHost
         notifier.Stopping();
         await (node?.StoppedAsync() ?? Task.CompletedTask);
         await restart.StopAsync();
-        await Task.WhenAll(controls.StopAsync(), pruning, reporting, loading, heartbeats, upkeep, uptime.StopAsync())
+        await Task.WhenAll(controls.StopAsync(), archive.StopAsync(), pruning, reporting, loading, heartbeats, upkeep, uptime.StopAsync())
             .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
     }
 

@@ -7,6 +7,7 @@ using Moh.Control.ScheduledReports;
 using Moh.Core;
 using Moh.Media;
 using Moh.Media.Recording;
+using Moh.Provisioning.Archive;
 using Moh.Provisioning.Credentials;
 using Moh.Provisioning.Operators;
 using Moh.Provisioning.Queues;
@@ -60,6 +61,13 @@ internal sealed record ServerResources(LoadedSettings Loaded, Capacity Capacity,
         void Announce(VoicemailMessage message) =>
             loop.Post(() => events.Raise(new VoicemailEvent(VoicemailEventKind.Voicemail, time.GetUtcNow(), message)));
     }
+
+    public RecordingArchive NewArchive(IArchiveHost host) => new(
+        Database.Recordings,
+        new(Settings.Recording.Folder, Settings.Cluster.Node ?? "", Settings.RecordingRetentionDays, Settings.RetentionDays),
+        host,
+        TimeProvider.System,
+        Logs.CreateLogger(RecordingArchive.LogCategory));
 
     public QueueLoader NewLoader(Sounds sounds, Calendar calendar, SignallingLoop loop, CallControl callControl) => new(
         Database.Queues.ReadAsync,

@@ -15,7 +15,7 @@ internal static class HookSettings
     private static readonly Enum[] EventKinds =
     [
         .. Enum.GetValues<CallEventKind>(), .. Enum.GetValues<StaffingEventKind>(), .. Enum.GetValues<VoicemailEventKind>(),
-        .. Enum.GetValues<TrunkEventKind>(),
+        .. Enum.GetValues<TrunkEventKind>(), .. Enum.GetValues<ArchiveEventKind>(),
     ];
 
     public static IReadOnlyList<HookOptions> ReadAll(SettingsReader read, string folder)
@@ -36,6 +36,7 @@ internal static class HookSettings
             Events = [.. events.OfType<CallEventKind>()],
             StaffingEvents = [.. events.OfType<StaffingEventKind>()],
             VoicemailEvents = [.. events.OfType<VoicemailEventKind>()],
+            ArchiveEvents = [.. events.OfType<ArchiveEventKind>()],
             TrunkEvents = [.. events.OfType<TrunkEventKind>()],
             Queues = read.List($"{key}:Queues", [], Scalars.Text),
             Url = read.Optional($"{key}:Url", UrlTemplate.Parse),

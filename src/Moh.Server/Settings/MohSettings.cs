@@ -90,6 +90,8 @@ internal sealed class MohSettings(SettingsReader read, string folder)
     /// <summary>0 keeps every message.</summary>
     public int VoicemailRetentionDays { get; } = read.One("Voicemail:RetentionDays", 90, Scalars.Integer(0, 36_500));
 
+    public int RecordingRetentionDays { get; } = read.One("Recording:RetentionDays", 90, Scalars.Integer(0, 36_500));
+
     public AuditLimits Audit { get; } = new(
         read.One("Audit:RetentionDays", 365, Scalars.Integer(0, 36_500)),
         read.One("Audit:MaxEntries", 1_000_000, Scalars.Integer(1000, 100_000_000)));

@@ -14,7 +14,7 @@ internal static class RecordingRows
     public const string Talks = RecordingTalkRow.Table;
     public const string Files = RecordingFileRow.Table;
 
-    private const string Columns =
+    public const string Columns =
         "id, uuid, call_id, call_from, caller, caller_name, arrived_at, started_at, node, opened_at, ended_at, ended_by, duration_ms, bytes";
 
     /// <summary>The recordings that fit a condition on the table <c>r</c>, which may be followed by an order and a limit.</summary>
@@ -48,6 +48,19 @@ internal static class RecordingRows
     }
 
     public static StoredRecording? Find(DbConnection connection, Guid uuid) => Read(connection, "uuid = @p0", uuid).FirstOrDefault();
+
+    /// <summary>Of some rows of a table of calls, those with a recording. With <paramref name="queues"/>, every talk must be in them.</summary>
+    public static Dictionary<long, Guid> OfCalls(DbConnection connection, string table, IEnumerable<long> ids, IReadOnlyList<string>? queues)
+    {
+        List<object?> values = [];
+        var isVisible = queues is null ? "1 = 1" : EveryTalk(QueueCondition.Of(connection, queues, "began_at", value =>
+        {
+            values.Add(value);
+            return $"@p{values.Count - 1}";
+        }));
+        var recordedSql = $"SELECT c.id, r.uuid FROM {table} c JOIN {Recordings} r ON r.uuid = c.uuid WHERE c.id IN ({string.Join(',', ids)})";
+        return connection.Rows($"{recordedSql} AND {isVisible}", row => (row.GetInt64(0), row.GetGuid(1)), [.. values]).ToDictionary();
+    }
 
     public static RecordingLocation LocationOf(DbDataReader row) => new(row.GetGuid(0), row.GetGuid(1), row.GetString(2), row.GetString(3));
 

@@ -21,7 +21,8 @@ public enum ReportOutcome
 }
 
 /// <summary>A file that is to be deleted. While its call is live, the mark must stay, so that no server stores the recording again.</summary>
-public sealed record DeletedFile(RecordingLocation File, bool IsCallLive);
+/// <remarks><paramref name="HasRecording"/> is true for a part that has been joined to a recording which stays.</remarks>
+public sealed record DeletedFile(RecordingLocation File, bool IsCallLive, bool HasRecording);
 
 /// <summary>Keeps the rows of recordings in step with their files. Each method may throw <see cref="StorageException"/>.</summary>
 public sealed class RecordingWriter(DatabaseThread thread)
@@ -72,11 +73,12 @@ public sealed class RecordingWriter(DatabaseThread thread)
     public Task<List<DeletedFile>> FindDeletedAsync(Guid? folder, int limit) => thread.RunAsync(context =>
     {
         var deletedSql = $"""
-            SELECT uuid, folder, node, name, (SELECT count(*) FROM {SavedCalls} c WHERE c.id = f.uuid) AS live FROM {Files} f
-            WHERE is_deleted = @p0 {(folder is null ? "" : "AND folder = @p1")} ORDER BY live LIMIT {limit}
+            SELECT uuid, folder, node, name, (SELECT count(*) FROM {SavedCalls} c WHERE c.id = f.uuid) AS live,
+                (SELECT count(*) FROM {Recordings} r WHERE r.uuid = f.uuid)
+            FROM {Files} f WHERE is_deleted = @p0 {(folder is null ? "" : "AND folder = @p1")} ORDER BY live LIMIT {limit}
             """;
-        return context.Connection.Rows(
-            deletedSql, row => new DeletedFile(LocationOf(row), row.GetInt64(4) > 0), folder is null ? [true] : [true, folder]);
+        object?[] values = folder is null ? [true] : [true, folder];
+        return context.Connection.Rows(deletedSql, row => new DeletedFile(LocationOf(row), row.GetInt64(4) > 0, row.GetInt64(5) > 0), values);
     });
 
     /// <summary>Removes the marks of files that have been deleted.</summary>

@@ -1,7 +1,9 @@
 using System.Data.Common;
 using Moh.Core;
+using Moh.Queues.Archive;
 using Moh.Queues.Records;
 using Moh.Queues.Reports;
+using Moh.Storage.Archive;
 using Moh.Storage.Model;
 using Moh.Storage.Records;
 using Moh.Storage.Sql;
@@ -28,6 +30,7 @@ internal sealed class HistoryPageQuery
         var calls = filter.Kind == CallKind.Queued
             ? WithSegments(connection, ReadQueued(connection, period, queue, limit + 1, before, filter))
             : new HistoryPageQuery(period, before).EndedIn(connection, queue).ReadRecords(connection, filter, limit + 1);
+        calls = WithRecordings(connection, calls, filter);
         return calls.Count > limit
             ? new HistoryPage(calls[..limit], new HistoryCursor(calls[limit - 1].ArrivedAt, calls[limit - 1].Id).ToString())
             : new HistoryPage(calls, null);
@@ -58,6 +61,17 @@ internal sealed class HistoryPageQuery
         var segments = connection.Rows(segmentsSql, row => (Id: row.GetInt64(0), Segment: SegmentOf(row)))
             .ToLookup(row => row.Id, row => row.Segment);
         return calls.ConvertAll(call => segments[call.Id].Count() > 1 ? call with { Segments = [.. segments[call.Id]] } : call);
+    }
+
+    private static List<PastCall> WithRecordings(DbConnection connection, List<PastCall> calls, HistoryFilter filter)
+    {
+        if (calls.Count == 0)
+            return calls;
+
+        var table = filter.Kind == CallKind.Queued ? HistoryRow.Table : CallRecordRow.Table;
+        var recorded = RecordingRows.OfCalls(connection, table, calls.Select(call => call.Id), filter.Queues);
+        return calls.ConvertAll(
+            call => recorded.TryGetValue(call.Id, out var uuid) ? call with { RecordingUrl = StoredRecording.UrlOf(uuid) } : call);
     }
 
     private static PastSegment SegmentOf(DbDataReader row) =>

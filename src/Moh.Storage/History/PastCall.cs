@@ -23,6 +23,10 @@ public sealed record PastCall(
     /// <summary>Only for a call that has more than one. The other members then name the last queue and operator.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<PastSegment>? Segments { get; init; }
+
+    /// <summary>Only for a call that has a recording which the client may see.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? RecordingUrl { get; init; }
 }
 
 /// <summary>One queue's and one operator's part in a call of the history.</summary>

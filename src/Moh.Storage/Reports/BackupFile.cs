@@ -2,6 +2,7 @@ using System.Data.Common;
 using Microsoft.Data.Sqlite;
 using Moh.Queues.Records;
 using Moh.Queues.Settings;
+using Moh.Storage.Archive;
 using Moh.Storage.History;
 using Moh.Storage.Model;
 using Moh.Storage.Records;
@@ -34,6 +35,7 @@ public sealed class BackupFile : IAsyncDisposable
         [LegCallIdRow.Table] = "id, uuid, call_id, arrived_at",
         [ProgressRow.Table] = "name, reached",
         [VoicemailRow.Table] = "id, uuid, ended_by",
+        [RecordingRow.Table] = RecordingRows.Columns,
     };
 
     private readonly DatabaseThread _thread;
@@ -43,11 +45,14 @@ public sealed class BackupFile : IAsyncDisposable
         _thread = thread;
         History = new(thread);
         Records = new(thread);
+        Recordings = new(thread);
     }
 
     public HistoryStore History { get; }
 
     public CallRecordStore Records { get; }
+
+    public RecordingStore Recordings { get; }
 
     /// <summary>The time of the last call, operator's event or heartbeat in the file. Nothing is known of later times.</summary>
     public DateTimeOffset LastRecordAt { get; private set; }

@@ -8,6 +8,7 @@ using Moh.Cluster;
 using Moh.Core;
 using Moh.Media;
 using Moh.Media.Recording;
+using Moh.Provisioning.Archive;
 using Moh.Sip;
 using Moh.Storage.Journal;
 using Moh.Web.Access;
@@ -42,6 +43,8 @@ public sealed class MonitoringRoutes
 
     public required TalkRecorder Recorder { get; init; }
 
+    public required RecordingArchive Archive { get; init; }
+
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapMethods("/metrics", GetAndHead, MetricsAsync).Requiring(Permission.OwnQueues(Role.Viewer), "metrics");
@@ -71,7 +74,7 @@ public sealed class MonitoringRoutes
 
         var health = _health.CheckAsync();
         var page = MetricsPage.Write((await calls).Answer, (await health).Pacing, _media.Counters, _journal, MailFailures())
-            + RecorderMetrics.Write(Recorder.Status);
+            + RecorderMetrics.Write(Recorder.Status) + ArchiveMetrics.Write(Archive.Counters);
         await ReplyAsync(context, true, Exposition.ContentType, Node is null ? page : page + ClusterMetrics.Write(Node.IsIsolated, Node.Nodes));
     }
 

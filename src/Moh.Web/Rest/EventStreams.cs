@@ -7,12 +7,16 @@ using Microsoft.AspNetCore.Http;
 using Moh.Accounts;
 using Moh.CallCentre.Events;
 using Moh.CallCentre.Replies;
+using Moh.Control.Limits;
 using Moh.Core;
 
 namespace Moh.Web.Rest;
 
 /// <summary><paramref name="Outcome"/> is set once the call is over.</summary>
 internal sealed record EventReply(string Event, DateTime At, CallReply Call, string? Outcome);
+
+/// <summary>The event that a recording is complete. Its call may be over, so it has no <c>call</c>.</summary>
+internal sealed record ArchiveEventReply(string Event, DateTime At, StoredRecordingReply Recording);
 
 /// <summary>Sends call events to readers as server-sent events. Each reader has a backlog of its own, so none waits for another.</summary>
 public sealed class EventStreams(TimeProvider time)
@@ -47,6 +51,19 @@ public sealed class EventStreams(TimeProvider time)
         foreach (var reader in _readers)
         {
             if (reader.Queues.Includes(call.Queue) && !reader.Backlog.Writer.TryWrite(frame))
+                reader.Overrun.TrySetResult();
+        }
+    }
+
+    /// <inheritdoc cref="Publish(CallEvent)"/>
+    public void Publish(ArchiveEvent happened)
+    {
+        var kind = happened.Kind.Text();
+        var frame = new Lazy<byte[]>(
+            () => Encode(kind, new ArchiveEventReply(kind, happened.At.UtcDateTime, StoredRecordingReply.Of(happened.Recording))));
+        foreach (var reader in _readers)
+        {
+            if (happened.Recording.IsWithin(reader.Queues) && !reader.Backlog.Writer.TryWrite(frame))
                 reader.Overrun.TrySetResult();
         }
     }
@@ -101,9 +118,11 @@ public sealed class EventStreams(TimeProvider time)
         return Results.Empty;
     }
 
+    private static byte[] Encode(EventReply reply) => Encode(reply.Event, reply);
+
     // JSON escapes line breaks, so a caller's name cannot start a field of its own.
-    private static byte[] Encode(EventReply reply) =>
-        Encoding.UTF8.GetBytes($"event: {reply.Event}\ndata: {JsonSerializer.Serialize(reply, ReplyJson.Options)}\n\n");
+    private static byte[] Encode<T>(string name, T reply) =>
+        Encoding.UTF8.GetBytes($"event: {name}\ndata: {JsonSerializer.Serialize(reply, ReplyJson.Options)}\n\n");
 
     private async Task SendAsync(HttpResponse response, Channel<Lazy<byte[]>> backlog, CancellationToken end)
     {

@@ -12,7 +12,7 @@ using Moh.Web.Sessions;
 namespace Moh.Web.Rest;
 
 /// <summary>Every route of the API.</summary>
-public sealed class Routes(OperationTable operations, AudioFolder audio, EventStreams streams, TimeProvider time)
+public sealed class Routes(OperationTable operations, AudioFolder audio, EventStreams streams, RecordingAudioRoute recordings, TimeProvider time)
 {
     public void Map(IEndpointRouteBuilder app)
     {
@@ -22,11 +22,12 @@ public sealed class Routes(OperationTable operations, AudioFolder audio, EventSt
         new AudioRoutes(audio).Map(api);
         new PcapRoute(operations["mohqueue.call_sip"]).Map(api);
         new VoicemailAudioRoute(operations["mohqueue.voicemail_audio"]).Map(api);
+        recordings.Map(api);
 
         api.MapGet("/events", (HttpRequest request) => streams.ServeAsync(request.HttpContext, request.HttpContext.GetPrincipal(Front.Rest)))
             .Requiring(Permission.OwnQueues(Role.Viewer), "events")
             .WithName("events")
-            .WithSummary("Streams call events as they happen. The schema is that of each event's data.")
+            .WithSummary("Streams call events as they happen. The schema is that of each event's data, except recording_complete.")
             .Produces<EventReply>(contentType: EventStreams.ContentType);
 
         api.MapGet("/session", (HttpRequest request) => JsonReply.Of(DescribeSession(request.HttpContext)))
@@ -126,6 +127,9 @@ public sealed class Routes(OperationTable operations, AudioFolder audio, EventSt
         Route("GET", "/voicemails/{id}", operations["mohqueue.voicemail"]);
         Route("PATCH", "/voicemails/{id}", operations["mohqueue.mark_voicemail"]);
         Route("DELETE", "/voicemails/{id}", operations["mohqueue.delete_voicemail"]);
+        Route("GET", "/recordings", operations["mohqueue.recordings"]);
+        Route("GET", "/recordings/{uuid}", operations["mohqueue.recording"]);
+        Route("DELETE", "/calls/{uuid}/recording", operations["mohqueue.delete_recording"]);
 
         Route("GET", "/drain", operations["mohqueue.drain_status"]);
         Route("POST", "/drain", operations["mohqueue.drain"]);

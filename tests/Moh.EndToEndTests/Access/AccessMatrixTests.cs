@@ -154,6 +154,10 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
                 {
                     var answer = entrance.Send(client.Http, values, client.Headers);
                     var isServed = answer.Code is 0 or 200 || entrance.Name == "call_pcap";
+
+                    // Of the calls that the variants name, one has a recording, and that holds a talk of the other queue too.
+                    if (entrance.Name is "recording" or "recording_audio" && parameter == "uuid")
+                        isServed = answer.Code == 404;
                     if (!isServed || TellsSecret(answer.Text))
                         wrong.Add($"{client}, {entrance}, {parameter}={value}: {answer}");
                 }
@@ -175,6 +179,9 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
         Assert.Equal("mine", Column(Get("/queues"), "name"));
         Assert.Equal((1, world.MyLiveCall), ((int)Get("/calls")["total"]!, Column(Get("/calls")["calls"], "uuid")));
         Assert.Equal("operator-of-all operator-of-mine", Column(Get("/operators"), "name"));
+        Assert.Equal(world.MyPastCall, Column(Get("/recordings"), "uuid"));
+        Assert.Equal($"  /api/v1/calls/{world.MyPastCall}/recording", Column(Get("/history")["calls"], "recording_url"));
+        Assert.Null(Get($"/calls/{MovedOut}")["recording"]);
         Assert.Equal("7701 7702", Column(Get("/voicemails"), "id"));
         Assert.Equal("moved moved my-past-call", Column(Get("/history")["calls"], "call_id"));
         Assert.Equal("2 8", Column(Get("/history?outcome=bridged")["calls"], "talk_seconds"));
@@ -244,6 +251,7 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
             $"{call["uuid"]} {call["status"]} {call["priority"]} {call["last_failure"]} {one["presence"]} {one["activity"]}",
             admin.Get("/configuration").Json["file"],
             admin.Get("/voicemails").Json,
+            admin.Get("/recordings").Json,
             admin.Get($"/history?queue={Secret}").Json);
     }
 }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Moh.Accounts;
 using Moh.Core;
+using Moh.EndToEndTests.Archive;
 using Moh.EndToEndTests.Rest;
 using Moh.Testing;
 
@@ -39,6 +40,9 @@ public sealed class TwoQueues : IDisposable
             InsertMovedCall(MovedIn, Secret, "mine");
             InsertMovedCall(MovedOut, "mine", Secret);
             InsertVoicemails();
+            Moh.InsertRecording(MyPastCall, "my-past-call", ("mine", "operator-of-mine"));
+            Moh.InsertRecording(SecretPastCall, $"{Secret}-past-call", (Secret, $"{Secret}-operator"));
+            Moh.InsertRecording(MovedOut, "moved", ("mine", "operator-of-mine"), (Secret, $"{Secret}-operator"));
             Clients = [.. Principals.SelectMany(one => SignIn(one.Name, one.Role, one.IsLimited))];
             Entrances = Entrance.All(Admin.Get("/openapi.json").Is(200).Json);
         }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Moh.EndToEndTests.Archive;
 using Moh.Testing;
 using Moh.Testing.Audio;
 using Moh.Testing.Phone;
@@ -51,6 +52,7 @@ public sealed class RouteSweepTests : IDisposable
         SweepTalkControl();
         SweepVoicemails();
         SweepSupervision();
+        SweepStoredRecordings();
         Succeed("DELETE /queues/{queue}", "sales");
         Succeed("DELETE /audio/{name}", "jazz.0");
         SweepDrain();
@@ -216,6 +218,17 @@ public sealed class RouteSweepTests : IDisposable
         Assert.Equal(1, (int)Succeed("DELETE /callers/{number}", "+15550123").Json["calls"]!);
     }
 
+    private void SweepStoredRecordings()
+    {
+        var uuid = $"{Guid.NewGuid()}";
+        moh.InsertRecording(uuid, "recorded", ("sales", "ann"));
+        Assert.Single(Succeed("GET /recordings", query: "?operator=ann&caller=eve").Json.AsArray());
+        Succeed("GET /recordings/{uuid}", "recorded");
+        Succeed("GET /calls/{uuid}/recording", uuid);
+        Succeed("DELETE /calls/{uuid}/recording", uuid);
+        api.Get("/recordings?queue=nothing").IsProblem(404, "no queue named nothing");
+    }
+
     private void SweepVoicemails()
     {
         moh.Sql(
@@ -262,7 +275,7 @@ public sealed class RouteSweepTests : IDisposable
     {
         var response = document["paths"]![route.Split(' ')[1]]![route.Split(' ')[0].ToLowerInvariant()]!["responses"]![$"{status}"];
         Assert.True(response is not null, $"{route} answered {status}");
-        Assert.Equal(response["content"]?.AsObject().Single().Key, mediaType);
+        Assert.Contains(mediaType, response["content"]?.AsObject().Select(content => (string?)content.Key) ?? [null]);
         if (body is not null)
             Assert.True(Fits(body, response["content"]![mediaType!]!["schema"]!), $"{route} answered {body}");
         called.Add(route);
