@@ -4,6 +4,7 @@ using Moh.CallCentre.Queues;
 using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Transfers;
 using Moh.Calls;
+using Moh.Calls.Dialling;
 using Moh.Calls.Steps;
 using Moh.Core;
 using Moh.Core.CallRecords;
@@ -75,6 +76,8 @@ internal sealed class BridgeCommands(
         var codec = talk.Flow.Call.CallerLeg!.Route!.Codec;
         if (!Relaying.CanMix(codec))
             return WrongState($"The call is in {codec.Name}, which Moh cannot mix. Hand the caller over, or go back");
+        if (!talk.Bridge.MayMix)
+            return WrongState($"The call cannot be mixed, because {TranscodingLimit.LimitReached}. Hand the caller over, or go back");
 
         talk.Note(TimelineKind.Consult, $"joined the caller, {talk.Bridge.Target} and {talk.Control.ThirdParty!.Name}");
         talk.Control.Join();

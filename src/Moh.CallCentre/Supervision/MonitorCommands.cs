@@ -28,8 +28,9 @@ internal sealed class MonitorCommands(
             return found.Failure;
         if (RefusalOf(call, phone) is { } phoneRefusal)
             return new Failure(ErrorCode.WrongCallState, phoneRefusal);
+        if (transcoding.ThirdPartyCodecs(call) is not { } codecs)
+            return new Failure(ErrorCode.WrongCallState, $"The talk cannot be mixed, because {TranscodingLimit.LimitReached}");
 
-        var codecs = transcoding.PartnersOf(call, call.CallerLeg!.Route!.Codec);
         var request = phones.Request(call, phone, command.Mode, requester.Name) with { Codecs = codecs };
         call.Timeline.Add(TimelineKind.Supervision, $"{requester.Name} called {phone.Name} as a supervisor, in the mode {command.Mode.Text()}");
         supervisions.Ensure(call).Ring(phone, supervisions.Reserve(phone), command.Mode, dialler, request);

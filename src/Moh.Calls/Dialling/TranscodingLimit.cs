@@ -1,6 +1,5 @@
 using Moh.Audio.Codecs;
 using Moh.Calls.Legs;
-using Moh.Core;
 using Moh.Media.Streams;
 
 namespace Moh.Calls.Dialling;
@@ -12,8 +11,6 @@ public sealed class TranscodingLimit(int limit)
 
     /// <summary>A third party counts as this many transcoded calls, since it adds up to three encoders and six decoders.</summary>
     private const int ThirdPartyCost = 3;
-
-    private readonly List<MixingPlace> _thirdParties = [];
 
     // Null until an operator answers. Such a call counts, or many phones that ring at once would overrun the limit.
     private readonly Dictionary<Call, Leg?> _operators = [];
@@ -35,32 +32,39 @@ public sealed class TranscodingLimit(int limit)
     public void Release(Call call) => _operators.Remove(call);
 
     /// <summary>
-    /// Keeps room for a party that is to be mixed into the call's talk, such as a supervisor. Where there is no room, a talk that is all in
-    /// G.711 still admits a party in G.711. The caller of this method disposes of the place when the party has gone.
+    /// What a party may speak that is to be mixed into the call's talk, such as a supervisor. Where there is no room, a talk that is all in
+    /// G.711 still admits a party in G.711, and any other talk gets null.
     /// </summary>
-    public Result<MixingPlace> AdmitThirdParty(Call call)
+    public IReadOnlyList<Codec>? ThirdPartyCodecs(Call call)
     {
         var codec = call.CallerLeg!.Route!.Codec;
-        if (!Relaying.CanMix(codec))
-            return new Failure(ErrorCode.Failed, $"the call is in {codec}, which Moh cannot mix");
-
-        var hasRoom = CountCost() + ThirdPartyCost <= limit;
-        if (!hasRoom && !MixingPlace.IsAllG711(call))
-            return new Failure(ErrorCode.Failed, LimitReached);
-
-        var codecs = hasRoom ? Relaying.PartnersOf(codec) : Relaying.CheapPartnersOf(codec);
-        _thirdParties.Add(new MixingPlace(call, codecs, place => _thirdParties.Remove(place)));
-        return _thirdParties[^1];
+        if (CountCost() + ThirdPartyCost <= limit)
+            return Relaying.PartnersOf(codec);
+        return IsAllG711(call) ? Relaying.CheapPartnersOf(codec) : null;
     }
+
+    /// <summary>Whether the parties that are in the call may be mixed.</summary>
+    public bool MayMix(Call call) => IsAllG711(call) || CountCost() <= limit;
 
     private static bool IsCostly(Call call, Leg? leg) => leg is null || !Relaying.IsCheap(call.CallerLeg!.Route!.Codec, leg.Route!.Codec);
 
-    // Counted afresh, because either side may change its codec at any time.
-    private bool HasRoomFor(Call call) =>
-        _operators.Count + (ThirdPartyCost * _thirdParties.Count) < limit
-        || (_operators.TryGetValue(call, out var leg) && IsCostly(call, leg))
-        || CountCost() < limit;
+    private static bool IsAllG711(Call call) => call.Legs.All(leg => leg.Route is null || Relaying.IsG711(leg.Route.Codec));
 
-    private int CountCost() =>
-        _operators.Count(pair => IsCostly(pair.Key, pair.Value)) + (ThirdPartyCost * _thirdParties.Count(place => place.IsCostly));
+    private static int CostOfThirdParties(Call call)
+    {
+        var isOneRinging = call.Talk is not null && call.PendingInvites.Count > 0;
+        var count = call.Legs.Count - 2 + (isOneRinging ? 1 : 0);
+        return count <= 0 || IsAllG711(call) ? 0 : ThirdPartyCost * count;
+    }
+
+    private bool HasRoomFor(Call call) => (_operators.TryGetValue(call, out var leg) && IsCostly(call, leg)) || CountCost() < limit;
+
+    // Counted afresh, because any side may change its codec at any time.
+    private int CountCost()
+    {
+        var cost = 0;
+        foreach (var (call, leg) in _operators)
+            cost += (IsCostly(call, leg) ? 1 : 0) + CostOfThirdParties(call);
+        return cost;
+    }
 }

@@ -87,6 +87,9 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
     /// <summary>Hears each change of the talk's <see cref="TalkState"/>, with the error if a failure has caused it.</summary>
     public Action<string?>? StateChanged { get; init; }
 
+    /// <summary>Whether the limit on transcoding leaves room for a conference.</summary>
+    public bool MayMix => transcoding.MayMix(Call);
+
     public bool HasTalkBegun => _talkingSince is not null;
 
     /// <summary>Use it only once the talk has begun.</summary>

@@ -35,7 +35,7 @@ public sealed class AuditOperations(AuditStore store, AuditWriter writer, TimePr
     private static readonly string[] OtherActions =
     [
         "authenticate", "sign_in", "sign_out", "change_password", "audio", "upload_audio", "preview_audio", "remove_audio", "omitted",
-        "zrtp_enrol", "recording_audio",
+        "zrtp_enrol", "recording_audio", "call_media",
     ];
 
     /// <summary>All operations of the server, whose names are the other actions.</summary>

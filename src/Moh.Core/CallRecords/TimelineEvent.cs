@@ -30,6 +30,7 @@ public enum TimelineKind
     Supervision,
     Consult,
     Encryption,
+    LiveAudio,
 }
 
 /// <summary>One line of a call's story. <paramref name="Text"/> is a plain clause, and may hold a stranger's text.</summary>

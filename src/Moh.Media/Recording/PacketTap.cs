@@ -7,10 +7,22 @@ using Moh.Media.Streams;
 namespace Moh.Media.Recording;
 
 /// <summary>One packet of audio that a stream received. <paramref name="ArrivedMs"/> is on the clock of the stream's pacing thread.</summary>
-public sealed record TappedPacket(Codec Codec, uint Ssrc, uint Timestamp, long ArrivedMs, byte[] Payload);
+public sealed record TappedPacket(Codec Codec, uint Ssrc, uint Timestamp, long ArrivedMs, byte[] Payload)
+{
+    public ushort Sequence { get; init; }
+
+    public bool Marker { get; init; }
+
+    public int PayloadType { get; init; }
+}
 
 /// <summary>As <see cref="TappedPacket"/>, for a reader that has its own buffer for the payload.</summary>
-internal readonly record struct TappedHeader(Codec Codec, uint Ssrc, uint Timestamp, ushort Sequence, long ArrivedMs, int Length);
+internal readonly record struct TappedHeader(Codec Codec, uint Ssrc, uint Timestamp, ushort Sequence, long ArrivedMs, int Length)
+{
+    public bool Marker { get; init; }
+
+    public int PayloadType { get; init; }
+}
 
 /// <summary>
 /// A sink that hands a stream's audio, already decrypted, to one other thread. The pacing thread only copies each packet into a ring buffer,
@@ -55,7 +67,15 @@ public sealed class PacketTap : IRtpSink
         Span<byte> buffer = stackalloc byte[Codec.MaxPayload];
         var end = Written;
         while (TryRead(end, buffer, out var header))
-            packets.Add(new(header.Codec, header.Ssrc, header.Timestamp, header.ArrivedMs, buffer[..header.Length].ToArray()));
+        {
+            packets.Add(new(header.Codec, header.Ssrc, header.Timestamp, header.ArrivedMs, buffer[..header.Length].ToArray())
+            {
+                Sequence = header.Sequence,
+                Marker = header.Marker,
+                PayloadType = header.PayloadType,
+            });
+        }
+
         return packets;
     }
 
@@ -72,13 +92,17 @@ public sealed class PacketTap : IRtpSink
             return;
         }
 
-        var entry = new Entry(Clock?.Invoke() ?? now, header.Ssrc, header.Timestamp, header.Sequence, (short)index, payload.Length);
+        var entry = new Entry(Clock?.Invoke() ?? now, header.Ssrc, header.Timestamp, header.Sequence, (short)payload.Length, (byte)index)
+        {
+            PayloadType = (byte)header.PayloadType,
+            Marker = header.Marker,
+        };
         var position = CopyIn(_written, MemoryMarshal.AsBytes(new ReadOnlySpan<Entry>(in entry)));
         Volatile.Write(ref _written, CopyIn(position, payload));
     }
 
     /// <summary>Takes no packet from now on. Removing the tap from its stream takes effect only when the pacing thread gets to it.</summary>
-    internal void Close() => _isClosed = true;
+    public void Close() => _isClosed = true;
 
     /// <summary>Reads the oldest packet, unless all before <paramref name="end"/> have been read. Only one thread at a time may call it.</summary>
     internal bool TryRead(long end, Span<byte> payload, out TappedHeader header)
@@ -89,7 +113,11 @@ public sealed class PacketTap : IRtpSink
         Entry entry = default;
         var position = CopyOut(_read, MemoryMarshal.AsBytes(new Span<Entry>(ref entry)));
         Volatile.Write(ref _read, CopyOut(position, payload[..entry.Length]));
-        header = new(Codecs[entry.Codec], entry.Ssrc, entry.Timestamp, entry.Sequence, entry.ArrivedMs, entry.Length);
+        header = new(Codecs[entry.Codec], entry.Ssrc, entry.Timestamp, entry.Sequence, entry.ArrivedMs, entry.Length)
+        {
+            Marker = entry.Marker,
+            PayloadType = entry.PayloadType,
+        };
         return true;
     }
 
@@ -120,5 +148,10 @@ public sealed class PacketTap : IRtpSink
         return position + bytes.Length;
     }
 
-    private readonly record struct Entry(long ArrivedMs, uint Ssrc, uint Timestamp, ushort Sequence, short Codec, int Length);
+    private readonly record struct Entry(long ArrivedMs, uint Ssrc, uint Timestamp, ushort Sequence, short Length, byte Codec)
+    {
+        public byte PayloadType { get; init; }
+
+        public bool Marker { get; init; }
+    }
 }

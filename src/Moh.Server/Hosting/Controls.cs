@@ -14,6 +14,7 @@ using Moh.Queues.Settings;
 using Moh.Storage.Audit;
 using Moh.Web.Access;
 using Moh.Web.Http;
+using Moh.Web.LiveAudio;
 using Moh.Web.Monitoring;
 using Moh.Web.Rest;
 using Moh.Web.SignIn;
@@ -112,6 +113,7 @@ internal sealed class Controls : IAsyncDisposable
         _web = HttpFront.Create(port, tokens, _operations, logs, http);
         signIn.Map(_web, _operations, logs);
         new Routes(_operations, audio, _streams, new(recordings, Audit, time), time).Map(_web);
+        new LiveAudioRoute(loop, new(callControl), Audit, time).Map(_web, _web.Lifetime.ApplicationStopping);
     }
 
     public AuditWriter Audit { get; }

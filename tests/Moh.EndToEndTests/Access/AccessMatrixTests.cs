@@ -158,6 +158,10 @@ public sealed class AccessMatrixTests(TwoQueues world) : IClassFixture<TwoQueues
                     // Of the calls that the variants name, one has a recording, and that holds a talk of the other queue too.
                     if (entrance.Name is "recording" or "recording_audio" && parameter == "uuid")
                         isServed = answer.Code == 404;
+
+                    // Only a live call has live audio, and only a WebSocket gets it.
+                    if (entrance.Name == "call_media")
+                        isServed = answer.Code is 400 or 404;
                     if (!isServed || TellsSecret(answer.Text))
                         wrong.Add($"{client}, {entrance}, {parameter}={value}: {answer}");
                 }

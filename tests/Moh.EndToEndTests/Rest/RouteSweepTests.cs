@@ -152,6 +152,8 @@ public sealed class RouteSweepTests : IDisposable
         moh.WaitForCount("sales", 4);
         var uuids = Succeed("GET /queues/{queue}/calls", "sales").Json["calls"]!.AsArray().Select(call => (string)call!["uuid"]!).ToList();
         Assert.Equal(4, (int)Succeed("GET /calls").Json["total"]!);
+        using (var reader = new LiveAudioClient(moh, uuids[0]))
+            Conforms("GET /calls/{uuid}/media", reader.Status, "application/json", reader.ReceiveText());
 
         api.Send("DELETE", "/queues/sales/calls?call_id=twin").IsProblem(400, uuids[1]);
         Succeed("DELETE /queues/{queue}/calls", "sales", query: $"?call_id={uuids[1]}");

@@ -1,4 +1,6 @@
+using Moh.Accounts;
 using Moh.CallCentre.Events;
+using Moh.Control.LiveAudio;
 using Moh.Core;
 using Moh.Queues.Records;
 using Moh.Testing.Phone;
@@ -33,6 +35,18 @@ public sealed class OneLineTests : ThreeNodes
         Assert.Equal([2, 1, 1], Nodes.Select(node => node.Board.OwnQueues()[0].Waiting));
         Assert.Equal(5, Nodes.Sum(node => node.Board.Census().Values.Sum()));
         Assert.Equal(["b"], A.Peers.Holders("main", ids[3]));
+    }
+
+    [Fact]
+    public void Live_audio_is_refused_by_another_node_with_the_name_of_the_right_one()
+    {
+        var id = Dial(B).CallId;
+        var reader = new Principal("scribe", Role.Supervisor, Front.Rest, null);
+
+        Assert.Null(new LiveAudioReaders(B.Board).Check(id, reader));
+        Assert.Contains("on the node b.", new LiveAudioReaders(A.Board).Open(id, reader).Error, StringComparison.Ordinal);
+        var limited = reader with { Queues = new(["sales"], QueueLimit.IndexOf([])) };
+        Assert.Equal(ErrorCode.NoSuchCall, new LiveAudioReaders(A.Board).Check(id, limited)?.Code);
     }
 
     [Fact]

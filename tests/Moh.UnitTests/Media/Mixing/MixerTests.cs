@@ -29,6 +29,19 @@ public sealed class MixerTests
     }
 
     [Fact]
+    public void G729_is_mixed_where_its_library_is_installed()
+    {
+        Assert.SkipUnless(Relaying.CanMix(Conference.Named("G729")), "libbcg729 is not installed");
+        var (listener, low, high) = (call.Add(0, "G729"), call.Add(Low, "G729"), call.Add(High, "G729"));
+        listener.Hear(low, high);
+        call.Pass(600);
+
+        var heard = call.Listen(listener, 1000);
+
+        Assert.All([Low, High], hertz => Assert.InRange(heard.Levels(hertz).Average(), 4000, 9000));
+    }
+
+    [Fact]
     public void A_sum_that_is_too_loud_is_turned_down_and_not_cut_off()
     {
         var (listener, one, other) = (call.Add(), call.Add(Low), call.Add(High));
