@@ -20,7 +20,8 @@ internal sealed class RecordedCaller(QueueFlow flow, CallReporter reporter, Call
 
     public bool TakesOptOutKey => Call.Step is not VoicemailStep;
 
-    public IReadOnlyList<Sound> Prompt(string name) => flow.Caller.Prompts.Phrase([name]);
+    public IReadOnlyList<Sound> Prompt(string name, bool isForCaller) =>
+        (isForCaller ? flow.Caller.Prompts : flow.Caller.Queue.Setup.Prompts).Phrase([name]);
 
     public void TellWaitingCaller(string prompt)
     {

@@ -16,7 +16,7 @@ internal sealed class RecordedOperatorCall(OperatorCall made, CallEvents events,
 
     public bool TakesOptOutKey => false;
 
-    public IReadOnlyList<Sound> Prompt(string name) => [];
+    public IReadOnlyList<Sound> Prompt(string name, bool isForCaller) => [];
 
     public void TellWaitingCaller(string prompt)
     {

@@ -40,6 +40,9 @@ public sealed class CallRecording : CallAttachment
         // The file is opened even if no talk follows, so that it is completed when the call ends.
         if (saved is { IsFileOpen: true, File: not null })
             _hasFailed = !_file.TryOpen();
+
+        // Screens and hooks have heard of the status from the process that saved it.
+        Status = saved is null ? null : PresentStatus();
     }
 
     /// <summary>Null for a call that is not recorded, and has not been.</summary>
@@ -187,7 +190,8 @@ public sealed class CallRecording : CallAttachment
     }
 
     private bool CanPlayNotice() =>
-        _recorded.Prompt(Rules.Notice!) is [var notice] && Call.CallerLeg?.Route is { } route && notice.Codecs.Contains(route.Codec);
+        _recorded.Prompt(Rules.Notice!, isForCaller: true) is [var notice]
+        && Call.CallerLeg?.Route is { } route && notice.Codecs.Contains(route.Codec);
 
     private Leg? OperatorWithPauseKey() => Rules.PauseKey is null ? null : _keys.Operator;
 

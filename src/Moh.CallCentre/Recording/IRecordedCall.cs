@@ -15,8 +15,8 @@ public interface IRecordedCall
     /// <summary>False while the caller's keys belong to a mailbox.</summary>
     bool TakesOptOutKey { get; }
 
-    /// <summary>The queue's prompt of this name in the caller's language. Empty if it is missing.</summary>
-    IReadOnlyList<Sound> Prompt(string name);
+    /// <summary>The queue's prompt of this name, in the caller's language or else in the queue's. Empty if it is missing.</summary>
+    IReadOnlyList<Sound> Prompt(string name, bool isForCaller);
 
     /// <summary>Says a prompt to a caller who is waiting, unless that would cut off a rule's prompt.</summary>
     void TellWaitingCaller(string prompt);

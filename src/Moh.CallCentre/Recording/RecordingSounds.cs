@@ -30,7 +30,7 @@ internal sealed class RecordingSounds(IRecordedCall recorded)
 
         _noticeListener = caller;
         foreach (var leg in Call.Talk!.Connected)
-            leg.Media.SayOver(recorded.Prompt(notice), leg == caller ? () => Call.RunNext(heard) : null);
+            leg.Media.SayOver(recorded.Prompt(notice, isForCaller: true), leg == caller ? () => Call.RunNext(heard) : null);
     }
 
     /// <summary>Beeps when recording begins with each operator, and then at the queue's interval for as long as audio is recorded.</summary>
@@ -66,7 +66,7 @@ internal sealed class RecordingSounds(IRecordedCall recorded)
     /// <summary>Words over a talk would wait for the end of a hold, when they may be untrue. So in hold they replace the music.</summary>
     public void Say(Leg leg, string prompt)
     {
-        if (leg.IsEnded || recorded.Prompt(prompt) is not [_, ..] words)
+        if (leg.IsEnded || recorded.Prompt(prompt, isForCaller: leg == Call.CallerLeg) is not [_, ..] words)
             return;
         if (Call.Talk?.Connected.Contains(leg) == true)
             leg.Media.SayOver(words);

@@ -120,6 +120,7 @@ public sealed class PauseTests : RecordingTestBase
 
         AssertNobodyRecorded();
         Assert.Equal((RecordingStatus.Paused, true), (StatusOf(caller), IsPrivate(caller)));
+        Assert.Equal([RecordingStatus.Recording, RecordingStatus.Paused], Announced);
         Run(caller, new ResumeRecording());
         AssertRecorded(caller, desk);
     }
