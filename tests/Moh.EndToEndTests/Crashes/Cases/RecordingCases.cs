@@ -1,3 +1,5 @@
+using Moh.EndToEndTests.Archive;
+using Moh.EndToEndTests.Rest;
 using static Moh.EndToEndTests.Crashes.Cases.SharedSteps;
 
 namespace Moh.EndToEndTests.Crashes.Cases;
@@ -5,18 +7,15 @@ namespace Moh.EndToEndTests.Crashes.Cases;
 /// <summary>Calls that are recorded, or that must not be.</summary>
 internal static class RecordingCases
 {
+    private const int SamplesPerSecond = 8000;
+
     public static CrashCase[] All =>
     [
-        new("recorded", Documented.Recorded, "record=on",
-            s =>
-            {
-                Talk(s);
-                WaitForRecording(s, "recording");
-            },
+        new("recorded", Documented.Recorded, "record=on", Record,
             s =>
             {
                 s.AssertTalk(s.Caller, s.Operator);
-                WaitForRecording(s, "recording");
+                WaitForVoice(s);
                 s.EndTalk(s.Caller, s.Operator);
             }),
 
@@ -32,14 +31,16 @@ internal static class RecordingCases
         new("recording-paused", Documented.Private, "record=on",
             s =>
             {
-                s.Join(s.Caller);
+                Record(s);
                 s.Server.Rpc("mohqueue.pause_recording", s.Caller.Call.CallId);
-                s.Connect(s.Caller, s.Operator);
             },
             s =>
             {
                 s.AssertTalk(s.Caller, s.Operator);
                 WaitForRecording(s, "paused");
+                Assert.DoesNotContain(WaitForNewSamples(s, samples => samples.Length >= SamplesPerSecond), sample => sample != 0);
+                s.Server.Rpc("mohqueue.resume_recording", s.Caller.Call.CallId);
+                WaitForVoice(s);
                 s.EndTalk(s.Caller, s.Operator);
             }),
 
@@ -57,6 +58,35 @@ internal static class RecordingCases
                 s.EndTalk(s.Caller, s.Operator);
             }),
     ];
+
+    private static void Record(Scenario s)
+    {
+        Talk(s);
+        WaitForVoice(s);
+    }
+
+    private static void WaitForVoice(Scenario s) => WaitForNewSamples(s, samples => samples.Any(sample => sample != 0));
+
+    /// <summary>What the caller's channel gains from its first download on, once that meets the condition.</summary>
+    private static short[] WaitForNewSamples(Scenario s, Predicate<short[]> condition)
+    {
+        using var api = new RestClient(s.Server, token: null);
+        var path = $"/calls/{s.Listed(s.Caller)!["uuid"]}/recording";
+        int? known = null;
+        short[] gained = [];
+        s.Until(
+            () =>
+            {
+                if (api.Get(path) is not { Status: 200 } reply)
+                    return false;
+                var samples = RecordedTalk.CallerChannel(reply.Body);
+                known ??= samples.Length;
+                gained = [.. samples.Skip(known.Value)];
+                return condition(gained);
+            },
+            "more of the recording");
+        return gained;
+    }
 
     private static void WaitForRecording(Scenario s, string status) =>
         s.Until(() => (string?)s.Listed(s.Caller)?["recording"] == status, $"the recording to be {status}");
