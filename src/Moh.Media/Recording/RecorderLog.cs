@@ -8,7 +8,7 @@ internal sealed partial class RecorderLog(ILogger log, TimeProvider time)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
-    private readonly LogLimit _troubles = new(Interval, time);
+    private readonly LogLimitByKind _troubles = new(Interval, time);
     private readonly LogLimit _bugs = new(Interval, time);
     private readonly LogLimit _recoveries = new(Interval, time);
     private long _troubled;
@@ -16,11 +16,11 @@ internal sealed partial class RecorderLog(ILogger log, TimeProvider time)
     /// <summary>How many recordings have had a warning or have failed.</summary>
     public long Troubled => Interlocked.Read(ref _troubled);
 
-    public void Trouble(Guid uuid, string text, bool isFirst)
+    public void Trouble(Guid uuid, string kind, string text, bool isFirst)
     {
         if (isFirst)
             Interlocked.Increment(ref _troubled);
-        if (_troubles.IsDue(out var count))
+        if (_troubles.IsDue(kind, out var count))
             LogTrouble(log, uuid, text, count);
     }
 
@@ -38,7 +38,7 @@ internal sealed partial class RecorderLog(ILogger log, TimeProvider time)
 
     public void Unwritten(int count) => LogUnwritten(log, count);
 
-    [LoggerMessage(LogLevel.Warning, "Recording of call {Uuid}: {Text} (warnings about recordings since the last such line: {Count})")]
+    [LoggerMessage(LogLevel.Warning, "Recording of call {Uuid}: {Text} (recordings with this warning since the last such line: {Count})")]
     private static partial void LogTrouble(ILogger log, Guid uuid, string text, long count);
 
     [LoggerMessage(LogLevel.Error, "The recording of call {Uuid} met a bug")]

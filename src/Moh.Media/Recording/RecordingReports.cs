@@ -71,7 +71,7 @@ internal sealed class RecordingReports(Guid uuid, RecorderLog log, Action<TalkRe
                 return;
             _isEnded = true;
             if (last is TalkRecordingEvent.Failed failed)
-                log.Trouble(uuid, failed.Text, isFirst: _warned.Count == 0);
+                log.Trouble(uuid, nameof(TalkRecordingEvent.Failed), failed.Text, isFirst: _warned.Count == 0);
             if (last is not null)
                 report(last);
         }
@@ -83,7 +83,7 @@ internal sealed class RecordingReports(Guid uuid, RecorderLog log, Action<TalkRe
         {
             if (_isEnded || !_warned.Add(kind))
                 return;
-            log.Trouble(uuid, text, isFirst: _warned.Count == 1);
+            log.Trouble(uuid, $"{kind}", text, isFirst: _warned.Count == 1);
             report(new TalkRecordingEvent.Warning(text));
         }
     }

@@ -45,9 +45,6 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
 
     public RecordingOptions Options => _folder.Options;
 
-    /// <summary>Hears every event of every recording before its call does, with the call's uuid. It runs on any thread, and must not block.</summary>
-    public Action<Guid, TalkRecordingEvent>? Observer { get; set; }
-
     /// <summary>Any thread may read it.</summary>
     public RecorderStatus Status
     {
@@ -62,9 +59,6 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
     internal WriteSchedule Schedule { get; }
 
     internal TimeSpan LongestStop { get; init; } = TimeSpan.FromSeconds(5);
-
-    /// <summary>Whether this process may still write the call's file. Any thread may ask.</summary>
-    public bool IsWriting(Guid uuid) => Schedule.Writers().Exists(writer => writer.Reports.Uuid == uuid);
 
     public ITalkRecording Open(Guid uuid, RecordingFormat? format, IEnumerable<Codec?> codecs, Action<TalkRecordingEvent> report)
     {
@@ -92,16 +86,12 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
         _threads?.Wake();
         return recording;
 
-        void Deliver(TalkRecordingEvent happened)
+        void Deliver(TalkRecordingEvent happened) => _loop.Post(() =>
         {
-            Observer?.Invoke(uuid, happened);
-            _loop.Post(() =>
-            {
-                if (happened is TalkRecordingEvent.Completed or TalkRecordingEvent.Failed)
-                    recording!.Disconnect();
-                report(happened);
-            });
-        }
+            if (happened is TalkRecordingEvent.Completed or TalkRecordingEvent.Failed)
+                recording!.Disconnect();
+            report(happened);
+        });
     }
 
     /// <summary>Writes all that has been recorded, and leaves open recordings to the next process. It waits at most 5 s for the disk.</summary>

@@ -127,7 +127,7 @@ public sealed class RecordingFileTests : IDisposable
         var time = new FakeTimeProvider();
         var hanging = new TaskCompletionSource();
         var released = new TaskCompletionSource();
-        var completed = new TaskCompletionSource<Guid>();
+        List<TalkRecordingEvent> events = [];
         var disk = new MemoryDisk();
         disk.BeforeWrite = () =>
         {
@@ -136,17 +136,18 @@ public sealed class RecordingFileTests : IDisposable
         };
         using var loop = new SignallingLoop(time, NullLoggerFactory.Instance);
         using var recorder = new TalkRecorder(new("/calls"), disk, loop, NullLogger.Instance, hasThreads: true) { LongestStop = TimeSpan.Zero };
-        recorder.Observer = (uuid, happened) => _ = happened is TalkRecordingEvent.Completed && completed.TrySetResult(uuid);
 
         recorder.Open(Guid.Empty, null, [], _ => { });
         Wait.Until(() => hanging.Task.IsCompleted, "the first write");
         time.Advance(TimeSpan.FromSeconds(6));
         Wait.Until(() => recorder.Status.Failing == 1, "the report of the hang");
-        recorder.Open(SimulatedTalk.Uuid, null, [], _ => { }).Close();
-        Wait.Until(() => completed.Task.IsCompleted, "the second recording");
+        recorder.Open(SimulatedTalk.Uuid, null, [], events.Add).Close();
+        Wait.Until(() => recorder.Status.Active == 1, "the second recording to end");
+        loop.RunPending();
         recorder.Dispose();
 
-        Assert.True(recorder.IsWriting(Guid.Empty));
+        Assert.IsType<TalkRecordingEvent.Completed>(events[^1]);
+        Assert.Equal(1, recorder.Status.Active);
         released.SetResult();
     }
 

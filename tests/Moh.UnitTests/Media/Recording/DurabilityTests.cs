@@ -126,7 +126,7 @@ public sealed class DurabilityTests
         talk.Disk.Free = 256 << 20;
 
         talk.CloseAt(61_000).Holds(Left, (0, 7120), (50_500, 60_000));
-        Assert.Equal(["Warning", "Information"], talk.Log.Entries.Select(line => $"{line.Level}"));
+        Assert.Equal(["Warning", "Warning", "Information"], talk.Log.Entries.Select(line => $"{line.Level}"));
     }
 
     [Fact]
