@@ -72,6 +72,34 @@ public sealed class ZrtpTests
         HearMore(agent, PhoneScenario.CallerHertz);
     }
 
+    [Fact]
+    public void Linphone_dials_the_enrolment_code_and_is_enrolled_once_it_is_given_the_secret()
+    {
+        using var rig = new InteropRig(("Zrtp:EnrolmentCode", "*47"));
+        using var phone = new Linphone(
+            rig.Network, PhoneScenario.CallerHertz, $"{Zrtp}\n[auth_info_0]\nusername=phone\npasswd=open-sesame\nrealm=moh");
+        rig.Moh.Cli("operator", "add", "phone", phone.Uri, "sip_password=open-sesame").Succeeded();
+        Enrol(rig.Moh, phone, $"sip:{InteropRig.Queue}@127.0.0.1");
+
+        phone.Dial(rig.QueueUri);
+
+        Assert.True((bool)Secure(rig, phone)["enrolled"]!);
+        HearMore(phone, InteropRig.PcmuHertz);
+    }
+
+    /// <summary>linphone ignores the E flag, so the test puts the secret in its cache, as a phone's own enrolment would.</summary>
+    private static void Enrol(MohProcess moh, Linphone phone, string nextUri)
+    {
+        phone.Dial(moh.Uri("*47"));
+        Wait.Until(() => moh.Sql("SELECT 1 FROM moh_audit WHERE action = 'zrtp_enrol'").Count == 1, () => $"the enrolment\n{moh.Log}");
+        var pending = moh.Rpc("mohqueue.zrtp_enrolments")!.AsArray().Single()!;
+        phone.WaitForLog($"auth token is {pending["sas"]}");
+        moh.Cli("zrtp", "confirm", $"{pending["zid"]}", $"{pending["sas"]}").Succeeded();
+        phone.HangUp();
+        Wait.Until(() => moh.Rpc("mohqueue.calls")!.AsArray().Count == 0, "the end of the enrolment call");
+        phone.StorePbxSecret((string)moh.Sql("SELECT hex(secret) FROM moh_zrtp_enrolments").Single()[0], nextUri);
+    }
+
     private static void HoldAndResumeInPcma(Linphone phone)
     {
         phone.Command("pause");

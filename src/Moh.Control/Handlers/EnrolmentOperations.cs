@@ -57,9 +57,14 @@ public sealed class EnrolmentOperations(EnrolledPhones phones)
 
     private async Task<Result<EnrolmentReply>> ConfirmAsync(VerifyPeerRequest request, OperationContext context)
     {
+        context.Note("zid", request.Zid.Hex);
         var confirmed = await phones.ConfirmAsync(request.Zid.Hex, request.Sas.Trim());
         return confirmed.Failure is null ? EnrolmentReply.Of(confirmed.Value!) : confirmed.Failure;
     }
 
-    private Task<Failure?> RevokeAsync(ForgetPeerRequest request, OperationContext context) => phones.RevokeAsync(request.Zid.Hex);
+    private Task<Failure?> RevokeAsync(ForgetPeerRequest request, OperationContext context)
+    {
+        context.Note("zid", request.Zid.Hex);
+        return phones.RevokeAsync(request.Zid.Hex);
+    }
 }

@@ -40,5 +40,6 @@ public sealed class ZrtpPeerTests
         moh.Cli("zrtp", "revoke", Zid).Succeeded();
         Assert.Empty(moh.Sql("SELECT 1 FROM moh_zrtp_enrolments"));
         Wait.Until(() => moh.Sql("SELECT 1 FROM moh_audit WHERE action IN ('zrtp_confirm', 'zrtp_revoke')").Count == 2, "the audit entries");
+        Assert.Contains($"zid={Zid}", moh.Cli("audit", "--action", "zrtp_revoke").Succeeded());
     }
 }

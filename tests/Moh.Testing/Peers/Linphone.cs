@@ -68,5 +68,16 @@ internal sealed class Linphone : RealPhone
     public override IEnumerable<Recording> Recordings() =>
         Directory.GetFiles(Folder.Path, "heard.wav").Select(path => Recording.Read(path, Rate));
 
+    /// <summary>Writes a ZRTP PBX secret into the cache's row for the one peer that the phone has met.</summary>
+    /// <param name="hex">The secret.</param>
+    /// <param name="uri">What the phone will dial next, without the port. linphone files secrets by the peer's URI as well as its ZID.</param>
+    public void StorePbxSecret(string hex, string uri)
+    {
+        var cache = Directory.GetFiles(Folder.Path, "*zid*", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 }).Min()!;
+        var sql = $"UPDATE ziduri SET peeruri = '{uri}' WHERE peeruri <> 'self'; UPDATE zrtp SET pbx = x'{hex}'; SELECT changes()";
+        string[] arguments = ["-cmd", ".timeout 10000", cache, sql];
+        Wait.Until(() => ChildProcess.Run(TestEnvironment.Program("sqlite3"), arguments, Folder.Path).Succeeded() == "1\n", "the peer's row");
+    }
+
     public void Command(string line) => Process.Type(line);
 }

@@ -1,4 +1,5 @@
 using Moh.CallCentre.Replies;
+using Moh.CallCentre.TalkCommands;
 using Moh.Core.CallRecords;
 using Moh.Media.Sessions.Keying;
 using Moh.Server.Cli;
@@ -120,6 +121,32 @@ public sealed class SasRelayTests() : ZrtpTestBase(enrols: true)
         Assert.Equal([expected, expected, expected, expected], new[] { caller.Phone.Shown, next.Phone.Shown, Shown.ShownSas, AtDesk.ShownSas });
     }
 
+    [Theory]
+    [InlineData(ConsultEnding.Join)]
+    [InlineData(ConsultEnding.HandOver)]
+    [InlineData(ConsultEnding.Back)]
+    public void A_consultation_has_a_code_of_its_own_and_the_callers_comes_back_after_it(ConsultEnding ending)
+    {
+        var (caller, desk) = Talking(Phone("plain"), Phone("enrolled"));
+        var callers = caller.Phone.Agreement.Sas;
+
+        Run(caller, new Consult(Cy.Uri));
+        var colleague = Answering(Cy, Phone("enrolled"));
+        Carry(caller, desk, colleague);
+        Assert.Equal([callers, desk.Phone.Agreement.Sas, desk.Phone.Agreement.Sas], [caller.Phone.Shown, desk.Phone.Shown, colleague.Phone.Shown]);
+
+        Run(caller, new EndConsult(ending));
+        Party[] left = ending switch
+        {
+            ConsultEnding.Join => [caller, desk, colleague],
+            ConsultEnding.HandOver => [caller, colleague],
+            _ => [caller, desk],
+        };
+        Carry(left);
+
+        Assert.All(left, party => Assert.Equal(callers, party.Phone.Shown));
+    }
+
     [Fact]
     public void An_enrolled_caller_gets_its_own_code_back_when_the_next_party_has_no_ZRTP()
     {
@@ -187,6 +214,12 @@ public sealed class SasRelayTests() : ZrtpTestBase(enrols: true)
         Carry(lost, caller, desk);
         AssertTalking(caller.Call, desk.Call);
         return (caller, desk);
+    }
+
+    private void Run(Party caller, TalkCommand command)
+    {
+        Assert.Null(Server.Control.RunOnTalk(caller.Call.CallId, new TalkRequester("sue"), command).Failure);
+        Server.Pass(0);
     }
 
     private static Party Answering(ScriptedPhone desk, End phone) => new(Answers(desk, SdpOf(phone)), phone);
