@@ -10,7 +10,6 @@ using Moh.Calls.Legs;
 using Moh.Calls.Steps;
 using Moh.Core;
 using Moh.Core.CallRecords;
-using Moh.Media.Sessions;
 using Moh.Media.Sessions.Keying;
 using Moh.Queues.Operators;
 using Moh.Queues.Settings;
