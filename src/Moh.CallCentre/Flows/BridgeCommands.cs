@@ -19,7 +19,13 @@ namespace Moh.CallCentre.Flows;
 /// succeeds and changes nothing.
 /// </summary>
 internal sealed class BridgeCommands(
-    CommandTargets targets, MenuDirectory menus, OperatorPool operators, TransferSteps steps, TransferRunner transfers, ServerState server, FindSound findSound)
+    CommandTargets targets,
+    MenuDirectory menus,
+    OperatorPool operators,
+    TransferSteps steps,
+    TransferRunner transfers,
+    ServerState server,
+    FindSound findSound)
 {
     public Failure? Apply(QueueFlow flow, TalkRequester requester, ControlCommand command)
     {
@@ -141,6 +147,9 @@ internal sealed class BridgeCommands(
         talk.Note(TimelineKind.Transfer, $"transferred the caller to menu {menu.Name}");
         caller.Profile.Required.Replace(SkillSet.None);
         talk.Flow.EnterMenu(menu);
+
+        // A menu raises no event of its own, from which a screen could tell that the talk is over.
+        talk.Bridge.StateChanged?.Invoke(null);
         return null;
     }
 
@@ -186,7 +195,8 @@ internal sealed class BridgeCommands(
 
         public void Note(TimelineKind kind, string deed) => Flow.Call.Timeline.Add(kind, $"{Requester.Command} {deed}");
 
-        public Failure OperatorHasLeft() => WrongState($"{Bridge.Target} has left, and the caller is waiting for {Control.ThirdParty!.Name} to answer");
+        public Failure OperatorHasLeft() =>
+            WrongState($"{Bridge.Target} has left, and the caller is waiting for {Control.ThirdParty!.Name} to answer");
 
         public Failure BusyWithThirdParty() => WrongState(State == TalkState.Transferring
             ? $"The caller is being transferred to {Control.ThirdParty!.Name}. Resume the call first"

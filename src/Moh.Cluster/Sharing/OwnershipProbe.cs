@@ -86,8 +86,8 @@ internal sealed class OwnershipProbe
     }
 
     /// <summary>
-    /// An operator or a colleague who answered after this node was cut off is in no saved row, so the adopting node cannot reach that phone. It is hung up
-    /// on, unless it shows that it has been taken over after all.
+    /// An operator or a colleague who answered after this node was cut off is in no saved row, so the adopting node cannot reach that
+    /// phone. It is hung up on, unless it shows that it has been taken over after all.
     /// </summary>
     public void LetGo(QueueCaller caller)
     {

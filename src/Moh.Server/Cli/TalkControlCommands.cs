@@ -39,7 +39,10 @@ internal static class TalkControlCommands
             "Pass the caller of a talk on to an operator, a queue or a number.",
             $"moh transfer {Uuid} bob",
             (server, line) => server.CallAsync(
-                "mohqueue.transfer_call", ("uuid", line.GetValue(Call)), ("target", line.GetValue(Destination)), ("operator", line.GetValue(Operator))),
+                "mohqueue.transfer_call",
+                ("uuid", line.GetValue(Call)),
+                ("target", line.GetValue(Destination)),
+                ("operator", line.GetValue(Operator))),
             Show) { Call, Destination, Operator },
         new ClientCommand(
             "consult",

@@ -1,8 +1,11 @@
+using Moh.Audio.Codecs;
 using Moh.CallCentre.Events;
 using Moh.CallCentre.TalkCommands;
 using Moh.Core;
 using Moh.Core.CallRecords;
+using Moh.Queues.Definitions;
 using Moh.Queues.Operators;
+using Moh.Queues.Settings;
 using Moh.Testing.Phone;
 using Moh.UnitTests.Calls.Rig;
 
@@ -309,6 +312,63 @@ public sealed class TalkControlTests : TalkControlTestBase
         AssertMusic(called);
         Server.Talk(10);
         AssertBothHear(own, called);
+    }
+
+    [Fact]
+    public void A_transfer_to_a_menu_ends_the_talk_with_an_event()
+    {
+        var settings = new MenuSettings([("prompt", "choose")]);
+        Server.Control.SetMenus([new(new MenuDefinition("top", settings)) { Prompts = Server.PromptsNamed(settings.Prompts) }]);
+        Assert.Equal(ErrorCode.NoSuchMenu, Try(new TransferCall("menu top"), Supervisor with { Queues = ["main"] })!.Code);
+
+        Run(new TransferCall("top"));
+
+        Desk.Accept("BYE");
+        Assert.Equal("choose", Server.Saying(Caller));
+        Assert.Equal((CallEventKind.TalkChanged, "top", null), (Events[^1].Kind, Events[^1].Call.Menu, Events[^1].Call.TalkState));
+    }
+
+    [Fact]
+    public void A_codec_that_cannot_be_mixed_allows_all_but_a_conference()
+    {
+        var gsm = TestServer.Offer with { Codecs = ["3 GSM/8000"] };
+        Server.Control.SetQueues([Queues[0] with { Music = TestServer.SoundIn(Codec.Pcmu, Codec.Gsm) }]);
+        var caller = Server.Phone().Call(TestServer.Main, gsm);
+        Retrieve(Cy, caller.CallId);
+        var desk = Answers(Cy, gsm);
+        Server.Control.RunOnTalk(caller.CallId, Supervisor, new Consult("bob"));
+        var colleague = Answers(Bob, gsm);
+
+        var failure = Server.Control.RunOnTalk(caller.CallId, Supervisor, new EndConsult(ConsultEnding.Join)).Failure!;
+
+        Assert.Contains("GSM, which Moh cannot mix", failure.Message, StringComparison.Ordinal);
+        AssertBothHear(desk, colleague);
+    }
+
+    [Fact]
+    public void A_caller_who_has_no_place_to_go_back_to_gets_the_operator_again_after_a_long_hold()
+    {
+        Configure("transfer=bridge", "max_hold_seconds=100", "max_length=1", $"on_full=forward {Bob.Uri}");
+        var forwarded = Server.Dial();
+        var desk = Answers(Bob);
+        Assert.Equal("held", Server.Control.RunOnTalk(forwarded.CallId, Supervisor, new HoldCall()).Value!.TalkState);
+
+        Server.Talk(101);
+
+        AssertBothHear(forwarded, desk);
+    }
+
+    [Fact]
+    public void A_phone_that_replaces_the_callers_gets_the_operator_and_ends_the_consultation()
+    {
+        Reach("consulting");
+
+        var successor = Server.Dial(TestServer.Main, $"Replaces: {Caller.CallId};to-tag={Caller.Answer.ToTag};from-tag={Caller.Answer.FromTag}");
+
+        Caller.Accept("BYE");
+        Colleague!.Accept("BYE");
+        AssertBothHear(successor, Desk);
+        AssertActivity(OperatorActivity.Idle, Bob);
     }
 
     [Fact]

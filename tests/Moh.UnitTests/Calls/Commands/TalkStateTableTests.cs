@@ -9,41 +9,42 @@ public sealed class TalkStateTableTests : TalkControlTestBase
 {
     // "=" is no change, "no" is a refusal with no change, and "-" cannot happen.
     private const string Table = """
-        event            talking           held              held_by_phone     transferring abandoned ringing_colleague consulting joining           conference
-        hold             held              =                 held              =            =         =                 =          ringing_colleague consulting
-        resume           =                 talking           =                 talking      no        no                no         =                 =
-        transfer_bob     transferring      transferring      transferring      =            =         transferring      with_bob   transferring      with_bob
-        transfer_cy      -                 -                 -                 no           no        no                no         no                no
-        transfer_queue   in_line           in_line           in_line           no           no        no                no         no                no
-        consult_bob      ringing_colleague ringing_colleague ringing_colleague no           no        =                 =          =                 =
-        consult_cy       -                 -                 -                 no           no        no                no         no                no
-        back             =                 talking           =                 talking      no        talking           talking    talking           talking
-        hand_over        no                no                no                =            =         transferring      with_bob   transferring      with_bob
-        join             no                no                no                joining      no        joining           conference =                 =
-        answer           -                 -                 -                 with_bob     with_bob  consulting        -          conference        -
-        busy             -                 -                 -                 talking      in_line   talking           -          talking           -
-        no_answer        -                 -                 -                 talking      in_line   talking           -          talking           -
-        operator_bye     ended             in_line           ended             abandoned    -         abandoned         with_bob   abandoned         with_bob
-        operator_dies    in_line           in_line           in_line           abandoned    -         abandoned         with_bob   abandoned         with_bob
-        colleague_bye    -                 -                 -                 -            -         -                 talking    -                 talking
-        colleague_dies   -                 -                 -                 -            -         -                 talking    -                 talking
-        caller_bye       ended             ended             ended             ended        ended     ended             ended      ended             ended
-        caller_dies      ended             ended             ended             ended        ended     ended             ended      ended             ended
-        drop             ended             ended             ended             ended        ended     ended             ended      ended             ended
-        long_hold        =                 in_line           =                 -            -         -                 in_line    -                 =
-        refer            -                 -                 -                 no           -         no                no         no                no
-        drain            =                 =                 =                 =            =         =                 =          =                 =
-        kill             =                 =                 =                 talking      in_line   talking           =          talking           =
-        stop             =                 =                 =                 talking      in_line   talking           =          talking           =
-        kill_no_operator in_line           in_line           in_line           in_line      -         in_line           with_bob   in_line           with_bob
-        kill_no_bob      -                 -                 -                 -            -         -                 talking    -                 talking
-        kill_neither     -                 -                 -                 -            -         -                 in_line    -                 in_line
-        kill_no_caller   ended             ended             ended             ended        ended     ended             ended      ended             ended
+        event            talking      held         held_by_phone transferring abandoned ringing      consulting joining      conference
+        hold             held         =            held          =            =         =            =          ringing      consulting
+        resume           =            talking      =             talking      no        no           no         =            =
+        transfer_bob     transferring transferring transferring  =            =         transferring with_bob   transferring with_bob
+        transfer_cy      -            -            -             no           no        no           no         no           no
+        transfer_queue   in_line      in_line      in_line       no           no        no           no         no           no
+        consult_bob      ringing      ringing      ringing       no           no        =            =          =            =
+        consult_cy       -            -            -             no           no        no           no         no           no
+        back             =            talking      =             talking      no        talking      talking    talking      talking
+        hand_over        no           no           no            =            =         transferring with_bob   transferring with_bob
+        join             no           no           no            joining      no        joining      conference =            =
+        answer           -            -            -             with_bob     with_bob  consulting   -          conference   -
+        busy             -            -            -             talking      in_line   talking      -          talking      -
+        no_answer        -            -            -             talking      in_line   talking      -          talking      -
+        operator_bye     ended        in_line      ended         abandoned    -         abandoned    with_bob   abandoned    with_bob
+        operator_dies    in_line      in_line      in_line       abandoned    -         abandoned    with_bob   abandoned    with_bob
+        colleague_bye    -            -            -             -            -         -            talking    -            talking
+        colleague_dies   -            -            -             -            -         -            talking    -            talking
+        caller_bye       ended        ended        ended         ended        ended     ended        ended      ended        ended
+        caller_dies      ended        ended        ended         ended        ended     ended        ended      ended        ended
+        drop             ended        ended        ended         ended        ended     ended        ended      ended        ended
+        long_hold        =            in_line      =             -            -         -            in_line    -            =
+        refer            -            -            -             no           -         no           no         no           no
+        drain            =            =            =             =            =         =            =          =            =
+        kill             =            =            =             talking      in_line   talking      =          talking      =
+        stop             =            =            =             talking      in_line   talking      =          talking      =
+        kill_no_operator in_line      in_line      in_line       in_line      -         in_line      with_bob   in_line      with_bob
+        kill_no_bob      -            -            -             -            -         -            talking    -            talking
+        kill_neither     -            -            -             -            -         -            in_line    -            in_line
+        kill_no_caller   ended        ended        ended         ended        ended     ended        ended      ended        ended
         """;
 
     public static TheoryData<string, string, string> Cells()
     {
-        var rows = Table.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).ToList();
+        var rows = Table.Replace("ringing", "ringing_colleague", StringComparison.Ordinal).Split('\n')
+            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).ToList();
         return
         [
             .. from row in rows.Skip(1)

@@ -1,10 +1,12 @@
 using Moh.CallCentre.Lookups;
 using Moh.CallCentre.Options;
 using Moh.CallCentre.Outgoing;
+using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
 using Moh.Calls.Dialling;
 using Moh.Calls.Legs;
 using Moh.Calls.Trunks;
+using Moh.Core;
 using Moh.Queues.Definitions;
 using Moh.Queues.Operators;
 using Moh.Queues.Settings;
@@ -250,6 +252,26 @@ public sealed class TollFraudTests : TrunkTestBase, ICallerLookups
 
         Assert.Equal("sip:07700900123@192.0.2.1", Busy().RequestUri);
         AnnDials(Allowed).Expect(403);
+    }
+
+    [Fact]
+    public void A_consultation_by_command_counts_as_the_operators_call_and_reaches_no_emergency_number()
+    {
+        Limit(new() { MaxPerHourPerOperator = 1 });
+        Call();
+        var uuid = Server.Retrieve(target: "ann").Uuid.ToString();
+        desk.Answer(desk.Phone.ExpectCall(), TestServer.Offer);
+
+        Assert.NotNull(Consult("999").Failure);
+        Assert.Null(Consult("07700 900123").Failure);
+        Assert.Equal("sip:07700900123@192.0.2.1", Busy().RequestUri);
+        Consult("07700900123");
+        Run(1);
+
+        Assert.Equal("talking", Server.Calls()[0].TalkState);
+        Assert.Equal(1, Server.Control.OutgoingCounts.Refused[OutgoingRefusal.OperatorHour]);
+
+        Result<CallView> Consult(string target) => Server.Control.RunOnTalk(uuid, new("sue"), new Consult(target));
     }
 
     [Fact]
