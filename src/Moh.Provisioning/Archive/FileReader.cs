@@ -12,6 +12,9 @@ internal sealed class FileReader(RecordingFolder folder, ArchiveOptions options,
     /// <summary>Between nodes, each range is one row of the request table.</summary>
     public const int LargestRange = 256 * 1024;
 
+    /// <summary>A request that a busy node does not take in time is withdrawn, which must not break a download.</summary>
+    private const int MostTries = 5;
+
     /// <summary>Other nodes are asked for two ranges at a time, so that downloads leave the database's connections to the calls.</summary>
     private readonly Turns[] _lanes = [new(), new()];
     private uint _asked;
@@ -33,7 +36,8 @@ internal sealed class FileReader(RecordingFolder folder, ArchiveOptions options,
         foreach (var node in live.OrderBy(node => node != file.Node))
         {
             ArchiveReply? reply = null;
-            await _lanes[Interlocked.Increment(ref _asked) % _lanes.Length].RunAsync(async () => reply = await cluster.AskAsync(node, request));
+            for (var tries = 0; reply is null && tries < (node == file.Node ? MostTries : 1); tries++)
+                await _lanes[Interlocked.Increment(ref _asked) % _lanes.Length].RunAsync(async () => reply = await cluster.AskAsync(node, request));
             if (reply is { Data: { } data })
                 return new FileRange(data, reply.Length);
             if (node == file.Node)

@@ -73,7 +73,7 @@ internal static class ArchiveCommands
         var recording = (await server.CallAsync("mohqueue.recording", ("uuid", line.GetValue(Uuid)))).As<StoredRecordingReply>();
         var path = line.GetValue(Target) ?? $"recording-{recording.Uuid}.{(recording.Format == "wav" ? "wav" : "opus")}";
         await PrivateFile.CreateAsync(path, file => ((HttpRpcClient)server).DownloadAsync($"api/v1/calls/{recording.Uuid}/recording", file));
-        return new JsonObject { ["uuid"] = recording.Uuid, ["file"] = path, ["state"] = recording.State };
+        return new JsonObject { ["uuid"] = recording.Uuid.ToString(), ["file"] = path, ["state"] = recording.State };
     }
 
     private static void ShowSaved(Screen screen, JsonNode? saved, ParseResult line)

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Moh.EndToEndTests.Rest;
 using Moh.Testing;
+using Moh.Testing.Phone;
 using static Moh.EndToEndTests.Archive.RecordedTalk;
 
 namespace Moh.EndToEndTests.Archive;
@@ -29,7 +30,7 @@ public sealed class ArchiveTests : IDisposable
         using var events = api.Open("GET", "/events");
         using var talk = new RecordedTalk(moh, "main", "+15550123", "ann");
         var soFar = talk.SpeakUntilHeard(FirstVoice, moh);
-        Assert.Equal("recording", (string?)api.Get($"/calls/{talk.Uuid}").Json["recording"]!["state"]);
+        Wait.Until(() => (string?)api.Get($"/calls/{talk.Uuid}").Json["recording"]?["state"] == "recording", "the link of the live call");
 
         talk.HangUp();
         var whole = api.Get(talk.Path).Is(200);
@@ -40,17 +41,17 @@ public sealed class ArchiveTests : IDisposable
         Assert.Equal(("complete", "finished", whole.Body.Length), ((string?)listed["state"], (string?)listed["ended_by"], (int)listed["bytes"]!));
         var (path, announced) = hook.Take();
         Assert.Equal(("/%2B15550123", "main", "ann"), (path, (string?)announced["queue"], (string?)announced["operator"]));
+        Wait.Until(() => api.Get("/history").Json["calls"] is JsonArray { Count: 1 }, "the history");
         Assert.All(
             [announced["recording"], EventOf(events)["recording"], api.Get($"/calls/{talk.Uuid}").Json["recording"], Described(talk.CallId)],
             shown => Assert.Equal($"{listed}", $"{shown}"));
-        Wait.Until(() => api.Get("/history").Json["calls"] is JsonArray { Count: 1 }, "the history");
         Assert.Equal($"/api/v1{talk.Path}", (string?)api.Get("/history").Json["calls"]![0]!["recording_url"]);
         AssertRanges(talk, whole.Body);
         AssertAccess(talk);
 
         Assert.Contains($"moh recording save {talk.Uuid}", moh.Cli("explain", talk.Uuid).Succeeded());
         Assert.Matches($@"complete +main +ann +\+15550123 +{talk.Uuid}", moh.Cli("recordings").Succeeded());
-        moh.Cli("recording", "save", talk.Uuid).Succeeded();
+        Assert.StartsWith($"Saved the recording of call {talk.Uuid} in", moh.Cli("recording", "save", talk.Uuid).Succeeded());
         Assert.Equal(whole.Body, File.ReadAllBytes(Path.Combine(moh.Folder, $"recording-{talk.Uuid}.wav")));
         Assert.Equal(["ann", "anonymous"], Listeners("done"));
         Assert.Equal(["bob"], Listeners("refused"));
@@ -70,6 +71,10 @@ public sealed class ArchiveTests : IDisposable
         using var erased = new RecordedTalk(moh, "main", "5550001", "ann");
         using var lost = new RecordedTalk(moh, "main", "5550002", "bob");
         erased.SpeakUntilHeard(FirstVoice, moh);
+        lost.SpeakUntilHeard(FirstVoice, moh);
+        using var colleague = ScriptedPhone.Udp(user: "cy");
+        lost.TransferTo(moh, "cy", colleague);
+        Wait.Until(() => Described(lost.Uuid)!["operators"]!.AsArray().GetValues<string>().SequenceEqual(["bob", "cy"]), "the second talk");
         var soFar = CallerChannel(lost.SpeakUntilHeard(SecondVoice, moh));
 
         var reply = moh.Rpc("mohqueue.erase", "555-0001")!;

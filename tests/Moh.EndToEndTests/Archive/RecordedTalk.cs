@@ -79,6 +79,17 @@ internal sealed class RecordedTalk : IDisposable
         leg.Accept("INVITE", 200, agentRtp.Offer());
     }
 
+    /// <summary>Transfers the caller to a new operator, who answers on this phone.</summary>
+    public void TransferTo(MohProcess moh, string person, ScriptedPhone phone)
+    {
+        moh.Rpc("mohqueue.add_operator", person, phone.Uri);
+        moh.Rpc("mohqueue.login", person);
+        moh.Rpc("mohqueue.transfer_call", Uuid, person);
+        var next = phone.ExpectCall();
+        next.Reply(next.First, 200, agentRtp.Offer());
+        next.ExpectRequest("ACK");
+    }
+
     public void HangUp() => caller.Call.HangUp();
 
     public void Dispose()
