@@ -88,7 +88,8 @@ public sealed class WhoHearsWhomTests : IDisposable
         var legs = moh.Rpc("mohqueue.call_record", uuid)!["legs"]!.AsArray().Select(leg => $"{leg!["role"]} {leg["codec"]}".ToUpperInvariant());
         Assert.Equal(["CALLER G722", "OPERATOR PCMA", "OPERATOR PCMU", "SUPERVISOR OPUS"], legs.Order(StringComparer.Ordinal));
         caller.HangUp();
-        Wait.Until(() => moh.Rpc("mohqueue.calls")!.AsArray().Count == 0, "the call to end");
+        Wait.Until(() => (string?)moh.RpcReply("mohqueue.recording", new { uuid })["result"]?["state"] == "complete", "the finished recording");
+        Assert.Equal(File.ReadAllBytes(RecordingPath!), moh.Download($"/api/v1/calls/{uuid}/recording"));
         tracks.ForEach(track => track.AssertNoOtherTones());
 
         void Command(string method, params object[] parameters) => moh.Rpc($"mohqueue.{method}", [uuid, .. parameters]);

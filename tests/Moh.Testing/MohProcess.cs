@@ -219,6 +219,14 @@ internal sealed class MohProcess : IDisposable
         return reader.ReadToEnd();
     }
 
+    public byte[] Download(string path)
+    {
+        using var response = http.Send(new HttpRequestMessage(HttpMethod.Get, HttpUrl + path));
+        using var body = new MemoryStream();
+        response.EnsureSuccessStatusCode().Content.ReadAsStream().CopyTo(body);
+        return body.ToArray();
+    }
+
     public int Count(string queue) => (int)Rpc("mohqueue.count", queue)!;
 
     public void WaitForCount(string queue, int count) =>

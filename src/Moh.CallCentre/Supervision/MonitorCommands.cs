@@ -65,7 +65,7 @@ internal sealed class MonitorCommands(
             return "The call is not connected to an operator";
         if (server.IsStopping)
             return "No supervisor is called while the server stops";
-        if (talk.Caller.Route!.Codec is var codec && !Relaying.Transcoded.Contains(codec))
+        if (talk.Caller.Route!.Codec is var codec && !Relaying.CanMix(codec))
             return $"The talk is in {codec.Name}, which Moh cannot mix";
         if (SupervisorsOf(call).Count >= CallSupervision.MaxSupervisors)
             return $"The call has {CallSupervision.MaxSupervisors} supervisors, which is the most that it may have";

@@ -86,14 +86,15 @@ internal sealed class OwnershipProbe
     }
 
     /// <summary>
-    /// An operator or a colleague who answered after this node was cut off is in no saved row, so the adopting node cannot reach that
-    /// phone. It is hung up on, unless it shows that it has been taken over after all.
+    /// An operator, a colleague or a supervisor who answered after this node was cut off is in no saved row, so the adopting node cannot reach
+    /// that phone. It is hung up on, unless it shows that it has been taken over after all.
     /// </summary>
     public void LetGo(QueueCaller caller)
     {
         var call = caller.Call;
         var lastSave = _isolatedAt - UnnoticedOutage;
-        foreach (var leg in new[] { call.Step?.OperatorLeg, call.Talk?.Colleague }.OfType<Leg>())
+        var supervisors = call.Legs.Where(leg => leg.Role == LegRole.Supervisor);
+        foreach (var leg in new[] { call.Step?.OperatorLeg, call.Talk?.Colleague }.OfType<Leg>().Concat(supervisors))
         {
             var isSaved = caller.Cdr.AnsweredAt < lastSave && Clock.WallAt(leg.ConfirmedAt) < lastSave;
             if (!isSaved)

@@ -3,7 +3,9 @@ using static Moh.EndToEndTests.Crashes.Cases.SharedSteps;
 
 namespace Moh.EndToEndTests.Crashes.Cases;
 
-/// <summary>Talks with a supervisor. A mix fills the gaps between the phones' packets with silence, so a phone that hears none has heard no mix.</summary>
+/// <summary>
+/// Talks with a supervisor. A mix fills the gaps between the phones' packets with silence, so a phone that hears none has heard no mix.
+/// </summary>
 internal static class SupervisorCases
 {
     public static CrashCase[] All =>

@@ -23,7 +23,7 @@ public sealed class SupervisionSimulationTests : IDisposable
     private static readonly string[] Operators = ["ann", "bob", "cy"];
     private static readonly string[] Supervisors = ["sue", "sam", "sid", "sol"];
 
-    private readonly TestServer server = new(new CallOptions { Allowed = new AllowList(["sip:s*@10.0.0.*"]) });
+    private readonly TestServer server = new(new CallOptions { Allowed = new AllowList(["sip:s*@10.0.0.*"]), Random = new(1) });
     private readonly Dictionary<string, ScriptedPhone> phones = [];
     private readonly List<Dialog> live = [];
     private readonly HashSet<string> seen = [];
@@ -121,12 +121,9 @@ public sealed class SupervisionSimulationTests : IDisposable
                 any.Call.ExpectFinal("REFER");
                 break;
             case >= 76 and < 90:
-                TalkCommand[] commands =
-                [
-                    new HoldCall(), new ResumeCall(), new TransferCall(colleague), new Consult(colleague), new Consult(colleague),
-                    new EndConsult(ConsultEnding.Join), new EndConsult(ConsultEnding.Join), new EndConsult(ConsultEnding.HandOver),
-                    new EndConsult(ConsultEnding.Back),
-                ];
+                TalkCommand[] commands = View!.Colleague is null
+                    ? [new HoldCall(), new ResumeCall(), new TransferCall(colleague), new Consult(colleague), new Consult(colleague)]
+                    : [new HoldCall(), new EndConsult(ConsultEnding.Join), new EndConsult((ConsultEnding)random.Next(3))];
                 Run(commands[random.Next(commands.Length)]);
                 break;
             case >= 90 and < 93:

@@ -1,4 +1,6 @@
+using Moh.CallCentre.TalkCommands;
 using Moh.CallCentre.Views;
+using Moh.Calls.Supervision;
 using Moh.Queues.Records;
 using Moh.Testing.Phone;
 
@@ -100,6 +102,27 @@ public sealed class IsolatedModeTests : ThreeNodes
         AssertLetGo(caller);
         Assert.Empty(A.Server.Journal.History);
         Assert.Equal(getsBye, desk.Received.Any(message => message is { IsRequest: true, Method: "BYE" }));
+    }
+
+    [Fact]
+    public void A_supervisor_who_answered_in_isolation_is_hung_up_on_when_the_caller_is_adopted()
+    {
+        var caller = Dial(A);
+        Isolate(A);
+        A.Board.Retrieve("main", A.Desks["ann"].Uri);
+        Probed(caller, 200);
+        var desk = Answers(A, "ann");
+        Staff("ann", "bob");
+        Assert.Null(A.Board.RunOnTalk(caller.CallId, new("root"), new StartMonitor("bob", SupervisorMode.Listen)).Failure);
+        var supervisor = Answers(A, "bob");
+
+        A.Peers.GiveUp([A.IdOf(caller)]);
+        Pass(3.1);
+        Probed(desk, 500);
+        Probed(supervisor, 200);
+
+        AssertLetGo(caller);
+        supervisor.ExpectRequest("BYE");
     }
 
     [Fact]
