@@ -26,8 +26,8 @@ public sealed class RecordingDiskTests
         using var desk = moh.Dial("pickup");
         using var callerSpeaks = Speak(caller, () => Parts[part].Caller);
         using var deskSpeaks = Speak(desk, () => Parts[part].Operator);
-        Wait.Until(() => Directory.Exists(disk["calls"]) && Directory.GetFiles(disk["calls"]).Length > 0, () => $"a file:\n{moh.Log}");
-        var path = Assert.Single(Directory.GetFiles(disk["calls"]));
+        Wait.Until(() => Directory.Exists(disk["calls"]) && Directory.GetFiles(disk["calls"], "*.wav").Length > 0, () => $"a file:\n{moh.Log}");
+        var path = Assert.Single(Directory.GetFiles(disk["calls"], "*.wav"));
         WaitForPart(0);
 
         // A pause succeeds only once the database has the call's state.
@@ -48,7 +48,7 @@ public sealed class RecordingDiskTests
         Assert.Contains("\nmoh_recordings_active 1\n", moh.Metrics());
         Wait.Until(() => $"{moh.Rpc("mohqueue.call_record", caller.Call.CallId)!["warnings"]}".Contains("No space left"), "the call's warning");
         moh.Stop().Succeeded();
-        var played = Play(Assert.Single(Directory.GetFiles(disk["calls"])), moh.Folder);
+        var played = Play(Assert.Single(Directory.GetFiles(disk["calls"], "*.wav")), moh.Folder);
         Assert.All(Parts, sent => Assert.Contains((sent.Left, sent.Right), played));
         Assert.DoesNotContain(played, pair => pair.Left < 0 || pair.Right > 0);
 
