@@ -33,6 +33,9 @@ internal static class RecordingCases
             {
                 Record(s);
                 s.Server.Rpc("mohqueue.pause_recording", s.Caller.Call.CallId);
+
+                // The last words before the pause must be in the file by the kill, or they could show up as new after it.
+                WaitForNewSamples(s, samples => samples.Length >= SamplesPerSecond && samples[^SamplesPerSecond..].All(sample => sample == 0));
             },
             s =>
             {

@@ -169,7 +169,8 @@ public sealed class RecordingSimulationTests : IDisposable
 
         Assert.Equal(expected, recorder.Opened.Where(opened => opened.Uuid == call.Uuid).SelectMany(opened => opened.Recorded));
         Assert.True(call.Desk is null || call.Queue != "notice" || call.HasHeardNotice || call.IsOptedOut, "A caller got past the notice");
-        Assert.Equal(call.IsPaused || call.IsOptedOut, server.Control.FindTalk(call.Phone.CallId, new("crm"), needsTalk: false).Value!.IsAudioPrivate);
+        var live = server.Control.FindTalk(call.Phone.CallId, new("crm"), needsTalk: false).Value!;
+        Assert.Equal(call.IsPaused || call.IsOptedOut, live.IsAudioPrivate);
     }
 
     private void Count(string what) => seen[what] = seen.GetValueOrDefault(what) + 1;
