@@ -45,7 +45,7 @@ internal sealed class CommandTargets(Roster roster, QueueDirectory queues, MenuD
             return new Failure($"Several operators have the extension {target}. Give a name instead.");
         if (colleagues is [var colleague])
             return Phone(caller, colleague);
-        if ((Seen(queues.Named(target), requester) ?? Seen(menus.Named(target), requester)) is { } named)
+        if (((CommandTarget?)Seen(queues.Named(target), requester) ?? Seen(menus.Named(target), requester)) is { } named)
             return named;
         if (TelephoneNumber.Digits(target) is { } number)
             return At(caller, $"tel:{number}", requester);
@@ -61,11 +61,11 @@ internal sealed class CommandTargets(Roster roster, QueueDirectory queues, MenuD
         return requester.Queues.Any(one.Definition.Serves) ? one : null;
     }
 
-    private static CommandTarget? Seen(CallQueue? queue, TalkRequester requester) =>
+    private static QueueTarget? Seen(CallQueue? queue, TalkRequester requester) =>
         queue is { IsRemoved: false } && requester.Sees(queue.Name) ? new QueueTarget(queue) : null;
 
     /// <summary>A menu belongs to no one queue.</summary>
-    private static CommandTarget? Seen(MenuSetup? menu, TalkRequester requester) =>
+    private static MenuTarget? Seen(MenuSetup? menu, TalkRequester requester) =>
         menu is not null && requester.Queues is null ? new MenuTarget(menu) : null;
 
     private Result<CommandTarget> At(QueueCaller caller, string uri, TalkRequester requester)

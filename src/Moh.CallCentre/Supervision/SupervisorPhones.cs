@@ -21,7 +21,7 @@ internal sealed class SupervisorPhones(
 {
     private const int MaxForwards = 70;
 
-    /// <summary>A stored operator by name or by URI, or else a number or a URI that Dial:Allowed admits.</summary>
+    /// <summary>A stored operator by name or by URI, or else a number or a URI that the principal may have Moh ring.</summary>
     public Result<SupervisorPhone> Find(string target, TalkRequester requester)
     {
         // To a limited principal, an operator of other queues looks the same as a name that nobody has.
@@ -35,7 +35,7 @@ internal sealed class SupervisorPhones(
         var number = TelephoneNumber.Digits(target);
         if (number is null && SipUri.SchemeOf(target) is null)
             return new Failure(ErrorCode.NoSuchOperator, $"There is no operator {LogLimit.Shorten(target)}, and it is no number or URI");
-        if ((number is null ? allowed.Admit(target) : allowed.AdmitNumber(number)) is { } uri)
+        if ((number is null ? allowed.Admit(target) ?? AnyPhone(target, requester) : allowed.AdmitNumber(number)) is { } uri)
             return new SupervisorPhone(number ?? uri, uri);
         return new Failure($"{LogLimit.Shorten(target)} is no stored operator's phone, and is not in Dial:Allowed");
     }
@@ -59,6 +59,14 @@ internal sealed class SupervisorPhones(
 
     private static string Shown(SupervisorMode mode, string? operatorName) =>
         $"{mode.Text()}: {string.Concat((operatorName ?? "").Where(letter => !char.IsControl(letter)))}";
+
+    /// <summary>A principal of the whole server may name any SIP phone, as in a retrieve. A call through a trunk costs money, so it may not.</summary>
+    private string? AnyPhone(string target, TalkRequester requester)
+    {
+        if (requester.Queues is not null || TargetResolver.ErrorOf(target) is not null || SipUri.Parse(target) is not { } uri)
+            return null;
+        return allowed.IsAtCarrier(uri) ? null : (uri with { Headers = null }).ToString();
+    }
 
     private DialRequest ForQueue(QueueCaller caller, SupervisorPhone phone, SupervisorMode mode)
     {

@@ -38,6 +38,9 @@ public sealed record AllowList(IReadOnlyList<string> Patterns)
         .Select(Admit)
         .FirstOrDefault(uri => uri is not null);
 
+    /// <summary>Whether the URI names the server of a trunk, on any port.</summary>
+    public bool IsAtCarrier(SipUri uri) => Carriers().Any(server => server.Host.Equals(uri.Host, StringComparison.OrdinalIgnoreCase));
+
     /// <summary>The same list, for a server that may rewrite numbers before it dials them through trunks.</summary>
     public AllowList WithNumbers(Func<string, string?> normalize, Func<IEnumerable<SipUri>> carriers) =>
         this with { Normalize = normalize, Carriers = carriers };

@@ -187,7 +187,7 @@ public sealed class TalkControl
         return null;
     }
 
-    private StepOutcome? Answered(Leg leg, ICallee callee)
+    private CalleeAnswered? Answered(Leg leg, ICallee callee)
     {
         _dial = null;
         if (State == TalkState.Transferring)

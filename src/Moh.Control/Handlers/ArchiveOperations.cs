@@ -59,11 +59,11 @@ public sealed class ArchiveOperations(RecordingArchive archive, Func<Task<IEnume
     /// <param name="id">A uuid or a Call-ID.</param>
     /// <param name="context">Who is asking.</param>
     /// <param name="found">Hears of the recording if the principal may see it, whether the audio can be had or not.</param>
-    public Task<Result<RecordingAudio>> OpenAudioAsync(string id, OperationContext context, Action<StoredRecording> found)
+    public Task<Result<RecordingStream>> OpenAudioAsync(string id, OperationContext context, Action<StoredRecording> found)
     {
         return StoredAsync(OpenAsync());
 
-        async Task<Result<RecordingAudio>> OpenAsync()
+        async Task<Result<RecordingStream>> OpenAsync()
         {
             var (recording, isSettled) = await FindAsync(id, context);
             if (recording is null)

@@ -144,7 +144,7 @@ public sealed class RecordingArchive : IAsyncDisposable
         return finding.IsCompletedSuccessfully ? await finding : null;
     }
 
-    public Task<Result<RecordingAudio>> OpenAudioAsync(StoredRecording recording) => RecordingAudio.OpenAsync(_files, recording);
+    public Task<Result<RecordingStream>> OpenAudioAsync(StoredRecording recording) => RecordingStream.OpenAsync(_files, recording);
 
     /// <summary>Stores this server's reports that are waiting.</summary>
     public Task FlushAsync() => IsInUse ? _reports.FlushAsync() : Task.CompletedTask;

@@ -50,7 +50,7 @@ public sealed class RecordingAudioRoute(ArchiveOperations recordings, IAuditLog?
         return problem;
     }
 
-    private static async Task SendAsync(HttpContext http, StoredRecording recording, RecordingAudio audio, Principal principal)
+    private static async Task SendAsync(HttpContext http, StoredRecording recording, RecordingStream audio, Principal principal)
     {
         // Only a complete file never changes, so only it has a tag for If-Range.
         var version = string.Create(CultureInfo.InvariantCulture, $"\"{recording.OpenedAt.ToUnixTimeMilliseconds():x}-{audio.Length:x}\"");

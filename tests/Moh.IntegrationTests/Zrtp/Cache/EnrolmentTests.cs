@@ -38,7 +38,9 @@ public abstract class EnrolmentTests(EngineKind kind) : CacheRig(kind)
     private protected static Task<Failure> EnrolAsync(EnrolledPhones phones, string name, int phone, byte secret, bool isProven = false) =>
         phones.EnrolAsync(name, new(Zid(phone), "Phöne 1.0", Sas(secret), Secret(secret), isProven));
 
-    private protected async Task<EnrolledPhones> StartAsync(string node = "", CancellationToken stop = default)
+    private protected Task<EnrolledPhones> StartAsync() => StartAsync("", CancellationToken.None);
+
+    private protected async Task<EnrolledPhones> StartAsync(string node, CancellationToken stop)
     {
         var phones = new EnrolledPhones(Database.Enrolments, node, Time, Log.CreateLogger("enrolments"));
         await phones.StartAsync(stop);

@@ -5,6 +5,7 @@ using Moh.Core;
 using Moh.Core.CallRecords;
 using Moh.Queues.Operators;
 using Moh.Queues.Records;
+using Moh.Queues.Settings;
 using Moh.Testing.Phone;
 using Moh.UnitTests.Calls.Rig;
 using Moh.UnitTests.Calls.Security;
@@ -271,7 +272,7 @@ public sealed class SupervisionTests : SupervisionTestBase
     }
 
     [Theory]
-    [InlineData("sip:eve@10.0.0.60", "not in Dial:Allowed")]
+    [InlineData("tel:+15550100", "not in Dial:Allowed")]
     [InlineData("+15550100", "not in Dial:Allowed")]
     [InlineData("sip:sue@10.0.0.60\r\nX: y", "no number or URI")]
     [InlineData("eve", "no operator eve")]
@@ -285,6 +286,24 @@ public sealed class SupervisionTests : SupervisionTestBase
         Assert.Contains(error, Try(caller, new StartMonitor(target, Listen)).Error, StringComparison.Ordinal);
 
         AssertQuiet(Ann, Bob, Sue, Carrier);
+        Assert.Equal("listen connected", Supervisors(caller));
+    }
+
+    [Fact]
+    public void Only_a_principal_of_the_whole_server_may_name_a_phone_that_dial_allowed_lacks()
+    {
+        var eve = Server.Phone("10.0.0.61:5060", user: "eve");
+        var (caller, _) = Bridged();
+
+        var refused = Try(caller, new StartMonitor(eve.Uri, Listen), new("sam", Queues: ["main"]));
+        Assert.Contains("not in Dial:Allowed", refused.Error, StringComparison.Ordinal);
+        AssertQuiet(eve);
+
+        Server.Control.SetTrunks([new("carrier", new TrunkSettings([("server", "sip:192.0.2.1")]))]);
+        Assert.Contains("not in Dial:Allowed", Try(caller, new StartMonitor("sip:+15550100@192.0.2.1:5080", Listen)).Error, StringComparison.Ordinal);
+        Server.Control.SetTrunks([]);
+
+        Supervise(caller, Listen, eve);
         Assert.Equal("listen connected", Supervisors(caller));
     }
 
@@ -326,7 +345,7 @@ public sealed class SupervisionTests : SupervisionTestBase
         Run(caller, new StartMonitor(Sue.Uri, Barge));
         var clear = Answers(Sue);
         AssertHears(caller, desk);
-        Assert.Empty(Server.Media.Live.Values.Where(stream => stream.Talkers.Count > 0 && stream.Protection.AllowClear));
+        Assert.DoesNotContain(Server.Media.Live.Values, stream => stream.Talkers.Count > 0 && stream.Protection.AllowClear);
         Server.Talk(30);
 
         clear.Accept("BYE");

@@ -8,7 +8,7 @@ namespace Moh.Provisioning.Archive;
 /// A recording's file as it was when this was opened, wherever the file is. It holds one range in memory at a time, and is read only
 /// asynchronously. A read throws <see cref="IOException"/> if the file has gone or been replaced meanwhile.
 /// </summary>
-public sealed class RecordingAudio : Stream
+public sealed class RecordingStream : Stream
 {
     private const int HeadBytes = 4096;
     private const int WavFrameBytes = 4;
@@ -18,7 +18,7 @@ public sealed class RecordingAudio : Stream
     private readonly byte[] _head;
     private (long Offset, byte[] Data) _range;
 
-    private RecordingAudio(FileReader files, StoredRecording recording, byte[] head, long length)
+    private RecordingStream(FileReader files, StoredRecording recording, byte[] head, long length)
     {
         _files = files;
         _recording = recording;
@@ -73,14 +73,14 @@ public sealed class RecordingAudio : Stream
     {
     }
 
-    internal static async Task<Result<RecordingAudio>> OpenAsync(FileReader files, StoredRecording recording)
+    internal static async Task<Result<RecordingStream>> OpenAsync(FileReader files, StoredRecording recording)
     {
         var first = await files.ReadAsync(recording.File, 0, HeadBytes);
         if (first.Value is not var (head, length))
             return first.Failure!;
         if (recording.Result is null)
             length = CloseWavHeader(head, length);
-        return new RecordingAudio(files, recording, head, length);
+        return new RecordingStream(files, recording, head, length);
     }
 
     /// <summary>Makes the sizes in the header of a growing WAV file fit its length. Another kind of file is left as it is.</summary>
