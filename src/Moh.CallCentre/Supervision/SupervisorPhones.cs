@@ -60,7 +60,7 @@ internal sealed class SupervisorPhones(
     private static string Shown(SupervisorMode mode, string? operatorName) =>
         $"{mode.Text()}: {string.Concat((operatorName ?? "").Where(letter => !char.IsControl(letter)))}";
 
-    /// <summary>A principal of the whole server may name any SIP phone, as in a retrieve. A call through a trunk costs money, so it may not.</summary>
+    /// <summary>A principal of the whole server may name any SIP phone, as in a retrieve, but not one at a trunk, which costs money.</summary>
     private string? AnyPhone(string target, TalkRequester requester)
     {
         if (requester.Queues is not null || TargetResolver.ErrorOf(target) is not null || SipUri.Parse(target) is not { } uri)
