@@ -36,7 +36,6 @@ public sealed partial class Call : ILegOwner, IAbortable
     private readonly CallRegistry _registry;
     private readonly ILogger _log;
     private readonly List<Leg> _legs = new(capacity: 1);
-    private CallAttachment[] _attachments = [];
     private Queue<Action>? _waitingWork;
     private (Step Step, StepOutcome Outcome)? _waitingOutcome;
     private bool _isRunning;
@@ -72,15 +71,6 @@ public sealed partial class Call : ILegOwner, IAbortable
     public Leg? CallerLeg { get; private set; }
 
     public MediaSession Media { get; } = new();
-
-    /// <summary>Null unless the step connects two parties, and their talk has begun.</summary>
-    public Talk? Talk { get; private set; }
-
-    /// <summary>True while no audio of the call may be kept or given to a program: its recording is paused, or the caller has opted out.</summary>
-    public bool IsAudioPrivate { get; private set; }
-
-    /// <summary>In the order in which they were added. A change makes a new list.</summary>
-    public IReadOnlyList<CallAttachment> Attachments => _attachments;
 
     public CallTimeline Timeline { get; }
 
@@ -200,53 +190,6 @@ public sealed partial class Call : ILegOwner, IAbortable
     {
         RemoveLeg(leg);
         leg.HangUp(after);
-    }
-
-    /// <summary>Says who hears whom from now on, and tells the attachments. Only the step calls this, and with null when it stops.</summary>
-    public void SetTalk(Talk? talk)
-    {
-        Talk = talk;
-        RouteAudio();
-        foreach (var attachment in _attachments)
-            attachment.Follow(talk);
-    }
-
-    /// <summary>Sets <see cref="IsAudioPrivate"/>. After a change, each attachment hears of the present talk again, and can read the flag.</summary>
-    public void SetAudioPrivate(bool isPrivate)
-    {
-        if (isPrivate == IsAudioPrivate)
-            return;
-        IsAudioPrivate = isPrivate;
-        foreach (var attachment in _attachments)
-            attachment.Follow(Talk);
-    }
-
-    /// <summary>Gives the media session the present routing table, and tells the attachments.</summary>
-    public void RouteAudio()
-    {
-        Media.Route(AudioPaths());
-        foreach (var attachment in _attachments)
-            attachment.Rerouted();
-    }
-
-    /// <summary>Who hears whom: the talk's routing table, with the lines that the attachments add.</summary>
-    public AudioPath[] AudioPaths() => Talk is { } talk ? [.. talk.Paths, .. _attachments.SelectMany(attachment => attachment.PathsIn(talk))] : [];
-
-    public void Attach(CallAttachment attachment)
-    {
-        _attachments = [.. _attachments, attachment];
-        attachment.Follow(Talk);
-    }
-
-    /// <summary>Takes an attachment and its audio paths out of the call, and stops it.</summary>
-    public void Remove(CallAttachment attachment)
-    {
-        if (!_attachments.Contains(attachment))
-            return;
-        _attachments = Array.FindAll(_attachments, other => other != attachment);
-        if (Talk is not null)
-            RouteAudio();
-        attachment.Stop();
     }
 
     /// <summary>Ends the call, once.</summary>
@@ -407,28 +350,6 @@ public sealed partial class Call : ILegOwner, IAbortable
     {
         foreach (var leg in _legs)
             leg.DetectTones(leg.MaySendTones && WantsDigitsFrom(leg));
-    }
-
-    private bool WantsDigitsFrom(Leg leg)
-    {
-        foreach (var attachment in _attachments)
-        {
-            if (attachment.WantsDigitsFrom(leg))
-                return true;
-        }
-
-        return Step is { } step && (step.WantsDigits || Flow.WantsDigits);
-    }
-
-    private bool IsKeptByAttachment(LegEvent happened)
-    {
-        foreach (var attachment in _attachments)
-        {
-            if (attachment.TryHandle(happened))
-                return true;
-        }
-
-        return false;
     }
 
     /// <summary>An outcome goes before the events that came while its step was at work.</summary>
