@@ -152,7 +152,7 @@ public sealed class AccountTests
             "Control:ReadToken rest report done format=csv period=today by=hour",
             "anonymous rest authenticate refused",
             $"Control:Token rest hangup done call_id={uuid}",
-            "Control:Token rest erase done calls=1 voicemails=0 number=(hidden)",
+            "Control:Token rest erase done calls=1 voicemails=0 recordings=0 number=(hidden)",
             "Control:Token rest set_queue failed queue=a\nb\u001b",
         ];
         var entries = admin.Get("/audit").Is(200).Json["entries"]!.AsArray();

@@ -154,7 +154,7 @@ public sealed class RestTests(RestTests.Server server) : IClassFixture<RestTests
             stranger.Send(method, path).IsProblem(401);
             using var response = reader.Open(method, path);
             var isPrivate = path is "/calls/nothing/sip" or "/calls/nothing/pcap" or "/voicemails/999/audio" or "/calls/nothing/recording"
-                or "/accounts" or "/tokens" or "/audit" or "/phones";
+                or "/calls/nothing/media" or "/accounts" or "/tokens" or "/audit" or "/phones";
             Assert.Contains((int)response.StatusCode, method == "GET" && !isPrivate ? [200, 404] : (int[])[403]);
         }
 
