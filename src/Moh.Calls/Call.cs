@@ -185,6 +185,13 @@ public sealed partial class Call : ILegOwner, IAbortable
         Detach(leg);
     }
 
+    /// <summary>Takes out a leg that is about to be added again in another role. The record gets the leg only once, in its last role.</summary>
+    public void RemoveLegForNewRole(Leg leg)
+    {
+        _legs.Remove(leg);
+        Media.Remove(leg.Media);
+    }
+
     /// <summary>Takes a leg out of the call and hangs up on it, once <paramref name="after"/> has ended. It raises no more events.</summary>
     public void HangUp(Leg leg, Task<bool>? after = null)
     {

@@ -6,6 +6,7 @@ using Moh.CallCentre.Transfers;
 using Moh.Calls;
 using Moh.Calls.Dialling;
 using Moh.Calls.Steps;
+using Moh.Calls.Supervision;
 using Moh.Core;
 using Moh.Core.CallRecords;
 using Moh.Media.Streams;
@@ -170,6 +171,13 @@ internal sealed class BridgeCommands(
         var caller = talk.Flow.Caller;
         if (server.IsStopping)
             return new Failure(ErrorCode.Failed, "Nobody is rung while the server stops");
+        if (CallSupervision.Of(caller.Call)?.Supervisors.Any(one => one.Phone.Name == phone.Name || one.Phone.Uri == phone.Uri) == true)
+        {
+            return WrongState(
+                $"{phone.Name} is a supervisor of this call. End that supervision first. "
+                + $"Or let {phone.Name} barge in, and take the call over when the operator hangs up");
+        }
+
         if (phone.Stored is { Phones: not PhoneState.Online })
             return WrongState($"Operator {phone.Name} is offline: no phone of that name is registered and reachable");
         if (phone.Stored?.ActivityAt(caller.Call.Clock.Elapsed) is OperatorActivity.Ringing or OperatorActivity.Talking)

@@ -25,6 +25,9 @@ public sealed class TransferRunner(
     CallReporter reporter,
     CallLog log)
 {
+    /// <summary>A closed queue forwards a caller again only after fewer talks than this, so that a faulty phone causes no loop.</summary>
+    private const int MaxForwardedTalks = 3;
+
     /// <summary>What the history says if the call ends now, where Moh has seen only <paramref name="ending"/>.</summary>
     public static Outcome OutcomeOf(Call call, Outcome ending) =>
         ending is Outcome.Dropped or Outcome.Vanished && call.Step is ReferStep { MayStillSucceed: true } ? Outcome.TransferredUnconfirmed : ending;
@@ -66,7 +69,7 @@ public sealed class TransferRunner(
     public void HandOver(QueueFlow flow, Colleague colleague, bool wasCallerHeld)
     {
         var bridge = steps.Bridge(flow.Caller, colleague.Leg, colleague.Callee, mayWhisper: false);
-        bridge.FollowsConsultation = wasCallerHeld;
+        bridge.FollowsHold = wasCallerHeld;
         flow.Begin(bridge);
     }
 
@@ -163,24 +166,31 @@ public sealed class TransferRunner(
         // A phone may hang up because its transfer failed. That failure, in this talk, is in the timeline already.
         var last = flow.Call.Timeline.Events.LastOrDefault(one => one.Kind is TimelineKind.Failed or TimelineKind.Ring or TimelineKind.Connected);
         var isInTimeline = last?.Text == error;
-        if (flow.Entry is not null || flow.Caller.Menu is not null || flow.Caller.Cdr.WasTurnedAway)
+        var caller = flow.Caller;
+        var hasOnlyThisQueue = caller.LastLine is null && caller.IsTalking && flow.Call.IsCallerOnLine;
+        if (flow.Entry is not null || caller.Menu is not null || (caller.Cdr.WasTurnedAway && !hasOnlyThisQueue))
         {
             flow.Requeue(error, isInTimeline: isInTimeline);
             return;
         }
 
-        flow.EnterQueue(flow.Caller.Queue, isReturning: true);
-        reporter.Failed(flow.Caller, error, isInTimeline);
+        // A caller who was turned away has no old place. Even a full queue now gives one, and a closed queue applies its rule again.
+        var talks = flow.Call.Timeline.Events.Count(one => one.Kind == TimelineKind.Connected);
+        var meetsRuleAgain = caller.Cdr.WasTurnedAway && caller.Queue.Setup.IsClosed && talks < MaxForwardedTalks;
+        if (!isInTimeline)
+            flow.Call.Timeline.Add(TimelineKind.Failed, error);
+        flow.EnterQueue(caller.Queue, isReturning: !meetsRuleAgain);
+        reporter.Failed(caller, error, isInTimeline: true);
     }
 
-    /// <summary>A caller with no line or menu to go back to would be hung up on, and is given back to the operator instead.</summary>
+    /// <summary>A caller who has had no place in a line and no menu is given back to the operator.</summary>
     private void EndLongHold(QueueFlow flow, BridgeStep bridge)
     {
         const string Error = "the caller had been on hold for max_hold_seconds";
         if (flow.Caller is { Cdr.WasTurnedAway: true, Menu: null, LastLine: null })
         {
             flow.Call.Timeline.Add(TimelineKind.Unhold, Error);
-            bridge.Control.GoBack();
+            bridge.Control.GoBackUnasked(Error);
             return;
         }
 

@@ -82,7 +82,12 @@ public static class CallDetails
         call.Id, kind, call.CallId, party, arrivedAt) with
     {
         Events = call.Timeline.Events,
-        Legs = [.. call.Timeline.PastLegs.Concat(call.Legs.Select(LegStory.Describe)).OrderBy(leg => leg.Role != LegRole.Caller.Text())],
+        Legs =
+        [
+            .. call.Timeline.PastLegs.Concat(call.Legs.Select(LegStory.Describe))
+                .OrderBy(leg => EnumText.Parse<LegRole>(leg.Role))
+                .ThenBy(leg => leg.Consulted),
+        ],
         LegCallIds = call.Timeline.LegCallIds,
         Warnings = call.Timeline.Warnings,
     };

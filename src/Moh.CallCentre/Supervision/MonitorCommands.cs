@@ -32,7 +32,7 @@ internal sealed class MonitorCommands(
             return new Failure(ErrorCode.WrongCallState, $"The talk cannot be mixed, because {TranscodingLimit.LimitReached}");
 
         var request = phones.Request(call, phone, command.Mode, requester.Name) with { Codecs = codecs };
-        call.Timeline.Add(TimelineKind.Supervision, $"{requester.Name} called {phone.Name} as a supervisor, in the mode {command.Mode.Text()}");
+        call.Timeline.Add(TimelineKind.Supervision, $"{requester.Command} called {phone.Name} as a supervisor, in the mode {command.Mode.Text()}");
         supervisions.Ensure(call).Ring(phone, supervisions.Reserve(phone), command.Mode, dialler, request);
         return null;
     }
@@ -41,7 +41,7 @@ internal sealed class MonitorCommands(
     {
         var found = Find(call, requester, command.Target);
         if (found.Value is { } supervisor)
-            CallSupervision.Of(call)!.SetMode(supervisor, command.Mode, $"by a command of {requester.Name}");
+            CallSupervision.Of(call)!.SetMode(supervisor, command.Mode, $"by {requester.Command}");
         return found.Failure;
     }
 
@@ -49,7 +49,7 @@ internal sealed class MonitorCommands(
     {
         var found = Find(call, requester, command.Target);
         if (found.Value is { } supervisor)
-            CallSupervision.Of(call)!.End(supervisor, $"{requester.Name} asked for that");
+            CallSupervision.Of(call)!.End(supervisor, $"{requester.Command} asked for that");
         return found.Failure;
     }
 

@@ -25,17 +25,22 @@ internal sealed class SupervisedCall(
 
     public bool MayTakeOver => call.Step switch
     {
-        BridgeStep bridge => call.IsCallerOnLine && !bridge.IsTransferring,
+        BridgeStep bridge => call.IsCallerOnLine && !bridge.IsTransferring && call.Talk?.State != TalkState.Held,
         DirectTalkStep talk => talk.Transferor is null,
         _ => false,
     };
 
     public void TakeOver(Leg gone, Leg leg, SupervisorPhone phone)
     {
-        if (call.Flow is QueueFlow flow)
-            flow.Begin(transfers.BridgeAgain(flow.Caller, leg, phone.Uri, phone.Name, mayWhisper: false));
-        else
+        if (call.Flow is not QueueFlow flow)
+        {
             ((OperatorCallFlow)call.Flow).Replace(gone, leg, dialling.Reserve(new SavedParty(phone.Name, phone.Uri, IsOperator: true)));
+            return;
+        }
+
+        var bridge = transfers.BridgeAgain(flow.Caller, leg, phone.Uri, phone.Name, mayWhisper: false);
+        bridge.FollowsHold = call.Talk!.State == TalkState.HeldByPhone || ((BridgeStep)call.Step!).RecentSurprise is not null;
+        flow.Begin(bridge);
     }
 
     public void Store(Action<bool> done)

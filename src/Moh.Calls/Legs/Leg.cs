@@ -58,6 +58,9 @@ public sealed partial class Leg : ISessionObserver, IReferObserver, IMediaOwner
     /// <summary>Set where <see cref="Role"/> would mislead in a record, as when the caller is an operator.</summary>
     public LegTitle? Title { get; set; }
 
+    /// <summary>The party is a colleague in a consultation or a conference, and has not been handed the caller.</summary>
+    public bool IsConsulted { get; set; }
+
     public LegRole RoleInRecord => Title?.Role ?? Role;
 
     /// <summary>What a record calls the party.</summary>
@@ -165,6 +168,13 @@ public sealed partial class Leg : ISessionObserver, IReferObserver, IMediaOwner
             return;
         _detectsTones = isOn;
         Media.Stream.DetectTones(isOn);
+    }
+
+    /// <inheritdoc cref="SilenceWatch.ProbeSooner"/>
+    public void ProbeSooner(bool isUrgent)
+    {
+        if (!IsEnded)
+            _silence?.ProbeSooner(isUrgent);
     }
 
     /// <summary>Sends a DTMF digit to the phone: in RTP where the phone takes that, and otherwise by INFO.</summary>

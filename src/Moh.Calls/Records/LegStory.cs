@@ -51,6 +51,7 @@ public static class LegStory
             media.Stream.Quality)
         {
             Trunk = leg.Trunk,
+            Consulted = leg.IsConsulted,
             Sas = media.Security.Description?.Zrtp?.Sas,
             ShownSas = media.Security.Description?.Zrtp?.ShownSas,
         };

@@ -78,8 +78,8 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
     /// <summary>The colleague of <see cref="Resumed"/>, if that leg has been restored.</summary>
     public Colleague? ResumedColleague { get; set; }
 
-    /// <summary>The operator was consulted until now, and may not know that the caller is about to be connected.</summary>
-    public bool FollowsConsultation { get; set; }
+    /// <summary>The operator was a colleague or a supervisor until now, and may not know that the caller is coming off hold.</summary>
+    public bool FollowsHold { get; set; }
 
     /// <summary>How long a command may keep the caller on hold.</summary>
     public Func<TimeSpan> LongestHold { get; init; } = () => DirectHold.Longest;
@@ -101,18 +101,22 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
     /// <summary>A third party is being rung or consulted, by REFER or by command.</summary>
     public bool IsTransferring => IsReferring || _control?.ThirdParty is not null;
 
+    /// <summary>Why an operator who hangs up now has probably not meant to end the call. Null if there is no such reason.</summary>
+    public string? RecentSurprise => IfRecent(_failedTransfer) ?? IfRecent(_control?.UnaskedReturn);
+
     private TimeSpan Now => Call.Clock.Elapsed;
 
     public override StepOutcome? Start()
     {
         Name(operatorLeg, callee);
+        operatorLeg.IsConsulted = false;
         Call.AddLeg(operatorLeg, LegRole.Operator);
         RestrictCodecs();
         if (Resumed is { TalkingSince: { } since })
             return ResumeTalk(since, Resumed.OnwardId);
         if (!Relaying.PartnersOf(operatorLeg.Route!.Codec).Contains(_caller.Route!.Codec))
             return new OperatorLost($"{Target} speaks {operatorLeg.Route.Codec}, and the caller {_caller.Route.Codec}");
-        if (FollowsConsultation)
+        if (FollowsHold)
             _failedTransfer = (Now, $"{Target} hung up as the caller was handed over");
         if (Whisper is null)
             return BeginTalk();
@@ -208,6 +212,7 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         if (_talkingSince is { } since)
             talked(Now - since, _watch!.HoldTime);
         _watch?.Stop();
+        operatorLeg.ProbeSooner(false);
         Call.SetTalk(null);
         _control?.Stop();
         _caller.Media.Negotiation.Only = null;
@@ -265,7 +270,7 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
             return null;
         if (_control is { State: not TalkState.Talking })
             return _control.OperatorLeft();
-        if ((IfRecent(_failedTransfer) ?? IfRecent(_control?.UnaskedReturn)) is { } error)
+        if (RecentSurprise is { } error)
             return new OperatorLost(error);
         if (HasTalkBegun && reason is SessionEnd.Bye or SessionEnd.Local)
         {
@@ -330,7 +335,12 @@ public sealed class BridgeStep(Call call, Leg operatorLeg, ICallee callee, Trans
         if (talk is null)
             return;
 
-        _watch!.Update(talk.Connected.Contains(_caller) && talk.Connected.Contains(operatorLeg), _control?.IsCallerHeld == true);
+        var isHeldByCommand = _control?.IsCallerHeld == true;
+        _watch!.Update(talk.Connected.Contains(_caller) && talk.Connected.Contains(operatorLeg), isHeldByCommand);
+
+        // A caller who hears music cannot tell that a phone has died.
+        operatorLeg.ProbeSooner(isHeldByCommand);
+        talk.Colleague?.ProbeSooner(isHeldByCommand);
         if (error is not null || (before is not null && before.State != talk.State))
             StateChanged?.Invoke(error);
     }

@@ -79,6 +79,13 @@ public sealed class TalkControl
         Enter(TalkState.Talking);
     }
 
+    /// <summary>As <see cref="GoBack"/>, where the operator has not asked for the caller.</summary>
+    public void GoBackUnasked(string cause)
+    {
+        UnaskedReturn = (Now, cause);
+        GoBack();
+    }
+
     /// <summary>Rings one callee, in <c>Talking</c> or <c>Held</c>.</summary>
     /// <param name="dial">That callee's phones.</param>
     /// <param name="isTransfer">The callee takes the talk over on answering. Otherwise the callee is consulted.</param>
@@ -208,6 +215,7 @@ public sealed class TalkControl
         ColleagueLeg = leg;
         ThirdParty = callee;
         BridgeStep.Name(leg, callee);
+        leg.IsConsulted = true;
         leg.Media.Stream.PlaySilence();
         _call.AddLeg(leg, LegRole.Operator);
         callee.Consulted();

@@ -132,7 +132,9 @@ public sealed class CallSupervision(Call call, ISupervisedCall flow) : CallAttac
             case DigitReceived { Digit: >= '1' and <= '3' } received:
                 SetMode(supervisor, (SupervisorMode)(received.Digit - '1'), "by key");
                 break;
-            case MediaNegotiated:
+            case MediaNegotiated negotiated:
+                if (negotiated.IsHoldChanged)
+                    Note($"{supervisor.Label} {(negotiated.Media.Sending ? "took their own line off hold" : "put their own line on hold")}");
                 call.RouteAudio();
                 break;
             case ReferReceived refer:
@@ -230,7 +232,7 @@ public sealed class CallSupervision(Call call, ISupervisedCall flow) : CallAttac
 
         Note($"{LegStory.EndingOf(gone)?.Cause ?? $"{gone.Label} left"}, and {heir.Label} took the call over");
         _supervisors.Remove(heir);
-        call.RemoveLeg(heirLeg);
+        call.RemoveLegForNewRole(heirLeg);
         heirLeg.Title = null;
         heir.Callee.Release();
         flow.TakeOver(gone, heirLeg, heir.Phone);

@@ -8,7 +8,10 @@ public interface ISupervisedCall
     /// <summary>There is no talk now, but the caller is on the way from one operator to the next.</summary>
     bool IsBetweenOperators { get; }
 
-    /// <summary>Whether a supervisor may take the place of an operator who has left. False if a transfer or a colleague will fill it.</summary>
+    /// <summary>
+    /// Whether a supervisor may take the place of an operator who has left. False if a transfer or a colleague will fill it, and for a queue's
+    /// caller whom a command holds, since the supervisor does not expect that caller to hear.
+    /// </summary>
     bool MayTakeOver { get; }
 
     /// <summary>Connects <paramref name="leg"/>, which is in no call, in place of the operator on <paramref name="gone"/>.</summary>

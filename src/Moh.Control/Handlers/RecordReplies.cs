@@ -86,7 +86,8 @@ public sealed record LegReply(
     bool Partial,
     string? Trunk = null,
     string? Sas = null,
-    string? ShownSas = null)
+    string? ShownSas = null,
+    bool Consulted = false)
 {
     public static LegReply Of(LegRecord leg)
     {
@@ -95,7 +96,7 @@ public sealed record LegReply(
             leg.Role, leg.CallId, leg.Uri, leg.SipAddress, leg.LocalRtp, leg.RemoteRtp, leg.Codec, leg.Encryption,
             quality.PacketsSent, quality.PacketsReceived, quality.PacketsLost, quality.LossPercent, quality.JitterMs, quality.Mos,
             quality.PeerPacketsLost, quality.PeerLossPercent, quality.PeerJitterMs, quality.PeerMos, quality.RoundTripMs,
-            quality.IsPartial == true, leg.Trunk, leg.Sas, leg.ShownSas);
+            quality.IsPartial == true, leg.Trunk, leg.Sas, leg.ShownSas, leg.Consulted);
     }
 }
 

@@ -1,7 +1,7 @@
 namespace Moh.Core.CallRecords;
 
 /// <summary>One phone's part in a call.</summary>
-/// <param name="Role"><c>caller</c> or <c>operator</c>.</param>
+/// <param name="Role"><c>caller</c>, <c>operator</c> or <c>supervisor</c>.</param>
 /// <param name="CallId">The leg's own SIP Call-ID.</param>
 /// <param name="Uri">Who was at the other end.</param>
 /// <param name="SipAddress">Where its SIP came from or went, such as <c>udp:192.0.2.7:5060</c>.</param>
@@ -23,6 +23,9 @@ public sealed record LegRecord(
 {
     /// <summary>The name of the trunk that the leg ran through, or null.</summary>
     public string? Trunk { get; init; }
+
+    /// <summary>The party was a colleague in a consultation or a conference, and was never handed the caller.</summary>
+    public bool Consulted { get; init; }
 
     /// <summary>The security code of the leg's last ZRTP handshake, or null.</summary>
     public string? Sas { get; init; }

@@ -106,10 +106,17 @@ internal sealed class CallStory(Screen screen, CallRecordReply call)
             ("HOLD", segment => segment.TalkSeconds is null ? null : Screen.Duration(segment.HoldSeconds)));
     }
 
+    private string PartyOf(LegReply leg) => leg switch
+    {
+        { Consulted: true } => "consulted colleague",
+        { Role: "caller" } when call.Kind is "outgoing" or "internal" => "called party",
+        _ => leg.Role,
+    };
+
     private void PrintLeg(LegReply leg)
     {
         screen.Line("");
-        screen.Line($"The {(leg.Role == "caller" && call.Kind is "outgoing" or "internal" ? "called party" : leg.Role)}'s leg: {leg.Uri}");
+        screen.Line($"The {PartyOf(leg)}'s leg: {leg.Uri}");
         Detail("SIP", $"{leg.SipAddress}, Call-ID {leg.CallId}");
         Detail("RTP", $"Moh {leg.LocalRtp}, phone {leg.RemoteRtp ?? "unknown"}");
         Detail("Audio", $"{leg.Codec ?? "no codec agreed"}, {leg.Encryption ?? "not encrypted"}");

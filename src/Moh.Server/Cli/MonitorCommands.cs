@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Moh.CallCentre.Replies;
+using Moh.Calls.Supervision;
+using Moh.Core;
 
 namespace Moh.Server.Cli;
 
@@ -13,7 +15,7 @@ internal static class MonitorCommands
         new("URI") { Description = "A stored operator's name, or a number or URI in Dial:Allowed." };
     private static readonly Argument<string> AnyPhone =
         new("URI") { Description = "The supervisor, if the call has several.", Arity = ArgumentArity.ZeroOrOne };
-    private static readonly Argument<string> Mode = new("MODE") { Description = Modes };
+    private static readonly Argument<string> Mode = new("MODE") { Description = $"{Modes} It may also follow the URI, as for monitor." };
     private static readonly Argument<string> FirstMode =
         new("MODE") { Description = $"{Modes} The default is listen.", Arity = ArgumentArity.ZeroOrOne };
 
@@ -30,8 +32,11 @@ internal static class MonitorCommands
             "set-monitor",
             "Change the mode of a call's supervisor.",
             "moh set-monitor 019b7a3c-52f1-7c4e-9a10-3f6d2e8b5c77 barge",
-            (server, line) => server.CallAsync(
-                "mohqueue.set_monitor", ("uuid", line.GetValue(Call)), ("mode", line.GetValue(Mode)), ("uri", line.GetValue(AnyPhone))),
+            (server, line) =>
+            {
+                var (mode, uri) = ModeAndUri(line.GetRequiredValue(Mode), line.GetValue(AnyPhone));
+                return server.CallAsync("mohqueue.set_monitor", ("uuid", line.GetValue(Call)), ("mode", mode), ("uri", uri));
+            },
             (screen, call, _) => Show(screen, call.As<CallReply>())) { Call, Mode, AnyPhone },
         new ClientCommand(
             "end-monitor",
@@ -47,6 +52,10 @@ internal static class MonitorCommands
         foreach (var supervisor in call.Supervisors ?? [])
             screen.Line($"{call.CallId} has the supervisor {supervisor.Name}: {supervisor.Mode}, {supervisor.State}");
     }
+
+    /// <summary>The two arguments of set-monitor may come in either order.</summary>
+    internal static (string Mode, string? Uri) ModeAndUri(string first, string? second) =>
+        second is not null && EnumText.Parse<SupervisorMode>(first) is null ? (second, first) : (first, second);
 
     private static void Show(Screen screen, CallReply call)
     {

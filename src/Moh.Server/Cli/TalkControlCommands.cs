@@ -16,6 +16,10 @@ internal static class TalkControlCommands
         new("TARGET") { Description = "An operator, an extension, a queue, a menu, or a number or URI in Dial:Allowed." };
     private static readonly Argument<string> Colleague =
         new("TARGET") { Description = "An operator, an extension, or a number or URI in Dial:Allowed." };
+    private static readonly Argument<string> TargetName =
+        new("NAME") { Description = "The name, if TARGET is the word operator, queue or menu.", Arity = ArgumentArity.ZeroOrOne };
+    private static readonly Argument<string> ColleagueName =
+        new("NAME") { Description = "The name, if TARGET is the word operator.", Arity = ArgumentArity.ZeroOrOne };
     private static readonly Argument<string> Action = new("ACTION") { Description = "hand_over, join or back." };
     private static readonly Option<string> Operator =
         new("--operator") { Description = "Do nothing unless this operator has the talk.", HelpName = "NAME" };
@@ -41,15 +45,15 @@ internal static class TalkControlCommands
             (server, line) => server.CallAsync(
                 "mohqueue.transfer_call",
                 ("uuid", line.GetValue(Call)),
-                ("target", line.GetValue(Destination)),
+                ("target", Target(line, Destination, TargetName)),
                 ("operator", line.GetValue(Operator))),
-            Show) { Call, Destination, Operator },
+            Show) { Call, Destination, TargetName, Operator },
         new ClientCommand(
             "consult",
             "Ring a colleague for the operator, while the caller hears music.",
             $"moh consult {Uuid} bob",
-            (server, line) => server.CallAsync("mohqueue.consult", ("uuid", line.GetValue(Call)), ("target", line.GetValue(Colleague))),
-            Show) { Call, Colleague },
+            (server, line) => server.CallAsync("mohqueue.consult", ("uuid", line.GetValue(Call)), ("target", Target(line, Colleague, ColleagueName))),
+            Show) { Call, Colleague, ColleagueName },
         new ClientCommand(
             "end-consult",
             "Hand the caller to the colleague, join all three, or go back.",
@@ -70,6 +74,9 @@ internal static class TalkControlCommands
         TalkState.Conference => $"talking to {call.Target} and {call.Colleague}",
         _ => null,
     };
+
+    private static string Target(ParseResult line, Argument<string> target, Argument<string> name) =>
+        $"{line.GetValue(target)} {line.GetValue(name)}".TrimEnd();
 
     private static void Show(Screen screen, JsonNode? result, ParseResult line)
     {

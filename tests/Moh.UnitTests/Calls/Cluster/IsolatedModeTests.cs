@@ -104,8 +104,10 @@ public sealed class IsolatedModeTests : ThreeNodes
         Assert.Equal(getsBye, desk.Received.Any(message => message is { IsRequest: true, Method: "BYE" }));
     }
 
-    [Fact]
-    public void A_supervisor_who_answered_in_isolation_is_hung_up_on_when_the_caller_is_adopted()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_supervisor_or_a_colleague_who_answered_in_isolation_is_hung_up_on_when_the_caller_is_adopted(bool isSupervisor)
     {
         var caller = Dial(A);
         Isolate(A);
@@ -113,16 +115,17 @@ public sealed class IsolatedModeTests : ThreeNodes
         Probed(caller, 200);
         var desk = Answers(A, "ann");
         Staff("ann", "bob");
-        Assert.Null(A.Board.RunOnTalk(caller.CallId, new("root"), new StartMonitor("bob", SupervisorMode.Listen)).Failure);
-        var supervisor = Answers(A, "bob");
+        TalkCommand command = isSupervisor ? new StartMonitor("bob", SupervisorMode.Listen) : new Consult("bob");
+        Assert.Null(A.Board.RunOnTalk(caller.CallId, new("root"), command).Failure);
+        var third = Answers(A, "bob");
 
         A.Peers.GiveUp([A.IdOf(caller)]);
         Pass(3.1);
         Probed(desk, 500);
-        Probed(supervisor, 200);
+        Probed(third, 200);
 
         AssertLetGo(caller);
-        supervisor.ExpectRequest("BYE");
+        third.ExpectRequest("BYE");
     }
 
     [Fact]

@@ -359,6 +359,58 @@ public sealed class TalkControlTests : TalkControlTestBase
     }
 
     [Fact]
+    public void A_caller_whom_a_full_queue_forwarded_gets_a_place_when_left_on_hold()
+    {
+        Configure("transfer=bridge", "max_length=1", $"on_full=forward {Bob.Uri}");
+        var forwarded = Server.Dial();
+
+        HoldAndLeave(forwarded, Answers(Bob));
+
+        Assert.Equal(2, Server.Control.Calls(null).Value!.Single(call => call.CallId == forwarded.CallId).Position);
+        forwarded.AssertNoRequest("BYE");
+    }
+
+    [Fact]
+    public void A_caller_whom_a_closed_queue_forwarded_is_forwarded_twice_more_when_left_on_hold_and_then_gets_a_place()
+    {
+        Server.Set(queue => queue with { IsClosed = true }, "transfer=bridge", $"on_closed=forward {Bob.Uri}");
+        var forwarded = Server.Dial();
+
+        for (var talks = 0; talks < 3; talks++)
+            HoldAndLeave(forwarded, Answers(Bob));
+
+        AssertQuiet(Bob);
+        Assert.Equal(2, Server.Control.Calls(null).Value!.Single(call => call.CallId == forwarded.CallId).Position);
+        forwarded.AssertNoRequest("BYE");
+    }
+
+    [Theory]
+    [InlineData(true, "with_bob")]
+    [InlineData(false, "talking")]
+    public void A_phone_that_dies_in_a_consultation_is_found_within_42_seconds(bool isOperator, string state)
+    {
+        Reach("consulting");
+        Server.Talk(1);
+
+        TalkWithout(isOperator ? Desk : Colleague!, seconds: 42);
+
+        AssertState(state);
+    }
+
+    [Fact]
+    public void A_phone_that_suppresses_silence_on_hold_is_probed_early_only_once_and_keeps_the_call()
+    {
+        Reach("held");
+        TalkWithout(Desk, seconds: 5);
+        Desk.Accept("OPTIONS");
+
+        TalkWithout(Desk, seconds: 29);
+
+        Desk.AssertNoRequest("OPTIONS");
+        AssertState("held");
+    }
+
+    [Fact]
     public void A_phone_that_replaces_the_callers_gets_the_operator_and_ends_the_consultation()
     {
         Reach("consulting");
@@ -378,5 +430,22 @@ public sealed class TalkControlTests : TalkControlTestBase
 
         Assert.Equal(ErrorCode.WrongCallState, Server.Control.RunOnTalk(own.CallId, Supervisor, new HoldCall()).Failure!.Code);
         AssertBothHear(own, called);
+    }
+
+    private void HoldAndLeave(PhoneCall caller, PhoneCall desk)
+    {
+        Assert.Null(Server.Control.RunOnTalk(caller.CallId, Supervisor, new HoldCall()).Failure);
+        desk.HangUp();
+        Server.Pass(0);
+    }
+
+    private void TalkWithout(PhoneCall silent, int seconds)
+    {
+        var others = Server.Media.Live.Values.Except([Server.StreamOf(silent)]).ToList();
+        for (var passed = 0; passed < seconds; passed++)
+        {
+            others.ForEach(stream => stream.Heard++);
+            Server.Pass(1);
+        }
     }
 }

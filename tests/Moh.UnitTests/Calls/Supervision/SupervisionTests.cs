@@ -33,7 +33,7 @@ public sealed class SupervisionTests : SupervisionTestBase
         Assert.Equal(3, Raised(CallEventKind.SupervisorsChanged));
         Assert.Equal(
             [
-                $"root called {Sue.Uri} as a supervisor, in the mode {mode.Text()}",
+                $"a command from root called {Sue.Uri} as a supervisor, in the mode {mode.Text()}",
                 $"the supervisor {Sue.Uri} joined, in the mode {mode.Text()}",
                 $"the supervisor {Sue.Uri} hung up",
             ],
@@ -171,7 +171,7 @@ public sealed class SupervisionTests : SupervisionTestBase
     }
 
     [Fact]
-    public void A_barging_supervisor_gets_a_caller_whom_the_operator_has_left_on_hold()
+    public void A_caller_whom_the_operator_has_left_on_hold_goes_back_in_line_and_never_hears_the_barging_supervisor()
     {
         var (caller, desk) = Bridged();
         var supervisor = Supervise(caller, Barge);
@@ -179,7 +179,62 @@ public sealed class SupervisionTests : SupervisionTestBase
 
         desk.HangUp();
 
-        AssertBothHear(caller, supervisor);
+        supervisor.Accept("BYE");
+        AssertWaiting(caller);
+        var kinds = Server.Control.Record(caller.CallId)!.Events.Select(one => one.Kind);
+        Assert.Equal([TimelineKind.Failed, TimelineKind.Queued], kinds.Where(kind => kind is TimelineKind.Failed or TimelineKind.Queued).TakeLast(2));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_supervisor_who_hangs_up_with_the_operator_just_after_a_hold_puts_the_caller_back_in_line(bool isHeldByPhone)
+    {
+        var (caller, desk) = Bridged();
+        var supervisor = Supervise(caller, Barge);
+        if (isHeldByPhone)
+        {
+            desk.Reinvite(TestServer.Offer with { Direction = "sendonly", Version = 2 });
+        }
+        else
+        {
+            Run(caller, new Consult("bob"));
+            Answers(Bob).HangUp();
+        }
+
+        desk.HangUp();
+        Server.Pass(0.3);
+        supervisor.HangUp();
+
+        AssertWaiting(caller);
+    }
+
+    [Fact]
+    public void A_transfer_to_a_supervisor_of_the_call_is_refused_with_the_reason()
+    {
+        var (caller, desk) = Bridged();
+        var supervisor = Supervise(caller, Listen, Bob);
+
+        Assert.StartsWith("bob is a supervisor of this call", Try(caller, new TransferCall("bob")).Error, StringComparison.Ordinal);
+
+        AssertMode(Listen, caller, desk, supervisor);
+    }
+
+    [Fact]
+    public void The_record_has_a_supervisors_hold_and_lists_the_operator_before_a_colleague_and_a_supervisor()
+    {
+        var (caller, desk) = Bridged();
+        var supervisor = Supervise(caller, Listen);
+        supervisor.Reinvite(TestServer.Offer with { Direction = "sendonly", Version = 2 });
+        Assert.EndsWith("put their own line on hold", StoryOf(caller, TimelineKind.Supervision)[^1], StringComparison.Ordinal);
+        supervisor.HangUp();
+        Run(caller, new Consult("bob"));
+        var colleague = Answers(Bob);
+        colleague.HangUp();
+
+        Assert.Equal(
+            [(caller.CallId, false), (desk.CallId, false), (colleague.CallId, true), (supervisor.CallId, false)],
+            Server.Control.Record(caller.CallId)!.Legs.Select(leg => (leg.CallId, leg.Consulted)));
     }
 
     [Theory]
@@ -246,6 +301,7 @@ public sealed class SupervisionTests : SupervisionTestBase
         caller.Accept("BYE");
         listener.Accept("BYE");
         Assert.Equal(["ann", "bob"], Row.Detail!.Segments.Select(segment => segment.Operator));
+        Assert.Equal(["caller", "operator", "operator", "supervisor"], Row.Detail.Legs.Select(leg => leg.Role));
         Assert.Equal("the operator bob hung up", Row.Detail.Ending!.Cause);
     }
 
