@@ -19,6 +19,19 @@ public sealed record Talk(Leg Caller, Leg Operator)
     /// <summary>Each of these hears all the others. It is empty in hold.</summary>
     public IReadOnlyList<Leg> Connected { get; init; } = [];
 
+    /// <summary>
+    /// A recording and live audio take this party and all whom it hears. It is the caller, or in an operator's call to the outside the party
+    /// called. It is null in a hold by either side.
+    /// </summary>
+    public Leg? ConnectedCaller
+    {
+        get
+        {
+            var leg = Operator.RoleInRecord == LegRole.Caller ? Operator : Caller;
+            return Connected.Contains(leg) && leg is { IsEnded: false, Route.Sending: true } ? leg : null;
+        }
+    }
+
     /// <summary>The routing table of the parties.</summary>
     public IEnumerable<AudioPath> Paths =>
         Connected.SelectMany(listener => Connected.Where(talker => talker != listener).Select(talker => new AudioPath(listener.Media, talker.Media)));

@@ -68,8 +68,10 @@ public sealed class LiveAudioTaps(Call call, Func<bool> isAllowed) : CallAttachm
 
     private IEnumerable<(Leg Leg, string Party)> PartiesOf(Talk talk)
     {
-        var heard = call.Legs.Where(leg => talk.Caller.Media.Talkers.Contains(leg.Media));
-        return talk.Connected.Contains(talk.Caller) ? heard.Prepend(talk.Caller).Select(leg => (leg, PartyOn(leg, talk))) : [];
+        if (talk.ConnectedCaller is not { } caller)
+            return [];
+        var heard = call.Legs.Where(leg => caller.Media.Talkers.Contains(leg.Media));
+        return heard.Prepend(caller).Select(leg => (leg, PartyOn(leg, talk)));
     }
 
     private void Tap((Leg Leg, string Party)[] wanted, LiveAudioEnd? end = null)

@@ -79,6 +79,22 @@ public sealed class LiveAudioReaderTests : OperatorTestBase
     }
 
     [Fact]
+    public void A_hold_by_the_callers_phone_is_idle_too()
+    {
+        var (caller, desk) = Bridged();
+        var reader = Open(caller);
+        reader.Read();
+
+        caller.Reinvite(TestServer.Offer with { Version = 2, Direction = "sendonly" });
+        Assert.Equal(["idle: "], Texts(reader.Read()));
+        Assert.Empty(Server.StreamOf(caller).Taps.Concat(Server.StreamOf(desk).Taps));
+
+        caller.Reinvite(TestServer.Offer with { Version = 3 });
+        Say(desk, ssrc: 2);
+        Assert.Equal(["talking: 2 operator PCMU", "2"], Texts(reader.Read()));
+    }
+
+    [Fact]
     public void Nothing_is_given_while_the_audio_is_private_not_even_by_a_tap_that_is_still_being_removed()
     {
         var (caller, _) = Bridged();
