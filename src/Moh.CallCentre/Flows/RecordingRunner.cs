@@ -58,6 +58,7 @@ public sealed class RecordingRunner(ITalkRecorder? recorder, Random random, Call
     private static Failure? RefusalOf(Call call, TalkRequester requester, RecordingCommand command) => (command, CallRecording.Of(call)) switch
     {
         (StartRecording, { IsOptedOut: true }) => new(ErrorCode.WrongCallState, "The caller has opted out of recording"),
+        (StartRecording, { IsDeleted: true }) => new(ErrorCode.WrongCallState, "The call's recording was deleted, so it is recorded no more"),
         (StartRecording, _) when call.Step is ReferStep =>
             new(ErrorCode.BeingTransferred, "The caller's phone is being transferred, and its audio will not pass through Moh"),
         (StopRecording, { IsChosenByQueue: true }) when requester.IsOperator =>

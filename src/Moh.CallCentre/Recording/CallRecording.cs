@@ -33,7 +33,7 @@ public sealed class CallRecording : CallAttachment
         _recorded = recorded;
         _random = random;
         _state = saved ?? new();
-        _file = new RecordingFile(recorded.Call, recorder, FileEnded) { Saved = saved?.File };
+        _file = new RecordingFile(recorded.Call, recorder, FileChanged) { Saved = saved?.File };
         _sounds = new RecordingSounds(recorded);
         _keys = new RecordingKeys(this, recorded, _sounds);
 
@@ -52,6 +52,9 @@ public sealed class CallRecording : CallAttachment
 
     public bool IsOptedOut => _state.IsOptedOut;
 
+    /// <summary>Whether the recording was deleted during the call, which is then recorded no more.</summary>
+    public bool IsDeleted => _state.IsDeleted;
+
     /// <summary>Whether the present queue's <c>record</c> setting takes this call.</summary>
     public bool IsChosenByQueue => Rules.Percent == CallShare.All || _state.Draw < Rules.Percent;
 
@@ -64,17 +67,8 @@ public sealed class CallRecording : CallAttachment
 
     private bool OwesNotice => Rules.Notice is not null && _state.NoticeHeardOn != Call.CallerLeg?.CallId;
 
-    /// <summary>The party on the left channel, unless the talk is on hold. In an operator's call to the outside, it is the party called.</summary>
-    private Leg? ConnectedCaller
-    {
-        get
-        {
-            if (Call.Talk is not { } talk)
-                return null;
-            var leg = talk.Operator.RoleInRecord == LegRole.Caller ? talk.Operator : talk.Caller;
-            return talk.Connected.Contains(leg) && leg is { IsEnded: false, Route.Sending: true } ? leg : null;
-        }
-    }
+    /// <summary>The party on the left channel, unless the talk is on hold.</summary>
+    private Leg? ConnectedCaller => Call.Talk?.ConnectedCaller;
 
     /// <summary>Null for a call that neither a queue's settings nor a command has given one.</summary>
     public static CallRecording? Of(Call call) => call.Attachments.Count == 0 ? null : call.Attachments.OfType<CallRecording>().FirstOrDefault();
@@ -100,7 +94,7 @@ public sealed class CallRecording : CallAttachment
     /// <summary>The notice that the caller should hear now, or null. Many networks play no early media, so it waits for the answer.</summary>
     public string? DueNotice()
     {
-        var isDue = OwesNotice && !IsOptedOut && (IsWanted || Rules.MayRecord) && Call.CallerLeg is { IsConfirmed: true };
+        var isDue = OwesNotice && !IsOptedOut && !IsDeleted && (IsWanted || Rules.MayRecord) && Call.CallerLeg is { IsConfirmed: true };
         return isDue && CanPlayNotice() ? Rules.Notice : null;
     }
 
@@ -110,7 +104,7 @@ public sealed class CallRecording : CallAttachment
     /// <summary>Here and in the other commands, <paramref name="by"/> names who acts, for the call's record. An opt-out outranks a start.</summary>
     public void Start(string by)
     {
-        if (IsOptedOut)
+        if (IsOptedOut || IsDeleted)
             return;
         _hasFailed = false;
         Change(_state with { IsStarted = true }, _state.IsStarted == true ? null : $"{by} started the recording");
@@ -144,7 +138,9 @@ public sealed class CallRecording : CallAttachment
         var isConnected = ConnectedCaller is not null;
         if (isConnected && IsWanted && DueNotice() is { } notice)
             _sounds.SayNotice(notice, NoticeHeard);
-        _sounds.FollowBeep(isConnected && PresentStatus() == RecordingStatus.Recording);
+
+        // The beep goes on while the file is stalled, since the audio is kept for when the disk recovers.
+        _sounds.FollowBeep(isConnected && IsWanted && !IsPaused && !OwesNotice && _file.IsOpen);
         Call.SetAudioPrivate(IsPaused || IsOptedOut);
         ReportStatus();
     }
@@ -228,7 +224,7 @@ public sealed class CallRecording : CallAttachment
                 Call.Timeline.Add(TimelineKind.Recording, "the recording stopped, since no queue's setting records this talk");
         }
 
-        if (_file.IsOpen || isOver || !IsWanted || IsPaused || _hasFailed || Call.Talk is null)
+        if (_file.IsOpen || isOver || !IsWanted || IsPaused || IsDeleted || _hasFailed || Call.Talk is null)
             return;
         if (OwesNotice && !CanPlayNotice())
             Call.Timeline.Warn(WarningKind.Recording, "the talk is not recorded, because the recording notice cannot be played");
@@ -240,13 +236,15 @@ public sealed class CallRecording : CallAttachment
             Call.Timeline.Add(TimelineKind.Recording, "the recording began");
     }
 
-    private void FileEnded(bool hasFailed)
+    private void FileChanged(TalkRecordingEvent happened)
     {
-        _hasFailed = hasFailed;
-        if (hasFailed)
-            Review();
+        _hasFailed |= happened is TalkRecordingEvent.Failed;
+        if (happened is TalkRecordingEvent.Completed)
+            Change(_state with { IsStarted = false }, "the recording stopped at one of the server's limits");
+        else if (happened is TalkRecordingEvent.Deleted)
+            Change(_state with { IsDeleted = true });
         else
-            Change(_state with { IsStarted = false }, "the recording stopped at its longest length");
+            Review();
     }
 
     private RecordingStatus? PresentStatus()
@@ -257,7 +255,7 @@ public sealed class CallRecording : CallAttachment
             return RecordingStatus.Paused;
         if (!IsWanted)
             return _file.Saved is null && _state.IsStarted is null ? null : RecordingStatus.Stopped;
-        if (_hasFailed || (OwesNotice && Call.Talk is not null && !CanPlayNotice()))
+        if (_hasFailed || IsDeleted || _file.IsStalled || (OwesNotice && Call.Talk is not null && !CanPlayNotice()))
             return RecordingStatus.Failed;
         return _file.IsOpen && !OwesNotice ? RecordingStatus.Recording : RecordingStatus.Pending;
     }

@@ -8,12 +8,17 @@ namespace Moh.CallCentre.Recording;
 /// <summary>One call's file: opens it, feeds it and closes it, any number of times, and puts the recorder's warnings in the call's record.</summary>
 /// <param name="call">The call.</param>
 /// <param name="recorder">Null on a server that cannot record.</param>
-/// <param name="ended">Hears that the recorder has ended the recording by itself, with true for a failure.</param>
-internal sealed class RecordingFile(Call call, ITalkRecorder? recorder, Action<bool> ended)
+/// <param name="changed">Hears that the recording has stalled, has recovered, has been deleted, or has ended by itself.</param>
+internal sealed class RecordingFile(Call call, ITalkRecorder? recorder, Action<TalkRecordingEvent> changed)
 {
     private ITalkRecording? _open;
+    private TalkRecordingEvent.Stalled? _stall;
+    private bool _hasNoFileYet;
 
     public bool IsOpen => _open is not null;
+
+    /// <summary>Whether it is open, and nothing can be written now.</summary>
+    public bool IsStalled => IsOpen && _stall is not null;
 
     /// <summary>Null until the file has been opened, by this process or by an earlier one.</summary>
     public SavedTalkRecording? Saved { get; set; }
@@ -27,6 +32,8 @@ internal sealed class RecordingFile(Call call, ITalkRecorder? recorder, Action<b
             return false;
         }
 
+        _stall = null;
+        _hasNoFileYet |= Saved is null;
         ITalkRecording? opened = null;
         opened = Saved is null
             ? recorder.Open(call.Id, format: null, [.. call.Legs.Select(leg => leg.Route?.Codec)], Report)
@@ -54,8 +61,11 @@ internal sealed class RecordingFile(Call call, ITalkRecorder? recorder, Action<b
         Saved = _open.Save();
     }
 
+    /// <summary>The recorder's last event may come after the call's record is finished, so the record gets what is known now.</summary>
     public void Close()
     {
+        if (IsStalled)
+            call.Timeline.Warn(WarningKind.Recording, DescribeStalledEnd());
         _open?.Close();
         _open = null;
     }
@@ -67,17 +77,47 @@ internal sealed class RecordingFile(Call call, ITalkRecorder? recorder, Action<b
         _open = null;
     }
 
+    private string DescribeStalledEnd()
+    {
+        if (_stall!.IsSlow)
+            return "The recording ended while a write was waiting for the disk, so audio may be missing.";
+        return _hasNoFileYet
+            ? "The call was not recorded, because its file could not be written."
+            : "The end of the recording is missing, because it could not be written.";
+    }
+
     private void Handle(ITalkRecording source, TalkRecordingEvent happened)
     {
-        if (happened is TalkRecordingEvent.Warning warning)
-            call.Timeline.Warn(WarningKind.Recording, warning.Text);
-        if (happened is TalkRecordingEvent.Failed failed)
-            call.Timeline.Warn(WarningKind.Recording, failed.Text);
-        if (source != _open || happened is not (TalkRecordingEvent.Failed or TalkRecordingEvent.Completed))
-            return;
+        switch (happened)
+        {
+            case TalkRecordingEvent.Started:
+                _hasNoFileYet = false;
+                return;
+            case TalkRecordingEvent.Warning warning:
+                call.Timeline.Warn(WarningKind.Recording, warning.Text);
+                return;
+            case TalkRecordingEvent.Failed failed:
+                call.Timeline.Warn(WarningKind.Recording, failed.Text);
+                break;
+            case TalkRecordingEvent.Deleted:
+                call.Timeline.Warn(WarningKind.Recording, "The recording was deleted, so the rest of the call is not recorded.");
+                _stall = null;
+                Close();
+                changed(happened);
+                return;
+        }
 
-        _open.Connect(left: null, []);
-        _open = null;
-        ended(happened is TalkRecordingEvent.Failed);
+        if (source != _open)
+            return;
+        _stall = happened as TalkRecordingEvent.Stalled;
+        if (happened is TalkRecordingEvent.Recovered)
+            call.Timeline.Add(TimelineKind.Recording, "the recording is being written again");
+        if (happened is TalkRecordingEvent.Failed or TalkRecordingEvent.Completed)
+        {
+            _open.Connect(left: null, []);
+            _open = null;
+        }
+
+        changed(happened);
     }
 }

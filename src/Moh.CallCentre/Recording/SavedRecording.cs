@@ -23,4 +23,7 @@ public sealed record SavedRecording
     public SavedTalkRecording? File { get; init; }
 
     public bool IsFileOpen { get; init; }
+
+    /// <summary>The recording was deleted during the call.</summary>
+    public bool IsDeleted { get; init; }
 }

@@ -94,7 +94,7 @@ public sealed class Announcer
         if (next is not (Topic.Greeting, _) && CallRecording.Of(_caller.Call)?.DueNotice() is { } notice)
         {
             _isInNotice = true;
-            Say([[notice]], "the recording notice");
+            Say([[notice]], "the start of the recording notice");
             return;
         }
 

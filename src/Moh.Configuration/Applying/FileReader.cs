@@ -154,7 +154,7 @@ internal sealed class FileReader(Setup stored, IReadOnlyDictionary<string, strin
             var otherwise = isInBraces && node is ScalarNode { IsNull: true }
                 ? "Inside braces, put a space after each colon, and put a value that holds a comma in quotes."
                 : "\"moh schema\" lists the settings.";
-            var suggestion = Suggest(SettingSpelling.Nearest(name, [.. section.Settings.Select(known => known.Name)]), otherwise);
+            var suggestion = SettingSpelling.Advice(name, [.. section.Settings.Select(known => known.Name)]) ?? otherwise;
             Refuse(section, entry, key.At, $"there is no setting {key.Text}. {suggestion}");
         }
         else if (error is not null)

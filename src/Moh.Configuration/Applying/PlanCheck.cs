@@ -16,7 +16,10 @@ namespace Moh.Configuration.Applying;
 /// <param name="musicProblem">Why a queue would have no music, or null.</param>
 public sealed class PlanCheck(SettingsCheck server, PromptCheck prompts, string calendarFolder, Func<QueueDefinition, Task<string?>> musicProblem)
 {
-    private const string AudioAdvice = "Put the audio on the server, or add --force to apply the file before it is there.";
+    /// <summary>Begins the end of a suggestion. A warning stops nothing, so it leaves that end out.</summary>
+    internal const string OrForce = ", or add --force";
+
+    private const string AudioAdvice = $"Put the audio on the server{OrForce} to apply the file before it is there.";
 
     /// <summary>Adds to the plan's findings. With <paramref name="force"/>, only what cannot be stored is an error.</summary>
     public async Task RunAsync(ApplyPlan plan, bool force)
@@ -43,6 +46,9 @@ public sealed class PlanCheck(SettingsCheck server, PromptCheck prompts, string 
         var entry = plan.InFile(section, name) ?? (found.Other is null ? null : plan.InFile(section, found.Other));
         if ((entry is null && !isNew) || (entry is { IsIncomplete: true } && setting is null))
             return;
+
+        if (!isError && suggestion.Split(OrForce) is [var remedy, _])
+            suggestion = $"{remedy}.";
 
         var value = setting is null ? null : entry?.Values.GetValueOrDefault(setting);
         var message = $"{section.Noun} {name}: {text.TrimEnd('.')}. {suggestion}";

@@ -70,7 +70,7 @@ internal sealed partial class SetupCheck(Setup setup, SettingsCheck server)
                 var isServers = ServerKey().IsMatch(text);
                 var suggestion = isServers ? "See the server's settings." : "Change it, or what it names.";
                 if (setting?.Name == Setting.Lookup.Name)
-                    suggestion = "Define it under Lookups there, or add --force to apply the file before it is defined.";
+                    suggestion = $"Define it under Lookups there{PlanCheck.OrForce} to apply the file before it is defined.";
                 var isHarmless = settings is QueueSettings queue && queue.Recording.UnusedSettings.Contains(text);
                 yield return new(section, name, known[text].FirstOrDefault() ?? new(setting?.Name, text, suggestion))
                 {

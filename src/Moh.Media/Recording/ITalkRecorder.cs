@@ -57,7 +57,7 @@ public interface ITalkRecording
 public sealed record SavedTalkRecording(RecordingFormat Format, int SampleRate, ClockSnapshot Start, bool IsPaused);
 
 /// <summary>
-/// A recording reports <see cref="Started"/> at most once, warnings at any time, and at last <see cref="Completed"/> or <see cref="Failed"/>.
+/// A recording reports <see cref="Started"/> at most once, other events at any time, and at last <see cref="Completed"/> or <see cref="Failed"/>.
 /// </summary>
 public abstract record TalkRecordingEvent
 {
@@ -67,7 +67,16 @@ public abstract record TalkRecordingEvent
     /// <summary>Some audio is or may be missing, and the recording goes on. The text is a whole statement, for the call's warnings.</summary>
     public sealed record Warning(string Text) : TalkRecordingEvent;
 
-    /// <summary>The file is finished: after <see cref="ITalkRecording.Close"/>, or by itself at the longest length.</summary>
+    /// <summary>Nothing can be written now, and the recorder keeps trying. It is slow if a write has not returned, and may yet succeed.</summary>
+    public sealed record Stalled(bool IsSlow) : TalkRecordingEvent;
+
+    /// <summary>A write has succeeded after <see cref="Stalled"/>.</summary>
+    public sealed record Recovered : TalkRecordingEvent;
+
+    /// <summary>Somebody has deleted the call's recording, so nothing more of that call can be kept.</summary>
+    public sealed record Deleted : TalkRecordingEvent;
+
+    /// <summary>The file is finished: after <see cref="ITalkRecording.Close"/>, or by itself at one of the server's limits.</summary>
     public sealed record Completed(RecordedFile File) : TalkRecordingEvent;
 
     /// <summary>The recording is over, and could not write a file. The text is a whole statement, for the call's warnings.</summary>

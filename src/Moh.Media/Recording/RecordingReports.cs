@@ -7,6 +7,7 @@ internal sealed class RecordingReports(Guid uuid, RecorderLog log, Action<TalkRe
 {
     private readonly Lock _gate = new();
     private readonly HashSet<Kind> _warned = [];
+    private TalkRecordingEvent.Stalled? _stall;
     private bool _isEnded;
 
     private enum Kind
@@ -17,6 +18,7 @@ internal sealed class RecordingReports(Guid uuid, RecorderLog log, Action<TalkRe
         LeftCodec,
         RightCodec,
         Longest,
+        FileLimit,
         Bug,
     }
 
@@ -34,6 +36,7 @@ internal sealed class RecordingReports(Guid uuid, RecorderLog log, Action<TalkRe
     public void Written(TalkTracks tracks)
     {
         Error = null;
+        SetStall(null);
         if (tracks.HasLostPackets)
             Warn(Kind.Overflow, "Some audio is missing from the recording, because it could not be written in time.");
         if (tracks.Errors.Left is { } left)
@@ -46,15 +49,19 @@ internal sealed class RecordingReports(Guid uuid, RecorderLog log, Action<TalkRe
     {
         Error = error;
         Warn(Kind.Disk, $"The recording cannot be written. {error}");
+        SetStall(new(IsSlow: false));
     }
 
     public void FellBehind(int seconds)
     {
         Error = $"A write has waited for more than {seconds} s: the disk is slow or hangs, or the CPU is overloaded.";
         Warn(Kind.Behind, $"The recording cannot be written. {Error}");
+        SetStall(new(IsSlow: true));
     }
 
     public void ReachedLongest(int minutes) => Warn(Kind.Longest, $"The recording ended after {minutes} minutes, which is Recording:MaxMinutes.");
+
+    public void ReachedFileLimit() => Warn(Kind.FileLimit, "The recording ended early, because calls need the server's last open files.");
 
     public void Bug(Exception bug)
     {
@@ -74,6 +81,17 @@ internal sealed class RecordingReports(Guid uuid, RecorderLog log, Action<TalkRe
                 log.Trouble(uuid, nameof(TalkRecordingEvent.Failed), failed.Text, isFirst: _warned.Count == 0);
             if (last is not null)
                 report(last);
+        }
+    }
+
+    private void SetStall(TalkRecordingEvent.Stalled? stall)
+    {
+        lock (_gate)
+        {
+            if (_isEnded || stall == _stall)
+                return;
+            _stall = stall;
+            report(stall is null ? new TalkRecordingEvent.Recovered() : stall);
         }
     }
 

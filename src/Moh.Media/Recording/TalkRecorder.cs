@@ -45,6 +45,13 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
 
     public RecordingOptions Options => _folder.Options;
 
+    /// <summary>How many files the calls leave to recordings now. Any thread may call it.</summary>
+    public Func<long> MostFiles
+    {
+        get => Schedule.MostFiles;
+        set => Schedule.MostFiles = value;
+    }
+
     /// <summary>Any thread may read it.</summary>
     public RecorderStatus Status
     {
@@ -106,8 +113,14 @@ public sealed class TalkRecorder : ITalkRecorder, IDisposable
             _log.Unwritten(Schedule.Count);
     }
 
-    private string? WhyNot() =>
-        Schedule.Count >= Options.MaxCalls ? $"{Options.MaxCalls} calls are being recorded, which is Recording:MaxCalls" : Options.Error;
+    private string? WhyNot()
+    {
+        if (Schedule.Count >= Options.MaxCalls)
+            return $"{Options.MaxCalls} calls are being recorded, which is Recording:MaxCalls";
+        if (Schedule.Count >= MostFiles())
+            return "calls need the server's last open files. Raise the limit with ulimit -n, or LimitNOFILE under systemd";
+        return Options.Error;
+    }
 
     private long NowMs() => _time.GetTimestamp() / (_time.TimestampFrequency / 1000);
 

@@ -19,6 +19,9 @@ internal sealed class WriteSchedule(RecorderLog log, Func<long> nowMs)
     private readonly Queue<Entry> _due = [];
     private bool _wasFailing;
 
+    /// <summary>How many recordings may have a file open now. The newest ones beyond that are completed.</summary>
+    public Func<long> MostFiles { get; set; } = () => long.MaxValue;
+
     public int Count
     {
         get
@@ -54,8 +57,11 @@ internal sealed class WriteSchedule(RecorderLog log, Func<long> nowMs)
     public void Tick()
     {
         var now = nowMs();
+        var mostFiles = MostFiles();
         lock (_gate)
         {
+            if (_entries.Count > mostFiles)
+                EndBeyond((int)mostFiles, now);
             var isFailing = false;
             foreach (var entry in _entries)
             {
@@ -99,6 +105,15 @@ internal sealed class WriteSchedule(RecorderLog log, Func<long> nowMs)
         }
 
         return true;
+    }
+
+    private void EndBeyond(int count, long now)
+    {
+        foreach (var writer in _entries.Select(entry => entry.Writer).Where(writer => !writer.IsEnding).Skip(count))
+        {
+            writer.Reports.ReachedFileLimit();
+            writer.End(now, isComplete: true);
+        }
     }
 
     private void Review(Entry entry, long now)

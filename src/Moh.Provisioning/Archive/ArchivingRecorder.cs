@@ -17,8 +17,6 @@ internal sealed class ArchivingRecorder(
     ITalkRecorder recorder, Func<Guid, OpenRecording> track, Func<Guid, (RecordedCall Call, RecordedTalk? Talk)?> calls, string node,
     SignallingLoop loop) : ITalkRecorder
 {
-    private const string DeletedText = "The recording was deleted, so the rest of the call is not recorded.";
-
     public ITalkRecording Open(Guid uuid, RecordingFormat? format, IEnumerable<Codec?> codecs, Action<TalkRecordingEvent> report) =>
         Watch(uuid, report, heard => recorder.Open(uuid, format, codecs, heard));
 
@@ -32,7 +30,7 @@ internal sealed class ArchivingRecorder(
         var recording = open(happened =>
         {
             Note(entry!, happened);
-            report(isDeleted && happened is TalkRecordingEvent.Completed ? new TalkRecordingEvent.Failed(DeletedText) : happened);
+            report(happened);
         });
         entry = track(uuid);
         if (calls(uuid) is { } live)
@@ -40,10 +38,15 @@ internal sealed class ArchivingRecorder(
 
         // The flow names the operator only after the step has begun the talk, so the call is read when that work is over.
         var watched = new Watched(recording, entry, () => loop.Post(() => NoteTalk(entry)));
+
+        // This is posted before the reply to the deletion, so each later request finds the call changed.
         entry.Stop = () => loop.Post(() =>
         {
-            isDeleted |= !watched.IsClosed;
+            if (isDeleted)
+                return;
+            isDeleted = true;
             watched.Close();
+            report(new TalkRecordingEvent.Deleted());
         });
         loop.Post(() => NoteTalk(entry));
         return watched;

@@ -18,12 +18,13 @@ public sealed class PromptCheck(PromptFolders folders, SpeechOptions speech)
         if (Sentence.TextOf(name) is { } text)
         {
             var command = SpeechCommand.For(text, PromptNeeds.LanguageOf(name, settings, own), speech);
-            return command.Error is { } problem ? NotSpoken(name, problem) : null;
+            return command.Error is { } problem ? WithEffect(NotSpoken(name, problem), name, settings) : null;
         }
 
         var ofActions = settings.Actions.Select(rule => rule.Action.Language).OfType<Language>();
         Language[] languages = [own, .. settings.Get(Setting.Languages) ?? [], .. ofActions];
-        return languages.Any(language => folders.Find(name, queueFolder, language, view) is not null) ? null : Missing(name);
+        var exists = languages.Any(language => folders.Find(name, queueFolder, language, view) is not null);
+        return exists ? null : WithEffect(Missing(name), name, settings);
     }
 
     /// <summary>The audio file that was probably meant by the name of a missing prompt, or null.</summary>
@@ -33,6 +34,10 @@ public sealed class PromptCheck(PromptFolders folders, SpeechOptions speech)
         var candidates = searched.SelectMany(view.NamesIn).Where(known => Math.Abs(known.Length - name.Length) <= MaxLengthDifference);
         return Spelling.Nearest(name, [.. candidates.Take(MostCompared)]);
     }
+
+    /// <summary>Most prompts that cannot be had are only left out. The problem of one that has a greater effect says so.</summary>
+    internal static string WithEffect(string problem, string name, SettingValues settings) =>
+        name == settings.Get(Setting.RecordNotice) ? $"{problem}, and the queue records nothing without its record_notice" : problem;
 
     internal static string Missing(string name) => $"the prompt {name} is missing";
 

@@ -104,8 +104,15 @@ public sealed class QueuePrompts(PromptFolders folders, AudioLibrary library, Sp
     {
         var search = _search ??= new(folders, library, speech);
         var gain = settings.Get(Setting.Gain);
-        List<FoundPrompts> parts =
-            [.. PromptNeeds.Names(settings).Select(name => search.Named(folder, PromptNeeds.LanguageOf(name, settings, language), gain, name))];
+        List<FoundPrompts> parts = [];
+        foreach (var name in PromptNeeds.Names(settings))
+        {
+            var found = search.Named(folder, PromptNeeds.LanguageOf(name, settings, language), gain, name);
+            if (found is ([], { } problem, false) && language == settings.Get(Setting.Language))
+                found = found with { Problem = PromptCheck.WithEffect(problem, name, settings) };
+            parts.Add(found);
+        }
+
         if (NeedsConfirmPrompt && settings is QueueSettings or MenuSettings)
         {
             var confirm = settings.Get(Setting.ConfirmPrompt)!;

@@ -16,8 +16,8 @@ public sealed class SettingCatalogue
         if (Named(name) is { } named)
             return named.Read(text);
 
-        var meant = SettingSpelling.Nearest(name, [.. _declared.Select(setting => setting.Name)]);
-        return new Failure(meant is null ? "there is no such setting." : $"there is no such setting. Did you mean {meant}?");
+        var advice = SettingSpelling.Advice(name, [.. _declared.Select(setting => setting.Name)]);
+        return new Failure(advice is null ? "there is no such setting." : $"there is no such setting. {advice}");
     }
 
     /// <summary>A setting's value as a reply, a log or an audit entry may have it.</summary>

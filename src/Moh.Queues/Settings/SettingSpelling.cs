@@ -12,7 +12,17 @@ public static class SettingSpelling
     {
         var key = name.StartsWith(KeyPrefix, StringComparison.Ordinal) ? name[KeyPrefix.Length..] : name;
         var ofKey = key.Length == 1 ? Setting.OnKey.GetValueOrDefault(key[0])?.Name : null;
-        string[] guesses = [ofKey ?? KeyPrefix + key, $"{name}_seconds"];
+        string[] guesses = [ofKey ?? KeyPrefix + key, $"{name}_seconds", ShortenRecording(name)];
         return guesses.FirstOrDefault(known.Contains) ?? Spelling.Nearest(name, known);
     }
+
+    /// <summary>A sentence to put after "there is no such setting", or null.</summary>
+    public static string? Advice(string name, IReadOnlyList<string> known)
+    {
+        if (ShortenRecording(name) == "record_format")
+            return "The format of recordings is the server's setting Recording:Format.";
+        return Nearest(name, known) is { } meant ? $"Did you mean {meant}?" : null;
+    }
+
+    private static string ShortenRecording(string name) => name.Replace("recording", "record", StringComparison.Ordinal);
 }

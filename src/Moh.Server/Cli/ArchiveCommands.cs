@@ -7,7 +7,7 @@ using Moh.Queues.Reports;
 
 namespace Moh.Server.Cli;
 
-/// <summary>The commands about the recordings that exist.</summary>
+/// <summary>The commands "recordings" and "recording".</summary>
 internal static class ArchiveCommands
 {
     private const string Example = "019b7a3c-52f1-7c4e-9a10-3f6d2e8b5c77";
@@ -37,8 +37,12 @@ internal static class ArchiveCommands
         {
             Period, Queue, Operator, Caller, Limit, Before,
         },
-        new MohCommand("recording", "Save or delete a recording. \"moh record\" controls a live one.", $"moh recording save {Example}")
+        new MohCommand("recording", "Control the recording of a live call, or save or delete a recording.", $"moh recording save {Example}")
         {
+            RecordCommand.Verb("start", "Record a call from now on."),
+            RecordCommand.Verb("pause", "Keep neither audio nor digits, as for a card number."),
+            RecordCommand.Verb("resume", "End a pause."),
+            RecordCommand.Verb("stop", "Complete the recording. A later start goes on in the same file."),
             new ClientCommand("save", "Save the recording of a call as a file.", $"moh recording save {Example} talk.wav", SaveAsync, ShowSaved)
             {
                 Uuid, Target,
@@ -49,8 +53,20 @@ internal static class ArchiveCommands
                 $"moh recording delete {Example}",
                 (server, line) => server.CallAsync("mohqueue.delete_recording", ("uuid", line.GetValue(Uuid))),
                 (screen, _, line) => screen.Line($"Deleted the recording of call {line.GetValue(Uuid)}.")) { Uuid },
-        },
+        }.Also("record"),
     ];
+
+    public static string StateOf(StoredRecordingReply recording) =>
+        recording.EndedBy is null or "finished" ? recording.State : $"{recording.State}, {recording.EndedBy}";
+
+    /// <summary>A line for a file whose extension promises another format than it holds, or null.</summary>
+    public static string? FormatNote(string path, string format)
+    {
+        var extension = Path.GetExtension(path).ToUpperInvariant();
+        var isWav = format == "wav";
+        var fits = extension.Length == 0 || (isWav ? extension == ".WAV" : extension is ".OPUS" or ".OGG" or ".OGA");
+        return fits ? null : $"The file holds {(isWav ? "WAV" : "Ogg Opus")}, whatever its name says: Moh does not convert recordings.";
+    }
 
     // The period goes as exact times, since the user's days count and the server may be in another zone.
     private static Task<JsonNode?> ListAsync(RpcClient server, ParseResult line)
@@ -73,12 +89,14 @@ internal static class ArchiveCommands
         var recording = (await server.CallAsync("mohqueue.recording", ("uuid", line.GetValue(Uuid)))).As<StoredRecordingReply>();
         var path = line.GetValue(Target) ?? $"recording-{recording.Uuid}.{(recording.Format == "wav" ? "wav" : "opus")}";
         await PrivateFile.CreateAsync(path, file => ((HttpRpcClient)server).DownloadAsync($"api/v1/calls/{recording.Uuid}/recording", file));
-        return new JsonObject { ["uuid"] = recording.Uuid.ToString(), ["file"] = path, ["state"] = recording.State };
+        return new JsonObject { ["uuid"] = recording.Uuid.ToString(), ["file"] = path, ["state"] = recording.State, ["format"] = recording.Format };
     }
 
     private static void ShowSaved(Screen screen, JsonNode? saved, ParseResult line)
     {
         screen.Line($"Saved the recording of call {saved!["uuid"]} in {saved["file"]}.");
+        if (FormatNote((string)saved["file"]!, (string)saved["format"]!) is { } note)
+            screen.Line(note);
         if ((string?)saved["state"] == "recording")
             screen.Line("The recording goes on, so the file holds only the talk so far.");
         if ((string?)saved["state"] == "partial")
@@ -98,7 +116,7 @@ internal static class ArchiveCommands
             recordings,
             ("STARTED", recording => Screen.LocalTime(recording.StartedAt)),
             ("LENGTH", recording => Screen.Duration(recording.DurationSeconds)),
-            ("STATE", recording => recording.EndedBy is null or "finished" ? recording.State : $"{recording.State}, {recording.EndedBy}"),
+            ("STATE", StateOf),
             ("QUEUE", recording => Along(recording.Queues)),
             ("OPERATOR", recording => Along(recording.Operators)),
             ("NUMBER", recording => recording.Number),

@@ -74,7 +74,8 @@ internal sealed class CallStory(Screen screen, CallRecordReply call)
             Field("Message", $"To save it: moh voicemail save {message}");
         if (call.Recording is { } recording)
         {
-            var length = recording.DurationSeconds is { } seconds ? $"{Screen.Duration(seconds)}, {recording.State}" : "in progress";
+            var state = ArchiveCommands.StateOf(recording);
+            var length = recording.DurationSeconds is { } seconds ? $"{Screen.Duration(seconds)}, {state}" : "in progress";
             Field("Audio", $"{length}. To save it: moh recording save {recording.Uuid}");
         }
 

@@ -38,7 +38,6 @@ internal static class CommandLine
             ServeCommand.Create(),
             DoctorCommand.Create(),
             .. CallCommands.Create(),
-            RecordCommand.Create(),
             .. MonitorCommands.Create(),
             .. TalkControlCommands.Create(),
             .. QueueCommands.Create(),

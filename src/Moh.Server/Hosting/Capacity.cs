@@ -63,6 +63,12 @@ internal sealed record Capacity(int Calls, int Streams, int Connections, IReadOn
         return limit;
     }
 
+    /// <summary>
+    /// Recordings borrow half of the descriptors that streams do not use now, two for each stream. The other half takes the calls that come
+    /// while a recording is being closed for them.
+    /// </summary>
+    public long RecordingsBeside(long streamsInUse) => Math.Max(0, Streams - streamsInUse);
+
     private static long StreamsFor(long calls) => calls + ((calls + CallsPerOperatorLeg - 1) / CallsPerOperatorLeg);
 
     // With room for only one stream, holding a caller is still worth more than nothing.

@@ -104,6 +104,7 @@ internal static class ServerHost
         var archiveHost = new ArchiveHost(loop);
         await using var archive = resources.NewArchive(archiveHost);
         using var talkRecorder = new TalkRecorder(settings.Recording, loop, logs);
+        talkRecorder.MostFiles = () => capacity.RecordingsBeside(media.Counters.Streams);
         var callOptions = PartOptions.ForCalls(settings, capacity, media, zrtp, enrolled, logs, stop) with
         {
             Voicemail = recorder,

@@ -78,7 +78,8 @@ public sealed class RecordingAudioRoute(ArchiveOperations recordings, IAuditLog?
         {
             var failure = opened.Failure!;
             var isRefused = failure.Code == ErrorCode.ReadOnly;
-            Record(principal, recording, isRefused ? AuditOutcome.Refused : AuditOutcome.Failed, isRefused ? failure.Message : failure.Code.Text());
+            var reason = isRefused ? failure.Message : failure.Code.Text();
+            Record(principal, id, recording, isRefused ? AuditOutcome.Refused : AuditOutcome.Failed, reason);
             return TryAgain(http, Problem.Of(failure));
         }
 
@@ -87,7 +88,7 @@ public sealed class RecordingAudioRoute(ArchiveOperations recordings, IAuditLog?
             if (Interlocked.Increment(ref _downloads) > MaxDownloads)
                 return TryAgain(http, new(StatusCodes.Status503ServiceUnavailable, $"{MaxDownloads} recordings are being downloaded already."));
             if (HttpMethods.IsGet(http.Request.Method) && _listenings.IsNew(principal, recording!.Call.Uuid))
-                Record(principal, recording, AuditOutcome.Done, reason: null);
+                Record(principal, id, recording, AuditOutcome.Done, reason: null);
             await SendAsync(http, recording!, audio, principal);
             return Results.Empty;
         }
@@ -97,12 +98,14 @@ public sealed class RecordingAudioRoute(ArchiveOperations recordings, IAuditLog?
         }
     }
 
-    // What was asked for is left out where nothing was found, since a Call-ID may hold a caller's number.
-    private void Record(Principal principal, StoredRecording? recording, AuditOutcome outcome, string? reason)
+    // Where nothing was found, only a uuid is kept of what was asked for, since a Call-ID may hold a caller's number.
+    private void Record(Principal principal, string id, StoredRecording? recording, AuditOutcome outcome, string? reason)
     {
         List<(string Name, string Value)> details = [];
         if (recording is not null)
             details.Add(("uuid", $"{recording.Call.Uuid}"));
+        else if (Guid.TryParseExact(id, "D", out var asked))
+            details.Add(("uuid", $"{asked}"));
         if (recording?.Queue is { } queue)
             details.Add(("queue", queue));
         audit?.Record(new(principal, Action, outcome) { Details = details, Reason = reason });

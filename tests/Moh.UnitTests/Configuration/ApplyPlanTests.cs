@@ -152,6 +152,22 @@ public sealed class ApplyPlanTests
         Assert.Contains("absent is missing", Assert.Single(forced.Findings.Warnings));
     }
 
+    [Theory]
+    [InlineData("recording: on", "Did you mean record?")]
+    [InlineData("record_format: opus", "Recording:Format")]
+    [InlineData("record: on, record_notice: nope", "the prompt nope is missing, and the queue records nothing")]
+    public async Task A_mistake_about_recording_is_explained(string settings, string error) =>
+        Assert.Contains(error, Assert.Single((await Checked($"queues: {{ a: {{ {settings} }} }}")).Findings.Errors));
+
+    [Fact]
+    public async Task A_forced_file_gets_no_advice_to_force_it()
+    {
+        const string Text = "queues: { a: { greeting: absent } }";
+
+        Assert.Contains("add --force", Assert.Single((await Checked(Text)).Findings.Errors));
+        Assert.EndsWith("Put the audio on the server.", Assert.Single((await Checked(Text, force: true)).Findings.Warnings));
+    }
+
     [Fact]
     public async Task Secrets_are_not_exported_shown_or_pruned()
     {

@@ -44,6 +44,7 @@ public sealed class CapacityTests : IDisposable
 
         Assert.InRange(Capacity.Reserved + (2 * capacity.Streams) + capacity.Connections, limit - 1, limit);
         Assert.InRange(capacity.Streams - capacity.Calls, capacity.Calls / 10.0, (capacity.Calls / 10.0) + 2);
+        Assert.Equal((10, 0), (capacity.RecordingsBeside(capacity.Streams - 10), capacity.RecordingsBeside(capacity.Streams)));
         Assert.InRange(capacity.Connections, 1, capacity.Calls);
         Assert.Contains("ulimit -n", Assert.Single(capacity.Warnings));
     }

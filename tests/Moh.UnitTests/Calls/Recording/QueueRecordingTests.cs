@@ -335,6 +335,54 @@ public sealed class QueueRecordingTests : RecordingTestBase
     }
 
     [Fact]
+    public void The_status_is_failed_while_nothing_can_be_written()
+    {
+        SetQueues("record=on");
+        var (caller, desk) = Bridged();
+
+        File.Report(new TalkRecordingEvent.Stalled(IsSlow: false));
+        Assert.Equal(RecordingStatus.Failed, StatusOf(caller));
+        AssertRecorded(caller, desk);
+        File.Report(new TalkRecordingEvent.Recovered());
+
+        Assert.Equal([RecordingStatus.Recording, RecordingStatus.Failed, RecordingStatus.Recording], Announced.TakeLast(3));
+        Assert.Equal("the recording is being written again", StoryOf(caller)[^1]);
+    }
+
+    [Theory]
+    [InlineData(false, false, "The call was not recorded")]
+    [InlineData(true, false, "The end of the recording is missing")]
+    [InlineData(false, true, "audio may be missing")]
+    public void The_record_of_a_call_that_ends_while_nothing_can_be_written_says_so(bool hasFile, bool isSlow, string warning)
+    {
+        SetQueues("record=on");
+        var (caller, _) = Bridged();
+        if (hasFile)
+            File.Report(new TalkRecordingEvent.Started(File.File));
+        File.Report(new TalkRecordingEvent.Stalled(isSlow));
+
+        caller.HangUp();
+
+        Assert.Contains(warning, Assert.Single(Assert.Single(Server.Journal.Records).Warnings).Text, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_deleted_recording_fails_at_once_and_cannot_be_started_even_after_a_restart()
+    {
+        SetQueues("record=on");
+        var (caller, desk) = Bridged();
+
+        File.Report(new TalkRecordingEvent.Deleted());
+        Assert.Equal((true, RecordingStatus.Failed), (File.IsClosed, StatusOf(caller)));
+        Assert.Contains("was deleted", Assert.Single(Server.Control.Record(caller.CallId)!.Warnings).Text, StringComparison.Ordinal);
+        Resume(caller, desk);
+
+        Assert.Contains("was deleted", Try(caller, new StartRecording()).Error, StringComparison.Ordinal);
+        Assert.Equal(RecordingStatus.Failed, StatusOf(caller));
+        Assert.Single(Recorder.Opened);
+    }
+
+    [Fact]
     public void A_file_that_has_reached_its_longest_length_is_not_opened_again()
     {
         SetQueues("record=on");

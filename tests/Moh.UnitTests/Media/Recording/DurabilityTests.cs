@@ -111,6 +111,7 @@ public sealed class DurabilityTests
 
         talk.CloseAt(3000).Holds(Left, (0, 3000));
         Assert.Equal(["The recording cannot be written. No space left on device"], talk.Warnings);
+        Assert.Equal([new TalkRecordingEvent.Stalled(IsSlow: false), new TalkRecordingEvent.Recovered()], talk.Events[2..^1]);
     }
 
     [Fact]
@@ -210,6 +211,27 @@ public sealed class DurabilityTests
         Assert.Equal(TimeSpan.FromMinutes(1), Assert.IsType<TalkRecordingEvent.Completed>(talk.Events[^1]).File.Length);
         Assert.Contains("Recording:MaxMinutes", Assert.Single(talk.Warnings), StringComparison.Ordinal);
         Assert.Empty(talk.Caller.Stream.Taps);
+    }
+
+    [Fact]
+    public void The_newest_recording_gives_its_open_file_to_calls_and_no_new_one_begins()
+    {
+        using var talk = new SimulatedTalk();
+        List<TalkRecordingEvent> oldest = [];
+        List<TalkRecordingEvent> refused = [];
+        talk.Recorder.Open(Guid.Empty, null, [], oldest.Add);
+        talk.Start();
+        talk.RunUntil(1000);
+
+        talk.Recorder.MostFiles = () => 1;
+        talk.RunUntil(1200);
+        talk.Recorder.Open(Guid.AllBitsSet, null, [], refused.Add);
+        talk.RunUntil(1300);
+
+        Assert.IsType<TalkRecordingEvent.Started>(Assert.Single(oldest));
+        Assert.IsType<TalkRecordingEvent.Completed>(talk.Events[^1]);
+        Assert.Contains("open files", Assert.Single(talk.Warnings), StringComparison.Ordinal);
+        Assert.Contains("ulimit -n", Assert.IsType<TalkRecordingEvent.Failed>(Assert.Single(refused)).Text, StringComparison.Ordinal);
     }
 
     [Fact]
