@@ -56,10 +56,12 @@ public sealed class ArchiveTests : IDisposable
         Assert.Equal(["ann", "anonymous"], Listeners("done"));
         Assert.Equal(["bob"], Listeners("refused"));
 
+        Assert.Contains("The file holds WAV", moh.Cli("record", "save", talk.Uuid, "talk.mp3").Succeeded());
         moh.Cli("recording", "delete", talk.Uuid).Succeeded();
         Assert.Empty(Directory.GetFiles(Folder, "*.wav"));
         api.Get(talk.Path).IsProblem(404, "no recording");
         Assert.Null(api.Get($"/calls/{talk.Uuid}").Json["recording"]);
+        Wait.Until(() => Listeners("failed").Any(), "the audit entry of the download that found nothing");
 
         IEnumerable<string?> Listeners(string outcome) => api.Get($"/audit?action=recording_audio&outcome={outcome}&uuid={talk.Uuid}")
             .Json["entries"]!.AsArray().Where(entry => (string?)entry!["role"] != "viewer").Select(entry => (string?)entry!["name"]);
@@ -81,6 +83,7 @@ public sealed class ArchiveTests : IDisposable
 
         Assert.Equal((1, 1), ((int)reply["recordings"]!, (int)reply["live_calls"]!));
         Assert.Empty(Directory.GetFiles(Folder, $"{erased.Uuid}*"));
+        Assert.Contains("was deleted", $"{moh.RpcReply("mohqueue.start_recording", (string[])[erased.Uuid])["error"]}");
         moh.WaitForLog("The recording was deleted, so the rest of the call is not recorded");
 
         moh.Kill();
@@ -91,6 +94,7 @@ public sealed class ArchiveTests : IDisposable
         Assert.Equal($"{lost.Uuid} complete interrupted", $"{announced["uuid"]} {announced["state"]} {announced["ended_by"]}");
         Assert.Equal(soFar, CallerChannel(api.Get(lost.Path).Is(200).Body)[..soFar.Length]);
         Assert.Single(api.Get("/recordings").Json.AsArray());
+        Wait.Until(() => moh.Cli("explain", lost.Uuid).Output.Contains("complete, interrupted. To save it"), "the record of the lost call");
         Wait.Until(() => moh.Sql("SELECT 1 FROM moh_recording_files").Count == 1, "the mark of the erased file to go");
         Assert.Empty(Directory.GetFiles(Folder, $"{erased.Uuid}*", SearchOption.AllDirectories));
     }

@@ -15,7 +15,7 @@ using Moh.Testing.Audio;
 namespace Moh.IntegrationTests.Archive;
 
 /// <summary>The archive on a real database and folder. The test stands in for the calls and the recorder.</summary>
-public sealed class RecordingArchiveTests : IArchiveHost, ITalkRecorder, ITalkRecording, IAsyncLifetime
+public sealed class RecordingArchiveTests : IArchiveHost, IArchivePeers, ITalkRecorder, ITalkRecording, IAsyncLifetime
 {
     private static readonly byte[] Audio = Tones.Noise(700_000);
 
@@ -26,8 +26,11 @@ public sealed class RecordingArchiveTests : IArchiveHost, ITalkRecorder, ITalkRe
     private SignallingLoop loop = null!;
     private Action<TalkRecordingEvent> tell = null!;
     private DateTimeOffset arrivedAt = DateTimeOffset.UtcNow;
+    private volatile string[]? otherNodes;
 
-    IArchivePeers? IArchiveHost.Peers => null;
+    IArchivePeers? IArchiveHost.Peers => otherNodes is null ? null : this;
+
+    IReadOnlyList<string> IArchivePeers.LiveNodes => otherNodes!;
 
     bool ITalkRecording.IsPaused => false;
 
@@ -105,6 +108,34 @@ public sealed class RecordingArchiveTests : IArchiveHost, ITalkRecorder, ITalkRe
     }
 
     [Fact]
+    public async Task A_node_completes_another_nodes_recording_in_a_shared_folder_only_once_that_node_is_dead()
+    {
+        var uuid = Guid.NewGuid();
+        var path = folder[$"{uuid}.a.wav"];
+        otherNodes = [];
+        await using (var dying = NewArchive(node: "a"))
+        {
+            using var open = RecordingFile.Create(File.Create(path), RecordingFormat.Wav, 8000, arrivedAt);
+            open.Write(frame: 100, [], []);
+            await loop.InvokeAsync(() => dying.Watch(this, loop).Open(uuid, null, [], _ => { }));
+            await loop.InvokeAsync(() => tell(new TalkRecordingEvent.Started(open.Describe(path))));
+            await dying.FlushAsync();
+        }
+
+        otherNodes = ["a"];
+        await using var survivor = NewArchive(node: "b");
+        await survivor.SyncAsync();
+        Assert.Null((await survivor.Store.FindAsync(uuid))!.Result);
+
+        otherNodes = [];
+        await survivor.SyncAsync();
+
+        var result = (await survivor.Store.FindAsync(uuid))!.Result!;
+        Assert.Equal((RecordingEnd.Interrupted, TimeSpan.FromSeconds(2)), (result.End, result.Duration));
+        Assert.Equal(uuid, Assert.Single(announced).Call.Uuid);
+    }
+
+    [Fact]
     public async Task A_server_that_has_never_recorded_leaves_its_folder_alone()
     {
         await using var archive = NewArchive(days: 1);
@@ -138,6 +169,8 @@ public sealed class RecordingArchiveTests : IArchiveHost, ITalkRecorder, ITalkRe
 
     void IArchiveHost.Announce(StoredRecording recording, string path) => announced.Enqueue(recording);
 
+    Task<ArchiveReply?> IArchivePeers.AskAsync(string node, ArchiveRequest request) => Task.FromResult<ArchiveReply?>(new());
+
     ITalkRecording ITalkRecorder.Open(Guid uuid, RecordingFormat? format, IEnumerable<Codec?> codecs, Action<TalkRecordingEvent> report)
     {
         tell = report;
@@ -158,10 +191,10 @@ public sealed class RecordingArchiveTests : IArchiveHost, ITalkRecorder, ITalkRe
 
     void ITalkRecording.Leave() => throw new NotSupportedException();
 
-    private RecordingArchive NewArchive(int days = 0, int historyDays = 0)
+    private RecordingArchive NewArchive(int days = 0, int historyDays = 0, string node = "")
     {
         var archive = new RecordingArchive(
-            database.Recordings, new(folder.Path, Node: "", days, historyDays), this, TimeProvider.System, file.Log.CreateLogger("Archive"));
+            database.Recordings, new(folder.Path, node, days, historyDays), this, TimeProvider.System, file.Log.CreateLogger("Archive"));
         archive.Start();
         return archive;
     }
