@@ -5,7 +5,8 @@ namespace Moh.Audio.Clips;
 
 /// <summary>
 /// What one listener hears, packet by packet: music in a loop, which pauses while a prompt plays.
-/// Whatever is cut off fades out for one packet, and music that resumes inside a track fades in. All else is left bit for bit.
+/// Whatever is cut off fades out for one packet, and music that resumes inside a track fades in. So does any G.722 that follows a cut.
+/// All else is left bit for bit.
 /// </summary>
 /// <param name="resumeAt">Where the first music starts, if not at its beginning.</param>
 public sealed class Player(PlaybackPosition? resumeAt = null)
@@ -24,6 +25,7 @@ public sealed class Player(PlaybackPosition? resumeAt = null)
     private bool _interrupted;
     private bool _sendsSilence;
     private int _restTicks;
+    private G722FadeIn _fadeIn;
 
     private enum Voice : byte
     {
@@ -57,6 +59,7 @@ public sealed class Player(PlaybackPosition? resumeAt = null)
         _sounding = Voice.None;
         _leaving = default;
         _restTicks = 0;
+        _fadeIn = default;
     }
 
     public void Play(Sound next)
@@ -132,10 +135,14 @@ public sealed class Player(PlaybackPosition? resumeAt = null)
         if (_restTicks > 0)
         {
             _restTicks -= ticks;
+            _fadeIn.Start(_codec);
             return _splice.Silence(ticks, payload);
         }
 
-        return _words is not null && (_promptBegun || PrepareWords()) ? ReadPrompt(ticks, payload) : ReadMusic(ticks, payload);
+        var read = _words is not null && (_promptBegun || PrepareWords()) ? ReadPrompt(ticks, payload) : ReadMusic(ticks, payload);
+        if (_fadeIn.IsActive && !(_sendsSilence && _sounding == Voice.None))
+            _fadeIn.Apply(payload[..read.Bytes]);
+        return read;
     }
 
     private Payload ReadMusic(int ticks, Span<byte> payload)

@@ -5,7 +5,8 @@ namespace Moh.Audio.Codecs;
 /// <summary>G.722 at 64 kbit/s. It adapts as it goes, so an instance serves one direction of one stream.</summary>
 /// <param name="joinsMidStream">
 /// The coder at the other end has already adapted to the audio. A new encoder would then make it far too loud for 40 ms, and a new decoder
-/// would be too quiet. So the coder first adapts on its first packet, and discards the result.
+/// would be too quiet. So the coder first adapts on its first packet, and discards the result. A decoder does so only if that packet is
+/// steady: the repeated start of a sound would raise its step size far above the encoder's, and make a burst at full scale.
 /// </param>
 internal sealed class G722Coder(bool joinsMidStream = false) : IEncoder, IDecoder
 {
@@ -41,6 +42,8 @@ internal sealed class G722Coder(bool joinsMidStream = false) : IEncoder, IDecode
     public int Decode(ReadOnlySpan<byte> payload, Span<short> samples)
     {
         var total = Math.Min(payload.Length, samples.Length / 2);
+        if (_mustAdapt && total > 0)
+            _mustAdapt = G722StepSize.IsSteady(payload[..total]);
         for (var rounds = TakeAdaptingRounds(total); rounds > 0; rounds--)
             Decode(payload, samples);
         for (var done = 0; done < total; done += ChunkBytes)

@@ -33,6 +33,10 @@ internal sealed class Mixer : IDisposable
     private readonly HashSet<JitterBuffer> _broken = [];
     private JitterBuffer? _awaited;
 
+    // The talker who was relayed before this mixer began, until anything else is mixed in.
+    private JitterBuffer? _soleSource;
+    private bool _isNewSource = true;
+
     /// <param name="route">The listener's. <see cref="Relaying.CanMix"/> must hold for its codec.</param>
     /// <param name="timeline">The listener's.</param>
     /// <param name="output">The listener's.</param>
@@ -83,6 +87,8 @@ internal sealed class Mixer : IDisposable
         if (now - _timeline.Due >= SilentMs)
             return;
         _awaited = input;
+        _soleSource = input;
+        _isNewSource = false;
         Due = Math.Max(Due, _timeline.Due + SilentMs);
     }
 
@@ -111,9 +117,14 @@ internal sealed class Mixer : IDisposable
         foreach (var input in _inputs)
             Add(input, now);
         Overlay?.AddTo(_sum);
+        if (Overlay is not null)
+            EndSoleSource();
         Send(_sum.Length);
         Due = _timeline.Due;
     }
+
+    /// <summary>Whether the listener has heard nothing but this talker, from before the mixer began.</summary>
+    public bool HasSentOnly(JitterBuffer input) => input == _soleSource;
 
     /// <summary>Sends at once what waits of one talker, so that a relay can go on with that talker's next packet.</summary>
     public void HandOver(JitterBuffer input)
@@ -142,6 +153,8 @@ internal sealed class Mixer : IDisposable
 
     private void Add(JitterBuffer input, long now)
     {
+        if (input != _soleSource && input.HasAudio)
+            EndSoleSource();
         try
         {
             if (!_broken.Contains(input))
@@ -154,10 +167,20 @@ internal sealed class Mixer : IDisposable
         }
     }
 
+    // The new encoder's state only approximates the listener's decoder's, which is not close enough for the start of another sound.
+    private void EndSoleSource()
+    {
+        _isNewSource |= _soleSource is not null;
+        _soleSource = null;
+    }
+
     private void Send(int count)
     {
         _limiter.Apply(_sum.AsSpan(0, count), _samples);
         var bytes = _encoder.Encode(_samples.AsSpan(0, count), _output.Room);
+        if (_isNewSource)
+            _output.MarkNewSource();
+        _isNewSource = false;
         _timeline.SetClockRate(Codec.ClockRate);
         _output.Send(new Payload(bytes, count * Codec.ClockRate / SampleRate));
     }

@@ -24,9 +24,14 @@ internal sealed class Relay
     private RelayRateLimiter _rateLimiter;
     private Repacker? _current;
     private NegotiatedMedia? _listener;
+    private bool _continuesAudio;
 
-    public Relay(RtpTimeline timeline, IRelayOutput sink)
+    /// <param name="timeline">The listener's.</param>
+    /// <param name="sink">The listener's.</param>
+    /// <param name="continuesAudio">The listener has just been sent this talker alone, by a mixer.</param>
+    public Relay(RtpTimeline timeline, IRelayOutput sink, bool continuesAudio)
     {
+        _continuesAudio = continuesAudio;
         _timeline = timeline;
         _output = sink;
         _order = new ReorderBuffer(Send);
@@ -38,6 +43,7 @@ internal sealed class Relay
     /// <summary>Says that something else has had the stream, so that the next audio starts afresh.</summary>
     public void Interrupt()
     {
+        _continuesAudio = false;
         _order.Clear();
         DropPartialPacket();
     }
@@ -89,6 +95,9 @@ internal sealed class Relay
         {
             DropPartialPacket();
             _current = repacker;
+            if (!_continuesAudio)
+                _output.MarkNewSource();
+            _continuesAudio = false;
             _timeline.SkipTo(_timeline.Due + (Math.Max(0, now - _timeline.Due) / route.PacketMs * route.PacketMs));
             _timeline.SetClockRate(route.Codec.ClockRate);
         }

@@ -24,8 +24,16 @@ internal sealed partial class RtpSession
         }
     }
 
+    public void MarkNewSource()
+    {
+        if (_timeline.Packets > 0)
+            _fadeIn.Start(_route?.Codec);
+    }
+
     public void Send(Payload payload)
     {
+        if (_fadeIn.IsActive)
+            _fadeIn.Apply(Room[..payload.Bytes]);
         _timeline.Stamp(_transport.Buffer, _payloadType, payload);
         SendRtp(RtpHeader.Size + payload.Bytes);
     }
@@ -54,6 +62,8 @@ internal sealed partial class RtpSession
             _player.Pause();
         if (_playing && !wasPlaying)
         {
+            if (_talk is not null)
+                MarkNewSource();
             _schedule.Remove(this);
             _timeline.SkipTo(_schedule.ChooseStart(Math.Max(now + 1, _timeline.Due), _route.PacketMs));
         }

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Moh.Audio.Clips;
+using Moh.Audio.Clips.Splices;
 using Moh.Audio.Codecs;
 using Moh.Media.Pacing;
 using Moh.Media.Quality;
@@ -42,6 +43,7 @@ internal sealed partial class RtpSession : Paced, IRelayOutput
     private UdpAddress _destination;
     private int _payloadType;
     private int _packetTicks;
+    private G722FadeIn _fadeIn;
 
     public RtpSession(StreamInitialState start, IStreamTransport transport, Schedule schedule, long now = 0)
     {
@@ -81,6 +83,8 @@ internal sealed partial class RtpSession : Paced, IRelayOutput
             _reporter.Start(now);
 
         var renumbered = next.DtmfPayloadType != _route?.DtmfPayloadType || next.OwnDtmfPayloadType != _route?.OwnDtmfPayloadType;
+        if (next.Codec != _route?.Codec)
+            _fadeIn = default;
         _route = next;
         _player.Select(next.Encoding);
         _payloadType = next.PayloadType;

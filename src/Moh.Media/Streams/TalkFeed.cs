@@ -134,17 +134,18 @@ internal sealed class TalkFeed(RtpSession listener, RtpTimeline timeline)
     private void RelayFirst()
     {
         var first = _sinks[0];
+        var continuesAudio = first.Input is not null && _mixer!.HasSentOnly(first.Input);
         if (first.Input is { } input)
             _mixer!.HandOver(input);
         StopMixer();
         if (first != _relayed)
-            StartRelay(first);
+            StartRelay(first, continuesAudio);
     }
 
-    private void StartRelay(TalkerSink? sink)
+    private void StartRelay(TalkerSink? sink, bool continuesAudio = false)
     {
         _relayed = sink;
-        _relay = sink is null ? null : new Relay(timeline, listener);
+        _relay = sink is null ? null : new Relay(timeline, listener, continuesAudio);
     }
 
     private void StopMixer()

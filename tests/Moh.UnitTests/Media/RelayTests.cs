@@ -1,3 +1,4 @@
+using Moh.Audio.Clips.Splices;
 using Moh.Audio.Codecs;
 using static Moh.UnitTests.Media.SimulatedBridge;
 
@@ -197,7 +198,8 @@ public sealed class RelayTests
         foreach (var (i, payload) in audio.Chunk(sentMs * bytesPerMs).Index())
             call.Say(i, i * sentMs * 8, payload, thenMs: sentMs);
 
-        Assert.Equal(audio, call.Heard.Audio());
+        var fadeInBytes = codec == Codec.G722 ? G722FadeIn.Bytes : 0;
+        Assert.Equal(audio[fadeInBytes..], call.Heard.Audio()[fadeInBytes..]);
         Assert.All(call.Heard, packet => Assert.Equal((110, wantedMs * bytesPerMs), (packet.PayloadType, packet.Payload.Length)));
         Assert.All(call.Steps, step => Assert.Equal(wantedMs * 8, step));
     }

@@ -22,10 +22,12 @@ internal sealed class G722Splice : Splice
         {
             // The step adds up every cut, so the cuts start small.
             var progress = Gain(0, 1, i, payload.Length);
-            var gain = 1 - (progress * progress);
-            payload[i] = (byte)((payload[i] & ~LowerBits) | (gain < 0.9f ? SmallUpper : 0) | Scale(payload[i] & LowerBits, gain));
+            payload[i] = Attenuate(payload[i], 1 - (progress * progress));
         }
     }
+
+    public static byte Attenuate(byte code, float gain) =>
+        (byte)((code & ~LowerBits) | (gain < 0.9f ? SmallUpper : 0) | Scale(code & LowerBits, gain));
 
     // The lower band has 30 sizes: codes 61 down to 32 if positive, and 63, 62, then 31 down to 4 if negative.
     private static int Scale(int code, float gain)
