@@ -5,7 +5,7 @@ namespace Moh.Audio.Clips;
 
 /// <summary>
 /// What one listener hears, packet by packet: music in a loop, which pauses while a prompt plays.
-/// Whatever is cut off fades out for one packet, and music that resumes inside a track fades in. So does any G.722 that follows a cut.
+/// Whatever is cut off fades out for one packet, and music that resumes inside a track fades in. So does any G.722 that follows a cut or silence.
 /// All else is left bit for bit.
 /// </summary>
 /// <param name="resumeAt">Where the first music starts, if not at its beginning.</param>
@@ -150,6 +150,7 @@ public sealed class Player(PlaybackPosition? resumeAt = null)
         if (_sendsSilence)
         {
             _sounding = Voice.None;
+            _fadeIn.Start(_codec);
             return _splice.Silence(ticks, payload);
         }
 

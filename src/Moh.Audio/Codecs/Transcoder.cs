@@ -15,13 +15,19 @@ public sealed class Transcoder
     private readonly LiveResampler? _resampler;
     private readonly short[] _samples = new short[MaxSamples];
 
-    public Transcoder(Codec from, Codec to)
+    /// <param name="from">The talker's codec.</param>
+    /// <param name="to">The listener's codec.</param>
+    /// <param name="continuesAudio">The listener's decoder has already adapted to this talker.</param>
+    public Transcoder(Codec from, Codec to, bool continuesAudio = false)
     {
         // Opus works at any of these rates, so it takes the other side's and needs no resampling.
         var toOpus = to.Name == Codec.Opus.Name;
         SampleRate = toOpus ? from.SampleRate : to.SampleRate;
         _decoder = from == Codec.Opus ? new OpusCoder(SampleRate) : Coders.MidStreamDecoder(from)!;
-        _encoder = toOpus ? new OpusCoder(SampleRate, to.Bitrate!.Value) : Coders.MidStreamEncoder(to)!;
+        if (toOpus)
+            _encoder = new OpusCoder(SampleRate, to.Bitrate!.Value);
+        else
+            _encoder = continuesAudio ? Coders.MidStreamEncoder(to)! : Coders.Encoder(to)!;
         if (from != Codec.Opus && from.SampleRate != SampleRate)
             _resampler = new LiveResampler(widen: from.SampleRate < SampleRate, MaxSamples);
     }

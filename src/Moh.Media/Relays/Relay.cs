@@ -129,7 +129,8 @@ internal sealed class Relay
         if (!_repackers.TryGetValue(codec, out var repacker))
         {
             var to = codec == route.Codec ? codec : route.Encoding;
-            _repackers[codec] = repacker = Relaying.PartnersOf(codec).Contains(route.Codec) ? new(codec, to, route.PacketMs, _output) : null;
+            repacker = Relaying.PartnersOf(codec).Contains(route.Codec) ? new(codec, to, route.PacketMs, _output, _continuesAudio) : null;
+            _repackers[codec] = repacker;
         }
 
         return repacker;

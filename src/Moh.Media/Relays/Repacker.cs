@@ -17,7 +17,7 @@ internal sealed class Repacker
     private readonly byte[] _packet = [];
     private int _held;
 
-    public Repacker(Codec from, Codec to, int packetMs, IRelayOutput sink)
+    public Repacker(Codec from, Codec to, int packetMs, IRelayOutput sink, bool continuesAudio)
     {
         From = from;
         _output = sink;
@@ -25,7 +25,7 @@ internal sealed class Repacker
         _packetTicks = packetMs * to.ClockRate / 1000;
         if (from != to)
         {
-            _transcoder = new Transcoder(from, to);
+            _transcoder = new Transcoder(from, to, continuesAudio);
             _packet = new byte[sizeof(short) * packetMs * _transcoder.SampleRate / 1000];
         }
         else if (to.Framing is FixedFraming { CanJoin: true } framing)

@@ -34,6 +34,25 @@ public sealed class G722JoinTests
     }
 
     [Fact]
+    public void Ringback_follows_the_silence_after_a_talk_with_no_burst()
+    {
+        var listener = call.Add(0, "G722");
+
+        foreach (var hertz in Frequencies)
+        {
+            listener.Hear(call.Add(1130, "G722"));
+            call.Pass(200);
+            listener.Session.PlaySilence(call.Now);
+            listener.Hear();
+            call.Pass(70);
+            listener.Session.Play(Tone(hertz), call.Now);
+            call.Pass(200);
+        }
+
+        AssertNoBurst(listener);
+    }
+
+    [Fact]
     public void Music_and_prompts_follow_each_other_with_no_burst()
     {
         var listener = call.Add(0, "G722");
